@@ -1,0 +1,139 @@
+"""Names of rows and columns, packed so that millions of them cost little more than their text."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import overload
+
+import numpy as np
+
+from . import _names
+from ._buffers import NameTable
+from .arrays import Bytes, Floats, Ints, support
+from .cached import cached
+
+
+class Names(Sequence[str]):
+    """Name k is the UTF-8 text[ends[k]:ends[k + 1]]."""
+
+    def __init__(self, text: Bytes, ends: Ints) -> None:
+        self.text, self.ends = text, ends
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> Names:
+        encoded = [name.encode(errors="surrogatepass") for name in names]
+        ends = np.zeros(len(encoded) + 1, np.int64)
+        np.cumsum(np.fromiter(map(len, encoded), np.int64, len(encoded)), out=ends[1:])
+        return cls(np.frombuffer(b"".join(encoded), np.uint8), ends)
+
+    @classmethod
+    def numbered(cls, prefix: str, count: int, first: int = 1) -> Names:
+        """x1, x2, x3, ..."""
+        text = np.empty(1 + count * len(f"{prefix}{first + count}"), np.uint8)
+        ends = np.zeros(count + 1, np.int64)
+        _names.number(prefix.encode("ascii"), first, text, ends)
+        return cls(text, ends)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Names]) -> Names:
+        ends = np.cumsum(np.concatenate([[0], *(np.diff(part.ends) for part in parts)]))
+        return cls(np.concatenate([np.empty(0, np.uint8), *(part.used_text() for part in parts)]), ends)
+
+    def __len__(self) -> int:
+        return self.ends.size - 1
+
+    @overload
+    def __getitem__(self, k: int) -> str: ...
+    @overload
+    def __getitem__(self, k: slice) -> Names: ...
+    def __getitem__(self, k: int | slice) -> str | Names:
+        chosen = range(len(self))[k]
+        if isinstance(chosen, int):
+            return self.text[self.ends[chosen] : self.ends[chosen + 1]].tobytes().decode(errors="surrogatepass")
+        if chosen.step == 1 and chosen:
+            return Names(self.text, self.ends[chosen.start : chosen.stop + 1])
+        return self.take(np.array(chosen, np.int64))
+
+    def __iter__(self) -> Iterator[str]:
+        text, ends = self.used_text().tobytes(), (self.ends - self.ends[0]).tolist()
+        return (text[a:b].decode(errors="surrogatepass") for a, b in pairwise(ends))
+
+    def used_text(self) -> Bytes:
+        return self.text[self.ends[0] : self.ends[-1]]
+
+    def take(self, which: Ints) -> Names:
+        ends = np.zeros(which.size + 1, np.int64)
+        np.cumsum(self.ends[which + 1] - self.ends[which], out=ends[1:])
+        text = np.empty(ends[-1], np.uint8)
+        _names.gather(self.text, self.ends, which, text)
+        return Names(text, ends)
+
+    def look_up(self, table: NameTable, add: bool = False) -> Ints:
+        """Each name's number in the table, or -1. With `add`, new names join it."""
+        out = np.empty(len(self), np.int64)
+        table.look_up(np.append(self.used_text(), np.zeros(8, np.uint8)), self.ends - self.ends[0], out, add)
+        return out
+
+    def positions(self, wanted: Names) -> Ints:
+        """Where each wanted name stands among these, or -1."""
+        table = NameTable()
+        numbers, found = wanted.look_up(table, add=True), self.look_up(table)
+        where = np.full(len(table), -1)
+        where[found[found >= 0]] = np.flatnonzero(found >= 0)
+        return where[numbers]
+
+
+class Values(Mapping[str, float]):
+    """The non-zeros of a vector, by name. The dictionary is built only if someone looks into it."""
+
+    def __init__(self, names: Names, vector: Floats) -> None:
+        self.names, self.vector = names, vector
+
+    @classmethod
+    def of(cls, values: Mapping[str, float]) -> Values:
+        if isinstance(values, Values):
+            return values
+        return cls(Names.of(values), np.fromiter(values.values(), np.float64, len(values)))
+
+    @cached
+    def _by_name(self) -> dict[str, float]:
+        sparse = self.sparse()
+        return dict(zip(sparse.names, sparse.vector.tolist(), strict=True))
+
+    def __getitem__(self, name: str) -> float:
+        return self._by_name[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_name)
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.vector))
+
+    def __repr__(self) -> str:
+        return repr(self._by_name)
+
+    def sparse(self) -> Values:
+        """The same values, holding nothing of the zeros."""
+        where = support(self.vector)
+        return Values(self.names.take(where), self.vector[where])
+
+    def arranged(self, names: Names) -> tuple[Floats, Ints]:
+        """The vector in the order of `names`, and the positions of the values whose names are not among them."""
+        if names is self.names:
+            return self.vector, np.empty(0, np.int64)
+        where, vector = names.positions(self.names), np.zeros(len(names))
+        vector[where[where >= 0]] = self.vector[where >= 0]
+        return vector, np.flatnonzero(where < 0)
+
+    def to_json(self) -> str:
+        out = np.empty(1 + self.names.used_text().size + 32 * len(self), np.uint8)
+        size = _names.json_members(self.names.text, self.names.ends, np.ascontiguousarray(self.vector), out)
+        return json.dumps(self._by_name) if size < 0 else "{" + str(out[:size].data, "ascii") + "}"
+
+
+def tidied(vector: Floats) -> Floats:
+    """Round in place to about 13 digits, far inside the verifier's rounding: 0.9999999999999998 becomes 1.0."""
+    _names.tidy(vector)
+    return vector

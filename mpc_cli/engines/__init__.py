@@ -1,0 +1,46 @@
+"""An engine is an iterator of proposals. It knows nothing of files, names, clocks or terminals, and nothing that it
+says is believed: the driver measures each proposal. So a bug here costs time, never a wrong answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import NamedTuple
+
+from ..core.arrays import Floats
+from ..options import Options
+from ..reduction.problem import Problem
+
+
+class Proposal(NamedTuple):
+    """A point, multipliers, both, or neither, which just lets the driver look at the clock. It gives up its arrays."""
+
+    x: Floats | None = None
+    y: Floats | None = None
+    farkas: bool = False  # y is meant to prove that there is no feasible point
+
+
+@dataclass
+class Tally:
+    """The work done. A pass is one visit to every non-zero."""
+
+    passes: float = 0.0
+    increments: int = 0
+    phases: int = 0
+    subproblems: int = 0
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    options: Options
+    start: Proposal = Proposal()
+    tally: Tally = field(default_factory=Tally)
+
+
+def run(name: str, task: Task) -> Iterator[Proposal]:
+    """Start an engine. Only the one that is asked for gets imported."""
+    module = "newton" if name == "newton" else "paper.optimize"
+    return import_module(f"{__name__}.{module}").propose(task, name)

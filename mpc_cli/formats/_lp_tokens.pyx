@@ -1,0 +1,140 @@
+"""The tokens of an LP file, through a window that slides over the source's blocks."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memmove
+
+from mpc_cli.core._buffers cimport find, intern
+from mpc_cli.formats._scan cimport Field, is_digit, is_too_long, next_line, scan_number, skip_blanks, spells
+
+KINDS = ("end of file", "word", "number", "sign", "<=", ">=", "=", ":", "*", "->", "quadratic", "inf", "stray", "long")
+
+cdef enum:
+    PLAIN, STOPS, SIGNS, OPENS, CLOSES, WIDE
+
+cdef uint8_t[256] ROLE  # what each byte means inside a name
+for characters, role in ((b" \t\n<>=:\\*^", STOPS), (b"+-", SIGNS), (b"[(", OPENS), (b"])", CLOSES), (b"\xe2", WIDE)):
+    for character in characters:
+        ROLE[character] = role
+
+
+cdef class Lexer:
+    def __init__(self, blocks, keywords):
+        self.blocks, self.block, self.line_start = blocks, b"", True
+        self.at, self.words, self.keywords = self.block, NameTable(), NameTable()
+        for keyword in keywords:
+            self.keywords.add(keyword)
+
+    cdef int refill(self) except -1:
+        cdef Py_ssize_t k
+        self.count -= self.position
+        memmove(self.tokens, &self.tokens[self.position], self.count * sizeof(Token))
+        self.position = 0
+        while self.count < WINDOW - 1:
+            if self.at[0] == 0:
+                self.block, self.line = next(self.blocks, (b"", self.line))
+                self.at = self.block
+                if not self.block:
+                    self.finished = True
+                    for k in range(self.count, self.count + AHEAD + 1):
+                        self.tokens[k] = Token(0, max(self.line - 1, 1), -1, END, True, False)
+                    break
+            with nogil:
+                while self.at[0] and self.count < WINDOW - 1:
+                    read_token(self)
+        return 0
+
+    def peek(self, Py_ssize_t k):
+        cdef Token token = ahead(self)[min(k, AHEAD)]
+        text = self.words[token.word] if token.word >= 0 else b""
+        return KINDS[token.kind], text, token.value, token.line, <bint>token.first, <bint>token.keyword
+
+    def skip(self, Py_ssize_t count):
+        ahead(self)
+        self.position = min(self.position + min(count, AHEAD), self.count)
+
+
+cdef inline bint is_pasted(const char* at) noexcept nogil:
+    """Whether a typographic minus, dash or comparison stands here."""
+    cdef unsigned pair = <uint8_t>at[1] << 8 | <uint8_t>at[2]
+    return pair == 0x8892 or pair == 0x8093 or pair == 0x89A4 or pair == 0x89A5
+
+
+cdef inline const char* end_of_name(const char* begin, bint* pasted) noexcept nogil:
+    """Signs belong to a name only inside brackets that are attached to it and closed."""
+    cdef const char* at = begin
+    cdef const char* doubtful = NULL  # the first sign since a bracket opened
+    cdef int depth = 0, role
+    while True:
+        while ROLE[<uint8_t>at[0]] == PLAIN:
+            at += 1
+        role = ROLE[<uint8_t>at[0]]
+        if role == STOPS or (role == SIGNS and depth == 0) or (doubtful and at - doubtful > 16384):
+            return doubtful if doubtful else at
+        if role == SIGNS and not doubtful:
+            doubtful = at
+        elif role == OPENS and at > begin:
+            depth += 1
+        elif role == CLOSES and depth:
+            depth -= 1
+            doubtful = doubtful if depth else NULL
+        elif role == WIDE and is_pasted(at):
+            pasted[0] = True
+        at += 1
+
+
+cdef inline bint is_keyword(Lexer lexer, Field word) noexcept nogil:
+    cdef char[24] lower
+    cdef Py_ssize_t k
+    if word.size > 12:
+        return False
+    for k in range(word.size):
+        lower[k] = word.text[k] + 32 if c"A" <= word.text[k] <= c"Z" else word.text[k]
+    return find(lexer.keywords, lower, word.size) >= 0
+
+
+cdef inline const char* read_word(Lexer lexer, const char* at, Token* token) except NULL nogil:
+    cdef bint pasted = False
+    cdef Field word = Field(at, end_of_name(at, &pasted) - at)
+    token.kind = STRAY if pasted or at[0] == c"." or is_digit(at[0]) else LONG if is_too_long(word) else WORD
+    if (at[0] | 32) == c"i" and (spells(word, b"inf") or spells(word, b"infinity")):
+        token.kind, token.value = INF, INFINITY
+    token.word = <int32_t>intern(lexer.words, at, word.size if token.kind != LONG else 100)
+    token.keyword = token.first and is_keyword(lexer, word)
+    return at + word.size
+
+
+cdef inline const char* read_symbol(const char* at, Token* token) noexcept nogil:
+    cdef char c = at[0], after = at[1]
+    if c == c"<" or c == c">":
+        token.kind = AT_MOST if c == c"<" else AT_LEAST
+        return at + 1 + (after == c"=")
+    if c == c"=":
+        token.kind = AT_MOST if after == c"<" else AT_LEAST if after == c">" else EQUAL
+        return at + 1 + (after == c"<" or after == c">" or after == c"=")
+    token.kind = ARROW if c == c"-" else COLON if c == c":" else STAR if c == c"*" else QUADRATIC
+    return at + 1 + (c == c"-")
+
+
+cdef inline int read_token(Lexer lexer) except -1 nogil:
+    cdef const char* at = skip_blanks(lexer.at)
+    cdef Token* token = &lexer.tokens[lexer.count]
+    if at[0] == c"\n" or at[0] == c"\\":
+        lexer.at, lexer.line, lexer.line_start = next_line(at), lexer.line + 1, True
+        return 0
+    token[0] = Token(0, lexer.line, -1, NUMBER, lexer.line_start, False)
+    lexer.line_start = False
+    if at[0] == c"+" or (at[0] == c"-" and at[1] != c">"):
+        lexer.at, token.kind, token.value = at + 1, SIGN, 1 if at[0] == c"+" else -1
+        if lexer.count and lexer.tokens[lexer.count - 1].kind == SIGN:
+            lexer.tokens[lexer.count - 1].value *= token.value
+            return 0
+    elif is_digit(at[0]) or (at[0] == c"." and is_digit(at[1])):
+        lexer.at = scan_number(at, False, &token.value)
+        if token.value != token.value or lexer.at[0] == c"." or (lexer.at[0] in b",_" and is_digit(lexer.at[1])):
+            lexer.at = read_word(lexer, at, token)  # 1.2.3, 2,5 or 1_000
+    elif ROLE[<uint8_t>at[0]] == STOPS or at[0] in b"-[]":
+        lexer.at = read_symbol(at, token)
+    else:
+        lexer.at = read_word(lexer, at, token)
+    lexer.count += 1
+    return 0

@@ -1,0 +1,233 @@
+"""The loops over the data lines of an MPS file. mps.py decides what the sections mean and words the errors.
+
+Each loop takes records until the block ends or it meets a line that is no sound record of its section,
+such as a header. It then stops before that line, of which it has taken nothing that matters, and names the fault.
+"""
+
+from libc.math cimport fabs, isnan
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from mpc_cli.core._buffers cimport Buffer, NameTable, find, intern, is_name, push
+from mpc_cli.formats._scan cimport Field, is_too_long, next_line, parse_field, spells, split_line
+
+import numpy as np
+
+cdef enum Fault:
+    NONE, FIELDS, NUMBER, INFINITE, ROW_TYPE, UNKNOWN_ROW, ROW_TWICE, ENTRY_TWICE, BOUND_TYPE, MARKER, LONG_NAME
+
+FAULTS = ("", "fields", "number", "infinite", "row type", "unknown row", "row twice", "entry twice", "bound type",
+          "marker", "long name")
+BOUND_TYPES = ("LO", "UP", "FX", "LI", "UI", "MI", "PL", "FR", "BV", "SC", "SI")
+cdef const char* BOUND_WORDS = b"lo\0up\0fx\0li\0ui\0mi\0pl\0fr\0bv\0sc\0si"
+cdef enum:
+    WITH_VALUE = 5  # the first so many bound types need a value
+    MOST_FIELDS = 7
+    OBJECTIVE = -1
+
+
+cdef class Scanner:
+    cdef bytes block
+    cdef const char* at
+    cdef char blank
+    cdef Field[MOST_FIELDS] field
+    cdef int count, culprit
+    cdef int64_t current  # the column being read, or -1
+    cdef int32_t[:, ::1] role  # for each declared row: its place in the model, and the last column seen in it
+    cdef public int64_t line
+    cdef public bint integer
+    cdef readonly NameTable rows, columns, sets
+    cdef readonly Buffer row_type, run_column, run_start, run_integer, row, value, cost_column, cost
+    cdef readonly Buffer late_line, late_cost_line, record_set, record_type, record_index, record_value, record_line
+    cdef readonly bint split
+
+    def __init__(self, bint fixed):
+        self.blank = c"\t" if fixed else c" "
+        self.rows, self.columns, self.sets = NameTable(), NameTable(), NameTable()
+        self.row_type, self.run_integer, self.record_type = (Buffer(np.uint8) for _ in range(3))
+        self.run_column, self.row, self.cost_column, self.record_set, self.record_index = (
+            Buffer(np.int32) for _ in range(5))
+        self.run_start, self.late_line, self.late_cost_line, self.record_line = (Buffer(np.int64) for _ in range(4))
+        self.value, self.cost, self.record_value = (Buffer(np.float64) for _ in range(3))
+        self.current = -1
+        self.load(b"", 1)
+
+    def load(self, bytes block, int64_t line):
+        self.block, self.line = block, line
+        self.at = self.block
+
+    def place_rows(self, place):
+        self.role = np.column_stack([place, np.full(len(place), -1)]).astype(np.int32)
+
+    def declare_free_row(self, bytes name):
+        if self.rows.find(name) < 0:
+            self.rows.add(name)
+            push(self.row_type, <uint8_t>c"n")
+
+    def take_line(self):
+        if self.at[0] == 0:
+            return None
+        cdef const char* begin = self.at
+        self.at = next_line(begin)
+        self.line += 1
+        return begin[:self.at - begin - 1]
+
+    def scan(self, str section):
+        cdef int kind = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS").index(section)
+        cdef int fault = NONE
+        cdef const char* after
+        with nogil:
+            while self.at[0]:
+                after = split_line(self.at, self.blank, self.field, MOST_FIELDS, &self.count)
+                if self.count and self.at[0] != c"*":
+                    self.culprit = 0
+                    fault = (column_record(self) if kind == 1 else row_record(self) if kind == 0
+                             else bound_record(self) if kind == 4 else limit_record(self))
+                    if fault:
+                        break
+                self.at = after
+                self.line += 1
+        return (FAULTS[fault], self.field[self.culprit].text[:self.field[self.culprit].size]) if fault else ("", b"")
+
+
+cdef inline int blame(Scanner s, int k, Fault fault) noexcept nogil:
+    s.culprit = k
+    return fault
+
+
+cdef inline void drop_comment(Scanner s, int required) noexcept nogil:
+    """After the required fields, one that starts with $ and names no row begins a comment."""
+    cdef int k
+    for k in range(required, s.count):
+        if s.field[k].text[0] == c"$" and find(s.rows, s.field[k].text, s.field[k].size) < 0:
+            s.count = k
+            return
+
+
+cdef int row_record(Scanner s) except -1 nogil:
+    cdef uint8_t letter = s.field[0].text[0] | 32
+    cdef Py_ssize_t known = s.rows.count
+    drop_comment(s, 2)
+    if s.count != 2:
+        return FIELDS
+    if s.field[0].size != 1 or s.field[0].text[0] < c"A" or letter not in b"nlge":
+        return ROW_TYPE
+    if is_too_long(s.field[1]):
+        return blame(s, 1, LONG_NAME)
+    if intern(s.rows, s.field[1].text, s.field[1].size) < known:
+        return blame(s, 1, ROW_TWICE)
+    push(s.row_type, letter)
+    return NONE
+
+
+cdef inline int read_pairs(Scanner s, int first, int64_t* row, double* value) noexcept nogil:
+    """The one or two (row, value) pairs from field `first` on."""
+    cdef int k, at
+    for k in range((s.count - first) // 2):
+        at = first + 2 * k
+        row[k] = find(s.rows, s.field[at].text, s.field[at].size)
+        if row[k] < 0:
+            return blame(s, at, UNKNOWN_ROW)
+        value[k] = parse_field(s.field[at + 1])
+        if isnan(value[k]):
+            return blame(s, at + 1, NUMBER)
+    return NONE
+
+
+cdef int marker_record(Scanner s) noexcept nogil:
+    if not (spells(s.field[2], b"'intorg'") or spells(s.field[2], b"'intend'")):
+        return blame(s, 2, MARKER)
+    s.integer = spells(s.field[2], b"'intorg'")
+    return NONE
+
+
+cdef inline int begin_run(Scanner s) except -1 nogil:
+    """Start a run of lines that belong to one column."""
+    cdef Py_ssize_t known = s.columns.count
+    s.current = intern(s.columns, s.field[0].text, s.field[0].size)
+    s.split = s.split or s.current < known
+    push(s.run_column, <int32_t>s.current)
+    push(s.run_start, <int64_t>(s.row.size // sizeof(int32_t)))
+    push(s.run_integer, <uint8_t>s.integer)
+    return 0
+
+
+cdef inline int column_record(Scanner s) except -1 nogil:
+    cdef int64_t[2] row
+    cdef double[2] value
+    cdef int k, fault
+    drop_comment(s, 3)
+    if s.count != 3 and s.count != 5:
+        return FIELDS
+    if s.count == 3 and s.field[1].text[0] == c"'" and spells(s.field[1], b"'marker'"):
+        return marker_record(s)
+    fault = read_pairs(s, 1, row, value)
+    if fault:
+        return fault
+    if s.current < 0 or not is_name(s.columns, s.current, s.field[0].text, s.field[0].size):
+        if is_too_long(s.field[0]):
+            return LONG_NAME
+        begin_run(s)
+    for k in range(s.count // 2):
+        if fabs(value[k]) >= 1e20:
+            return blame(s, 2 + 2 * k, INFINITE)
+        if s.role[row[k], 1] == s.current:
+            return blame(s, 1 + 2 * k, ENTRY_TWICE)
+        s.role[row[k], 1] = <int32_t>s.current
+        if s.role[row[k], 0] >= 0:
+            push(s.row, s.role[row[k], 0])
+            push(s.value, value[k])
+            if s.split:  # from now on a repeated entry can hide, so keep the lines for the later check
+                push(s.late_line, s.line)
+        elif s.role[row[k], 0] == OBJECTIVE:
+            push(s.cost_column, <int32_t>s.current)
+            push(s.cost, value[k])
+            if s.split:
+                push(s.late_cost_line, s.line)
+    return NONE
+
+
+cdef inline int keep_record(Scanner s, int set_field, int type, int64_t index, double value) except -1 nogil:
+    push(s.record_set, <int32_t>(-1 if set_field < 0 else intern(s.sets, s.field[set_field].text, s.field[set_field].size)))
+    push(s.record_type, <uint8_t>type)
+    push(s.record_index, <int32_t>index)
+    push(s.record_value, value)
+    push(s.record_line, s.line)
+    return 0
+
+
+cdef int limit_record(Scanner s) except -1 nogil:
+    cdef int64_t[2] row
+    cdef double[2] value
+    cdef int k, fault
+    drop_comment(s, 2)
+    if not 2 <= s.count <= 5:
+        return FIELDS
+    fault = read_pairs(s, s.count % 2, row, value)
+    for k in range(0 if fault else s.count // 2):
+        keep_record(s, s.count % 2 - 1, 0, row[k], value[k])
+    return fault
+
+
+cdef int bound_record(Scanner s) except -1 nogil:
+    cdef int type = 0, name
+    cdef double value = 0
+    cdef bint third_is_column = s.count > 2 and (
+        s.field[2].text[0] == c"$" or s.count == 3) and find(s.columns, s.field[2].text, s.field[2].size) >= 0
+    while not spells(s.field[0], BOUND_WORDS + 3 * type):
+        type += 1
+        if type == 11:
+            return BOUND_TYPE
+    drop_comment(s, 3 if type < WITH_VALUE or third_is_column else 2)
+    if not (3 if type < WITH_VALUE else 2) <= s.count <= 4:
+        return FIELDS
+    name = s.count - 2 if type < WITH_VALUE or s.count == 4 else s.count - 1
+    if type >= WITH_VALUE and s.count == 3 and not third_is_column and not isnan(parse_field(s.field[2])):
+        name = 1  # `BV x 1`: no set name, and an idle value
+    if name + 1 < s.count:
+        value = parse_field(s.field[name + 1])
+        if isnan(value):
+            return blame(s, name + 1, NUMBER)
+    if is_too_long(s.field[name]):
+        return blame(s, name, LONG_NAME)
+    keep_record(s, 1 if name == 2 else -1, type, intern(s.columns, s.field[name].text, s.field[name].size), value)
+    return NONE

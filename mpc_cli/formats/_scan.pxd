@@ -1,0 +1,140 @@
+"""What the readers' kernels share: a cursor over a block of lines, and the parsing of numbers."""
+
+from libc.float cimport LDBL_MANT_DIG
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdio cimport snprintf
+from libc.stdlib cimport strtod
+
+
+cdef struct Field:
+    const char* text
+    Py_ssize_t size
+
+
+cdef inline bint is_digit(char c) noexcept nogil:
+    return <unsigned char>(c - c"0") < 10
+
+
+cdef inline bint spells(Field field, const char* word) noexcept nogil:
+    """Whether the field is the lower-case `word`, in any case."""
+    cdef Py_ssize_t k
+    cdef char c
+    for k in range(field.size):
+        c = field.text[k]
+        if (c + 32 if c"A" <= c <= c"Z" else c) != word[k]:
+            return False
+    return word[field.size] == 0
+
+
+cdef inline bint is_too_long(Field name) noexcept nogil:
+    """Whether a name has over 4,096 characters."""
+    cdef Py_ssize_t k, characters = 0
+    if name.size > 4096:
+        for k in range(name.size):
+            characters += (name.text[k] & 0xC0) != 0x80
+    return characters > 4096
+
+
+cdef inline double scaled_slowly(const char* at, int64_t exponent) noexcept nogil:
+    """The digits at `at`, their point ignored, times 10**exponent. With no point, strtod needs no locale."""
+    cdef char[832] text
+    cdef int size = 0
+    cdef bint point = False
+    cdef double value
+    while is_digit(at[0]) or (at[0] == c"." and not point):
+        if at[0] == c".":
+            point = True
+        elif size == 800:
+            exponent += 1
+        elif size or at[0] != c"0":
+            text[size] = at[0]
+            size += 1
+        at += 1
+    if size == 0:
+        return 0
+    snprintf(&text[size], 32, "e%lld", <long long>exponent)
+    value = strtod(text, NULL)
+    return value if value else NAN  # too small for a double: reading it as 0 would drop it in silence
+
+
+cdef inline const char* scan_number(const char* at, bint fortran, double* value) noexcept nogil:
+    """Read the longest unsigned number, correctly rounded. Returns its end, which is `at` if there is none."""
+    cdef const char* begin = at
+    cdef const char* mark
+    cdef uint64_t digits = 0
+    cdef int64_t count, exponent = 0, written = 0, k
+    cdef double power = 1
+    cdef long double wide
+    while is_digit(at[0]):
+        digits = 10 * digits + (at[0] - c"0")
+        at += 1
+    count = at - begin
+    if at[0] == c".":
+        at += 1
+        while is_digit(at[0]):
+            digits = 10 * digits + (at[0] - c"0")
+            exponent -= 1
+            at += 1
+        count -= exponent
+    if count == 0:
+        return begin
+    if (at[0] | 32) == c"e" or (fortran and (at[0] | 32) == c"d"):
+        mark = at + 1 + (at[1] == c"+" or at[1] == c"-")
+        while is_digit(mark[0]):
+            written = min(10 * written + (mark[0] - c"0"), <int64_t>1e12)
+            mark += 1
+        if is_digit((mark - 1)[0]):
+            exponent += -written if at[1] == c"-" else written
+            at = mark
+    if count <= 19 and -22 <= exponent <= 22:
+        for k in range(exponent if exponent > 0 else -exponent):
+            power *= 10
+        if digits >> 53 == 0:  # both operands are exact, so one operation rounds correctly
+            value[0] = <int64_t>digits * power if exponent >= 0 else <int64_t>digits / power
+            return at
+        if LDBL_MANT_DIG >= 64:  # likewise, unless rounding twice could matter
+            wide = <long double>digits * power if exponent >= 0 else <long double>digits / power
+            value[0] = <double>(wide + wide * 2e-19)
+            if value[0] == <double>(wide - wide * 2e-19):
+                return at
+    value[0] = scaled_slowly(begin, exponent)
+    return at
+
+
+cdef inline double parse_field(Field field) noexcept nogil:
+    """A whole field as a signed number or infinity; NaN if it is neither."""
+    cdef double value = NAN, sign = -1 if field.text[0] == c"-" else 1
+    if field.text[0] == c"-" or field.text[0] == c"+":
+        field.text += 1
+        field.size -= 1
+    if scan_number(field.text, True, &value) == field.text + field.size:
+        return sign * value
+    return sign * INFINITY if spells(field, b"inf") or spells(field, b"infinity") else NAN
+
+
+cdef inline const char* skip_blanks(const char* at) noexcept nogil:
+    while at[0] == c" " or at[0] == c"\t":
+        at += 1
+    return at
+
+
+cdef inline const char* next_line(const char* at) noexcept nogil:
+    while at[0] != c"\n":
+        at += 1
+    return at + 1
+
+
+cdef inline const char* split_line(const char* at, char blank, Field* fields, int most, int* count) noexcept nogil:
+    """Split a line at tabs and at `blank`, keeping `most` fields. Returns the start of the next line."""
+    count[0] = 0
+    while True:
+        while at[0] == blank or at[0] == c"\t":
+            at += 1
+        if at[0] == c"\n" or count[0] == most:
+            return next_line(at)
+        fields[count[0]].text = at
+        while <unsigned char>at[0] > 32 or not (at[0] == blank or at[0] == c"\t" or at[0] == c"\n"):
+            at += 1
+        fields[count[0]].size = at - fields[count[0]].text
+        count[0] += 1

@@ -1,0 +1,28 @@
+"""Rulings that several formats share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.arrays import Flags, Floats
+from .source import INFINITE
+
+
+def unbounded(limits: Floats) -> Floats:
+    """The limits, with those of magnitude 1e20 or more made infinite."""
+    return np.where(np.abs(limits) >= INFINITE, np.copysign(np.inf, limits), limits)
+
+
+def unreachable(lower: Floats, upper: Floats) -> Flags:
+    """Where an infinite limit is on the side that no number can meet."""
+    return (lower == np.inf) | (upper == -np.inf)
+
+
+def first_repeat(keys: NDArray[Any]) -> int | None:
+    """The first position whose key has stood before."""
+    if (keys[1:] > keys[:-1]).all():
+        return None
+    order = np.argsort(keys, kind="stable")
+    repeats = order[1:][keys[order[1:]] == keys[order[:-1]]]
+    return int(repeats.min()) if repeats.size else None

@@ -1,0 +1,77 @@
+"""A model from Matrix Market files: one for each kind of row, and vectors for the limits and the objective."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.matrix import Matrix
+from ..errors import InputError, UnsupportedError
+from ..model import KINDS, Model, stack
+from .limits import unbounded
+from .matrix_market import read_matrix
+from .source import Source, Watcher
+from .vectors import read_vector
+
+T = TypeVar("T")
+
+
+class MatrixFiles:
+    """`files` maps packing, covering, equations, their *_rhs, and minimize or maximize, to paths."""
+
+    def __init__(self, files: Mapping[str, str], max_size: int | None = None, watch: Watcher | None = None) -> None:
+        self.files, self.max_size, self.watch = files, max_size, watch
+        self.notices: list[str] = []
+        self.unsupported: UnsupportedError | None = None
+        self.kinds = [kind for kind in KINDS if kind in files]
+        self.name = ", ".join(files[kind] for kind in self.kinds)
+        for kind in KINDS:
+            if f"{kind}_rhs" in files and kind not in files:
+                raise InputError(f"--{kind}-rhs needs --{kind}")
+        if not self.kinds or ("minimize" in files and "maximize" in files):
+            raise InputError("give --packing, --covering or --equations, with at most one of --minimize and --maximize")
+        if list(files.values()).count("-") > 1:
+            raise InputError("only one of the files can be standard input")
+
+    def read(self) -> Model:
+        return self.model({kind: self.parse(kind, read_matrix) for kind in self.kinds})
+
+    def parse(self, key: str, reader: Callable[[Source], T]) -> T:
+        """Read one file. An unsupported feature is kept for later, as another file may have to be refused."""
+
+        def deferring(source: Source) -> T:
+            result = reader(source)
+            self.notices += source.notices()
+            self.unsupported, source.unsupported = self.unsupported or source.unsupported, None
+            return result
+
+        return Source(self.files[key], self.max_size, self.watch).parse(deferring)
+
+    def model(self, matrices: Mapping[str, Matrix], columns: slice | None = None, n: int | None = None) -> Model:
+        """Read the vectors and join all. The matrices may hold only some `columns` of n."""
+        if len({matrix.n for matrix in matrices.values()}) > 1:
+            sizes = " and ".join(f"{self.files[kind]} has {matrix.n:,}" for kind, matrix in matrices.items())
+            raise InputError(f"the matrices must have the same number of columns, but {sizes}")
+        n = n or matrices[self.kinds[0]].n
+        blocks = {kind: (matrix, self._vector(f"{kind}_rhs", matrix.m, "rows")) for kind, matrix in matrices.items()}
+        minimize, maximize = (self._vector(key, n, "columns") for key in ("minimize", "maximize"))
+        if self.unsupported:
+            raise self.unsupported
+        columns = columns or slice(0, n)
+        minimize, maximize = (None if cost is None else cost[columns] for cost in (minimize, maximize))
+        model = stack(blocks, minimize, maximize, first_column=columns.start + 1)
+        return replace(model, source=self.name, notices=tuple(self.notices))
+
+    def _vector(self, key: str, size: int, of: str) -> Floats | None:
+        if key not in self.files:
+            return None
+        vector = unbounded(self.parse(key, partial(read_vector, size=size, of=of)))
+        idle = {"packing_rhs": np.inf, "covering_rhs": -np.inf}.get(key, 0)
+        for k in np.flatnonzero(np.isinf(vector) & (vector != idle)):
+            raise InputError(f"{self.files[key]}: number {k + 1} is infinite, which cannot be met; keep it below 1e20")
+        return vector

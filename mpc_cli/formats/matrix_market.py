@@ -1,0 +1,177 @@
+"""Matrix Market files. SciPy's reader is not used: it misreads 1.5D+02 and 2,5 without a word."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats, Ints, Rows
+from ..core.matrix import Matrix
+from ..errors import UnsupportedError, counted, quote
+from ._table import number, read_table
+from .source import INFINITE, MOST_ROWS, Block, Source
+
+BANNER = "%%MatrixMarket matrix coordinate real general"
+BYTES_A_ROW = 100  # about what solving needs for each row and column, besides the entries
+
+
+class Entries(NamedTuple):
+    row: Rows
+    column: Rows
+    value: Floats
+    line: Ints
+
+
+@dataclass(frozen=True)
+class Header:
+    coordinate: bool
+    field: str
+    symmetric: bool
+    m: int
+    n: int
+    count: int  # the entries that the file must list
+    line: int  # of the sizes
+
+
+def is_banner(text: bytes) -> bool:
+    return text.lstrip().lower().startswith((b"%%matrixmarket", b"%matrixmarket"))
+
+
+def read_matrix(source: Source, vector: bool = False) -> Matrix:
+    """The entries of a vector may be negative or infinite; those of a matrix may not."""
+    header, body = read_header(source)
+    parts = list(read_entries(source, header, body, vector))
+    entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
+    parts.clear()
+    check_count(source, header, entries.value.size)
+    return to_matrix(source, header, mirrored(source, entries) if header.symmetric else entries)
+
+
+def read_header(source: Source) -> tuple[Header, Iterator[Block]]:
+    """The banner and the size line; and the blocks that follow them."""
+    blocks, banner, line = source.blocks(), None, 1
+    for block in blocks:
+        begin = 0
+        for line in range(block.line, block.line + block.text.count(b"\n")):
+            end = block.text.index(b"\n", begin) + 1
+            text, begin = block.text[begin:end].strip(), end
+            if text and not banner:
+                banner = _banner(source, text, line)
+            elif banner and text and not text.startswith(b"%"):
+                return _sizes(source, *banner, text, line), chain([Block(block.text[end:], line + 1)], blocks)
+    raise source.error(line, "the file ends before its size line; copy it again" if banner else "the file is empty")
+
+
+def _banner(source: Source, text: bytes, line: int) -> tuple[bool, str, bool]:
+    words = text[:200].decode(errors="replace").lower().split()
+    if is_banner(text) and len(words) == 5 and words[1] == "matrix" and words[2] in ("coordinate", "array"):
+        layout, field, symmetry = words[2:]
+        if field == "complex" or symmetry in ("hermitian", "skew-symmetric"):
+            raise UnsupportedError(f"{source.name}: line {line}: a {field} {symmetry} matrix is no part of a positive LP")
+        known = field in ("real", "double", "integer") or (field == "pattern" and layout == "coordinate")
+        if known and symmetry in ("general", "symmetric"):
+            return layout == "coordinate", field, symmetry == "symmetric"
+    raise source.error(line, f"{quote(text)} is no known Matrix Market banner; begin with one like '{BANNER}'")
+
+
+def _sizes(source: Source, coordinate: bool, field: str, symmetric: bool, text: bytes, line: int) -> Header:
+    fields = text.split(None, 3)
+    if len(fields) != 2 + coordinate or not all(f.isdigit() and len(f) < 40 for f in fields):
+        wanted = "rows, columns and entries" if coordinate else "rows and columns"
+        raise source.error(line, f"{quote(text)} is no size line; write the numbers of {wanted}")
+    m, n, *count = map(int, fields)
+    if max(m, n) > MOST_ROWS:
+        raise source.error(line, f"the size {m} x {n} is over the limit of {MOST_ROWS:,} rows or columns")
+    if (m + n) * BYTES_A_ROW > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+        raise source.error(line, f"the size {m} x {n} needs more memory than this machine has")
+    if symmetric and m != n:
+        raise source.error(line, f"a symmetric matrix must be square, not {m} x {n}; write 'general' in the banner")
+    return Header(coordinate, field, symmetric, m, n, count[0] if count else m * (m + 1) // 2 if symmetric else m * n, line)
+
+
+def read_entries(source: Source, header: Header, body: Iterator[Block], vector: bool = False) -> Iterator[Entries]:
+    """The checked entries of each block, counted from 0. Lines are kept for a symmetric matrix only."""
+    width, seen = 1 if not header.coordinate else 2 if header.field == "pattern" else 3, 0
+    for block in body:
+        table, lines, stopped = read_table(*block, width)
+        value = np.ones(lines.size) if header.field == "pattern" else table[:, -1].copy()
+        if seen + lines.size > header.count:
+            total = seen + lines.size + sum(read_table(*b, width)[1].size for b in body)
+            message = f"{counted(total, 'entry')} are listed, but {header.count:,} declared; correct the size line"
+            raise source.error(lines[header.count - seen], message)
+        _check_values(source, header, value, lines, vector)
+        row, column = _positions(source, header, table, lines) if header.coordinate else _next_cells(header, seen, lines.size)
+        if stopped:
+            raise _bad_line(source, *stopped, width)
+        seen += lines.size
+        yield Entries(row.astype(np.int32), column.astype(np.int32), value, lines if header.symmetric else lines[:0].copy())
+
+
+def check_count(source: Source, header: Header, count: int) -> None:
+    if count != header.count:
+        message = f"{counted(header.count, 'entry')} declared, but {count:,} listed; the file may be truncated"
+        raise source.error(header.line, message)
+
+
+def _bad_line(source: Source, line: int, text: bytes, width: int) -> Exception:
+    fields = text.split(None, width + 1)
+    if wrong := [field for field in fields[:width] if math.isnan(number(field))]:
+        return source.error(line, f"{quote(wrong[0])} is not a number; write numbers like 1.5 or 2e-3, with no commas")
+    return source.error(line, f"{quote(text.strip())} has the wrong number of fields; the banner asks for {width}")
+
+
+def _check_values(source: Source, header: Header, value: Floats, lines: Ints, vector: bool) -> None:
+    for k in np.flatnonzero(value != np.floor(value)) if header.field == "integer" else ():
+        raise source.error(lines[k], f"{value[k]} is a fraction in an integer file; write 'real' in the banner")
+    for k in () if vector else np.flatnonzero(np.abs(value) >= INFINITE):
+        raise source.error(lines[k], f"the entry {value[k]} is infinite; keep magnitudes below 1e20")
+    for k in () if vector else np.flatnonzero(value < 0)[:1]:
+        source.unsupport(lines[k], f"the entry {value[k]} is negative")
+
+
+def _positions(source: Source, header: Header, table: Floats, lines: Ints) -> tuple[Floats, Floats]:
+    index = table[:, :2]
+    wrong = (index < 1) | (index > (header.m, header.n)) | (index != np.floor(index))
+    if wrong.any():
+        k = wrong.any(axis=1).argmax()
+        position, size = f"({index[k, 0]:.12g}, {index[k, 1]:.12g})", f"{header.m} x {header.n}"
+        raise source.error(lines[k], f"the index {position} is out of range for a {size} matrix; count from 1")
+    return index[:, 0] - 1, index[:, 1] - 1
+
+
+def _next_cells(header: Header, seen: int, count: int) -> tuple[Ints, Ints]:
+    """An array lists its cells column by column; a symmetric one, only those on and below the diagonal."""
+    cell, m = np.arange(seen, seen + count), max(header.m, 1)
+    if not header.symmetric:
+        return cell % m, cell // m
+    first_cell = np.r_[0, np.cumsum(np.arange(m, max(m - seen - count, 0), -1))]
+    column = np.searchsorted(first_cell, cell, "right") - 1
+    return column + cell - first_cell[column], column
+
+
+def mirrored(source: Source, entries: Entries) -> Entries:
+    row, column, value, line = entries
+    off, key = row != column, np.maximum(row, column).astype(np.int64) << 31 | np.minimum(row, column)
+    if (row < column).any() and (both := np.isin(key, np.intersect1d(key[row < column], key[row > column]))).any():
+        same = np.flatnonzero(key == key[both.argmax()])
+        k = same[(row[same] != row[same[0]]).argmax()]
+        position = f"({row[k] + 1}, {column[k] + 1})"
+        raise source.error(line[k], f"a symmetric file holds both {position} and its mirror image; keep one triangle")
+    return Entries(np.r_[row, column[off]], np.r_[column, row[off]], np.r_[value, value[off]], line)
+
+
+def to_matrix(source: Source, header: Header, entries: Entries) -> Matrix:
+    row, column, value, _ = entries
+    matrix = Matrix.from_entries(header.m, header.n, row, column, value)
+    repeats = int(np.count_nonzero(value)) - matrix.nonzeros
+    if header.field != "pattern":
+        source.notice("repeated entries are summed", count=repeats)
+        return matrix
+    source.notice("a repeated position in a pattern file stays 1", count=repeats)
+    return Matrix(matrix.m, matrix.start, matrix.row, np.ones(matrix.nonzeros)).packed() if repeats else matrix

@@ -1,0 +1,167 @@
+"""The linear program as its user wrote it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .core.arrays import Floats, constant
+from .core.matrix import Matrix
+from .core.names import Names
+from .errors import InputError
+
+KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # and the letter that the names of their rows begin with
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Optimise cost.x + offset subject to row_lower <= matrix @ x <= row_upper and lower <= x <= upper.
+
+    Get one from `mpc_cli.read` or `Model.from_matrices`. Of its attributes, `row_names`, `column_names`,
+    `maximize` and `notices` are public.
+    """
+
+    matrix: Matrix
+    cost: Floats
+    offset: float
+    maximize: bool
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    row_names: Names
+    column_names: Names
+    source: str = "model"  # how messages and answers name it
+    notices: tuple[str, ...] = ()  # how the reader settled disputed points
+    remarks: Mapping[str, str] = field(default_factory=dict)  # by column: why it has no lower bound
+
+    @staticmethod
+    def from_matrices(
+        *,
+        packing: Any = None,
+        packing_rhs: Any = None,
+        covering: Any = None,
+        covering_rhs: Any = None,
+        equations: Any = None,
+        equations_rhs: Any = None,
+        minimize: Any = None,
+        maximize: Any = None,
+    ) -> Model:
+        """packing @ x <= packing_rhs, covering @ x >= covering_rhs and equations @ x == equations_rhs, over x >= 0.
+
+        Matrices are SciPy or NumPy arrays, and are copied. Right-hand sides default to all ones. With no objective,
+        packing alone maximises the sum of x, and covering alone minimises it. Columns are named x1, x2, ...
+        and rows P1, ..., C1, ... and E1, ...
+        """
+        given = zip(KINDS, (packing, covering, equations), (packing_rhs, covering_rhs, equations_rhs), strict=True)
+        blocks: dict[str, tuple[Matrix, Floats | None]] = {}
+        for kind, entries, rhs in given:
+            if entries is not None:
+                matrix = as_matrix(entries, kind)
+                idle = {"packing": np.inf, "covering": -np.inf}.get(kind)
+                blocks[kind] = matrix, None if rhs is None else as_vector(rhs, matrix.m, f"{kind}_rhs", idle)
+            elif rhs is not None:
+                raise InputError(f"{kind}_rhs needs {kind}")
+        widths = {matrix.n for matrix, _ in blocks.values()}
+        if len(widths) != 1:
+            raise InputError("give packing, covering or equations, all with the same number of columns")
+        if minimize is not None and maximize is not None:
+            raise InputError("give only one of minimize and maximize")
+        costs = (None if c is None else as_vector(c, min(widths), "the objective") for c in (minimize, maximize))
+        return stack(blocks, *costs)
+
+    def __repr__(self) -> str:
+        matrix = self.matrix
+        return f"<Model {self.source!r}: {matrix.m} rows, {matrix.n} columns, {matrix.nonzeros} non-zeros>"
+
+    @property
+    def sense(self) -> int:
+        """1 to minimise, -1 to maximise."""
+        return -1 if self.maximize else 1
+
+    def shard(self, rank: int, size: int) -> Model:
+        """One of `size` runs of columns with about equal work. It shares this model's arrays."""
+        if size == 1:
+            return self
+        start = self.matrix.start
+        probes = np.linspace(0, self.matrix.n, 4097).astype(np.int64)
+        work = start[probes] - start[0] + 2 * probes
+        first, stop = probes[np.searchsorted(work, work[-1] * np.array([rank, rank + 1]) // size)]
+        mine = slice(first, stop)
+        return replace(
+            self,
+            matrix=self.matrix.columns(mine),
+            cost=self.cost[mine],
+            lower=self.lower[mine],
+            upper=self.upper[mine],
+            column_names=self.column_names[mine],
+        )
+
+
+def stack(
+    blocks: Mapping[str, tuple[Matrix, Floats | None]],
+    minimize: Floats | None,
+    maximize: Floats | None,
+    first_column: int = 1,
+) -> Model:
+    """The model of `Model.from_matrices`, from a checked matrix and right-hand side for each kind of row."""
+    matrix = stacked([matrix for matrix, _ in blocks.values()])
+    limits = {kind: np.ones(block.m) if rhs is None else rhs for kind, (block, rhs) in blocks.items()}
+    row_lower = np.concatenate([np.full(b.size, -np.inf) if kind == "packing" else b for kind, b in limits.items()])
+    row_upper = np.concatenate([np.full(b.size, np.inf) if kind == "covering" else b for kind, b in limits.items()])
+    cost, upwards = (minimize, False) if maximize is None else (maximize, True)
+    if cost is None:
+        cost, upwards = np.full(matrix.n, float(list(blocks) in (["packing"], ["covering"]))), list(blocks) == ["packing"]
+    rows = Names.joined([Names.numbered(KINDS[kind], b.size) for kind, b in limits.items()])
+    lower, upper, columns = constant(0, matrix.n), constant(np.inf, matrix.n), Names.numbered("x", matrix.n, first_column)
+    return Model(matrix, cost, 0.0, upwards, row_lower, row_upper, lower, upper, rows, columns)
+
+
+def stacked(matrices: Sequence[Matrix]) -> Matrix:
+    """The matrices one above the other."""
+    if len(matrices) == 1:
+        return matrices[0]
+    tops = np.cumsum([0, *(matrix.m for matrix in matrices)]).tolist()
+    rows, columns, values = zip(*(matrix.entries() for matrix in matrices), strict=True)
+    row = np.concatenate([row + top for row, top in zip(rows, tops, strict=False)])
+    return Matrix.from_entries(tops[-1], matrices[0].n, row, np.concatenate(columns), np.concatenate(values))
+
+
+def as_matrix(entries: Any, name: str) -> Matrix:
+    """A copy of a SciPy or NumPy matrix, or of a list of rows."""
+    try:
+        if hasattr(entries, "tocoo"):
+            sparse = entries.tocoo()
+            (m, n), row, column, value = sparse.shape, sparse.row, sparse.col, _real(sparse.data)
+        else:
+            dense = _real(entries)
+            (m, n), (row, column) = dense.shape, np.nonzero(dense)
+            value = dense[row, column]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a two-dimensional array of real numbers: {error}") from None
+    for k in np.flatnonzero(~np.isfinite(value)):
+        raise InputError(f"{name}[{row[k]}, {column[k]}] is {value[k]}; coefficients must be finite")
+    return Matrix.from_entries(m, n, row, column, value)
+
+
+def as_vector(values: Any, size: int, name: str, allowed: float | None = None) -> Floats:
+    """A copy of a vector, or of one number repeated. It must be finite, but for the one infinity `allowed`."""
+    try:
+        vector = _real(values.toarray() if hasattr(values, "toarray") else values)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold real numbers: {error}") from None
+    if vector.ndim and (vector.size != size or vector.squeeze().ndim > 1):
+        raise InputError(f"{name} has shape {vector.shape}, but must hold {size:,} numbers")
+    vector = vector.flatten() if vector.ndim else np.full(size, vector)
+    for k in np.flatnonzero(~np.isfinite(vector) & (vector != allowed)):
+        raise InputError(f"{name} holds {vector[k]} at position {k}, where it must be finite")
+    return vector
+
+
+def _real(values: Any) -> Floats:
+    if np.iscomplexobj(values):
+        raise TypeError("they are complex")
+    return np.asarray(values, np.float64)

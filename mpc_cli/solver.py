@@ -1,0 +1,153 @@
+"""From a Model to a checked Answer: reduce, drive the engines, carry the result back, and verify it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
+from functools import partial
+
+import numpy as np
+
+from . import engines
+from .answer import Answer, Status, figure
+from .core.arrays import Floats
+from .core.names import Names, Values, tidied
+from .core.team import ALONE, Team, run_on_threads, usable_cores
+from .driver import Control, Driver
+from .engines import Proposal, Tally, Task
+from .errors import MpcError, UnsupportedError
+from .ledger import Best
+from .model import Model
+from .options import PAPER_ENGINES, Options
+from .reduction import Reduction
+from .verifier import Audit, Rejected, gap
+
+NONZEROS_A_THREAD = 200_000  # with fewer, meeting costs more than sharing the work saves
+
+
+def solve(model: Model, options: Options, control: Control, start: Answer | None = None, aimless: str = "feasible") -> Answer:
+    """Solve on as many threads as pay. `aimless` is the goal for a model with no objective, if none is asked for."""
+    began, size = time.perf_counter(), _team_size(model, options)
+    parts = run_on_threads(size, lambda team: solve_shard(model.shard(team.rank, size), options, control, start, aimless, team))
+    answer = parts[0]
+    if size > 1:
+        answer = replace(answer, x=_joined(model, [part.x for part in parts]), ray=_joined(model, [part.ray for part in parts]))
+    return replace(answer, stats={**answer.stats, "seconds": {"solve": time.perf_counter() - began}, "threads": size})
+
+
+def _team_size(model: Model, options: Options) -> int:
+    inner = options.inner if options.engine == "optimize" else options.engine
+    if inner in ("generic", "phases"):
+        return 1
+    return max(1, min(options.threads or usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD))
+
+
+def _joined(model: Model, parts: list) -> Values | None:
+    return None if parts[0] is None else Values(model.column_names, np.concatenate([part.vector for part in parts]))
+
+
+def solve_shard(
+    model: Model, options: Options, control: Control, start: Answer | None, aimless: str, team: Team = ALONE
+) -> Answer:
+    """One member's part of a solve. The answer's x and ray hold only its own columns."""
+    goal = options.goal or ("objective" if team.any(model.cost.any()) or model.offset else aimless)
+    reduction, tally = Reduction(model, goal, team), Tally()
+    first = "newton" if options.engine == "auto" else options.engine
+    if first in PAPER_ENGINES and goal == "objective":
+        _refuse_mixed_objective(model, first, team)
+    blank = Answer(input=model.source, goal=goal, status=Status.LIMIT, eps=options.eps, exact=options.exact, engine=first)
+    if reduction.farkas is not None:
+        return _checked(model, replace(blank, status=Status.INFEASIBLE), tally, team, y=reduction.farkas)
+
+    best = Best(reduction, options, first)
+    warm = Proposal(*reduction.carry_over(*_arranged(start, model))) if start else Proposal()
+    best.consider(warm, first)
+
+    def engine(name: str) -> tuple[str, Callable[[], Iterator[Proposal]]]:
+        def begin() -> Iterator[Proposal]:
+            known = warm if name == first else Proposal(best.point.x if best.point else None, best.y)
+            return engines.run(name, Task(best.problem, options, known, tally))
+
+        return name, begin
+
+    names = [first]
+    if options.engine == "auto" and not all(best.problem.cost_signs):
+        names.append("phases" if team.size == 1 else "parallel")
+    driver = Driver([engine(name) for name in names], best, tally, control, team)
+    conclude = partial(_conclude, reduction, best, blank, tally)
+    while True:
+        every, save = control.checkpoint or (math.inf, None)
+        with np.errstate(all="ignore"):  # an engine may overflow; what it then proposes is not kept
+            status = driver.run(control.seconds() + every)
+        try:
+            answer = conclude(status or Status.LIMIT)
+        except Rejected as rejection:  # the reduced problem's tolerances can be a little looser than the model's
+            if status in (Status.LIMIT, Status.INFEASIBLE) or best.eps < options.eps / 1000:
+                raise MpcError(f"{model.source}: internal fault: the answer fails its own check: {rejection}") from None
+            best.eps /= 2
+            continue
+        if status or not save:
+            return answer
+        save(answer)
+
+
+def _refuse_mixed_objective(model: Model, engine: str, team: Team) -> None:
+    cost = model.cost[model.lower != model.upper]
+    if team.any(cost.max(initial=0) > 0) and team.any(cost.min(initial=0) < 0):
+        raise UnsupportedError(
+            f"{model.source}: the objective has costs of both signs, so it is neither a packing nor a covering row, "
+            f"which --engine {engine} needs; use --engine newton"
+        )
+
+
+def _arranged(start: Answer, model: Model) -> tuple[Floats | None, Floats | None]:
+    """An earlier answer's x and y under this model's names. Names that it no longer has are passed over."""
+
+    def arrange(values: object, names: Names) -> Floats | None:
+        return None if values is None else Values.of(values).arranged(names)[0]  # type: ignore[arg-type]
+
+    return arrange(start.x, model.column_names), arrange(start.y, model.row_names)
+
+
+def _conclude(reduction: Reduction, best: Best, blank: Answer, tally: Tally, status: Status) -> Answer:
+    model, team, answer = reduction.model, reduction.team, replace(blank, status=status, engine=best.engine)
+    if status == Status.INFEASIBLE:
+        return _checked(model, answer, tally, team, y=reduction.multipliers(best.y, farkas=True))
+    assert best.point
+    value = best.point.measure.value
+    x = np.maximum(tidied(reduction.point(best.point.x, value)), model.lower)
+    if answer.goal == "lambda":
+        answer = replace(answer, objective=float(tidied(np.array([value]))[0]))
+    proves = answer.goal != "feasible" and reduction.ray is None and best.bound > -math.inf
+    y = reduction.multipliers(best.y, farkas=False) if proves else None
+    return _checked(model, answer, tally, team, x, y, reduction.ray if status == Status.UNBOUNDED else None)
+
+
+def _checked(
+    model: Model,
+    answer: Answer,
+    tally: Tally,
+    team: Team,
+    x: Floats | None = None,
+    y: Floats | None = None,
+    ray: Floats | None = None,
+) -> Answer:
+    """Fill in the figures as the verifier measures them, and have it judge the whole. Raises Rejected."""
+    audit, y = Audit(model, answer, team), None if y is None else tidied(y)
+    point = None if x is None else audit.point(x, answer.objective)
+    if point:
+        answer = replace(answer, objective=figure(point.objective), violation=figure(point.violation))
+    if point and y is not None:
+        bound, sense = audit.bound(y), 1 if answer.goal == "lambda" else model.sense
+        answer = replace(answer, bound=figure(bound), gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine)))
+    audit.judge(answer, point, y, ray)
+    counts = {name: count for name, count in asdict(tally).items() if answer.engine in PAPER_ENGINES or count}
+    return replace(
+        answer,
+        x=None if x is None else Values(model.column_names, x),
+        y=None if y is None else Values(model.row_names, y),
+        ray=None if ray is None else Values(model.column_names, ray),
+        stats={"seconds": {}, **counts, "passes": round(tally.passes, 2)},
+    )
