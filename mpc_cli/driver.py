@@ -47,16 +47,20 @@ class Ledger(Protocol[P]):
 class Control:
     """The clock of one solve, the wish to stop it, and who hears of its progress."""
 
-    def __init__(self, time_limit: float | None = None, report: Callable[[Progress], object] | None = None) -> None:
-        self.began, self.report, self.stopped = time.perf_counter(), report, False
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        report: Callable[[Progress], object] | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> None:
+        self.began, self.report, self._stop = time.perf_counter(), report, stop
         self._time_limit = math.inf if time_limit is None else time_limit
-        self.checkpoint: tuple[float, Callable[[object], None]] | None = None  # how often, and who takes the answer
 
     def seconds(self) -> float:
         return time.perf_counter() - self.began
 
     def expired(self) -> bool:
-        return self.stopped or self.seconds() >= self._time_limit
+        return self.seconds() >= self._time_limit or bool(self._stop and self._stop())
 
 
 class Driver(Generic[T]):

@@ -35,9 +35,8 @@ class Best:
         self._exact = "covering" if self._goal == "lambda" else options.exact
         self._bounds_give = options.exact != "packing"
         self.eps = options.eps * (1 - 1e-6)  # the verifier's arithmetic differs a little
-        self.point: Point | None = None
         self.y, self.bound, self._latest = np.zeros(self.problem.A.m), self.problem.trivial_bound(), engine
-        self.consider(Proposal(np.zeros(self.problem.A.n)), engine)
+        self.point = self._measured(np.zeros(self.problem.A.n), engine)
 
     @cached
     def _rows_alone(self) -> Problem:
@@ -46,7 +45,7 @@ class Best:
     @property
     def engine(self) -> str:
         """Whose answer this is. A point from the paper's engines must be judged by their tolerances."""
-        return self.point.engine if self.point and self.point.engine in PAPER_ENGINES else self._latest
+        return self.point.engine if self.point.engine in PAPER_ENGINES else self._latest
 
     def consider(self, proposal: Proposal, engine: str) -> bool:
         improved = False
@@ -55,22 +54,25 @@ class Best:
             if bound > self.bound and (bound == math.inf or not proposal.farkas):
                 self.y, self.bound, improved = proposal.y, bound, True
         if proposal.x is not None:
-            measure = self.problem.measure(proposal.x)
-            if math.isfinite(measure.value):
-                point = Point(proposal.x, measure, self._terms + self._reduction.terms(proposal.x, measure.value), engine)
-                if not self.point or self._rank(point) < self._rank(self.point):
-                    self.point, improved = point, True
+            point = self._measured(proposal.x, engine)
+            if math.isfinite(point.measure.value) and self._rank(point) < self._rank(self.point):
+                self.point, improved = point, True
         if improved:
             self._latest = engine
         return improved
 
-    def _within_tolerance(self, point: Point) -> bool:
-        _, overload, shortfall, overflow = point.measure
+    def _measured(self, x: Floats, engine: str) -> Point:
+        measure = self.problem.measure(x)
+        return Point(x, measure, self._terms + self._reduction.terms(x, measure.value), engine)
+
+    def accepts(self, measure: Measure, engine: str) -> bool:
+        """Whether a point is within tolerance."""
+        _, overload, shortfall, overflow = measure
         give = self.eps if all(self.problem.fixed_kinds) else 0
         return (
             overload <= give * (self._exact == "covering")
             and shortfall <= give * (self._exact == "packing")
-            and overflow <= self.eps * (point.engine in PAPER_ENGINES and self._bounds_give)
+            and overflow <= self.eps * (engine in PAPER_ENGINES and self._bounds_give)
         )
 
     def _gap(self, point: Point, engine: str) -> float:
@@ -83,7 +85,7 @@ class Best:
 
     def _rank(self, point: Point) -> tuple[bool, float, float]:
         """Lower is better: first be within tolerance, then be near the bound."""
-        if not self._within_tolerance(point):
+        if not self.accepts(point.measure, point.engine):
             return True, point.violation, point.measure.value
         distance = point.measure.value - self.bound if math.isfinite(self.bound) else 0
         return False, max(distance, 0) if point.engine in PAPER_ENGINES else abs(distance), point.measure.value
@@ -91,7 +93,7 @@ class Best:
     def status(self) -> Status | None:
         if self.bound == math.inf:
             return Status.INFEASIBLE
-        if not self.point or not self._within_tolerance(self.point):
+        if not self.accepts(self.point.measure, self.point.engine):
             return None
         if self._reduction.ray is not None:
             return Status.UNBOUNDED
@@ -100,7 +102,6 @@ class Best:
         return Status.OPTIMAL if self._gap(self.point, self.engine) <= self.eps else None
 
     def figures(self) -> tuple[float | None, float | None, float | None, float | None]:
-        assert self.point
         if self._goal == "feasible" or self._reduction.ray is not None:
             return None, None, None, self.point.violation
         sense = self._reduction.model.sense if self._goal == "objective" else 1

@@ -60,6 +60,11 @@ class Options:
         if self.literal and self.engine not in PAPER_ENGINES:
             raise InputError(f"--literal needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
 
+    @property
+    def figure(self) -> str:
+        """The engine that takes the steps."""
+        return self.inner if self.engine == "optimize" else self.engine
+
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,32 +29,45 @@ from .verifier import Audit, Rejected, gap
 NONZEROS_A_THREAD = 200_000  # with fewer, meeting costs more than sharing the work saves
 
 
-def solve(model: Model, options: Options, control: Control, start: Answer | None = None, aimless: str = "feasible") -> Answer:
-    """Solve on as many threads as pay. `aimless` is the goal for a model with no objective, if none is asked for."""
+class Checkpoint(NamedTuple):
+    """Every so many seconds, each member's part of the best answer so far is given to `save`."""
+
+    seconds: float
+    save: Callable[[Answer], None]
+
+
+def solve(model: Model, options: Options, control: Control, start: Answer | None = None) -> Answer:
+    """Solve on as many threads as pay."""
     began, size = time.perf_counter(), _team_size(model, options)
-    parts = run_on_threads(size, lambda team: solve_shard(model.shard(team.rank, size), options, control, start, aimless, team))
+    parts = run_on_threads(size, lambda team: solve_shard(model.shard(team.rank, size), options, control, start, team))
     answer = parts[0]
     if size > 1:
-        answer = replace(answer, x=_joined(model, [part.x for part in parts]), ray=_joined(model, [part.ray for part in parts]))
+        x, ray = (_joined(model, vectors) for vectors in zip(*((part.x, part.ray) for part in parts), strict=True))
+        answer = replace(answer, x=x, ray=ray)
     return replace(answer, stats={**answer.stats, "seconds": {"solve": time.perf_counter() - began}, "threads": size})
 
 
 def _team_size(model: Model, options: Options) -> int:
-    inner = options.inner if options.engine == "optimize" else options.engine
-    if inner in ("generic", "phases"):
+    if options.figure in ("generic", "phases"):  # one column after another
         return 1
     return max(1, min(options.threads or usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD))
 
 
-def _joined(model: Model, parts: list) -> Values | None:
-    return None if parts[0] is None else Values(model.column_names, np.concatenate([part.vector for part in parts]))
+def _joined(model: Model, parts: Sequence[Mapping[str, float] | None]) -> Values | None:
+    vectors = [part.vector for part in parts if isinstance(part, Values)]
+    return Values(model.column_names, np.concatenate(vectors)) if vectors else None
 
 
 def solve_shard(
-    model: Model, options: Options, control: Control, start: Answer | None, aimless: str, team: Team = ALONE
+    model: Model,
+    options: Options,
+    control: Control,
+    start: Answer | None = None,
+    team: Team = ALONE,
+    checkpoint: Checkpoint | None = None,
 ) -> Answer:
     """One member's part of a solve. The answer's x and ray hold only its own columns."""
-    goal = options.goal or ("objective" if team.any(model.cost.any()) or model.offset else aimless)
+    goal = options.goal or ("objective" if team.any(model.cost.any()) else "feasible")
     reduction, tally = Reduction(model, goal, team), Tally()
     first = "newton" if options.engine == "auto" else options.engine
     if first in PAPER_ENGINES and goal == "objective":
@@ -60,37 +75,31 @@ def solve_shard(
     blank = Answer(input=model.source, goal=goal, status=Status.LIMIT, eps=options.eps, exact=options.exact, engine=first)
     if reduction.farkas is not None:
         return _checked(model, replace(blank, status=Status.INFEASIBLE), tally, team, y=reduction.farkas)
-
     best = Best(reduction, options, first)
     warm = Proposal(*reduction.carry_over(*_arranged(start, model))) if start else Proposal()
     best.consider(warm, first)
 
-    def engine(name: str) -> tuple[str, Callable[[], Iterator[Proposal]]]:
-        def begin() -> Iterator[Proposal]:
-            known = warm if name == first else Proposal(best.point.x if best.point else None, best.y)
-            return engines.run(name, Task(best.problem, options, known, tally))
-
-        return name, begin
+    def begin(name: str) -> Iterator[Proposal]:
+        known = warm if name == first else Proposal(best.point.x, best.y)
+        return engines.run(name, Task(best.problem, options, best.accepts, known, tally))
 
     names = [first]
     if options.engine == "auto" and not all(best.problem.cost_signs):
         names.append("phases" if team.size == 1 else "parallel")
-    driver = Driver([engine(name) for name in names], best, tally, control, team)
-    conclude = partial(_conclude, reduction, best, blank, tally)
+    driver = Driver([(name, partial(begin, name)) for name in names], best, tally, control, team)
     while True:
-        every, save = control.checkpoint or (math.inf, None)
         with np.errstate(all="ignore"):  # an engine may overflow; what it then proposes is not kept
-            status = driver.run(control.seconds() + every)
+            status = driver.run(control.seconds() + checkpoint.seconds if checkpoint else math.inf)
         try:
-            answer = conclude(status or Status.LIMIT)
-        except Rejected as rejection:  # the reduced problem's tolerances can be a little looser than the model's
-            if status in (Status.LIMIT, Status.INFEASIBLE) or best.eps < options.eps / 1000:
+            answer = _conclude(reduction, best, replace(blank, status=status or Status.LIMIT), tally, options)
+        except Rejected as rejection:  # the problem's tolerances can be a little looser than the model's
+            if status not in (Status.OPTIMAL, Status.FEASIBLE, Status.UNBOUNDED) or best.eps < options.eps / 1000:
                 raise MpcError(f"{model.source}: internal fault: the answer fails its own check: {rejection}") from None
             best.eps /= 2
             continue
-        if status or not save:
+        if status or not checkpoint:
             return answer
-        save(answer)
+        checkpoint.save(answer)
 
 
 def _refuse_mixed_objective(model: Model, engine: str, team: Team) -> None:
@@ -105,17 +114,22 @@ def _refuse_mixed_objective(model: Model, engine: str, team: Team) -> None:
 def _arranged(start: Answer, model: Model) -> tuple[Floats | None, Floats | None]:
     """An earlier answer's x and y under this model's names. Names that it no longer has are passed over."""
 
-    def arrange(values: object, names: Names) -> Floats | None:
-        return None if values is None else Values.of(values).arranged(names)[0]  # type: ignore[arg-type]
+    def arrange(values: Mapping[str, float] | None, names: Names) -> Floats | None:
+        return None if values is None else Values.of(values).arranged(names)[0]
 
     return arrange(start.x, model.column_names), arrange(start.y, model.row_names)
 
 
-def _conclude(reduction: Reduction, best: Best, blank: Answer, tally: Tally, status: Status) -> Answer:
-    model, team, answer = reduction.model, reduction.team, replace(blank, status=status, engine=best.engine)
+def _conclude(reduction: Reduction, best: Best, answer: Answer, tally: Tally, options: Options) -> Answer:
+    """Carry the best point and proof back to the model."""
+    model, team, status, answer = reduction.model, reduction.team, answer.status, replace(answer, engine=best.engine)
     if status == Status.INFEASIBLE:
+        from .conflict import narrowed
+
+        with np.errstate(all="ignore"), suppress(Rejected):
+            y = narrowed(Task(best.problem.without_objective(), options, best.accepts), best.y, best.engine == "newton")
+            return _checked(model, answer, tally, team, y=reduction.multipliers(y, farkas=True))
         return _checked(model, answer, tally, team, y=reduction.multipliers(best.y, farkas=True))
-    assert best.point
     value = best.point.measure.value
     x = np.maximum(tidied(reduction.point(best.point.x, value)), model.lower)
     if answer.goal == "lambda":
@@ -143,6 +157,10 @@ def _checked(
         bound, sense = audit.bound(y), 1 if answer.goal == "lambda" else model.sense
         answer = replace(answer, bound=figure(bound), gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine)))
     audit.judge(answer, point, y, ray)
+    if answer.status == Status.INFEASIBLE and y is not None:
+        from .explanation import explain
+
+        answer = replace(answer, explanation=explain(audit, y))
     counts = {name: count for name, count in asdict(tally).items() if answer.engine in PAPER_ENGINES or count}
     return replace(
         answer,

@@ -4,14 +4,14 @@ says is believed: the driver measures each proposal. So a bug here costs time, n
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import NamedTuple
 
 from ..core.arrays import Floats
 from ..options import Options
-from ..reduction.problem import Problem
+from ..reduction.problem import Measure, Problem
 
 
 class Proposal(NamedTuple):
@@ -36,6 +36,7 @@ class Tally:
 class Task:
     problem: Problem
     options: Options
+    accepts: Callable[[Measure, str], bool]  # whether a point from the named engine would be within tolerance
     start: Proposal = Proposal()
     tally: Tally = field(default_factory=Tally)
 

@@ -125,6 +125,11 @@ class Source:
         self.raw.rewind()
         return self.split(self._decoded(self._decompressed()))
 
+    def text(self) -> bytes:
+        """The whole text at once, for formats that have no lines."""
+        self.raw.rewind()
+        return b"".join(self._decoded(self._decompressed(), keep_blanks=True))
+
     def split(self, pieces: Iterator[bytes], line: int = 1) -> Iterator[Block]:
         """Regroup pieces of UTF-8 into blocks of whole lines."""
         begun: list[bytes] = []
@@ -174,7 +179,7 @@ class Source:
             cause = f"the {kind} stream is truncated or corrupt, so copy it again" if kind else "cannot be read"
             raise InputError(f"{self.name}: {cause}: {error}") from None
 
-    def _decoded(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    def _decoded(self, pieces: Iterator[bytes], keep_blanks: bool = False) -> Iterator[bytes]:
         """The same text in UTF-8, with no byte-order mark, and plain spaces for no-break ones."""
         piece = next(pieces, b"")
         wide = piece.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -183,7 +188,7 @@ class Source:
         try:
             while True:
                 plain = not wide and piece.isascii() and not decoder.getstate()[0]
-                yield piece if plain else decoder.decode(piece).replace("\xa0", " ").encode()
+                yield piece if plain else decoder.decode(piece).replace("\xa0", "\xa0" if keep_blanks else " ").encode()
                 if not (piece := next(pieces, b"")):
                     break
             decoder.decode(b"", final=True)

@@ -1,0 +1,96 @@
+"""The `mpc` command, which loads each subcommand only when it is called, and turns every failure into one line."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from .. import __version__
+from ..errors import MpcError, printable
+
+COMMANDS = {"solve": "solve", "optimize": "solve", "verify": "verify", "info": "info", "schema": "schema"}
+CLOSED_PIPE = 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command = getattr(import_module(f"{__package__}.{COMMANDS[cmd_name]}"), cmd_name)
+        gc.freeze()
+        gc.enable()
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, "--version", prog_name="mpc", message="%(prog)s %(version)s")
+def mpc() -> None:
+    """Solve positive linear programs (mixed packing and covering) to a proven accuracy.
+
+    \b
+    Examples:
+      mpc solve model.mps -o answer.json
+      mpc verify model.mps answer.json
+      zcat model.lp.gz | mpc optimize --eps 0.001 | jq .objective
+
+    \b
+    Exit status:
+      0 solved      2 bad input or usage   4 unbounded       6 not a positive LP
+      1 a fault     3 infeasible           5 stopped early   130, 143 stopped by a signal
+    """
+
+
+def describe(error: Exception) -> tuple[str, int]:
+    """The message and the exit status of a failure."""
+    if isinstance(error, MpcError):
+        return str(error), error.exit_status
+    if isinstance(error, click.ClickException):
+        return " ".join(error.format_message().split()), 2
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this model", 2
+    if os.environ.get("MPC_DEBUG"):
+        raise error
+    return f"internal fault: {error!r}; set MPC_DEBUG=1 to see where", 1
+
+
+def complain(message: str) -> None:
+    say(f"mpc: error: {printable(message)}")
+
+
+def say(line: str) -> None:
+    """Write to standard error. If that is closed or full, the answer must still get out."""
+    try:
+        if sys.stderr:
+            print(line, file=sys.stderr, flush=True)
+    except OSError:
+        _discard(2)
+
+
+def _discard(descriptor: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
+def run() -> int:
+    try:
+        return mpc.main(prog_name="mpc", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as help:
+        say(help.format_message())
+        return 2
+    except ClosedPipe:
+        _discard(1)
+        return CLOSED_PIPE
+    except Exception as error:
+        message, status = describe(error)
+        complain(message)
+        return status
+
+
+class ClosedPipe(BaseException):
+    """Nobody reads the output any more."""

@@ -1,0 +1,139 @@
+"""One model's way from its file to its line of JSON."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from .. import api
+from ..answer import FORMAT, Answer, Outcome, Status
+from ..errors import InputError, MpcError, quote
+from ..model import Model
+from ..options import Options
+from .app import complain, describe
+from .flags import Input
+from .output import Output
+from .report import Reporter
+from .signals import SIGNALS, Interrupted
+
+if TYPE_CHECKING:
+    from .extras import Extras
+
+
+class Result(NamedTuple):
+    line: bytes
+    exit_status: int
+
+
+@dataclass(frozen=True)
+class Job:
+    options: Options
+    aimless: str  # the goal for a model with no objective, unless one is asked for
+    start: Answer | None
+    quiet: bool
+    verbose: bool
+    live: bool
+    indent: bool
+
+    def run_alone(self, source: Input, output: Output, extras: Extras | None) -> int:
+        model, answer, reporter = self._solve(source)
+        deliver(answer, output)
+        if extras:
+            extras.write(model, answer, reporter)
+        reporter.summary(answer, details(answer))
+        return answer.status.exit_status
+
+    def run_among_others(self, source: Input) -> Result:
+        """A failure is a result too."""
+        try:
+            _, answer, reporter = self._solve(source)
+        except Exception as error:
+            return failure(source, *describe(error))
+        reporter.summary(answer, details(answer))
+        return Result(answer.to_json(2 if self.indent else None).encode(), answer.status.exit_status)
+
+    def _solve(self, source: Input) -> tuple[Model | None, Answer, Reporter]:
+        began, options, model = time.perf_counter(), self.options, None
+        with Reporter(source.name, options.eps, self.quiet, self.verbose, self.live) as reporter:
+            try:
+                with SIGNALS.interruptible(options.time_limit):
+                    model = source.read(reporter.reading)
+            except Interrupted:
+                return None, unread(source.name, options, time.perf_counter() - began), reporter
+            reading = time.perf_counter() - began
+            reporter.notices(model.notices)
+            reporter.log(f"read {model.matrix.m:,} rows, {model.matrix.n:,} columns and {model.matrix.nonzeros:,} non-zeros")
+            options = replace(after(options, reading), goal=options.goal or (None if model.cost.any() else self.aimless))
+            answer = api.solve(model, **asdict(options), start=self.start, progress=reporter.solving, stop=SIGNALS.pending)
+        return model, replace(answer, input=source.name, stats=with_reading(answer, reading)), reporter
+
+
+def after(options: Options, seconds: float) -> Options:
+    """The options, with what is left of the time limit."""
+    return options if options.time_limit is None else replace(options, time_limit=max(options.time_limit - seconds, 0))
+
+
+def with_reading(answer: Outcome, seconds: float) -> dict[str, object]:
+    times = {"read": seconds, **answer.stats["seconds"]}
+    return {**answer.stats, "seconds": {name: round(value, 6) for name, value in times.items()}}
+
+
+def unread(name: str, options: Options, seconds: float) -> Answer:
+    """The answer of a job that was stopped before it had its model."""
+    stats = {"seconds": {"read": round(seconds, 6), "solve": 0.0}, "passes": 0}
+    goal, engine = options.goal or "objective", "newton" if options.engine == "auto" else options.engine
+    return Answer(input=name, goal=goal, status=Status.LIMIT, eps=options.eps, exact=options.exact, engine=engine, stats=stats)
+
+
+def deliver(answer: Outcome, output: Output) -> None:
+    """Write an answer. If its file cannot be written after all, standard output gets it, so that it is not lost."""
+    text = answer.to_json(2 if output.is_terminal else None).encode()
+    try:
+        output.save(text, b"\n")
+    except InputError as error:
+        if not output.is_file:
+            raise
+        try:
+            Output().save(text, b"\n")
+        except MpcError:
+            raise error from None
+        raise InputError(f"{error}; the answer went to standard output instead") from None
+
+
+def failure(source: Input, message: str, exit_status: int) -> Result:
+    complain(message)
+    line = {"format": FORMAT, "input": source.name, "status": "error", "message": message, "exit_status": exit_status}
+    return Result(json.dumps(line).encode(), exit_status)
+
+
+def details(answer: Answer) -> Iterator[str]:
+    """The lines of the summary after the first."""
+    if answer.status == Status.LIMIT and answer.x is None:
+        yield "stopped while reading the model"
+    if answer.ray:
+        names = [quote(name) for name, _ in zip(answer.ray, range(6), strict=False)]
+        yield f"nothing holds back {', '.join(names[:5])}{' and others' * (len(names) > 5)}"
+    if explanation := answer.explanation:
+        yield explanation["summary"]
+        for row in explanation["rows"]:
+            yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"
+        if more := explanation["count"] - len(explanation["rows"]):
+            yield f"        and {more:,} lighter ones, in certificate.y"
+
+
+def read_text(path: str) -> tuple[bytes, str]:
+    """An answer file's content, and its name for messages."""
+    from ..formats.source import Source
+
+    if path == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("the answer should be piped in, as in: mpc solve model.mps | mpc verify model.mps -")
+    source = Source(path)
+    return source.parse(Source.text), source.name
+
+
+def read_answer(path: str) -> Answer:
+    return Answer.from_json(*read_text(path))

@@ -1,0 +1,50 @@
+"""The live display on a terminal."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from rich.console import Console, Group, RenderableType
+from rich.filesize import decimal
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from ..driver import Progress
+
+
+class LiveDisplay:
+    """A bar, with a line of figures below it. All that comes from a file goes in as Text, never as markup."""
+
+    def __init__(self, name: str, eps: float) -> None:
+        self._name, self._eps, self._began, self._spinner = name, eps, time.perf_counter(), Spinner("dots")
+        self._stage, self._detail = "starting", ""
+        self._share: float | None = None
+        self._live = Live(console=Console(stderr=True), get_renderable=self._render, transient=True, redirect_stdout=False)
+        self._live.start()
+
+    def reading(self, done: int, total: int | None) -> None:
+        self._stage, self._share = "reading", done / total if total else None
+        self._detail = decimal(done) + (f" of {decimal(total)}" if total else "")
+
+    def counting(self, noun: str, done: int, total: int) -> None:
+        self._stage, self._share, self._detail = "solving", done / total, f"{done} of {total} {noun}"
+
+    def solving(self, progress: Progress, figures: str) -> None:
+        """The bar runs from an error of 100% to one of eps, on a logarithmic scale."""
+        error = max(progress.violation or 0, progress.gap or (0 if progress.objective is None else 1), self._eps)
+        self._stage, self._share = f"{progress.engine} on", max(math.log(error) / math.log(self._eps), 0)
+        self._detail = f"{figures}; aiming for {100 * self._eps:g}%"
+
+    def close(self) -> None:
+        self._live.stop()
+
+    def _render(self) -> RenderableType:
+        head = Table.grid(padding=(0, 1))
+        bar = ProgressBar(total=None if self._share is None else 1, completed=self._share or 0, width=30)
+        title = Text(f"{self._stage} {self._name}", "bold", no_wrap=True, overflow="ellipsis")
+        head.add_row(self._spinner, title, bar, Text(f"{time.perf_counter() - self._began:.0f} s", "dim"))
+        return Group(head, Text(f"  {self._detail}"))

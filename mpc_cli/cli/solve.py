@@ -1,0 +1,95 @@
+"""`mpc solve` and `mpc optimize`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from ..core.team import usable_cores
+from ..errors import InputError
+from .flags import FILE, input_flags, output_flags, solver_flags, take_inputs, take_options, together
+from .job import Job, Result, read_answer
+from .output import Output
+from .signals import SIGNALS
+
+_flags: Any = together(
+    click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
+    solver_flags(),
+    click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
+    output_flags,
+    click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the point as 'name value' lines."),
+    click.option("--plot", type=FILE, metavar="FILE.png", help="Also draw the objective and the bound closing in."),
+    click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
+    input_flags,
+)
+
+
+@click.command(short_help="Optimise a model, or find a feasible point.")
+@_flags
+def solve(files: tuple[str, ...], **given: Any) -> int:
+    """Optimise the objective; without one, find a feasible point or prove that there is none.
+
+    FILE is an MPS or LP file, plain or compressed. No file, or -, is standard input.
+    The answer is JSON, one line for each file.
+
+    \b
+    Examples:
+      mpc solve model.mps
+      mpc solve model.lp.gz --eps 0.001 --time-limit 60 -o answer.json
+      mpc solve models/*.mps --jobs 4 > answers.jsonl
+      mpc solve --covering sets.mtx --minimize costs.txt
+    """
+    return _run(files, given, "feasible")
+
+
+@click.command(short_help="Optimise a model, or the factor on its packing limits.")
+@_flags
+def optimize(files: tuple[str, ...], **given: Any) -> int:
+    """Optimise the objective; without one, minimise lambda subject to Px <= lambda p and Cx >= c.
+
+    FILE is an MPS or LP file, plain or compressed. No file, or -, is standard input.
+    The answer is JSON, one line for each file.
+
+    \b
+    Examples:
+      mpc optimize --eps 0.01 model.mps
+      zcat model.mps.gz | mpc optimize | jq .objective
+      mpc optimize --packing loads.mtx --covering jobs.mtx
+    """
+    return _run(files, given, "lambda")
+
+
+def _run(files: tuple[str, ...], given: dict[str, Any], aimless: str) -> int:
+    options, inputs = take_options(given), take_inputs(files, given)
+    paths, jobs = [path for source in inputs for path in source.paths], min(given["jobs"], len(inputs))
+    if len(inputs) > 1 and (given["solution"] or given["plot"]):
+        raise InputError("--solution and --plot take one model at a time")
+    if given["start"] == "-" and "-" in paths:
+        raise InputError("the model and --start cannot both be standard input")
+    if jobs > 1 and not options.threads:
+        options = replace(options, threads=max(1, usable_cores() // jobs))
+    output, extras = Output(given["output"], paths), None
+    if given["solution"] or given["plot"]:
+        from .extras import Extras
+
+        extras = Extras(given["solution"], given["plot"], given["output"], paths)
+    start = read_answer(given["start"]) if given["start"] else None
+    job = Job(options, aimless, start, given["quiet"], given["verbose"], live=jobs == 1, indent=output.is_terminal)
+    SIGNALS.defer()
+    if len(inputs) == 1:
+        return job.run_alone(inputs[0], output, extras)
+
+    results: Iterator[Result] = (job.run_among_others(source) for source in inputs if not SIGNALS.pending())
+    if jobs > 1:
+        from .batch import in_processes
+
+        results = in_processes(job, inputs, jobs)
+    status = 0
+    for line, exit_status in results:
+        output.write(line, b"\n")
+        status = status or exit_status
+    output.commit()
+    return status
