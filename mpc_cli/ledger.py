@@ -33,6 +33,8 @@ class Best:
         self._reduction, self.problem, self._goal = reduction, reduction.problem, reduction.goal
         self._offset, self._weight, self._terms = reduction.objective()
         self._exact = "covering" if self._goal == "lambda" else options.exact
+        covers, packs = self.problem.fixed_kinds
+        self._both_kinds = packs and (covers or bool(self.problem.level and not self.problem.level.packs))
         self._bounds_give = options.exact != "packing"
         self.eps = options.eps * (1 - 1e-6)  # the verifier's arithmetic differs a little
         self.y, self.bound, self._latest = np.zeros(self.problem.A.m), self.problem.trivial_bound(), engine
@@ -68,7 +70,7 @@ class Best:
     def accepts(self, measure: Measure, engine: str) -> bool:
         """Whether a point is within tolerance."""
         _, overload, shortfall, overflow = measure
-        give = self.eps if all(self.problem.fixed_kinds) else 0
+        give = self.eps if self._both_kinds else 0
         return (
             overload <= give * (self._exact == "covering")
             and shortfall <= give * (self._exact == "packing")

@@ -46,9 +46,11 @@ def repair_point(
     own = columns.A.times(x)
     if fixed_covering or max_min:
         own = _cover(team, columns, np.maximum(low, 0), high, x, own, prices)
-    if fixed_packing and max_min and not fixed_covering:
-        load = max(float((team.sum(own) / high).max()), 1)
-        x, own = x / load, own / load
+    if problem.level and max_min and fixed_packing and not fixed_covering:
+        whole = team.sum(own)
+        load = max(float((whole / high).max()), 1)
+        if exact == "packing" or problem.level_of(whole / load) <= problem.level.highest:
+            x, own = x / load, own / load
     elif fixed_packing and (exact == "packing" or not fixed_covering):
         own = _pack(team, columns, np.maximum(low, 0), high, x, own)
     return x, team.sum(own)

@@ -1,0 +1,24 @@
+"""Lines 5 to 8 of Figure 1."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from mpc_cli.engines.paper._potential cimport Pair, Potential, partials
+
+
+def raise_best(Potential s, int64_t until):
+    cdef Py_ssize_t j, best = 0
+    cdef double least = 0
+    cdef Pair sums
+    with nogil:
+        while s.uncovered and s.work < until:
+            least = INFINITY
+            for j in range(s.A.columns):
+                sums = partials(s, j)
+                if sums.packing < least * sums.covering:
+                    least, best = sums.packing / sums.covering, j
+            least *= s.total.covering / s.total.packing
+            if not least <= 1:  # line 5
+                break
+            s.increment(best)  # lines 6 to 8
+    return least <= 1

@@ -1,0 +1,46 @@
+from ...core.arrays import Floats
+from ...core.matrix import Matrix
+
+class Potential:
+    """The weights at x, where P is the matrix with its rows times scale[:, 0], and C with its rows times scale[:, 1].
+
+    It changes x and activity in place. With `deletes`, a covering row that reaches N loses its weight (line 6).
+    """
+
+    eps: float
+    N: float
+    deletes: bool
+    long_steps: bool
+    uncovered: int  # the covering rows below N
+    work: int  # the non-zeros visited
+    increments: int
+    phases: int
+    weights: Floats  # each row's packing and covering weight, up to a factor for each side
+    totals: tuple[float, float]  # of those weights
+    log_global: float  # ln global(x) = lmax(Px) + lmin(Cx)
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        scale: Floats,
+        x: Floats,
+        activity: Floats,
+        eps: float,
+        N: float,
+        deletes: bool,
+        long_steps: bool,
+    ) -> None: ...
+    def reweigh(self, first: int, stop: int, shared: int) -> None:
+        """Compute all weights from the activity. Of the first `shared` rows, the totals count only first:stop."""
+
+    def ratios(self, out: Floats) -> float:
+        """out[j] = ratio_j(x). Returns the least."""
+
+    def step_sizes(self, change: Floats) -> tuple[float, float]:
+        """For a direction that raises the activity by `change`: the step of line 7c, and the longest that may be tried."""
+
+    def changes(self, change: Floats, step: float, first: int, stop: int, out: Floats) -> None:
+        """Add to out[k] how a step of step * 2**k would change the two totals, through the rows first:stop."""
+
+    def keeps_lemma_2(self, packing: float, covering: float) -> bool:
+        """Whether this change of the totals raises lmax by at most 1 + eps times as much as lmin."""

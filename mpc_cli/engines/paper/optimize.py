@@ -1,0 +1,180 @@
+"""Section 5: optimisation as a search on lambda, with one of the three figures deciding each subproblem.
+
+The search keeps an interval whose lower end is proved by multipliers and whose upper end is met by a point.
+Asked only for a feasible point, `generic`, `phases` and `parallel` decide one system and need no search.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...reduction.problem import Problem
+from .. import Proposal, Task
+from ..repair import Columns, repair_multipliers, repair_point
+from . import generic, parallel, phases
+from .run import Run, safe_eps
+from .subproblems import Subproblems
+
+FIGURES = {"generic": generic, "phases": phases, "parallel": parallel}
+NEARLY_ZERO = 1e-30  # stands for lambda = 0, as a share of the upper end: the figures do not mind the width
+
+
+def propose(task: Task, name: str) -> Iterator[Proposal]:
+    problem = task.problem
+    if not any(problem.cost_signs) and not (problem.level and problem.level.rows.size):
+        problem = problem.without_objective()
+        if name == "optimize":
+            return _until_feasible(task, problem)
+    return Search(replace(task, problem=problem), name).proposals()
+
+
+def _until_feasible(task: Task, problem: Problem) -> Iterator[Proposal]:
+    """Minimise the factor on the packing limits: the driver stops once it is proved above 1, or met near 1."""
+    for proposal in Search(replace(task, problem=problem.stretched(), start=Proposal()), "optimize").proposals():
+        if proposal.x is not None and task.options.exact == "packing":
+            x = np.minimum(proposal.x, problem.upper)
+            proposal = proposal._replace(x=x / (1 + problem.measure(x).overload))
+        yield proposal
+
+
+class Search:
+    def __init__(self, task: Task, name: str) -> None:
+        self.task, self.problem, self.name = task, task.problem, name
+        self.figure = FIGURES[task.options.inner if name == "optimize" else name]
+        self.literal, self.exact = task.options.literal, "covering" if task.options.goal == "lambda" else task.options.exact
+        self.family = Subproblems(self.problem, self.exact)
+        self.lower, self.upper = 0.0, math.inf
+
+    def proposals(self) -> Iterator[Proposal]:
+        family, eps = self.family, self.task.options.eps
+        if family.moves:
+            self.lower = family.lambda_of(self.problem.trivial_bound())
+            self._offer(self.task.start)
+            yield self._offer(self.starting_interval())
+        strictness = 0.99  # falls whenever a subproblem fails to do what the paper promises, as with offsets it can
+        while strictness > 1e-9 and (not family.moves or self.upper > self.lower):
+            before = self.lower, self.upper
+            lam, error = self.next_subproblem()
+            if family.has_fixed_packing and (self.problem.fixed_kinds[0] or family.loosest() < math.inf):
+                error = min(error, eps)  # those rows do not stretch, so their error is the user's
+            yield from self.decide(lam, error * strictness)
+            if not self._narrowed(*before):
+                strictness /= 2
+
+    def starting_interval(self) -> Proposal:
+        """Each covering row takes the column that covers it at the least total load on the packing rows.
+
+        If those loads sum to L, their columns together meet lambda = L, and the dearest alone proves lambda >= L / m^2.
+        """
+        system, team = self.family.system(1), self.problem.team
+        pack = system.pack
+        if not self.family.maximizing:  # only the rows that lambda moves
+            pack = np.where(self.family.system(math.inf).pack > 0, 0, pack)
+        load = system.A.dots(pack)
+        best, column = system.A.row_maxima(1 / np.maximum(load, 1e-200))
+        rows = np.flatnonzero(system.cover)
+        overall = team.combine(np.maximum, best[rows])
+        mine = rows[(best[rows] == overall) & (overall > 0)]
+        amounts = 1 / (system.cover[mine] * best[mine] * np.maximum(load, 1e-200)[column[mine]])
+        x = np.bincount(column[mine], amounts, system.A.n).astype(np.float64)
+        weights = -pack
+        if rows.size and overall.all():
+            dearest = np.argmin(overall * system.cover[rows])
+            weights[rows[dearest]] += 1 / overall[dearest] if overall[dearest] < 1e100 else 0
+        return Proposal(self.family.point(x, system.times(x), 1), *self.family.multipliers(weights))
+
+    def next_subproblem(self) -> tuple[float, float]:
+        """lambda', and the error eps' to which it is decided."""
+        if self.upper == math.inf:
+            return self.family.loosest(), 0.5
+        if self.lower == 0:
+            return NEARLY_ZERO * self.upper, 0.5
+        if self.upper > 2 * self.lower:  # binary search on the exponent
+            return math.sqrt(self.lower * self.upper / 1.5), 0.5
+        delta = self.upper / self.lower - 1  # each of these steps leaves at most 3/4 of it
+        return self.lower * (1 + delta / 4), delta / 4
+
+    def _narrowed(self, lower: float, upper: float) -> bool:
+        if upper == math.inf or lower == 0:
+            return (self.upper < upper) if upper == math.inf else (self.lower > 0 or self.upper == 0)
+        return math.log(max(self.upper / self.lower, 1)) <= 0.9 * math.log(upper / lower)
+
+    def decide(self, lam: float, error: float) -> Iterator[Proposal]:
+        """Find x with Cx >= 1 and Px <= 1 + error at this lambda, or weights that prove Px <= 1 out of reach."""
+        system, tally, team = self.family.system(lam), self.task.tally, self.problem.team
+        tally.subproblems += 1
+        if not system.cover.any() or not team.any(system.pack.any()):
+            yield self._offer(Proposal(np.zeros(system.A.n)))
+            return
+        nonzeros = team.total(system.A.nonzeros)
+        stint, safe = int(min(max(10 * nonzeros, 3e5), 2e7)), safe_eps(error, system.constraints)
+        eps = safe if self.literal else min(8 * error, 0.5)  # a larger eps often does as well as it promises
+        while True:
+            run = self.figure.start(system, eps, self.literal)
+            base, look_at = replace(tally), 0.0
+            for finished in _then_finished(self.figure.steps(run, stint)):
+                work = team.total(run.work)
+                tally.passes = base.passes + work / max(self.problem.nonzeros, 1)
+                tally.increments, tally.phases = base.increments + run.increments, base.phases + run.phases
+                close_enough = run.heaviest_load() <= (1 + error) * run.least_cover() and run.least_cover() > 0
+                if not finished and (self.literal or (work < look_at and not close_enough)):
+                    yield Proposal()
+                    continue
+                look_at = 1.2 * work
+                yield from self._findings(run, lam)
+                if close_enough or run.infeasible or self._settled(lam, error):
+                    return
+            if eps <= safe:
+                return
+            eps = max(eps / 2, safe)
+
+    def _settled(self, lam: float, error: float) -> bool:
+        return self.family.moves and (self.lower >= lam or self.upper <= lam * (1 + error) and self.upper < math.inf)
+
+    def _findings(self, run: Run, lam: float) -> Iterator[Proposal]:
+        """What a run's x and weights are worth, as they stand and then repaired."""
+        family, problem, cover = self.family, self.problem, run.least_cover()
+        x = family.point(run.x, run.activity, cover) if cover > 0 else None
+        if x is not None and self.lower == 0 and lam <= NEARLY_ZERO * self.upper < math.inf:
+            x = family.at_floor(x)
+        if x is not None:
+            yield self._offer(Proposal(x))
+        if run.uncovered:
+            packing, covering = run.prices()
+            yield self._offer(Proposal(None, *family.multipliers(min(run.least_ratio(), 1e100) * covering - packing)))
+            if not self.literal:
+                y, farkas = family.multipliers(covering - packing)
+                rows = problem.without_objective() if farkas else problem
+                y, _ = repair_multipliers(rows, y, rows.cost - rows.A.dots(y), family.value_of(lam))
+                yield self._offer(Proposal(None, y, farkas))
+                usual = float(np.sum(covering * run.activity))  # the cover of the rows that carry the weight
+                x = family.point(run.x, run.activity, usual) if usual > 0 and lam > NEARLY_ZERO * self.upper else x
+        if x is not None and (not self.literal or not self.task.accepts(problem.measure(x), self.name)):
+            yield self._offer(Proposal(self._repaired(x, run, lam)))
+
+    def _repaired(self, x: Floats, run: Run, lam: float) -> Floats:
+        problem = self.problem
+        charges = run.system.A.dots(run.prices()[0] + run.system.pack / run.system.constraints) + 1e-200
+        columns, level = Columns.of(problem, slice(None)), self.family.value_of(lam)
+        return repair_point(problem, columns, np.minimum(x, problem.upper), level, self.exact, lambda: charges)[0]
+
+    def _offer(self, proposal: Proposal) -> Proposal:
+        """Move the ends of the interval by what a proposal is worth."""
+        if self.family.moves and proposal.x is not None:
+            measure = self.problem.measure(proposal.x)
+            if self.task.accepts(measure, self.name):
+                self.upper = min(self.upper, self.family.lambda_of(measure.value))
+        if self.family.moves and proposal.y is not None and not proposal.farkas:
+            self.lower = max(self.lower, self.family.lambda_of(self.problem.bound(proposal.y)))
+        return proposal
+
+
+def _then_finished(pauses: Iterator[None]) -> Iterator[bool]:
+    """False at each pause, and True at the end."""
+    yield from (False for _ in pauses)
+    yield True

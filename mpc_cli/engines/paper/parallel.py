@@ -1,0 +1,75 @@
+"""Figure 3: raise all eligible columns at once, each in proportion to its value. For equations it is Figure 5.
+
+An increment multiplies each eligible column by at least 1 + eps / N, so a phase is over in polylogarithmically many.
+Each is two products with the matrix, which the members of a team share by columns.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...core.arrays import Floats
+from .run import Run, System
+
+DOUBLINGS = 4  # tried in one visit to the rows
+
+
+def start(system: System, eps: float, literal: bool) -> Run:
+    """Line 0, over the positive entries only. A column that never packs is sized by its covering entries."""
+    widest = system.A.column_maxima(system.pack)
+    if not widest.all():
+        widest = np.where(widest > 0, widest, system.A.column_maxima(system.cover))
+    x = np.divide(1, system.team.total(system.A.n) * widest, out=np.zeros(widest.size), where=widest > 0)
+    return Run(system, x, eps, literal, deletes=not system.is_equations)  # Figure 5 needs no line 6
+
+
+def steps(run: Run, stint: int, steer: Callable[[Floats], Floats] | None = None) -> Iterator[None]:
+    """Pauses after about `stint` visits to non-zeros. `steer` gives a factor for each column's increment."""
+    system, team, eps = run.system, run.system.team, run.eps
+    ratio, log_g, doublings = np.empty(run.x.size), -math.inf, 0
+    every = max(1, stint // int(2 * team.total(system.A.nonzeros) + 1000))
+    while run.uncovered:  # line 4
+        least = -team.largest(-run.ratios(ratio))
+        stale = math.exp(min(run.log_global - log_g, 700))  # global / g
+        if least * stale > 1 + eps or stale > 1e300:  # line 5a
+            log_g, stale, run.phases = run.log_global, 1.0, run.phases + 1  # line 5b
+        if least > 1 and (stale == 1 or run.long_steps):  # line 5c
+            run.infeasible = True
+            return
+        if run.long_steps:  # soft weights: the better the ratio, the larger the share
+            alpha = run.x * np.maximum(1 + eps - ratio, 0)
+        else:
+            alpha = run.x * (ratio * stale <= 1 + eps)  # line 7b
+        if steer:
+            alpha *= steer(run.x)
+        change = system.times(alpha)
+        step, longest = map(min, zip(*team.gather(run.step_sizes(change)), strict=True))  # line 7c
+        if run.long_steps:
+            doublings = _doublings(run, change, step, int(math.log2(max(longest / step, 1))), doublings)
+            step *= 2**doublings
+        run.x += step * alpha  # line 8
+        run.activity += step * change
+        run.refresh()  # with line 6
+        run.increments, run.work = run.increments + 1, run.work + system.A.nonzeros
+        if run.increments % every == 0:
+            yield
+
+
+def _doublings(run: Run, change: Floats, step: float, most: int, last: int) -> int:
+    """How often the step can be doubled with Lemma 2 still holding. The search starts near the last answer."""
+    system, good, bad = run.system, 0, most + 1
+    first = max(1, min(last, most) - DOUBLINGS // 2 + 1)
+    while bad - good > 1:
+        totals = np.zeros((min(DOUBLINGS, bad - first), 2))
+        for rows in (run.my_rows, (system.shared, system.A.m)):
+            run.changes(change, step * 2**first, *rows, totals)
+        for k, (packing, covering) in enumerate(sum(system.team.gather(totals)).tolist(), first):
+            if not run.keeps_lemma_2(packing, covering):
+                bad = k
+                break
+            good = k
+        first = good + 1 if good >= first else max(good + 1, bad - DOUBLINGS)
+    return good
