@@ -20,8 +20,8 @@ def extension(name: str, source: str) -> Extension:
     return Extension(
         name,
         [source],
-        include_dirs=["mpc_cli/core"],
-        depends=["mpc_cli/core/machine.h"],
+        include_dirs=["mpc_cli/core", str(Path(source).parent)],
+        depends=[str(header) for header in Path("mpc_cli").rglob("*.h")],
         extra_compile_args=[] if sys.platform == "win32" else OPTIMISE + SANITIZE,
         extra_link_args=SANITIZE,
     )

@@ -37,7 +37,7 @@ class Best:
         self._both_kinds = packs and (covers or bool(self.problem.level and not self.problem.level.packs))
         self._bounds_give = options.exact != "packing"
         self.eps = options.eps * (1 - 1e-6)  # the verifier's arithmetic differs a little
-        self.y, self.bound, self._latest = np.zeros(self.problem.A.m), self.problem.trivial_bound(), engine
+        self.y, self.bound, self._latest = np.zeros(self.problem.A.m), self.problem.trivial_bound, engine
         self.point = self._measured(np.zeros(self.problem.A.n), engine)
 
     @cached

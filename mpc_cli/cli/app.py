@@ -24,9 +24,20 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command = getattr(import_module(f"{__package__}.{COMMANDS[cmd_name]}"), cmd_name)
+        _keep_freed_memory()
         gc.freeze()
         gc.enable()
         return command
+
+
+def _keep_freed_memory() -> None:
+    """By default glibc hands large arrays back to the system, and every new one is paid for again in page faults."""
+    import ctypes
+
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        trim_threshold, mmap_threshold, arena_max = -1, -3, -8
+        for parameter, value in ((trim_threshold, 1 << 28), (mmap_threshold, 1 << 24), (arena_max, 1)):
+            if not os.environ.get("NOMALL"): mallopt(parameter, value)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -5,13 +5,12 @@ cdef extern from "machine.h" nogil:
     double greater "mpc_max"(double a, double b)
     void prefetch "mpc_prefetch"(const void* address)
 
-
-cdef struct Csc:
-    Py_ssize_t rows, columns
-    const int64_t* start
-    const int32_t* row
-    const double* value
-    int64_t mask  # 0 when all entries share value[0], else all ones
+    ctypedef struct Csc "mpc_csc":
+        int64_t rows, columns
+        const int64_t* start
+        const int32_t* row
+        const double* value
+        int64_t mask
 
 
 cdef class Columns:
@@ -24,15 +23,6 @@ cdef inline double entry(const Csc* A, int64_t q) noexcept nogil:
 
 cdef inline double clip(double value, double low, double high) noexcept nogil:
     return lesser(greater(value, low), high)
-
-
-cdef inline double column_dot(const Csc* A, Py_ssize_t j, const double* y) noexcept nogil:
-    """A[:, j] @ y"""
-    cdef double total = 0
-    cdef int64_t q
-    for q in range(A.start[j], A.start[j + 1]):
-        total += entry(A, q) * y[A.row[q]]
-    return total
 
 
 cdef inline void add_column(const Csc* A, Py_ssize_t j, double step, double* activity) noexcept nogil:

@@ -14,8 +14,8 @@ def times(matrix: Columns, x: Floats, out: Floats) -> None:
 def times_with_terms(matrix: Columns, x: Floats, out: Floats, terms: Floats) -> None:
     """out += A @ x, and terms += abs(A) @ abs(x)"""
 
-def dots(matrix: Columns, y: Floats, out: Floats, avx2: bool) -> None:
-    """out = A.T @ y, where a matrix with one shared value counts as all ones. Needs at least one entry."""
+def dots(matrix: Columns, y: Floats, out: Floats, terms: Floats | None, avx2: bool) -> None:
+    """out = A.T @ y, and terms = abs(A).T @ abs(y). Needs at least one entry."""
 
 def dot_terms(matrix: Columns, y: Floats, columns: Ints, out: Floats) -> None:
     """out = abs(A[:, columns]).T @ abs(y)"""

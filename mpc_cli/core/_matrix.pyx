@@ -4,8 +4,7 @@ from libc.math cimport fabs
 
 cdef extern from "machine.h" nogil:
     bint mpc_has_avx2()
-    void mpc_dots_avx2(int64_t, const int64_t*, const int32_t*, const double*, const double*, double*)
-    void mpc_dots_portable(int64_t, const int64_t*, const int32_t*, const double*, const double*, double*)
+    int64_t mpc_dots_avx2(Csc A, const double* y, double* out, double* terms)
 
 
 cdef class Columns:
@@ -40,14 +39,21 @@ def times_with_terms(Columns matrix, const double[:] x, double[::1] out, double[
                     terms[A.row[q]] += fabs(entry(&A, q) * x[j])
 
 
-def dots(Columns matrix, const double[::1] y, double[::1] out, bint avx2):
+def dots(Columns matrix, const double[::1] y, double[::1] out, double[::1] terms, bint avx2):
     cdef Csc A = matrix.csc
-    cdef const double* value = A.value if A.mask else NULL
+    cdef double* sizes = &terms[0] if terms is not None else NULL
+    cdef Py_ssize_t j
+    cdef int64_t q
+    cdef double total, size
     with nogil:
-        if avx2:
-            mpc_dots_avx2(A.columns, A.start, A.row, value, &y[0], &out[0])
-        else:
-            mpc_dots_portable(A.columns, A.start, A.row, value, &y[0], &out[0])
+        for j in range(mpc_dots_avx2(A, &y[0], &out[0], sizes) if avx2 else 0, A.columns):
+            total = size = 0
+            for q in range(A.start[j], A.start[j + 1]):
+                total += entry(&A, q) * y[A.row[q]]
+                size += fabs(entry(&A, q) * y[A.row[q]])
+            out[j] = total
+            if sizes:
+                sizes[j] = size
 
 
 def dot_terms(Columns matrix, const double[::1] y, const int64_t[::1] columns, double[::1] out):

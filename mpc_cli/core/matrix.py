@@ -70,15 +70,12 @@ class Matrix(_matrix.Columns):
         _matrix.times_with_terms(self, x, out, terms)
         return out, terms
 
-    def dots(self, y: Floats) -> Floats:
-        """A.T @ y"""
-        assert y.size == self.m
-        if not self.nonzeros:
-            return np.zeros(self.n)
+    def dots(self, y: Floats, terms: Floats | None = None) -> Floats:
+        """A.T @ y. If given, `terms` is filled with abs(A).T @ abs(y) in the same pass."""
+        assert y.size == self.m and (terms is None or terms.size == self.n)
         out = np.empty(self.n)
-        _matrix.dots(self, np.ascontiguousarray(y), out, AVX2)
-        if is_constant(self.value) and self.value[0] != 1:
-            out *= self.value[0]
+        if self.n:
+            _matrix.dots(self, np.ascontiguousarray(y) if self.m else np.zeros(1), out, terms, AVX2)
         return out
 
     def dot_terms(self, y: Floats, columns: Ints) -> Floats:

@@ -7,12 +7,10 @@ In a team, each member mends the share of a row that its own columns supply.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, pick
-from ..core.matrix import Matrix
+from ..core.arrays import Floats
 from ..core.team import Team
 from ..reduction.problem import Problem
 from . import _repair
@@ -20,39 +18,26 @@ from . import _repair
 MET = 1e-12  # a row that lacks less than this share of its limit is met
 
 
-@dataclass(frozen=True)
-class Columns:
-    """Some of a problem's columns, among them all that are not 0."""
-
-    A: Matrix
-    cost: Floats
-    upper: Floats
-
-    @classmethod
-    def of(cls, problem: Problem, which: Ints | slice) -> Columns:
-        return cls(problem.A.columns(which), pick(problem.cost, which), pick(problem.upper, which))
-
-
 def repair_point(
-    problem: Problem, columns: Columns, x: Floats, level: float, exact: str, prices: Callable[[], Floats]
+    problem: Problem, x: Floats, level: float, exact: str, prices: Callable[[], Floats]
 ) -> tuple[Floats, Floats]:
-    """A copy of x that meets the exact kind of limit, and its activity.
+    """A copy of x that meets the exact kind of limit, if these columns can; and its activity.
 
     A max-min's rows are raised to `level`. `prices` gives each column's positive price, should any have to be bought.
     """
     team, (fixed_covering, fixed_packing), x = problem.team, problem.fixed_kinds, x.copy()
     max_min = problem.level is not None and not problem.level.packs
     low, high = problem.limits(level) if max_min else problem.fixed_limits
-    own = columns.A.times(x)
+    own, low = problem.A.times(x), np.maximum(low, 0)
     if fixed_covering or max_min:
-        own = _cover(team, columns, np.maximum(low, 0), high, x, own, prices)
+        own = _cover(problem, low, high, x, own, prices)
     if problem.level and max_min and fixed_packing and not fixed_covering:
         whole = team.sum(own)
         load = max(float((whole / high).max()), 1)
         if exact == "packing" or problem.level_of(whole / load) <= problem.level.highest:
             x, own = x / load, own / load
     elif fixed_packing and (exact == "packing" or not fixed_covering):
-        own = _pack(team, columns, np.maximum(low, 0), high, x, own)
+        own = _pack(problem, low, high, x, own)
     return x, team.sum(own)
 
 
@@ -61,44 +46,45 @@ def _share(team: Team, own: Floats, whole: Floats) -> Floats | float:
     return 1.0 if team.size == 1 else np.divide(own, whole, out=np.full(own.size, 1 / team.size), where=whole > 0)
 
 
-def _cover(
-    team: Team, columns: Columns, low: Floats, high: Floats, x: Floats, own: Floats, prices: Callable[[], Floats]
-) -> Floats:
+def _cover(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats, prices: Callable[[], Floats]) -> Floats:
     """Grow the columns in use, buy what is still lacking, then trim the surplus. Returns the member's new activity."""
-    A, whole = columns.A, team.sum(own)
+    A, team, whole = problem.A, problem.team, problem.team.sum(own)
     mine = low * _share(team, own, whole)
     surplus, enough = own - mine, whole > 0.2 * low  # growing a row from almost nothing would blow up its columns
-    _repair.grow(A, columns.upper, np.divide(low - whole, whole, out=np.zeros(A.m), where=enough), x, surplus)
-    own = _buy(team, columns, low, x, surplus + mine, prices)
+    _repair.grow(A, problem.upper, np.divide(low - whole, whole, out=np.zeros(A.m), where=enough), x, surplus)
+    own = buy(problem, low, x, surplus + mine, prices)
     share = _share(team, own, team.sum(own))
     surplus = own - low * share
-    _repair.trim(A, columns.cost, (high - low) * np.maximum(share, 1e-300), x, surplus)
+    _repair.trim(A, problem.cost, (high - low) * np.maximum(share, 1e-300), x, surplus)
     return surplus + low * share
 
 
-def _buy(team: Team, columns: Columns, low: Floats, x: Floats, own: Floats, prices: Callable[[], Floats]) -> Floats:
-    """Each row that lacks takes its best columns; as those reach their bounds, it grows less choosy."""
-    value = None
+def buy(problem: Problem, low: Floats, x: Floats, own: Floats, prices: Callable[[], Floats]) -> Floats:
+    """Each row that lacks takes its best columns; as those reach their bounds, it grows less choosy.
+
+    Raises x in place, and returns the member's new activity.
+    """
+    team, value = problem.team, None
     for choosiness in (1, 1, 0.9, 0.7, 0.3, 0.01, *[1e-12] * team.size):
         surplus = team.sum(own) - low
         lacks = surplus < -MET * low
         if not lacks.any():
             break
-        value = np.where(x < columns.upper * (1 - MET), 1 / prices() if value is None else value, 0)
-        best, _ = columns.A.row_maxima(value)
+        value = np.where(x < problem.upper * (1 - MET), 1 / prices() if value is None else value, 0)
+        best, _ = problem.A.row_maxima(value)
         if team.size > 1:  # the member with the best column serves the row
             leads = (best == team.combine(np.maximum, best)) & (best > 0)
             lacks &= team.combine(np.minimum, np.where(leads, team.rank, team.size)) == team.rank
         own = own - surplus
-        _repair.buy(columns.A, columns.upper, value, np.where(lacks & (best > 0), choosiness * best, np.inf), x, surplus)
+        _repair.buy(problem.A, problem.upper, value, np.where(lacks & (best > 0), choosiness * best, np.inf), x, surplus)
         own += surplus
     return own
 
 
-def _pack(team: Team, columns: Columns, low: Floats, high: Floats, x: Floats, own: Floats) -> Floats:
+def _pack(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats) -> Floats:
     """Shrink the columns of overloaded rows, then fill the room that is left. Returns the member's new activity."""
-    A, whole = columns.A, team.sum(own)
-    high = np.minimum(high, 2 * (whole + low) + 1e-300) if high.max() == np.inf else high
+    A, team, whole = problem.A, problem.team, problem.team.sum(own)
+    high = np.where(high < np.inf, high, 1e3 * (whole + low) + 1e-300)  # no limit, but one that arithmetic can use
     mine = high * _share(team, own, whole)
     room = mine - own
     _repair.shrink(A, 1 - high / np.maximum(whole, high), x, room)
@@ -106,7 +92,7 @@ def _pack(team: Team, columns: Columns, low: Floats, high: Floats, x: Floats, ow
         own = A.times(x)
         mine = high * _share(team, own, team.sum(own))
         room = mine - own
-    _repair.fill(A, columns.cost, columns.upper, mine * (1 - low / high), x, room)
+    _repair.fill(A, problem.cost, problem.upper, mine * (1 - low / high), x, room)
     return mine - room
 
 

@@ -122,9 +122,9 @@ class Reduction:
         model, steps, t = self.model, self._steps, self.form.level
         core = np.zeros(steps.A.n)
         core[steps.givers] = np.where((steps.cost[steps.givers] < 0) & (steps.giver_upper < np.inf), steps.giver_upper, 0)
-        if steps.shift.any():
+        if steps.shifted:
             core += steps.shift
-        used = support(core) if steps.givers.size or steps.shift.any() else steps.givers
+        used = support(core) if steps.givers.size or steps.shifted else steps.givers
         products = pick(model.cost, self._core)[used] * core[used]
         offset = model.sense * (self.team.total(float(products.sum())) + model.offset)
         terms = self.team.total(float(np.abs(products[steps.gone[used]]).sum())) + abs(model.offset)
@@ -135,7 +135,9 @@ class Reduction:
         problem, shift = self.problem, self._steps.shift
         if problem.level:
             return abs(value * self.form.level.cost) if self.form.level and self.goal == "objective" else abs(value)
-        return self.team.total(dot(np.abs(problem.cost), np.abs(x + shift[self._columns]) if shift.any() else x))
+        if not self._steps.shifted and not all(problem.cost_signs):
+            return abs(value)
+        return self.team.total(dot(np.abs(problem.cost), np.abs(x + shift[self._columns])))
 
     def carry_over(self, x: Floats | None, y: Floats | None) -> tuple[Floats | None, Floats | None]:
         """The nearest that the problem has to a point and multipliers of the model."""
@@ -157,7 +159,7 @@ class Reduction:
         if self.team.any(steps.givers.size):
             wanted = steps.wanted - s.stretch * value if s and not s.packs else steps.wanted
             steps.place_givers(core, np.maximum(wanted - self.team.sum(steps.A.times(core)), 0))
-        if steps.shift.any():
+        if steps.shifted:
             core += steps.shift
         if self.goal == "lambda" and (own := self._own):
             activity, rows = self.team.sum(steps.A.times(core)), np.flatnonzero(own.stretch)

@@ -81,7 +81,8 @@ class Presolve:
     def _shift(self, low_stretches: Flags, high_stretches: Flags) -> None:
         """Move the lower bounds to 0. Covering limits that are then met go; a packing limit below 0 cannot be met."""
         self.noise = np.zeros(self.A.m)
-        if self.team.any(support(self.shift).size):
+        self.shifted = self.team.any(support(self.shift).size)
+        if self.shifted:
             resting, terms = map(self.team.sum, self.A.times_with_terms(self.shift))
             self.upper, self.noise = self.upper - self.shift, ROUNDING * terms
             self.low -= resting

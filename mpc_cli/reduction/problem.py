@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, constant, dot, is_constant, support
+from ..core.arrays import Flags, Floats, Ints, constant, dot, is_constant, pick
 from ..core.cached import cached
 from ..core.matrix import Matrix
 from ..core.team import ALONE, Team
@@ -85,6 +85,12 @@ class Problem:
         low, high = self.fixed_limits
         return bool(low.max(initial=-np.inf) > -np.inf), bool(high.min(initial=np.inf) < np.inf)
 
+    @cached
+    def _demands(self) -> Ints | slice:
+        """The rows with a fixed covering limit."""
+        has = self.fixed_limits[0] > 0
+        return slice(None) if has.all() else np.flatnonzero(has)
+
     def limits(self, t: float) -> tuple[Floats, Floats]:
         """low and high, at a given level."""
         if not self.level:
@@ -92,6 +98,14 @@ class Problem:
         moved = (self.high if self.level.packs else self.low).copy()
         moved[self.level.rows] += self.level.stretch * (t if self.level.packs else -t)
         return (self.low, moved) if self.level.packs else (moved, self.high)
+
+    def restricted(self, columns: Ints) -> Problem:
+        """The same rows over some of the columns, which are copied together."""
+        cost, upper = (np.ascontiguousarray(pick(vector, columns)) for vector in (self.cost, self.upper))
+        part = replace(self, A=self.A.columns(columns), cost=cost, upper=upper)
+        for name in ("covers", "packs", "cost_signs", "capped", "fixed_limits", "fixed_kinds", "_demands"):
+            vars(part)[name] = getattr(self, name)
+        return part
 
     def without_objective(self) -> Problem:
         """The same rows with nothing to minimise, a level being at its highest."""
@@ -114,16 +128,21 @@ class Problem:
         beyond = activity[level.rows] - (self.high if level.packs else self.low)[level.rows]
         return float(np.max(beyond / (level.stretch if level.packs else -level.stretch), initial=level.lowest))
 
-    def measure(self, x: Floats, activity: Floats | None = None) -> Measure:
+    def excesses(self, activity: Floats) -> tuple[float, float]:
+        """The largest relative excess over a fixed packing limit, and the largest shortfall of a fixed covering one."""
+        (low, high), (covers, packs) = self.fixed_limits, self.fixed_kinds
+        overload = float((activity / high).max()) - 1 if packs else 0
+        shortfall = 1 - float((activity[self._demands] / low[self._demands]).min()) if covers else 0
+        return max(overload, 0), max(shortfall, 0)
+
+    def measure(self, x: Floats) -> Measure:
         """A point with a value that is not finite, or is negative, gets an infinite shortfall."""
         team = self.team
         if team.any(not (x.min(initial=0) >= 0 and x.max(initial=0) < np.inf)):
             return Measure(math.inf, math.inf, math.inf, math.inf)
-        activity = self.activity(x) if activity is None else activity
-        (low, high), (covers, packs) = self.fixed_limits, self.fixed_kinds
-        overload = float((activity / high).max()) - 1 if packs else 0
-        shortfall = 1 - float(np.min(activity / low, where=low > 0, initial=1)) if covers else 0
-        overflow = team.largest(float((x / self.upper).max()) - 1 if self.capped else 0)
+        activity = self.activity(x)
+        overload, shortfall = self.excesses(activity)
+        overflow = team.largest(float((x / self.upper).max()) - 1 if self.capped and (x > self.upper).any() else 0)
         value = self.level_of(activity) if self.level else team.total(dot(self.cost, x))
         if self.level and value > self.level.highest:
             over = (value - self.level.highest) / max(abs(value), abs(self.level.highest))
@@ -131,9 +150,8 @@ class Problem:
         return Measure(value, *(excess if excess > ROUNDING else 0.0 for excess in (overload, shortfall, overflow)))
 
     def row_terms(self, y: Floats) -> Floats:
-        """y times the limit that its sign picks, for its non-zeros. A wrong sign gives -inf."""
-        used = support(y)
-        return y[used] * np.where(y[used] > 0, self.low[used], self.high[used])
+        """y times the limit that its sign picks. A wrong sign gives -inf."""
+        return y * np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
 
     def column_terms(self, y: Floats) -> float:
         """What the columns with a negative reduced cost take from the bound, at their upper bounds."""
@@ -150,12 +168,17 @@ class Problem:
         assert level
         return dot(np.maximum(-y[level.rows] if level.packs else y[level.rows], 0), level.stretch)
 
+    @cached
     def trivial_bound(self) -> float:
         """The bound that y = 0 proves."""
         if self.level:
             return self.level.lowest
-        gains = np.flatnonzero(self.cost < 0) if self.cost_signs[1] else np.empty(0, np.int64)
-        return self.team.total(dot(self.cost[gains], self.upper[gains]))
+        if not self.cost_signs[1]:
+            return 0.0
+        if self.team.any(not self.capped and self.cost.min(initial=0) < 0):
+            return -math.inf
+        gains = np.flatnonzero(self.cost < 0)
+        return self.team.total(float(np.sum(self.cost[gains] * self.upper[gains])))
 
     def bound(self, y: Floats, column_terms: float | None = None) -> float:
         """The lower bound that y proves on the value; inf if it proves that there is no feasible point."""

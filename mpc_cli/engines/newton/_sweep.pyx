@@ -1,18 +1,14 @@
 """The inner loops of the augmented Lagrangian. lagrangian.py explains the state of a row."""
 
-from libc.math cimport fabs
+from libc.math cimport copysign, fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, greater, lesser, prefetch
+from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, greater, lesser
 
-cdef struct Row:  # half a cache line
-    double s, rho, low, high
-
-cdef double KEEP = 0.05, OMEGA = 1
-cdef int MODE = 0
-def knobs(keep, omega, mode):
-    global KEEP, OMEGA, MODE
-    KEEP, OMEGA, MODE = keep, omega, mode
+cdef extern from "sweep.h" nogil:
+    ctypedef struct Row "mpc_row":  # half a cache line
+        double s, rho, low, high
+    int64_t mpc_sweep_avx2(Csc, const double*, const double*, double*, Row*, int32_t*, int64_t, void*)
 
 
 cdef inline double lack(const Row* row, double s) noexcept nogil:
@@ -20,27 +16,33 @@ cdef inline double lack(const Row* row, double s) noexcept nogil:
     return clip(s, row.low, row.high) - s
 
 
-cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upper, double* x, Row* rows) noexcept nogil:
-    """One projected Newton step. False if the column rests on a bound and is far from leaving it."""
-    cdef double slope = cost, terms = fabs(cost), curve = 0, steepest = 0, a, gap, step, lead = 0
+cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upper, double* x,
+                             Row* rows) noexcept nogil:
+    """One projected Newton step. False if the column is at rest."""
+    cdef double push = -cost, awake = 0, asleep = 0, late = 0, a, gap, room, trial, nearest, distance
     cdef int64_t q, first = A.start[j], stop = A.start[j + 1]
     cdef Row* row
     for q in range(first, stop):
         row, a = &rows[A.row[q]], entry(A, q)
         gap = lack(row, row.s)
-        slope -= row.rho * a * gap
-        terms += row.rho * a * fabs(gap)
-        curve += row.rho * a * a * (gap != 0)
-        steepest += row.rho * a * a
-    if (x[0] == 0) & (slope >= 0) | (x[0] == upper) & (slope <= 0):
-        return fabs(slope) <= KEEP * terms
-    slope *= OMEGA
-    step = clip(-slope / greater(curve, 1e-3 * steepest), -x[0], upper - x[0])
-    if curve < steepest:  # count the rows that this step would switch on, and step again
-        for q in range(first, stop):
-            row, a = &rows[A.row[q]], entry(A, q)
-            curve += row.rho * a * a * ((lack(row, row.s) == 0) & (lack(row, row.s + a * step) != 0))
-        step = clip(-slope / greater(curve, 1e-3 * steepest), -x[0], upper - x[0])
+        push += row.rho * a * gap
+        awake += row.rho * a * a if gap != 0 else 0
+        asleep += row.rho * a * a if gap == 0 else 0
+    room = upper - x[0] if push > 0 else x[0]
+    if room == 0 or push == 0:
+        return False
+
+    # A row with no price adds no curvature, until the step wakes it. So find the rows that a trial step would wake,
+    # and take it that all of them wake where the first does. That step can fall short, but never overshoots.
+    awake += 1e-30 * asleep
+    nearest = trial = lesser(fabs(push) / awake, room)
+    for q in range(first, stop):
+        row, a = &rows[A.row[q]], entry(A, q)
+        distance = (row.high - row.s if push > 0 else row.s - row.low) / a
+        if lack(row, row.s) == 0 and distance < trial:
+            late += row.rho * a * a
+            nearest = lesser(distance, nearest)
+    cdef double step = copysign(lesser((fabs(push) + late * nearest) / (awake + late), room), push)
     x[0] = lesser(x[0] + step, upper)
     for q in range(first, stop):
         rows[A.row[q]].s += entry(A, q) * step
@@ -56,27 +58,37 @@ cdef inline uint64_t next_random(uint64_t* state) noexcept nogil:
 def shuffle(int64_t[::1] items, uint64_t[::1] random):
     cdef Py_ssize_t k, other
     with nogil:
-        for k in range(items.shape[0] - 1, 0, -1):
+        for k in range(1, items.shape[0]):
             other = (next_random(&random[0]) * (k + 1)) >> 32
             items[k], items[other] = items[other], items[k]
 
 
-def sweep(Columns matrix, const double[:] cost, const double[:] upper, double[::1] x, double[:, ::1] state,
-          int32_t[::1] active, const int64_t[::1] order, Py_ssize_t block):
+def sweep(Columns matrix, const double[::1] cost, const double[::1] upper, double[::1] x,
+          double[:, ::1] state, int32_t[::1] active, const int64_t[::1] order, Py_ssize_t block, double[::1] scratch):
     cdef Csc A = matrix.csc
     cdef Row* rows = <Row*>&state[0, 0]
-    cdef Py_ssize_t b, k, j, kept = 0
-    cdef int64_t work = 0
+    cdef Py_ssize_t b, k, j, first, stop, kept = 0
+    cdef bint avx2 = scratch is not None
     with nogil:
         for b in range(order.shape[0]):
-            for k in range(order[b] * block, min((order[b] + 1) * block, active.shape[0])):
+            first, stop = order[b] * block, min((order[b] + 1) * block, active.shape[0])
+            if avx2:
+                first += mpc_sweep_avx2(A, &cost[0], &upper[0], &x[0], rows, &active[first], stop - first, &scratch[0])
+            for k in range(first, stop):
                 j = active[k]
-                work += A.start[j + 1] - A.start[j]
                 active[k] = j if step_column(&A, j, cost[j], upper[j], &x[j], rows) else -1
         for k in range(active.shape[0]):
             active[kept] = active[k]
             kept += active[k] >= 0
-    return kept, work
+    return kept
+
+
+def score(const double[:] cost, double[::1] demand, double[::1] terms):
+    cdef Py_ssize_t j
+    with nogil:
+        for j in range(cost.shape[0]):
+            demand[j] = cost[j] - demand[j]
+            terms[j] = demand[j] / (fabs(cost[j]) + terms[j] + 1e-300)
 
 
 def load(double[:, ::1] state, const double[::1] activity, const double[::1] y, const double[::1] rho,
@@ -87,6 +99,33 @@ def load(double[:, ::1] state, const double[::1] activity, const double[::1] y, 
         for i in range(state.shape[0]):
             shift[i] = share[i] * y[i] / rho[i]
             rows[i] = Row(share[i] * activity[i] - shift[i], rho[i] / share[i], share[i] * low[i], share[i] * high[i])
+
+
+def unload(const double[:, ::1] state, const double[::1] shift, const double[:] share, double[::1] y,
+           double[::1] activity):
+    cdef Py_ssize_t i
+    cdef const Row* rows = <Row*>&state[0, 0]
+    cdef double own, worth = 0
+    with nogil:
+        for i in range(state.shape[0]):
+            own = greater(rows[i].s + shift[i], 0)
+            y[i], activity[i] = rows[i].rho * shift[i], own / share[i]
+            worth += y[i] * (clip(own + shift[i] * -1e30, rows[i].low, rows[i].high) - own) / share[i]
+    return worth
+
+
+def own_changes(const double[:, ::1] state, const double[::1] agreed, double[::1] change):
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(state.shape[0]):
+            change[i] = state[i, 0] - agreed[i]
+
+
+def merge(double[:, ::1] state, double[::1] agreed, const double[:] share, const double[::1] change):
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(state.shape[0]):
+            state[i, 0] = agreed[i] = agreed[i] + share[i] * change[i]
 
 
 def adopt_prices(double[:, ::1] state, double[::1] shift):

@@ -12,58 +12,63 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.arrays import Floats, constant
+from ...core import matrix
+from ...core.arrays import Floats, Ints, constant
 from ...reduction.problem import Problem
-from ..repair import Columns
 from . import _sweep
-from .knobs import K
 
-S, RHO = 0, 1  # columns of the state; then come low and high
+S = 0  # the state's first column; then come rho, low and high
+BLOCK = 512  # columns that a sweep takes in order, so that memory streams
 
 
 class Lagrangian:
-    def __init__(self, problem: Problem, y: Floats, level: float, seed: int) -> None:
-        self.problem, self.team, self.y, self.level = problem, problem.team, y, level
-        m = problem.A.m
+    def __init__(self, problem: Problem, y: Floats, activity: Floats, level: float, seed: int) -> None:
+        self.team, self.y, self.activity, self.level, m = problem.team, y, activity, level, problem.A.m
         memory = np.empty(4 * m + 8)
         self._state = memory[-memory.ctypes.data % 64 // 8 :][: 4 * m].reshape(m, 4)  # no row straddles a cache line
         self._shift = np.empty(m)  # y / rho, in the state's units
-        self._random = np.array([(seed * problem.team.size + problem.team.rank) % 2**64], np.uint64)
-        self.work = 0  # the non-zeros that this member's sweeps have visited
+        self._scratch = np.empty(6 * m + 40) if matrix.AVX2 else None  # for the longest column; mostly untouched
+        self._random = np.array([(seed * self.team.size + self.team.rank) % 2**64], np.uint64)
+        self.work = 0  # about how many non-zeros this member's sweeps have visited
 
-    def shuffle(self, items: np.ndarray) -> None:
+    def shuffle(self, items: Ints) -> None:
         _sweep.shuffle(items, self._random)
 
-    def begin(self, columns: Columns, x: Floats, activity: Floats, rho: Floats) -> None:
-        """Take a new working set, whose values x the sweeps will change, and new stiffnesses."""
-        self._columns, self._x, self._active = columns, x, np.arange(x.size, dtype=np.int32)
-        self._share = constant(1, rho.size)
+    def take(self, part: Problem, x: Floats) -> None:
+        """Work on these columns from now on. The sweeps change x in place."""
+        self.part, self.x, self._share = part, x, constant(1, part.A.m)
         if self.team.size > 1:
-            touching = self.team.sum((columns.A.sign_counts[0] > 0).astype(np.int32))
+            touching = self.team.sum((part.A.sign_counts[0] > 0).astype(np.int32))
             self._share = 1 / np.maximum(touching, 1)
-        _sweep.load(self._state, activity, self.y, rho, *self.problem.limits(self.level), self._share, self._shift)
+
+    def stiffen(self, rho: Floats) -> None:
+        _sweep.load(self._state, self.activity, self.y, rho, *self.part.limits(self.level), self._share, self._shift)
+
+    def wake(self) -> None:
+        """Make all columns active. One that a sweep finds at rest sits the next ones out."""
+        self._active = np.arange(self.x.size, dtype=np.int32)
+        if self.team.size > 1:
+            self._agreed, self._change = self._state[:, S].copy(), np.empty(self._shift.size)
 
     def sweep(self, span: float) -> None:
-        """A Newton step on each active column, in random order, and one on the level, which is about `span` wide."""
-        columns, state = self._columns, self._state
-        block = K.block if columns.A.nonzeros > K.blockfrom else 1
-        order = np.arange(-(-self._active.size // block))
-        self.shuffle(order)
-        before = state[:, S].copy() if self.team.size > 1 else None
-        kept, work = _sweep.sweep(columns.A, columns.cost, columns.upper, self._x, state, self._active, order, block)
-        self._active, self.work = self._active[:kept], self.work + work
-        if before is not None:
-            state[:, S] = before + self._share * self.team.sum(state[:, S] - before)
-        if level := self.problem.level:
-            least = max(level.lowest - self.level, -span / 2 if level.packs else -np.inf)
-            most = np.inf if level.packs else span / 2
+        """A Newton step on each active column, by blocks in random order; and one on the level, of up to span / 2."""
+        part, state, active = self.part, self._state, self._active
+        block = min(BLOCK, 1 + active.size // 256)
+        self.shuffle(order := np.arange(-(-active.size // block)))
+        self.work += part.A.nonzeros * active.size // max(part.A.n, 1)
+        self._active = active[: _sweep.sweep(part.A, part.cost, part.upper, self.x, state, active, order, block, self._scratch)]
+        if self.team.size > 1:
+            _sweep.own_changes(state, self._agreed, self._change)
+            _sweep.merge(state, self._agreed, self._share, self.team.sum(self._change))
+        if level := part.level:
+            least, most = max(level.lowest - self.level, -span / 2 if level.packs else -np.inf), np.inf if level.packs else span / 2
             self.level += _sweep.step_level(state, level.rows, level.stretch, self._share, level.packs, least, most)
 
     def adopt_prices(self) -> None:
         """The multipliers become the prices."""
         _sweep.adopt_prices(self._state, self._shift)
 
-    def end(self) -> Floats:
-        """Bring y up to date, and return the activity."""
-        self.y = self._state[:, RHO] * self._shift
-        return np.maximum(self._state[:, S] + self._shift, 0) / self._share
+    def settle(self) -> None:
+        """Bring `y` and `activity` up to date, and the sum of y times what each row lacks of its limit."""
+        self.y, self.activity = np.empty(self._shift.size), np.empty(self._shift.size)
+        self.worth_of_residuals = _sweep.unload(self._state, self._shift, self._share, self.y, self.activity)

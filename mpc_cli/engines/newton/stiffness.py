@@ -6,28 +6,27 @@ import numpy as np
 
 from ...core.arrays import Floats, dot
 from ...reduction.problem import Problem
-from .knobs import K
 
 
 class Stiffness:
-    """With rows scaled to a limit of 1, rho_i = kappa * (0.1 * mean|y| + 0.9 * |y_i|), |y_i| averaged over rounds.
+    """With rows scaled to a limit of 1, rho_i = kappa * (mean|y| + |y_i|) / 2, with |y_i| averaged over rounds.
 
     That is the stiffness of the paper's exponential weights, with a floor so that an idle row can wake.
     """
 
     def __init__(self, problem: Problem, y: Floats, level: float, scale: float) -> None:
         """`scale` is the size of the problem's value."""
-        self.problem, self.kappa, self.span = problem, K.kappa, scale
+        self.problem, self.kappa, self.span = problem, 2.5, scale
         self._least, self._least_span = 1e-6 * scale / problem.A.m, 1e-6 * scale
-        self._groups = [rows for rows in (problem.covers, ~problem.covers) if rows.any()]
+        self._groups = [rows / rows.sum() for rows in (problem.covers, ~problem.covers) if rows.any()]
         self._usual: Floats | None = None
         ranged = problem.covers & problem.packs & (problem.low != problem.high)
         self._ranged = np.flatnonzero(ranged)
-        self._unit = np.where(problem.covers, problem.low, problem.high)
+        self.unit = np.where(problem.covers, problem.low, problem.high)
 
     def _units(self, activity: Floats, level: float) -> Floats:
         """Each row's limit: of a range, the nearer one; of a stretching row, the one at this level."""
-        problem, unit = self.problem, self._unit
+        problem, unit = self.problem, self.unit
         if problem.level or self._ranged.size:
             low, high = problem.limits(level)
             if problem.level:
@@ -39,7 +38,7 @@ class Stiffness:
             unit[k] = np.maximum(np.minimum(activity[k], high[k]), low[k])
         return unit
 
-    def rho(self, y: Floats, activity: Floats, level: float) -> Floats:
+    def update(self, y: Floats, activity: Floats, level: float) -> Floats:
         unit = self._units(activity, level)
         size = np.abs(y) * unit
         self._usual = usual = size if self._usual is None else (self._usual + size) / 2
@@ -47,10 +46,11 @@ class Stiffness:
         if len(self._groups) == 1:
             typical = max(float(usual.mean()), least)
         else:
-            typical = np.where(self._groups[0], *(max(float(usual.mean(where=rows)), least) for rows in self._groups))
-        return self.kappa * (K.floor * typical + (1 - K.floor) * usual) / (unit * unit)
+            typical = np.where(self.problem.covers, *(max(dot(usual, weights), least) for weights in self._groups))
+        self.rho = self.kappa / 2 * (typical + usual) / (unit * unit)
+        return self.rho
 
     def balance(self, primal_error: float, dual_error: float) -> None:
         """Stiffer rows are met sooner, and softer ones give steadier prices."""
-        change = min(max((K.bal * (primal_error + 1e-9) / (dual_error + 1e-9)) ** K.power, 0.7), 1.4)
-        self.kappa = min(max(self.kappa * change, K.kmin), 1e4)
+        change = min(max(((primal_error + 1e-9) / (dual_error + 1e-9)) ** 0.25, 0.7), 1.4)
+        self.kappa = min(max(self.kappa * change, 1e-3), 1e4)

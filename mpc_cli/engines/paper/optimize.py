@@ -15,7 +15,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...reduction.problem import Problem
 from .. import Proposal, Task
-from ..repair import Columns, repair_multipliers, repair_point
+from ..repair import repair_multipliers, repair_point
 from . import generic, parallel, phases
 from .run import Run, safe_eps
 from .subproblems import Subproblems
@@ -53,7 +53,7 @@ class Search:
     def proposals(self) -> Iterator[Proposal]:
         family, eps = self.family, self.task.options.eps
         if family.moves:
-            self.lower = family.lambda_of(self.problem.trivial_bound())
+            self.lower = family.lambda_of(self.problem.trivial_bound)
             self._offer(self.task.start)
             yield self._offer(self.starting_interval())
         strictness = 0.99  # falls whenever a subproblem fails to do what the paper promises, as with offsets it can
@@ -160,8 +160,8 @@ class Search:
     def _repaired(self, x: Floats, run: Run, lam: float) -> Floats:
         problem = self.problem
         charges = run.system.A.dots(run.prices()[0] + run.system.pack / run.system.constraints) + 1e-200
-        columns, level = Columns.of(problem, slice(None)), self.family.value_of(lam)
-        return repair_point(problem, columns, np.minimum(x, problem.upper), level, self.exact, lambda: charges)[0]
+        level = self.family.value_of(lam)
+        return repair_point(problem, np.minimum(x, problem.upper), level, self.exact, lambda: charges)[0]
 
     def _offer(self, proposal: Proposal) -> Proposal:
         """Move the ends of the interval by what a proposal is worth."""

@@ -1,0 +1,103 @@
+"""The end of a round: repair copies of x and y, see how far apart they are, and decide what to propose."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints, dot
+from ...reduction.problem import Problem
+from .. import Proposal, Task
+from ..repair import buy, repair_multipliers, repair_point
+from .lagrangian import Lagrangian
+from .stiffness import Stiffness
+
+
+class Report(NamedTuple):
+    """The repaired point, and the errors as shares of the value."""
+
+    columns: Ints
+    values: Floats
+    needed: Ints  # the columns bought from outside the working set
+    violation: float
+    error: float  # the gap to the best bound, or the violation
+    primal_error: float  # the part that would go if the rows were met
+    dual_error: float  # the part that would go if the sweeps had converged
+
+
+class Certifier:
+    """`problem` is the one that is swept. If the task's has nothing to optimise, the two differ."""
+
+    def __init__(self, task: Task, problem: Problem, lagrangian: Lagrangian, stiffness: Stiffness) -> None:
+        self._task, self._problem, self._lagrangian, self._stiffness = task, problem, lagrangian, stiffness
+        self._rows_alone = task.problem.without_objective() if problem is not task.problem else None
+        self._exact = "covering" if task.options.goal == "lambda" else task.options.exact
+        self._bound, self._told_error, self._untold = problem.trivial_bound, math.inf, 0
+        self._proof: Floats | None = None
+
+    def examine(self, chosen: Ints, reduced: Floats) -> Report:
+        problem, lagrangian, team = self._problem, self._lagrangian, self._problem.team
+        proof, paid = repair_multipliers(problem, lagrangian.y, reduced, lagrangian.level)
+        proven = problem.bound(proof, paid)
+        if proven > self._bound:
+            self._bound, self._proof = proven, proof
+        part = self._rows_alone.restricted(chosen) if self._rows_alone else lagrangian.part
+        x, activity = repair_point(part, lagrangian.x, lagrangian.level, self._exact, self._prices)
+        needed, bought, activity = self._buy_outside(part, chosen, activity, reduced)
+        violation = max(lagrangian.part.excesses(activity))
+
+        if problem.level:
+            value, raw, size = problem.level_of(activity), lagrangian.level, self._stiffness.span
+        else:
+            sums = dot(part.cost, x) + dot(problem.cost[needed], bought), dot(part.cost, lagrangian.x), dot(abs(part.cost), lagrangian.x)
+            value, raw, terms = map(sum, zip(*team.gather(sums), strict=True))
+            size = max(abs(raw), 1e-3 * terms, 1e-300)
+        settled = min(raw, raw + lagrangian.worth_of_residuals)  # what the Lagrangian makes of x
+        primal = max(abs(value - raw) / size, (raw - settled) / size, violation)
+        dual = max(settled - max(proven, problem.trivial_bound), 0) / size
+        error = max(abs(value - self._bound) / size, violation)
+        if self._rows_alone:
+            error = 0 if proven > 1 else max(part.excesses(activity))
+        return Report(np.concatenate([chosen, needed]), np.concatenate([x, bought]), needed, violation, error, primal, dual)
+
+    def _prices(self) -> Floats:
+        """What a column costs, its load on the packing rows included."""
+        part, stiffness = self._lagrangian.part, self._stiffness
+        price = np.maximum(part.cost, 0)
+        if part.packs.any():
+            price += part.A.dots(np.maximum(-self._lagrangian.y, 0) + part.packs * (0.1 * stiffness.rho * stiffness.unit))
+        return price + (1e-6 * price.sum() / max(price.size, 1) + 1e-300)
+
+    def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats, reduced: Floats) -> tuple[Ints, Floats, Floats]:
+        """Columns that cover what the working set cannot, their values, and the activity with them."""
+        problem, low = self._problem, part.fixed_limits[0]
+        lacking = activity < low * (1 - 1e-11)
+        if not lacking.any() or (self._exact == "packing" and part.fixed_kinds[1]):
+            return chosen[:0], np.empty(0), activity
+        helps = problem.A.dots(lacking.astype(np.float64)) > 0
+        helps[chosen] = False
+        extra = np.flatnonzero(helps)
+        price, x = np.maximum(reduced[extra], 0), np.zeros(extra.size)
+        price += 1e-3 * price.sum() / max(price.size, 1) + 1e-200
+        added = buy(problem.restricted(extra), np.where(lacking, low - activity, 0), x, np.zeros(low.size), lambda: price)
+        return extra[x > 0], x[x > 0], activity + problem.team.sum(added)
+
+    def proposal(self, report: Report) -> Proposal:
+        """Measuring costs the driver a pass, so it gets what might finish the job, and otherwise only real news."""
+        self._untold += 1
+        if not (report.error < 1.5 * self._task.options.eps or report.error < self._told_error / 3 or self._untold == 8):
+            return Proposal()
+        x, proof = np.zeros(self._problem.A.n), self._proof
+        x[report.columns] = report.values
+        self._told_error, self._untold, self._proof = min(report.error, self._told_error), 0, None
+        return Proposal(x, proof, farkas=self._rows_alone is not None)
+
+    def contradiction(self, change: Floats) -> Proposal:
+        """If the rows conflict, y runs off along a Farkas certificate. So try its latest change as one."""
+        rows = self._task.problem.without_objective()
+        change = np.where(np.where(change > 0, rows.covers, rows.packs), change, 0)
+        proof, paid = repair_multipliers(rows, change, -rows.A.dots(change), 0)
+        self._task.tally.passes += 1
+        return Proposal(y=proof, farkas=True) if rows.bound(proof, paid) == math.inf else Proposal()
