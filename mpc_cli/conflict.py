@@ -69,7 +69,7 @@ class _Conflict:
         """The proof on these rows alone, if it can be mended."""
         problem, y = self.problem, self.y * kept
         problem = replace(problem, high=np.where(kept, problem.high, np.inf))
-        y, _ = repair_multipliers(problem, y, -problem.A.dots(y), 0)
+        y, _ = repair_multipliers(problem, y)
         if not _margin(problem, y) >= self.least:
             return None
         return _Conflict(self.problem, y, self.rows, self.least).within(support(y))

@@ -99,6 +99,10 @@ class Driver(Generic[T]):
                 self._engines.append(self._engines.pop(0))
         return status
 
+    def release(self) -> None:
+        """Free the engines' memory. If the run goes on, they start again."""
+        self._running.clear()
+
     def _stalled(self) -> bool:
         """Progress is a tenth off the error. An engine may go without for as long as all the work before took."""
         _, _, gap, violation = self._ledger.figures()

@@ -26,7 +26,8 @@ from .options import PAPER_ENGINES, Options
 from .reduction import Reduction
 from .verifier import Audit, Rejected, gap
 
-NONZEROS_A_THREAD = 200_000  # with fewer, meeting costs more than sharing the work saves
+NONZEROS_A_THREAD = 100_000  # with fewer, meeting costs more than sharing the work saves
+COLUMNS_A_THREAD = 150_000  # with fewer, newton's shards overlap so much that the extra passes eat the gain
 
 
 class Checkpoint(NamedTuple):
@@ -50,7 +51,10 @@ def solve(model: Model, options: Options, control: Control, start: Answer | None
 def _team_size(model: Model, options: Options) -> int:
     if options.figure in ("generic", "phases"):  # one column after another
         return 1
-    return max(1, min(options.threads or usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD))
+    size = min(options.threads or usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD)
+    if not options.threads and options.figure != "parallel":
+        size = min(size, model.matrix.n // COLUMNS_A_THREAD)
+    return max(size, 1)
 
 
 def _joined(model: Model, parts: Sequence[Mapping[str, float] | None]) -> Values | None:
@@ -80,7 +84,7 @@ def solve_shard(
     best.consider(warm, first)
 
     def begin(name: str) -> Iterator[Proposal]:
-        known = warm if name == first else Proposal(best.point.x, best.y)
+        known = Proposal(best.point.x, best.y) if tally.passes else warm
         return engines.run(name, Task(best.problem, options, best.accepts, known, tally))
 
     names = [first]
@@ -90,6 +94,8 @@ def solve_shard(
     while True:
         with np.errstate(all="ignore"):  # an engine may overflow; what it then proposes is not kept
             status = driver.run(control.seconds() + checkpoint.seconds if checkpoint else math.inf)
+        if status:
+            driver.release()
         try:
             answer = _conclude(reduction, best, replace(blank, status=status or Status.LIMIT), tally, options)
         except Rejected as rejection:  # the problem's tolerances can be a little looser than the model's
@@ -131,7 +137,8 @@ def _conclude(reduction: Reduction, best: Best, answer: Answer, tally: Tally, op
             return _checked(model, answer, tally, team, y=reduction.multipliers(y, farkas=True))
         return _checked(model, answer, tally, team, y=reduction.multipliers(best.y, farkas=True))
     value = best.point.measure.value
-    x = np.maximum(tidied(reduction.point(best.point.x, value)), model.lower)
+    x = tidied(reduction.point(best.point.x, value))
+    np.maximum(x, model.lower, out=x)
     if answer.goal == "lambda":
         answer = replace(answer, objective=float(tidied(np.array([value]))[0]))
     proves = answer.goal != "feasible" and reduction.ray is None and best.bound > -math.inf
@@ -154,6 +161,7 @@ def _checked(
     if point:
         answer = replace(answer, objective=figure(point.objective), violation=figure(point.violation))
     if point and y is not None:
+        y = y if point.terms or answer.goal != "objective" else _cancelling_exactly(audit, y)
         bound, sense = audit.bound(y), 1 if answer.goal == "lambda" else model.sense
         answer = replace(answer, bound=figure(bound), gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine)))
     audit.judge(answer, point, y, ray)
@@ -169,3 +177,16 @@ def _checked(
         ray=None if ray is None else Values(model.column_names, ray),
         stats={"seconds": {}, **counts, "passes": round(tally.passes, 2)},
     )
+
+
+def _cancelling_exactly(audit: Audit, y: Floats) -> Floats:
+    """An objective with no terms at all allows no rounding in its bound. Move y by its last digits until that is 0."""
+    model = audit.model
+    limits = np.where(model.sense * y > 0, model.row_lower, model.row_upper)
+    terms = np.abs(y * np.where(y != 0, limits, 0))
+    for i in np.repeat(np.argsort(-terms)[:3], 2):
+        if not 0 < abs(bound := audit.bound(y)) < 1e-7 * terms[i]:
+            break
+        y = y.copy()
+        y[i] -= bound / limits[i]
+    return y

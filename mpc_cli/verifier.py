@@ -226,7 +226,7 @@ class Audit:
 
     def _lambda_bound(self, y: Floats) -> float:
         low, high = self.model.row_lower, self.model.row_upper
-        ranged = np.isfinite(low) & np.isfinite(high) & (np.sign(low) * np.sign(high) > 0) & ~self.mixed
+        ranged = np.isfinite(low) & np.isfinite(high) & (np.sign(low) * np.sign(high) > 0)
         low, high = np.abs(low[ranged]), np.abs(high[ranged])
         by_one_row = float((np.minimum(low, high) / np.maximum(low, high)).max(initial=0))
         return max(by_one_row, self.growth(y) or 0)

@@ -37,7 +37,7 @@ def _keep_freed_memory() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         trim_threshold, mmap_threshold, arena_max = -1, -3, -8
         for parameter, value in ((trim_threshold, 1 << 28), (mmap_threshold, 1 << 24), (arena_max, 1)):
-            if not os.environ.get("NOMALL"): mallopt(parameter, value)
+            mallopt(parameter, value)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

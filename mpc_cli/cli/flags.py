@@ -13,7 +13,7 @@ import click
 from .. import api
 from ..errors import InputError
 from ..formats import FORMATS
-from ..formats.source import Watcher
+from ..formats.streams import Watcher
 from ..model import KINDS, Model
 from ..options import Options, flag
 

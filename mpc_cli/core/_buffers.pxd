@@ -1,6 +1,9 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
+cdef extern from "machine.h" nogil:
+    void prefetch "mpc_prefetch"(const void* address)
+
 ctypedef fused item_t:
     uint8_t
     int32_t
@@ -86,3 +89,19 @@ cdef inline int64_t intern(NameTable table, const char* name, Py_ssize_t size) e
     cdef uint64_t hash = hash_name(table, name, size)
     cdef int64_t k = find_hashed(table, name, size, hash)
     return k if k >= 0 else table.insert(name, size, hash)
+
+
+cdef inline void expect(NameTable table, uint64_t* hashes, int count) noexcept nogil:
+    """Fetch into the cache what looking up these hashes will read. Each link of the chain waits once, for them all.
+
+    Each hash is replaced by 1 + the position that its name probably has, or by 0.
+    """
+    cdef const int64_t* ends = <int64_t*>table.ends.data
+    cdef int k
+    for k in range(count):
+        prefetch(&table.slots[hashes[k] & table.mask])
+    for k in range(count):
+        hashes[k] = table.slots[hashes[k] & table.mask].number * (table.slots[hashes[k] & table.mask].tag == hashes[k])
+        prefetch(&ends[hashes[k]])
+    for k in range(count):
+        prefetch(table.text.data + ends[hashes[k]])

@@ -3,7 +3,6 @@ from libc.stdint cimport int32_t, int64_t
 cdef extern from "machine.h" nogil:
     double lesser "mpc_min"(double a, double b)
     double greater "mpc_max"(double a, double b)
-    void prefetch "mpc_prefetch"(const void* address)
 
     ctypedef struct Csc "mpc_csc":
         int64_t rows, columns

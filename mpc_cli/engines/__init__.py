@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import NamedTuple
 
+import numpy as np
+
 from ..core.arrays import Floats
 from ..options import Options
 from ..reduction.problem import Measure, Problem
@@ -43,5 +45,9 @@ class Task:
 
 def run(name: str, task: Task) -> Iterator[Proposal]:
     """Start an engine. Only the one that is asked for gets imported."""
+    problem = task.problem
+    if not problem.has_objective and not problem.packs.any():  # nothing to weigh: let each column cover all its rows
+        enough = problem.A.mapped(np.reciprocal).column_maxima(np.maximum(problem.low, 0))
+        return iter([Proposal(np.minimum(enough, problem.upper))])
     module = "newton" if name == "newton" else "paper.optimize"
     return import_module(f"{__name__}.{module}").propose(task, name)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 from ..core.team import Team
 from ..reduction.problem import Problem
 from . import _repair
@@ -96,13 +96,13 @@ def _pack(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats) -
     return mine - room
 
 
-def repair_multipliers(problem: Problem, y: Floats, reduced: Floats, level: float) -> tuple[Floats, float]:
+def repair_multipliers(problem: Problem, y: Floats, level: float = 0, underpriced: Ints | None = None) -> tuple[Floats, float]:
     """Lower a copy of y until no negative reduced cost is left but those that an upper bound pays for more cheaply.
 
-    `reduced` is cost - A.T @ y. Returns the copy, and no more than its `Problem.column_terms`.
+    `underpriced` lists the columns that have one, if that is known. Returns the copy, and no more than its `Problem.column_terms`.
     As y only falls, reduced costs only rise: one pass is enough, and members can keep the lowest of their results.
     """
     y, team = y.copy(), problem.team
-    suspects = np.flatnonzero(reduced < 0)
-    paid = _repair.lower_multipliers(problem.A, suspects, problem.cost, problem.upper, *problem.limits(level), y)
+    underpriced = np.flatnonzero(problem.A.dots(y) > problem.cost) if underpriced is None else underpriced
+    paid = _repair.lower_multipliers(problem.A, underpriced, problem.cost, problem.upper, *problem.limits(level), y)
     return team.combine(np.minimum, y), team.total(paid)

@@ -7,7 +7,8 @@ from typing import IO
 
 from ..errors import InputError, quote
 from ..model import Model
-from .source import Path, Source, Watcher
+from .source import Path, Source
+from .streams import Watcher
 
 FORMATS = ("mps", "lp")
 _COMMENTS = re.compile(rb"(?:[ \t\n]++|[*\\][^\n]*+)*+")

@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY, NAN, fabs
 from libc.stdint cimport int32_t, int64_t
 
-from mpc_cli.core._buffers cimport Buffer, push
+from mpc_cli.core._buffers cimport Buffer, prefetch, push
 from mpc_cli.formats._lp_tokens cimport (
-    AHEAD, AT_LEAST, AT_MOST, COLON, END, EQUAL, INF, NUMBER, SIGN, STAR, WORD, Lexer, Token, ahead)
+    AHEAD, AT_LEAST, AT_MOST, COLON, END, EQUAL, INF, NUMBER, SIGN, STAR, WINDOW, WORD, Lexer, Token, ahead)
 from mpc_cli.formats._scan cimport Field, spells
 
 import numpy as np
@@ -97,6 +97,7 @@ cdef inline int take_term(Collector c, const Token* t, bint begun, bint in_row) 
     cdef int k = t.kind == SIGN
     cdef double value = t.value if k else 1
     cdef bint numbered = t[k].kind == NUMBER
+    prefetch(<int32_t*>c.column_of.data + t[AHEAD].word)
     if begun and k == 0:
         return 0
     if numbered:
@@ -126,6 +127,8 @@ cdef inline int end_row(Collector c, int32_t word, double lower, double upper) e
 
 cdef bint plain_row(Collector c) except -1:
     """Take `[name:] terms comparison number` and its line's end, if it lies within the window; else nothing."""
+    if c.lexer.position > WINDOW - 512 and not c.lexer.finished:
+        c.lexer.refill()
     cdef Token* begin = ahead(c.lexer)
     cdef Token* stop = &c.lexer.tokens[c.lexer.count - (0 if c.lexer.finished else AHEAD)]
     cdef bint named = begin.kind == WORD and begin[1].kind == COLON

@@ -6,7 +6,7 @@ cdef enum Kind:
     END, WORD, NUMBER, SIGN, AT_MOST, AT_LEAST, EQUAL, COLON, STAR, ARROW, QUADRATIC, INF, STRAY, LONG
 
 cdef enum:
-    WINDOW = 8192  # tokens held at a time
+    WINDOW = 4096  # tokens held at a time
     AHEAD = 8  # how far the grammar looks
 
 cdef struct Token:

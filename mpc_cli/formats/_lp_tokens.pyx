@@ -1,15 +1,24 @@
 """The tokens of an LP file, through a window that slides over the source's blocks."""
 
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 from libc.string cimport memmove
 
-from mpc_cli.core._buffers cimport find, intern
+from mpc_cli.core._buffers cimport expect, find, find_hashed, hash_name
 from mpc_cli.formats._scan cimport Field, is_digit, is_too_long, next_line, scan_number, skip_blanks, spells
 
 KINDS = ("end of file", "word", "number", "sign", "<=", ">=", "=", ":", "*", "->", "quadratic", "inf", "stray", "long")
 
 cdef enum:
     PLAIN, STOPS, SIGNS, OPENS, CLOSES, WIDE
+
+cdef enum:
+    BATCH = 32  # words looked up at a time
+
+cdef struct Batch:
+    Field[BATCH] word
+    Token* token[BATCH]
+    int size
 
 cdef uint8_t[256] ROLE  # what each byte means inside a name
 for characters, role in ((b" \t\n<>=:\\*^", STOPS), (b"+-", SIGNS), (b"[(", OPENS), (b"])", CLOSES), (b"\xe2", WIDE)):
@@ -40,7 +49,7 @@ cdef class Lexer:
                     break
             with nogil:
                 while self.at[0] and self.count < WINDOW - 1:
-                    read_token(self)
+                    read_batch(self)
         return 0
 
     def peek(self, Py_ssize_t k):
@@ -92,13 +101,14 @@ cdef inline bint is_keyword(Lexer lexer, Field word) noexcept nogil:
     return find(lexer.keywords, lower, word.size) >= 0
 
 
-cdef inline const char* read_word(Lexer lexer, const char* at, Token* token) except NULL nogil:
+cdef inline const char* read_word(Lexer lexer, const char* at, Token* token, Batch* batch) noexcept nogil:
     cdef bint pasted = False
     cdef Field word = Field(at, end_of_name(at, &pasted) - at)
     token.kind = STRAY if pasted or at[0] == c"." or is_digit(at[0]) else LONG if is_too_long(word) else WORD
     if (at[0] | 32) == c"i" and (spells(word, b"inf") or spells(word, b"infinity")):
         token.kind, token.value = INF, INFINITY
-    token.word = <int32_t>intern(lexer.words, at, word.size if token.kind != LONG else 100)
+    batch.word[batch.size], batch.token[batch.size] = Field(at, word.size if token.kind != LONG else 100), token
+    batch.size += 1
     token.keyword = token.first and is_keyword(lexer, word)
     return at + word.size
 
@@ -115,26 +125,45 @@ cdef inline const char* read_symbol(const char* at, Token* token) noexcept nogil
     return at + 1 + (c == c"-")
 
 
-cdef inline int read_token(Lexer lexer) except -1 nogil:
-    cdef const char* at = skip_blanks(lexer.at)
-    cdef Token* token = &lexer.tokens[lexer.count]
-    if at[0] == c"\n" or at[0] == c"\\":
-        lexer.at, lexer.line, lexer.line_start = next_line(at), lexer.line + 1, True
-        return 0
-    token[0] = Token(0, lexer.line, -1, NUMBER, lexer.line_start, False)
-    lexer.line_start = False
+cdef inline const char* read_token(Lexer lexer, const char* at, Token* token, Batch* batch) noexcept nogil:
+    cdef const char* end
     if at[0] == c"+" or (at[0] == c"-" and at[1] != c">"):
-        lexer.at, token.kind, token.value = at + 1, SIGN, 1 if at[0] == c"+" else -1
-        if lexer.count and lexer.tokens[lexer.count - 1].kind == SIGN:
-            lexer.tokens[lexer.count - 1].value *= token.value
-            return 0
-    elif is_digit(at[0]) or (at[0] == c"." and is_digit(at[1])):
-        lexer.at = scan_number(at, False, &token.value)
-        if token.value != token.value or lexer.at[0] == c"." or (lexer.at[0] in b",_" and is_digit(lexer.at[1])):
-            lexer.at = read_word(lexer, at, token)  # 1.2.3, 2,5 or 1_000
+        token.kind, token.value = SIGN, 1 if at[0] == c"+" else -1
+        return at + 1
+    if is_digit(at[0]) or (at[0] == c"." and is_digit(at[1])):
+        end = scan_number(at, False, &token.value)
+        if token.value == token.value and end[0] != c"." and not (end[0] in b",_" and is_digit(end[1])):
+            return end  # else it is like 1.2.3, 2,5 or 1_000
     elif ROLE[<uint8_t>at[0]] == STOPS or at[0] in b"-[]":
-        lexer.at = read_symbol(at, token)
-    else:
-        lexer.at = read_word(lexer, at, token)
-    lexer.count += 1
+        return read_symbol(at, token)
+    return read_word(lexer, at, token, batch)
+
+
+cdef int read_batch(Lexer lexer) except -1 nogil:
+    """Read tokens until a batch of words is full, and then number these together, so that their cache misses overlap."""
+    cdef const char* at = lexer.at
+    cdef Token* token = &lexer.tokens[lexer.count]
+    cdef Batch batch
+    cdef uint64_t[BATCH] hashes, spent
+    cdef int64_t word
+    cdef int k
+    batch.size = 0
+    while at[0] and batch.size < BATCH and token < &lexer.tokens[WINDOW - 1]:
+        at = skip_blanks(at)
+        if at[0] == c"\n" or at[0] == c"\\":
+            at, lexer.line, lexer.line_start = next_line(at), lexer.line + 1, True
+            continue
+        token.line, token.word, token.kind, token.first, token.keyword = lexer.line, -1, NUMBER, lexer.line_start, False
+        at, lexer.line_start = read_token(lexer, at, token, &batch), False
+        if token.kind == SIGN and token > lexer.tokens and (token - 1).kind == SIGN:
+            (token - 1).value *= token.value
+        else:
+            token += 1
+    lexer.at, lexer.count = at, token - lexer.tokens
+    for k in range(batch.size):
+        hashes[k] = spent[k] = hash_name(lexer.words, batch.word[k].text, batch.word[k].size)
+    expect(lexer.words, spent, batch.size)
+    for k in range(batch.size):
+        word = find_hashed(lexer.words, batch.word[k].text, batch.word[k].size, hashes[k])
+        batch.token[k].word = <int32_t>(word if word >= 0 else lexer.words.insert(batch.word[k].text, batch.word[k].size, hashes[k]))
     return 0

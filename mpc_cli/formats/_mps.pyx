@@ -5,9 +5,9 @@ such as a header. It then stops before that line, of which it has taken nothing 
 """
 
 from libc.math cimport fabs, isnan
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-from mpc_cli.core._buffers cimport Buffer, NameTable, find, intern, is_name, push
+from mpc_cli.core._buffers cimport Buffer, NameTable, expect, find, hash_name, intern, is_name, prefetch, push
 from mpc_cli.formats._scan cimport Field, is_too_long, next_line, parse_field, spells, split_line
 
 import numpy as np
@@ -23,13 +23,21 @@ cdef enum:
     WITH_VALUE = 5  # the first so many bound types need a value
     MOST_FIELDS = 7
     OBJECTIVE = -1
+    BATCH = 32  # lines split at a time
+    CACHED = 1 << 14  # a table with more names than this does not stay in the cache
+
+cdef struct Line:
+    Field[MOST_FIELDS] field
+    int count
+    const char* after
 
 
 cdef class Scanner:
     cdef bytes block
     cdef const char* at
     cdef char blank
-    cdef Field[MOST_FIELDS] field
+    cdef Line[BATCH] lines
+    cdef Field* field  # of the line in hand
     cdef int count, culprit
     cdef int64_t current  # the column being read, or -1
     cdef int32_t[:, ::1] role  # for each declared row: its place in the model, and the last column seen in it
@@ -74,19 +82,44 @@ cdef class Scanner:
     def scan(self, str section):
         cdef int kind = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS").index(section)
         cdef int fault = NONE
-        cdef const char* after
+        cdef int k
         with nogil:
-            while self.at[0]:
-                after = split_line(self.at, self.blank, self.field, MOST_FIELDS, &self.count)
-                if self.count and self.at[0] != c"*":
-                    self.culprit = 0
-                    fault = (column_record(self) if kind == 1 else row_record(self) if kind == 0
-                             else bound_record(self) if kind == 4 else limit_record(self))
-                    if fault:
-                        break
-                self.at = after
-                self.line += 1
+            while self.at[0] and not fault:
+                for k in range(split_batch(self, kind)):
+                    self.field, self.count, self.culprit = self.lines[k].field, self.lines[k].count, 0
+                    if self.count and self.at[0] != c"*":
+                        fault = (column_record(self) if kind == 1 else row_record(self) if kind == 0
+                                 else bound_record(self) if kind == 4 else limit_record(self))
+                        if fault:
+                            break
+                    self.at, self.line = self.lines[k].after, self.line + 1
         return (FAULTS[fault], self.field[self.culprit].text[:self.field[self.culprit].size]) if fault else ("", b"")
+
+
+cdef inline int split_batch(Scanner s, int kind) noexcept nogil:
+    """Split the next lines, and have the cache fetch what their names will need. Returns how many there are."""
+    cdef const char* at = s.at
+    cdef int size = 0
+    while at[0] and size < BATCH:
+        at = s.lines[size].after = split_line(at, s.blank, s.lines[size].field, MOST_FIELDS, &s.lines[size].count)
+        size += 1
+    if s.rows.count > CACHED and kind != 4:
+        expect_field(s, s.rows, size, 1, kind == 1)
+    if s.columns.count > CACHED and (kind == 1 or kind == 4):
+        expect_field(s, s.columns, size, 0 if kind == 1 else 2, False)
+    return size
+
+
+cdef inline void expect_field(Scanner s, NameTable table, int size, int at, bint with_role) noexcept nogil:
+    cdef uint64_t[BATCH] found
+    cdef int k, count = 0
+    for k in range(size):
+        if s.lines[k].count > at:
+            found[count] = hash_name(table, s.lines[k].field[at].text, s.lines[k].field[at].size)
+            count += count == 0 or found[count] != found[count - 1]
+    expect(table, found, count)
+    for k in range(count if with_role else 0):
+        prefetch(&s.role[found[k] - (found[k] > 0), 0])
 
 
 cdef inline int blame(Scanner s, int k, Fault fault) noexcept nogil:

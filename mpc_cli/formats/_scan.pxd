@@ -6,6 +6,13 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
+cdef extern from *:
+    """
+    static const double EXACT_TENS[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+                                        1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    """
+    const double* EXACT_TENS
+
 
 cdef struct Field:
     const char* text
@@ -63,8 +70,8 @@ cdef inline const char* scan_number(const char* at, bint fortran, double* value)
     cdef const char* begin = at
     cdef const char* mark
     cdef uint64_t digits = 0
-    cdef int64_t count, exponent = 0, written = 0, k
-    cdef double power = 1
+    cdef int64_t count, exponent = 0, written = 0
+    cdef double power
     cdef long double wide
     while is_digit(at[0]):
         digits = 10 * digits + (at[0] - c"0")
@@ -88,8 +95,7 @@ cdef inline const char* scan_number(const char* at, bint fortran, double* value)
             exponent += -written if at[1] == c"-" else written
             at = mark
     if count <= 19 and -22 <= exponent <= 22:
-        for k in range(exponent if exponent > 0 else -exponent):
-            power *= 10
+        power = EXACT_TENS[exponent if exponent > 0 else -exponent]
         if digits >> 53 == 0:  # both operands are exact, so one operation rounds correctly
             value[0] = <int64_t>digits * power if exponent >= 0 else <int64_t>digits / power
             return at
@@ -127,14 +133,15 @@ cdef inline const char* next_line(const char* at) noexcept nogil:
 
 cdef inline const char* split_line(const char* at, char blank, Field* fields, int most, int* count) noexcept nogil:
     """Split a line at tabs and at `blank`, keeping `most` fields. Returns the start of the next line."""
-    count[0] = 0
+    cdef int found = 0
     while True:
         while at[0] == blank or at[0] == c"\t":
             at += 1
-        if at[0] == c"\n" or count[0] == most:
+        if at[0] == c"\n" or found == most:
+            count[0] = found
             return next_line(at)
-        fields[count[0]].text = at
+        fields[found].text = at
         while <unsigned char>at[0] > 32 or not (at[0] == blank or at[0] == c"\t" or at[0] == c"\n"):
             at += 1
-        fields[count[0]].size = at - fields[count[0]].text
-        count[0] += 1
+        fields[found].size = at - fields[found].text
+        found += 1

@@ -15,7 +15,8 @@ from ..errors import InputError, UnsupportedError
 from ..model import KINDS, Model, stack
 from .limits import unbounded
 from .matrix_market import read_matrix
-from .source import Source, Watcher
+from .source import Source
+from .streams import Watcher
 from .vectors import read_vector
 
 T = TypeVar("T")

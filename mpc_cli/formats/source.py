@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import codecs
 import os
-import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing
 from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from ..errors import InputError, UnsupportedError, counted
+from .streams import Replay, Watcher, ahead
 
 T = TypeVar("T")
 Path = str | os.PathLike[str]
-Watcher = Callable[[int, int | None], None]  # told the bytes read so far, and their total if it is known
 
 BLOCK = 1 << 19
 LONGEST_LINE = 256 << 20
@@ -70,8 +69,9 @@ class Source:
                 file = self._cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
             except OSError as error:
                 raise InputError(f"{self.name}: cannot be read: {error.strerror}") from None
-        self.raw = _Replay(file, watch)
+        self.raw, self._watch, self._reading = Replay(file), watch, ExitStack()
         self._cleanup.callback(self.raw.close)
+        self._cleanup.callback(self._reading.close)
 
     def parse(self, reader: Callable[[Source], T]) -> T:
         """Run a reader and close the input. A refusal comes before an unsupported feature, wherever each stands."""
@@ -121,9 +121,16 @@ class Source:
         self.unsupported = None
 
     def blocks(self) -> Iterator[Block]:
-        """The text from its start."""
+        """The text from its start. This ends any earlier reading."""
+        self._reading.close()
         self.raw.rewind()
-        return self.split(self._decoded(self._decompressed()))
+        blocks = self.split(self._decoded(self._decompressed()))
+        if (self.raw.size or 0) > BLOCK // 4:  # never on a pipe, where the thread could wait for ever
+            blocks = self._reading.enter_context(closing(ahead(blocks)))
+        for block in blocks:
+            if self._watch:
+                self._watch(self.raw.position, self.raw.size)
+            yield block
 
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
@@ -213,40 +220,3 @@ def _open_compressed(kind: str | None, raw: IO[bytes]) -> tuple[Any, tuple[type[
 
         return lzma.LZMAFile(raw), (lzma.LZMAError,)
     return raw, ()
-
-
-class _Replay:
-    """A binary stream that can be rewound. What comes from a pipe is kept, in memory at first and then on disk."""
-
-    def __init__(self, file: IO[bytes], watch: Watcher | None) -> None:
-        self._file, self._watch, self.position = file, watch, 0
-        self._origin, self.size = 0, cast(int | None, None)
-        self._kept: IO[bytes] | None = None
-        with suppress(OSError):
-            about = os.fstat(file.fileno())
-            if stat.S_ISREG(about.st_mode):
-                self._origin = file.tell()
-                self.size = about.st_size - self._origin
-        if self.size is None:
-            from tempfile import SpooledTemporaryFile
-
-            self._kept = SpooledTemporaryFile(32 << 20)  # noqa: SIM115
-
-    def rewind(self, position: int = 0) -> None:
-        (self._kept or self._file).seek(self._origin + position)
-        self.position = position
-
-    def read(self, size: int) -> bytes:
-        data = (self._kept or self._file).read(size)
-        if self._kept and len(data) < size:
-            fresh = self._file.read(size - len(data))
-            self._kept.write(fresh)
-            data += fresh
-        self.position += len(data)
-        if self._watch:
-            self._watch(self.position, self.size)
-        return data
-
-    def close(self) -> None:
-        if self._kept:
-            self._kept.close()

@@ -160,7 +160,7 @@ class Reduction:
             wanted = steps.wanted - s.stretch * value if s and not s.packs else steps.wanted
             steps.place_givers(core, np.maximum(wanted - self.team.sum(steps.A.times(core)), 0))
         if steps.shifted:
-            core += steps.shift
+            core = steps.unshifted(core)
         if self.goal == "lambda" and (own := self._own):
             activity, rows = self.team.sum(steps.A.times(core)), np.flatnonzero(own.stretch)
             beyond = activity - self.form.high if own.packs else self.form.low - activity

@@ -140,6 +140,15 @@ class Presolve:
         gains = (self.cost[self.givers] < 0) & (self.giver_upper < np.inf)
         x[self.givers] = np.where(gains, self.giver_upper, np.minimum(need, self.giver_upper))
 
+    def unshifted(self, x: Floats) -> Floats:
+        """shift + x. What cancellation leaves of a 0 is made 0 again, as a row of such values would have no rounding."""
+        whole = self.shift + x
+        if self.team.any(self.shift.min(initial=0) < 0):
+            terms = self.team.sum(self.A.times(np.abs(self.shift) + x))
+            share = self.A.column_maxima(1 / np.maximum(terms, 1e-200))
+            whole[(self.shift <= 0) & (share > 0) & (np.abs(whole) * share < 1e-13)] = 0
+        return whole
+
     def multipliers(self, y: Floats, cost: Floats) -> Floats:
         """Give the rows that became bounds the multipliers that take over those bounds' part of a proof."""
         for entries, how in ((self.capped, np.minimum), (self.raised, np.maximum)):

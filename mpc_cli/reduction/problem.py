@@ -66,6 +66,10 @@ class Problem:
         return self.team.any(cost.max(initial=0) > 0), self.team.any(cost.min(initial=0) < 0)
 
     @cached
+    def has_objective(self) -> bool:
+        return bool(self.level.rows.size) if self.level else any(self.cost_signs)
+
+    @cached
     def capped(self) -> bool:
         """Whether any of this member's columns has an upper bound."""
         return bool((self.upper[:1] if is_constant(self.upper) else self.upper).min(initial=np.inf) < np.inf)
@@ -185,12 +189,15 @@ class Problem:
         if not np.isfinite(y).all():
             return -math.inf
         rows, columns = self.row_terms(y), self.column_terms(y) if column_terms is None else column_terms
-        total = float(rows.sum()) + columns
+        total, sizes = float(rows.sum()) + columns, float(np.abs(rows).sum()) - columns
+        if not math.isfinite(sizes):
+            return -math.inf
+        total -= 10 * ROUNDING * (sizes - abs(total))  # huge terms that cancel prove nothing
         if not self.level and any(self.cost_signs):
             return total
         weight = self.level_weight(y) if self.level else 0
         loosened = weight * self.level.highest if self.level and weight else 0
-        if total - loosened > 100 * ROUNDING * (float(np.abs(rows).sum()) - columns + abs(loosened)):
+        if total - loosened > 100 * ROUNDING * (sizes + abs(loosened)):
             return math.inf
         if not self.level:
             return 0.0

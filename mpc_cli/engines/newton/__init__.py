@@ -9,14 +9,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, support
+from ...core.arrays import Ints, support
 from .. import Proposal, Task
 from .certify import Certifier
 from .lagrangian import Lagrangian
-from .pricing import Pricing
+from .pricing import scores, working_set
 from .start import first_iterate, symmetric_guess
 from .stiffness import Stiffness
 
@@ -29,56 +31,61 @@ STINT = 4e6  # visits to non-zeros, after which the driver should get to look at
 def propose(task: Task, name: str = "newton") -> Iterator[Proposal]:
     if guess := symmetric_guess(task.problem):
         yield guess
-    yield from Newton(task).rounds()
+    for attempt in count():  # a run can trap itself with wild prices; the next starts afresh from its best ones
+        newton = Newton(task, task.options.seed + attempt)
+        yield from newton.rounds(patience=80 << attempt)
+        task = replace(task, start=Proposal(y=None if attempt % 2 else newton.certifier.proof))
 
 
 class Newton:
     """With nothing to optimise, it minimises the factor on the packing limits: that is feasible at 1."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, seed: int) -> None:
         self.task, given = task, task.problem
-        aims = any(given.cost_signs) or (given.level and given.level.rows.size)
+        aims = given.has_objective
         self.problem = problem = given if aims else given.without_objective().stretched()
         start = first_iterate(problem, task.start if aims else Proposal(task.start.x), None if aims else 1.0)
-        self.lagrangian = Lagrangian(problem, start.y, start.activity, start.level, task.options.seed)
+        self.lagrangian = Lagrangian(problem, start.y, start.activity, start.level, seed)
         self.stiffness = Stiffness(problem, start.y, start.level, start.scale)
         self.certifier = Certifier(task, problem, self.lagrangian, self.stiffness)
         self.used, self.values, self.needed, self.cold = start.columns, start.values, start.needed, not start.warm
         self.sweeps, self.idle, self.least_error = 2, 0, math.inf
 
-    def rounds(self) -> Iterator[Proposal]:
+    def rounds(self, patience: int) -> Iterator[Proposal]:
+        """Until so many rounds in a row have brought no progress."""
         lagrangian, stiffness, certifier = self.lagrangian, self.stiffness, self.certifier
-        pricing = Pricing(self.problem, lagrangian.y)
+        score = scores(self.problem, lagrangian.y)
         self.task.tally.passes += 3
-        while True:
-            self._choose_columns(pricing)
-            del pricing  # two vectors as long as x
+        while self.idle < patience and np.isfinite(lagrangian.y.sum()):
+            self._choose_columns(score)
             before = lagrangian.y
-            lagrangian.stiffen(stiffness.update(lagrangian.y, lagrangian.activity, lagrangian.level))
+            lagrangian.stiffen(stiffness.update(lagrangian.y, lagrangian.activity, certifier.likely_level()))
             for _ in range(UPDATES):
                 yield from self._minimise()
                 lagrangian.adopt_prices()
             lagrangian.settle()
-            pricing = Pricing(self.problem, lagrangian.y)
-            report = certifier.examine(self.chosen, pricing.reduced)
+            score = scores(self.problem, lagrangian.y)
+            report = certifier.examine(self.chosen, np.flatnonzero(score < 0))
             self._learn(report.error, report.needed)
             yield certifier.proposal(report)
             stiffness.balance(report.primal_error, report.dual_error)
-            if report.violation > self.task.options.eps and self.idle:
+            if report.suspect and self.idle:
                 yield certifier.contradiction(lagrangian.y - before)
 
-    def _choose_columns(self, pricing: Pricing) -> None:
+    def _choose_columns(self, score: np.ndarray) -> None:
         """Those in use, those that covering needs, and about as many more as there are rows with a price."""
         problem, lagrangian, used = self.problem, self.lagrangian, self.used
-        rows = 4 * problem.A.m if self.cold else np.count_nonzero(lagrangian.y)
+        rows = 2 * problem.A.m if self.cold else np.count_nonzero(lagrangian.y)
         room = max(rows // problem.team.size, used.size, 200)
-        chosen = pricing.working_set(np.concatenate([used, self.needed]), room, 1 if self.cold else NEAR)
+        chosen = working_set(score, np.concatenate([used, self.needed]), room, 1 if self.cold else NEAR)
+        in_use, x = np.zeros(problem.A.n, bool), np.zeros(chosen.size)
+        in_use[used] = True
+        x[np.flatnonzero(in_use[chosen])] = self.values[np.argsort(used)] if used.size <= SHUFFLED else self.values
         if chosen.size <= SHUFFLED:
-            lagrangian.shuffle(chosen)
-        dense: Floats = pricing.score  # spent by now
-        dense[chosen], dense[used] = 0, self.values
+            lagrangian.shuffle(order := np.arange(chosen.size))
+            chosen, x = chosen[order], x[order]
         self.chosen, self.cold = chosen, False
-        lagrangian.take(problem.restricted(chosen), dense[chosen])
+        lagrangian.take(problem.restricted(chosen), x)
 
     def _minimise(self) -> Iterator[Proposal]:
         """Sweep with the multipliers fixed."""

@@ -1,4 +1,4 @@
-from ...core.arrays import Floats, Ints, Rows
+from ...core.arrays import Flags, Floats, Ints, Rows
 from ...core.matrix import Matrix
 
 def shuffle(items: Ints, random: object) -> None:
@@ -20,20 +20,20 @@ def sweep(
     Returns their number. `scratch`, of 6 numbers a row and 40 more, selects the AVX2 code.
     """
 
-def score(cost: Floats, demand: Floats, terms: Floats) -> None:
-    """Turn A.T @ y into the reduced costs, and abs(A).T @ abs(y) into those as a share of all their terms."""
+def score(cost: Floats, demand: Floats, terms: Floats, out: object) -> None:
+    """out = (cost - demand) / (abs(cost) + terms), in single precision."""
 
 def load(state: Floats, activity: Floats, y: Floats, rho: Floats, low: Floats, high: Floats, share: Floats, shift: Floats) -> None:
     """Fill in the state, and shift = y / rho, with each row multiplied by its share."""
 
-def unload(state: Floats, shift: Floats, share: Floats, y: Floats, activity: Floats) -> float:
-    """The inverse of `load`. Returns the sum of y times the distance from the activity to the limit that y's sign picks."""
+def unload(state: Floats, shift: Floats, share: Floats, mine: Flags, y: Floats, activity: Floats) -> float:
+    """The inverse of `load`, with zeros outside `mine`. Returns the sum of y times what each row lacks of its limit."""
 
-def own_changes(state: Floats, agreed: Floats, change: Floats) -> None:
-    """change = s - agreed"""
+def own_changes(state: Floats, common: Ints, agreed: Floats, change: Floats) -> None:
+    """change = s[common] - agreed"""
 
-def merge(state: Floats, agreed: Floats, share: Floats, change: Floats) -> None:
-    """s = agreed = agreed + share * change"""
+def merge(state: Floats, common: Ints, agreed: Floats, share: Floats, change: Floats) -> None:
+    """s[common] = agreed = agreed + share[common] * change"""
 
 def adopt_prices(state: Floats, shift: Floats) -> None:
     """Make each row's price its multiplier, with its activity unchanged."""

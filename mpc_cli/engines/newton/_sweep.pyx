@@ -1,7 +1,7 @@
 """The inner loops of the augmented Lagrangian. lagrangian.py explains the state of a row."""
 
 from libc.math cimport copysign, fabs
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, greater, lesser
 
@@ -83,12 +83,11 @@ def sweep(Columns matrix, const double[::1] cost, const double[::1] upper, doubl
     return kept
 
 
-def score(const double[:] cost, double[::1] demand, double[::1] terms):
+def score(const double[:] cost, const double[::1] demand, const double[::1] terms, float[::1] out):
     cdef Py_ssize_t j
     with nogil:
         for j in range(cost.shape[0]):
-            demand[j] = cost[j] - demand[j]
-            terms[j] = demand[j] / (fabs(cost[j]) + terms[j] + 1e-300)
+            out[j] = <float>((cost[j] - demand[j]) / (fabs(cost[j]) + terms[j] + 1e-300))
 
 
 def load(double[:, ::1] state, const double[::1] activity, const double[::1] y, const double[::1] rho,
@@ -101,31 +100,34 @@ def load(double[:, ::1] state, const double[::1] activity, const double[::1] y, 
             rows[i] = Row(share[i] * activity[i] - shift[i], rho[i] / share[i], share[i] * low[i], share[i] * high[i])
 
 
-def unload(const double[:, ::1] state, const double[::1] shift, const double[:] share, double[::1] y,
-           double[::1] activity):
+def unload(const double[:, ::1] state, const double[::1] shift, const double[:] share, const uint8_t[:] mine,
+           double[::1] y, double[::1] activity):
     cdef Py_ssize_t i
     cdef const Row* rows = <Row*>&state[0, 0]
-    cdef double own, worth = 0
+    cdef double own, limit, worth = 0
     with nogil:
         for i in range(state.shape[0]):
             own = greater(rows[i].s + shift[i], 0)
-            y[i], activity[i] = rows[i].rho * shift[i], own / share[i]
-            worth += y[i] * (clip(own + shift[i] * -1e30, rows[i].low, rows[i].high) - own) / share[i]
+            limit = clip(own - 1e30 * shift[i], rows[i].low, rows[i].high)  # the one that y's sign picks
+            y[i], activity[i] = mine[i] * rows[i].rho * shift[i], mine[i] * own / share[i]
+            worth += y[i] * (limit - own) / share[i]
     return worth
 
 
-def own_changes(const double[:, ::1] state, const double[::1] agreed, double[::1] change):
-    cdef Py_ssize_t i
+def own_changes(const double[:, ::1] state, const int64_t[::1] common, const double[::1] agreed, double[::1] change):
+    cdef Py_ssize_t k
     with nogil:
-        for i in range(state.shape[0]):
-            change[i] = state[i, 0] - agreed[i]
+        for k in range(common.shape[0]):
+            change[k] = state[common[k], 0] - agreed[k]
 
 
-def merge(double[:, ::1] state, double[::1] agreed, const double[:] share, const double[::1] change):
-    cdef Py_ssize_t i
+def merge(double[:, ::1] state, const int64_t[::1] common, double[::1] agreed, const double[:] share,
+          const double[::1] change):
+    cdef Py_ssize_t k
     with nogil:
-        for i in range(state.shape[0]):
-            state[i, 0] = agreed[i] = agreed[i] + share[i] * change[i]
+        for k in range(common.shape[0]):
+            agreed[k] += share[common[k]] * change[k]
+            state[common[k], 0] = agreed[k]
 
 
 def adopt_prices(double[:, ::1] state, double[::1] shift):
@@ -144,18 +146,17 @@ def step_level(double[:, ::1] state, const int64_t[::1] stretching, const double
     cdef Row* rows = <Row*>&state[0, 0]
     cdef Row* row
     cdef Py_ssize_t k
-    cdef double step = 0, slope, curve, steepest, b, excess
+    cdef double step = 0, last, slope, curve, b, excess
     with nogil:
-        for _ in range(3):
-            slope, curve, steepest = 1, 0, 0
+        for _ in range(8):  # the slope is concave, so after one step Newton's method closes in from below
+            slope, curve = 1, 0
             for k in range(stretching.shape[0]):
                 row, b = &rows[stretching[k]], stretch[k] * share[stretching[k]]
                 excess = greater((row.s - row.high if packs else row.low - row.s) - b * step, 0)
                 slope -= row.rho * stretch[k] * excess
                 curve += row.rho * stretch[k] * b * (excess > 0)
-                steepest += row.rho * stretch[k] * b
-            step = clip(step - slope / greater(curve, 0.1 * steepest if slope > 0 else 0), least, most)
-            if fabs(slope) < 1e-3:
+            last, step = step, clip(step - slope / curve, least, most)
+            if fabs(slope) < 0.03 or step == last:
                 break
         for k in range(stretching.shape[0]):
             row, b = &rows[stretching[k]], stretch[k] * share[stretching[k]]

@@ -21,7 +21,7 @@ class Report(NamedTuple):
     columns: Ints
     values: Floats
     needed: Ints  # the columns bought from outside the working set
-    violation: float
+    suspect: bool  # the rows are far from met, or the bound has passed the point: perhaps they conflict
     error: float  # the gap to the best bound, or the violation
     primal_error: float  # the part that would go if the rows were met
     dual_error: float  # the part that would go if the sweeps had converged
@@ -34,18 +34,20 @@ class Certifier:
         self._task, self._problem, self._lagrangian, self._stiffness = task, problem, lagrangian, stiffness
         self._rows_alone = task.problem.without_objective() if problem is not task.problem else None
         self._exact = "covering" if task.options.goal == "lambda" else task.options.exact
-        self._bound, self._told_error, self._untold = problem.trivial_bound, math.inf, 0
-        self._proof: Floats | None = None
+        self.bound, self._told_error, self._untold = problem.trivial_bound, math.inf, 0
+        self.proof: Floats | None = None  # of the bound
+        self._told_proof = self.proof
 
-    def examine(self, chosen: Ints, reduced: Floats) -> Report:
+    def examine(self, chosen: Ints, underpriced: Ints) -> Report:
+        """`chosen` is the working set, and `underpriced` are the columns with a negative reduced cost."""
         problem, lagrangian, team = self._problem, self._lagrangian, self._problem.team
-        proof, paid = repair_multipliers(problem, lagrangian.y, reduced, lagrangian.level)
+        proof, paid = repair_multipliers(problem, lagrangian.y, lagrangian.level, underpriced)
         proven = problem.bound(proof, paid)
-        if proven > self._bound:
-            self._bound, self._proof = proven, proof
+        if proven > self.bound:
+            self.bound, self.proof = proven, proof
         part = self._rows_alone.restricted(chosen) if self._rows_alone else lagrangian.part
         x, activity = repair_point(part, lagrangian.x, lagrangian.level, self._exact, self._prices)
-        needed, bought, activity = self._buy_outside(part, chosen, activity, reduced)
+        needed, bought, activity = self._buy_outside(part, chosen, activity)
         violation = max(lagrangian.part.excesses(activity))
 
         if problem.level:
@@ -57,10 +59,16 @@ class Certifier:
         settled = min(raw, raw + lagrangian.worth_of_residuals)  # what the Lagrangian makes of x
         primal = max(abs(value - raw) / size, (raw - settled) / size, violation)
         dual = max(settled - max(proven, problem.trivial_bound), 0) / size
-        error = max(abs(value - self._bound) / size, violation)
+        error = max(abs(value - self.bound) / size, violation)
         if self._rows_alone:
             error = 0 if proven > 1 else max(part.excesses(activity))
-        return Report(np.concatenate([chosen, needed]), np.concatenate([x, bought]), needed, violation, error, primal, dual)
+        suspect = violation > self._task.options.eps or self.bound > value
+        return Report(np.concatenate([chosen, needed]), np.concatenate([x, bought]), needed, suspect, error, primal, dual)
+
+    def likely_level(self) -> float:
+        """A min-max's level can lag far below what is proved of it, and must not set the scale then."""
+        level, lags = self._lagrangian.level, self._problem.level and self._problem.level.packs
+        return max(level, self.bound) if lags and self.bound < math.inf else level
 
     def _prices(self) -> Floats:
         """What a column costs, its load on the packing rows included."""
@@ -70,7 +78,7 @@ class Certifier:
             price += part.A.dots(np.maximum(-self._lagrangian.y, 0) + part.packs * (0.1 * stiffness.rho * stiffness.unit))
         return price + (1e-6 * price.sum() / max(price.size, 1) + 1e-300)
 
-    def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats, reduced: Floats) -> tuple[Ints, Floats, Floats]:
+    def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats) -> tuple[Ints, Floats, Floats]:
         """Columns that cover what the working set cannot, their values, and the activity with them."""
         problem, low = self._problem, part.fixed_limits[0]
         lacking = activity < low * (1 - 1e-11)
@@ -79,9 +87,10 @@ class Certifier:
         helps = problem.A.dots(lacking.astype(np.float64)) > 0
         helps[chosen] = False
         extra = np.flatnonzero(helps)
-        price, x = np.maximum(reduced[extra], 0), np.zeros(extra.size)
+        outside = problem.restricted(extra)
+        price, x = np.maximum(outside.cost - outside.A.dots(self._lagrangian.y), 0), np.zeros(extra.size)
         price += 1e-3 * price.sum() / max(price.size, 1) + 1e-200
-        added = buy(problem.restricted(extra), np.where(lacking, low - activity, 0), x, np.zeros(low.size), lambda: price)
+        added = buy(outside, np.where(lacking, low - activity, 0), x, np.zeros(low.size), lambda: price)
         return extra[x > 0], x[x > 0], activity + problem.team.sum(added)
 
     def proposal(self, report: Report) -> Proposal:
@@ -89,15 +98,15 @@ class Certifier:
         self._untold += 1
         if not (report.error < 1.5 * self._task.options.eps or report.error < self._told_error / 3 or self._untold == 8):
             return Proposal()
-        x, proof = np.zeros(self._problem.A.n), self._proof
+        x, proof = np.zeros(self._problem.A.n), None if self.proof is self._told_proof else self.proof
         x[report.columns] = report.values
-        self._told_error, self._untold, self._proof = min(report.error, self._told_error), 0, None
+        self._told_error, self._untold, self._told_proof = min(report.error, self._told_error), 0, self.proof
         return Proposal(x, proof, farkas=self._rows_alone is not None)
 
     def contradiction(self, change: Floats) -> Proposal:
         """If the rows conflict, y runs off along a Farkas certificate. So try its latest change as one."""
         rows = self._task.problem.without_objective()
         change = np.where(np.where(change > 0, rows.covers, rows.packs), change, 0)
-        proof, paid = repair_multipliers(rows, change, -rows.A.dots(change), 0)
+        proof, paid = repair_multipliers(rows, change)
         self._task.tally.passes += 1
         return Proposal(y=proof, farkas=True) if rows.bound(proof, paid) == math.inf else Proposal()

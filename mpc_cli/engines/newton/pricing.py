@@ -8,26 +8,25 @@ from ...core.arrays import Floats, Ints
 from ...reduction.problem import Problem
 from . import _sweep
 
+CHUNK = 1 << 14  # columns priced at a time, so that the sums stay in the cache
 
-class Pricing:
-    """Each column's reduced cost under y; and its score, which is that as a share of its terms, from -1 to 1."""
 
-    def __init__(self, problem: Problem, y: Floats) -> None:
-        self.score = np.empty(problem.A.n)
-        self.reduced = problem.A.dots(y, self.score)
-        _sweep.score(problem.cost, self.reduced, self.score)
+def scores(problem: Problem, y: Floats) -> np.ndarray:
+    """Each column's reduced cost under y, as a share of its terms: from -1 to 1, in single precision."""
+    score, terms = np.empty(problem.A.n, np.float32), np.empty(min(CHUNK, problem.A.n))
+    for first in range(0, problem.A.n, CHUNK):
+        chunk = slice(first, first + CHUNK)
+        A = problem.A.columns(chunk)
+        _sweep.score(problem.cost[chunk], A.dots(y, terms[: A.n]), terms, score[chunk])
+    return score
 
-    def working_set(self, kept: Ints, room: int, worst: float) -> Ints:
-        """The columns `kept`, and about `room` more of the best, with a score up to `worst`. This spends the scores."""
-        score = self.score
-        score[kept] = np.inf
-        near = np.flatnonzero(score <= worst)
-        if near.size > room:  # a sample finds the cut; np.partition is slow on the many ties
-            scores = score[near]
-            sample = np.sort(scores[:: max(min(room // 8, near.size // 2000), 1) | 1])
-            cut = sample[sample.size * room // near.size]
-            better, tied = np.flatnonzero(scores < cut), np.flatnonzero(scores == cut)
-            near = near[np.r_[better, tied[:: max(tied.size // max(room - better.size, 1), 1) | 1]]]
-        chosen = np.zeros(score.size, bool)
-        chosen[near] = chosen[kept] = True
-        return np.flatnonzero(chosen)
+
+def working_set(score: np.ndarray, kept: Ints, room: int, worst: float) -> Ints:
+    """The columns `kept`, and about `room` more of the best, with a score up to `worst`. This spends the scores."""
+    score[kept] = np.inf
+    stride = max(min(room // 32, score.size // 4000), 1) | 1
+    sample = np.sort(score[::stride])  # finds the cut; np.partition is slow on the many ties
+    cut = min(sample[min(room // stride, sample.size - 1)], np.float32(worst)) if sample.size else 0
+    chosen, tied = score < cut, np.flatnonzero(score == cut)
+    chosen[tied[:: max(tied.size // max(room - np.count_nonzero(chosen), 1), 1) | 1]] = chosen[kept] = True
+    return np.flatnonzero(chosen)

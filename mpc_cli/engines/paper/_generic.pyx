@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from mpc_cli.engines.paper._potential cimport Pair, Potential, partials
+from mpc_cli.engines.paper._potential cimport Pair, Potential, one, partials
 
 
 def raise_best(Potential s, int64_t until):
@@ -18,7 +18,7 @@ def raise_best(Potential s, int64_t until):
                 if sums.packing < least * sums.covering:
                     least, best = sums.packing / sums.covering, j
             least *= s.total.covering / s.total.packing
-            if not least <= 1:  # line 5
+            if not least <= one():  # line 5
                 break
             s.increment(best)  # lines 6 to 8
-    return least <= 1
+    return least <= one()

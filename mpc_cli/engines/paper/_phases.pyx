@@ -3,7 +3,7 @@
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 
-from mpc_cli.engines.paper._potential cimport Pair, Potential, partials
+from mpc_cli.engines.paper._potential cimport Pair, Potential, one, partials
 
 
 cdef class RoundRobin:
@@ -47,6 +47,6 @@ cdef bint begin_phase(RoundRobin r, Potential s) noexcept nogil:
     r.g, r.shift, r.j = s.total.packing / s.total.covering, s.shift, 0  # line 5b
     s.phases += 1
     for j in range(s.A.columns):  # line 5c
-        if is_within(s, j, r.g):
+        if is_within(s, j, one() * r.g):
             return True
     return False

@@ -33,3 +33,8 @@ cdef inline Pair partials(Potential s, Py_ssize_t j) noexcept nogil:
         sums.covering += entry(&s.A, q) * s.scaled[s.A.row[q]].covering
     s.work += s.A.start[j + 1] - s.A.start[j] + 1
     return sums
+
+
+cdef inline double one() noexcept nogil:
+    """What line 5 compares with. An equation can hold a ratio at exactly 1, and rounding must not make it infeasible."""
+    return 1 + 1e-9

@@ -26,7 +26,7 @@ NEARLY_ZERO = 1e-30  # stands for lambda = 0, as a share of the upper end: the f
 
 def propose(task: Task, name: str) -> Iterator[Proposal]:
     problem = task.problem
-    if not any(problem.cost_signs) and not (problem.level and problem.level.rows.size):
+    if not problem.has_objective:
         problem = problem.without_objective()
         if name == "optimize":
             return _until_feasible(task, problem)
@@ -48,7 +48,7 @@ class Search:
         self.figure = FIGURES[task.options.inner if name == "optimize" else name]
         self.literal, self.exact = task.options.literal, "covering" if task.options.goal == "lambda" else task.options.exact
         self.family = Subproblems(self.problem, self.exact)
-        self.lower, self.upper = 0.0, math.inf
+        self.lower, self.upper, self.has_point = 0.0, math.inf, False
 
     def proposals(self) -> Iterator[Proposal]:
         family, eps = self.family, self.task.options.eps
@@ -71,10 +71,8 @@ class Search:
 
         If those loads sum to L, their columns together meet lambda = L, and the dearest alone proves lambda >= L / m^2.
         """
-        system, team = self.family.system(1), self.problem.team
-        pack = system.pack
-        if not self.family.maximizing:  # only the rows that lambda moves
-            pack = np.where(self.family.system(math.inf).pack > 0, 0, pack)
+        system, loosest, team = self.family.system(1), self.family.system(math.inf), self.problem.team
+        pack = system.pack if self.family.maximizing else np.where(loosest.pack > 0, 0, system.pack)
         load = system.A.dots(pack)
         best, column = system.A.row_maxima(1 / np.maximum(load, 1e-200))
         rows = np.flatnonzero(system.cover)
@@ -84,14 +82,15 @@ class Search:
         x = np.bincount(column[mine], amounts, system.A.n).astype(np.float64)
         weights = -pack
         if rows.size and overall.all():
-            dearest = np.argmin(overall * system.cover[rows])
+            moving = loosest.cover[rows] != system.cover[rows]
+            dearest = np.argmin(np.where(moving | (not moving.any()), overall * system.cover[rows], np.inf))
             weights[rows[dearest]] += 1 / overall[dearest] if overall[dearest] < 1e100 else 0
         return Proposal(self.family.point(x, system.times(x), 1), *self.family.multipliers(weights))
 
     def next_subproblem(self) -> tuple[float, float]:
         """lambda', and the error eps' to which it is decided."""
         if self.upper == math.inf:
-            return self.family.loosest(), 0.5
+            return 4 * self.lower if self.has_point and self.lower else self.family.loosest(), 0.5
         if self.lower == 0:
             return NEARLY_ZERO * self.upper, 0.5
         if self.upper > 2 * self.lower:  # binary search on the exponent
@@ -101,7 +100,7 @@ class Search:
 
     def _narrowed(self, lower: float, upper: float) -> bool:
         if upper == math.inf or lower == 0:
-            return (self.upper < upper) if upper == math.inf else (self.lower > 0 or self.upper == 0)
+            return self.upper < upper / 2 or self.lower > 2 * lower
         return math.log(max(self.upper / self.lower, 1)) <= 0.9 * math.log(upper / lower)
 
     def decide(self, lam: float, error: float) -> Iterator[Proposal]:
@@ -127,6 +126,8 @@ class Search:
                     continue
                 look_at = 1.2 * work
                 yield from self._findings(run, lam)
+                if run.infeasible and lam < math.inf:  # the multipliers say so too, unless rounding hides a tiny lambda
+                    self.lower = max(self.lower, lam)
                 if close_enough or run.infeasible or self._settled(lam, error):
                     return
             if eps <= safe:
@@ -140,7 +141,7 @@ class Search:
         """What a run's x and weights are worth, as they stand and then repaired."""
         family, problem, cover = self.family, self.problem, run.least_cover()
         x = family.point(run.x, run.activity, cover) if cover > 0 else None
-        if x is not None and self.lower == 0 and lam <= NEARLY_ZERO * self.upper < math.inf:
+        if x is not None and not family.maximizing and lam <= NEARLY_ZERO * self.upper < math.inf:
             x = family.at_floor(x)
         if x is not None:
             yield self._offer(Proposal(x))
@@ -150,7 +151,7 @@ class Search:
             if not self.literal:
                 y, farkas = family.multipliers(covering - packing)
                 rows = problem.without_objective() if farkas else problem
-                y, _ = repair_multipliers(rows, y, rows.cost - rows.A.dots(y), family.value_of(lam))
+                y, _ = repair_multipliers(rows, y, family.value_of(lam))
                 yield self._offer(Proposal(None, y, farkas))
                 usual = float(np.sum(covering * run.activity))  # the cover of the rows that carry the weight
                 x = family.point(run.x, run.activity, usual) if usual > 0 and lam > NEARLY_ZERO * self.upper else x
@@ -168,7 +169,7 @@ class Search:
         if self.family.moves and proposal.x is not None:
             measure = self.problem.measure(proposal.x)
             if self.task.accepts(measure, self.name):
-                self.upper = min(self.upper, self.family.lambda_of(measure.value))
+                self.upper, self.has_point = min(self.upper, self.family.lambda_of(measure.value)), True
         if self.family.moves and proposal.y is not None and not proposal.farkas:
             self.lower = max(self.lower, self.family.lambda_of(self.problem.bound(proposal.y)))
         return proposal

@@ -36,7 +36,7 @@ def steps(run: Run, stint: int, steer: Callable[[Floats], Floats] | None = None)
         stale = math.exp(min(run.log_global - log_g, 700))  # global / g
         if least * stale > 1 + eps or stale > 1e300:  # line 5a
             log_g, stale, run.phases = run.log_global, 1.0, run.phases + 1  # line 5b
-        if least > 1 and (stale == 1 or run.long_steps):  # line 5c
+        if least > 1 + 1e-9 and (stale == 1 or run.long_steps):  # line 5c, with room for rounding
             run.infeasible = True
             return
         if run.long_steps:  # soft weights: the better the ratio, the larger the share

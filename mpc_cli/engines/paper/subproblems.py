@@ -21,7 +21,7 @@ class Subproblems:
     def __init__(self, problem: Problem, exact: str) -> None:
         self.problem, self._exact, level = problem, exact, problem.level
         self.maximizing = not level.packs if level else problem.cost_signs[1]
-        self.moves = bool(level.rows.size) if level else any(problem.cost_signs)  # else lambda changes nothing
+        self.moves = problem.has_objective  # else lambda changes nothing
         self._origin = 0.0
         if level and self.moves:
             limits = -problem.high if level.packs else problem.low
