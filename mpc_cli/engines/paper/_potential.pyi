@@ -15,8 +15,8 @@ class Potential:
     work: int  # the non-zeros visited
     increments: int
     phases: int
-    weights: Floats  # each row's packing and covering weight, up to a factor for each side
-    totals: tuple[float, float]  # of those weights
+    scaled_weights: Floats  # each row's packing and covering weight, times its scale
+    totals: tuple[float, float]  # of the weights on each side
     log_global: float  # ln global(x) = lmax(Px) + lmin(Cx)
 
     def __init__(
@@ -30,14 +30,23 @@ class Potential:
         deletes: bool,
         long_steps: bool,
     ) -> None: ...
+    def set_shifts(self, packing: float, covering: float) -> None:
+        """Before the first `reweigh`: about max Px and min Cx."""
+
     def reweigh(self, first: int, stop: int, shared: int) -> None:
         """Compute all weights from the activity. Of the first `shared` rows, the totals count only first:stop."""
 
     def ratios(self, out: Floats) -> float:
         """out[j] = ratio_j(x). Returns the least."""
 
-    def step_sizes(self, change: Floats) -> tuple[float, float]:
+    def step_sizes(self, change: Floats, first: int, stop: int, shared: int) -> tuple[float, float]:
         """For a direction that raises the activity by `change`: the step of line 7c, and the longest that may be tried."""
+
+    def direction(self, ratio: Floats, stale: float) -> None:
+        """Overwrite the ratios with x * (ratio * stale <= 1 + eps); with long steps, with x * max(1 + eps - ratio, 0)."""
+
+    def advance(self, direction: Floats, change: Floats, step: float) -> None:
+        """x += step * direction, and activity += step * change"""
 
     def changes(self, change: Floats, step: float, first: int, stop: int, out: Floats) -> None:
         """Add to out[k] how a step of step * 2**k would change the two totals, through the rows first:stop."""

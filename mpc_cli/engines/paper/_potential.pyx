@@ -59,8 +59,8 @@ cdef class Potential:
         self.eps, self.N, self.deletes, self.long_steps, self.total = eps, N, deletes, long_steps, Pair(1, 1)
 
     @property
-    def weights(self):
-        return self.arrays[4][0]
+    def scaled_weights(self):
+        return self.arrays[4][1]
 
     @property
     def totals(self):
@@ -119,6 +119,9 @@ cdef class Potential:
         if self.total.covering < 1e-4 or self.total.packing > 1e50:
             self.recentre(0, 0, 0)
 
+    def set_shifts(self, double packing, double covering):
+        self.shift = Pair(packing, covering)
+
     def reweigh(self, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t shared):
         with nogil:
             self.recentre(first, stop, shared)
@@ -134,13 +137,29 @@ cdef class Potential:
                 least = lesser(out[j], least)
         return least
 
-    def step_sizes(self, const double[::1] change):
+    def step_sizes(self, const double[::1] change, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t shared):
         cdef double fastest = 0, longest = INFINITY
         cdef Py_ssize_t i
         with nogil:
             for i in range(self.A.rows):
-                measure_step(self, i, change[i], &fastest, &longest)
+                if first <= i < stop or i >= shared:
+                    measure_step(self, i, change[i], &fastest, &longest)
         return self.eps / fastest, lesser(longest, LONGEST / fastest)
+
+    def direction(self, double[::1] ratio, double stale):
+        cdef Py_ssize_t j
+        with nogil:
+            for j in range(ratio.shape[0]):
+                ratio[j] = self.values[j] * (greater(1 + self.eps - ratio[j], 0) if self.long_steps
+                                             else ratio[j] * stale <= 1 + self.eps)
+
+    def advance(self, const double[::1] direction, const double[::1] change, double step):
+        cdef Py_ssize_t k
+        with nogil:
+            for k in range(direction.shape[0]):
+                self.values[k] += step * direction[k]
+            for k in range(change.shape[0]):
+                self.loads[k] += step * change[k]
 
     def changes(self, const double[::1] change, double step, Py_ssize_t first, Py_ssize_t stop, double[:, ::1] out):
         cdef Py_ssize_t i, k

@@ -7,8 +7,9 @@ Asked only for a feasible point, `generic`, `phases` and `parallel` decide one s
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from ...reduction.problem import Problem
 from .. import Proposal, Task
 from ..repair import repair_multipliers, repair_point
 from . import generic, parallel, phases
-from .run import Run, safe_eps
+from .run import Run, proof, safe_eps
 from .subproblems import Subproblems
 
 FIGURES = {"generic": generic, "phases": phases, "parallel": parallel}
+NARROW = 64  # the ratio of the interval's ends, below which rising runs take over from the search
+LOOKING = 8  # about the passes that it takes to repair and measure a run's findings
 NEARLY_ZERO = 1e-30  # stands for lambda = 0, as a share of the upper end: the figures do not mind the width
 
 
@@ -48,7 +51,9 @@ class Search:
         self.figure = FIGURES[task.options.inner if name == "optimize" else name]
         self.literal, self.exact = task.options.literal, "covering" if task.options.goal == "lambda" else task.options.exact
         self.family = Subproblems(self.problem, self.exact)
-        self.lower, self.upper, self.has_point = 0.0, math.inf, False
+        self.lower, self.upper = 0.0, math.inf
+        self.point: Floats | None = None  # the best within tolerance
+        self._value = math.inf
 
     def proposals(self) -> Iterator[Proposal]:
         family, eps = self.family, self.task.options.eps
@@ -58,11 +63,15 @@ class Search:
             yield self._offer(self.starting_interval())
         strictness = 0.99  # falls whenever a subproblem fails to do what the paper promises, as with offsets it can
         while strictness > 1e-9 and (not family.moves or self.upper > self.lower):
+            if not self.literal and self.upper <= NARROW * self.lower < math.inf:
+                yield from self.rising_runs()
+                return
             before = self.lower, self.upper
             lam, error = self.next_subproblem()
             if family.has_fixed_packing and (self.problem.fixed_kinds[0] or family.loosest() < math.inf):
                 error = min(error, eps)  # those rows do not stretch, so their error is the user's
-            yield from self.decide(lam, error * strictness)
+            proposals = self.decide(lam, error * strictness)
+            yield from self._as_printed(proposals, lam, error) if self.literal and 0 < before[0] < before[1] < math.inf else proposals
             if not self._narrowed(*before):
                 strictness /= 2
 
@@ -90,13 +99,25 @@ class Search:
     def next_subproblem(self) -> tuple[float, float]:
         """lambda', and the error eps' to which it is decided."""
         if self.upper == math.inf:
-            return 4 * self.lower if self.has_point and self.lower else self.family.loosest(), 0.5
+            return 4 * self.lower if self.point is not None and self.lower else self.family.loosest(), 0.5
         if self.lower == 0:
             return NEARLY_ZERO * self.upper, 0.5
         if self.upper > 2 * self.lower:  # binary search on the exponent
             return math.sqrt(self.lower * self.upper / 1.5), 0.5
         delta = self.upper / self.lower - 1  # each of these steps leaves at most 3/4 of it
         return self.lower * (1 + delta / 4), delta / 4
+
+    def _as_printed(self, proposals: Iterator[Proposal], lam: float, error: float) -> Iterator[Proposal]:
+        """Section 5 takes only a yes or a no from each subproblem, and hands over its point when the interval is narrow."""
+        lower, upper = self.lower, self.upper
+        for proposal in proposals:
+            yield proposal._replace(x=None)
+        if self.lower >= lam:
+            self.lower, self.upper = lam, upper
+        else:
+            self.lower, self.upper = lower, max(self.upper, min(lam * (1 + error), upper))
+        if self.upper <= self.lower * (1 + self.task.options.eps):
+            yield Proposal(self.point)
 
     def _narrowed(self, lower: float, upper: float) -> bool:
         if upper == math.inf or lower == 0:
@@ -105,37 +126,66 @@ class Search:
 
     def decide(self, lam: float, error: float) -> Iterator[Proposal]:
         """Find x with Cx >= 1 and Px <= 1 + error at this lambda, or weights that prove Px <= 1 out of reach."""
-        system, tally, team = self.family.system(lam), self.task.tally, self.problem.team
-        tally.subproblems += 1
-        if not system.cover.any() or not team.any(system.pack.any()):
+        system = self.family.system(lam)
+        self.task.tally.subproblems += 1
+        if not system.cover.any() or not self.problem.team.any(system.pack.any()):
             yield self._offer(Proposal(np.zeros(system.A.n)))
             return
-        nonzeros = team.total(system.A.nonzeros)
-        stint, safe = int(min(max(10 * nonzeros, 3e5), 2e7)), safe_eps(error, system.constraints)
-        eps = safe if self.literal else min(8 * error, 0.5)  # a larger eps often does as well as it promises
+        safe = safe_eps(error, system.constraints)
+        eps = safe if self.literal else min(4 * error, 0.5)  # a larger eps often does better than it promises
         while True:
             run = self.figure.start(system, eps, self.literal)
-            base, look_at = replace(tally), 0.0
-            for finished in _then_finished(self.figure.steps(run, stint)):
-                work = team.total(run.work)
-                tally.passes = base.passes + work / max(self.problem.nonzeros, 1)
-                tally.increments, tally.phases = base.increments + run.increments, base.phases + run.phases
-                close_enough = run.heaviest_load() <= (1 + error) * run.least_cover() and run.least_cover() > 0
-                if not finished and (self.literal or (work < look_at and not close_enough)):
-                    yield Proposal()
-                    continue
-                look_at = 1.2 * work
-                yield from self._findings(run, lam)
-                if run.infeasible and lam < math.inf:  # the multipliers say so too, unless rounding hides a tiny lambda
-                    self.lower = max(self.lower, lam)
-                if close_enough or run.infeasible or self._settled(lam, error):
-                    return
-            if eps <= safe:
+
+            def settled(run: Run = run) -> bool:
+                by_interval = self.family.moves and (self.lower >= lam or self.upper <= lam * (1 + error) < math.inf)
+                return by_interval or 0 < run.heaviest_load() <= (1 + error) * run.least_cover()
+
+            yield from self._follow(run, lam, settled)
+            if run.infeasible or settled() or eps <= safe:
                 return
             eps = max(eps / 2, safe)
 
-    def _settled(self, lam: float, error: float) -> bool:
-        return self.family.moves and (self.lower >= lam or self.upper <= lam * (1 + error) and self.upper < math.inf)
+    def rising_runs(self) -> Iterator[Proposal]:
+        """The shrinking steps, sped up. A run that proves its lambda too small need not start again at the next.
+
+        So each run begins just above the lower end, and is loosened as that rises. It ends with a point within
+        1 + O(eps) of the lower end, and the next has half the eps.
+        """
+        eps = min(2 * self.task.options.eps, 0.5)
+        while self.upper > self.lower and eps > 1e-9:
+            self.task.tally.subproblems += 1
+            lam = self.lower * (1 + eps / 4)
+            run = self.figure.start(self.family.system(lam), eps, False)
+            while True:
+                yield from self._follow(run, lam, lambda: False)
+                if not run.infeasible:
+                    break
+                lam = self.lower * (1 + eps / 4)
+                run = run.loosened(self.family.system(lam))
+            eps /= 2
+
+    def _follow(self, run: Run, lam: float, settled: Callable[[], bool]) -> Iterator[Proposal]:
+        """Take a run to its end, keeping the tally. Unless literal, look at it now and then, and stop once settled."""
+        tally, team = self.task.tally, self.problem.team
+        stint = int(min(max(6 * team.total(run.system.A.nonzeros), 1e5), 2e7))
+        base, first = replace(tally), (team.total(run.work), run.increments, run.phases)
+        look_at = 1.2 * first[0]
+        for finished in chain((False for _ in self.figure.steps(run, stint)), [True]):
+            work = team.total(run.work)
+            if run.uncovered and not self.literal:
+                run.sample_prices()
+            tally.passes = base.passes + (work - first[0]) / max(self.problem.nonzeros, 1)
+            tally.increments, tally.phases = base.increments + run.increments - first[1], base.phases + run.phases - first[2]
+            if finished or (run.uncovered and not run.infeasible and not self.literal and (work >= look_at or settled())):
+                look_at = 1.25 * work + 4 * stint
+                yield from self._findings(run, lam)
+                base.passes, tally.passes = base.passes + LOOKING, tally.passes + LOOKING
+                if run.infeasible and lam < math.inf:  # the multipliers say so too, unless rounding hides a tiny lambda
+                    self.lower = max(self.lower, lam)
+                if settled():
+                    return
+            else:
+                yield Proposal()
 
     def _findings(self, run: Run, lam: float) -> Iterator[Proposal]:
         """What a run's x and weights are worth, as they stand and then repaired."""
@@ -146,14 +196,16 @@ class Search:
         if x is not None:
             yield self._offer(Proposal(x))
         if run.uncovered:
-            packing, covering = run.prices()
-            yield self._offer(Proposal(None, *family.multipliers(min(run.least_ratio(), 1e100) * covering - packing)))
+            if run.infeasible or self.literal:
+                yield self._offer(Proposal(None, *family.multipliers(proof(run.system, run.prices()))))
             if not self.literal:
-                y, farkas = family.multipliers(covering - packing)
+                packing, covering = run.mean_prices
+                yield self._offer(Proposal(None, *family.multipliers(proof(run.system, run.mean_prices))))
+                y, farkas = family.multipliers((1 + run.eps) * covering - packing)  # the columns in use have that ratio
                 rows = problem.without_objective() if farkas else problem
                 y, _ = repair_multipliers(rows, y, family.value_of(lam))
                 yield self._offer(Proposal(None, y, farkas))
-                usual = float(np.sum(covering * run.activity))  # the cover of the rows that carry the weight
+                usual = float(np.sum(run.prices()[1] * run.activity))  # the cover of the rows that carry the weight
                 x = family.point(run.x, run.activity, usual) if usual > 0 and lam > NEARLY_ZERO * self.upper else x
         if x is not None and (not self.literal or not self.task.accepts(problem.measure(x), self.name)):
             yield self._offer(Proposal(self._repaired(x, run, lam)))
@@ -169,13 +221,9 @@ class Search:
         if self.family.moves and proposal.x is not None:
             measure = self.problem.measure(proposal.x)
             if self.task.accepts(measure, self.name):
-                self.upper, self.has_point = min(self.upper, self.family.lambda_of(measure.value)), True
+                if measure.value < self._value:
+                    self.point, self._value = proposal.x, measure.value
+                self.upper = min(self.upper, self.family.lambda_of(self._value))
         if self.family.moves and proposal.y is not None and not proposal.farkas:
             self.lower = max(self.lower, self.family.lambda_of(self.problem.bound(proposal.y)))
         return proposal
-
-
-def _then_finished(pauses: Iterator[None]) -> Iterator[bool]:
-    """False at each pause, and True at the end."""
-    yield from (False for _ in pauses)
-    yield True

@@ -29,29 +29,25 @@ def start(system: System, eps: float, literal: bool) -> Run:
 def steps(run: Run, stint: int, steer: Callable[[Floats], Floats] | None = None) -> Iterator[None]:
     """Pauses after about `stint` visits to non-zeros. `steer` gives a factor for each column's increment."""
     system, team, eps = run.system, run.system.team, run.eps
-    ratio, log_g, doublings = np.empty(run.x.size), -math.inf, 0
+    alpha, log_g, doublings = np.empty(run.x.size), -math.inf, 0
     every = max(1, stint // int(2 * team.total(system.A.nonzeros) + 1000))
     while run.uncovered:  # line 4
-        least = -team.largest(-run.ratios(ratio))
+        least = -team.largest(-run.ratios(alpha))
         stale = math.exp(min(run.log_global - log_g, 700))  # global / g
         if least * stale > 1 + eps or stale > 1e300:  # line 5a
             log_g, stale, run.phases = run.log_global, 1.0, run.phases + 1  # line 5b
         if least > 1 + 1e-9 and (stale == 1 or run.long_steps):  # line 5c, with room for rounding
             run.infeasible = True
             return
-        if run.long_steps:  # soft weights: the better the ratio, the larger the share
-            alpha = run.x * np.maximum(1 + eps - ratio, 0)
-        else:
-            alpha = run.x * (ratio * stale <= 1 + eps)  # line 7b
+        run.direction(alpha, stale)  # line 7b; with soft weights, a better ratio gets a larger share
         if steer:
             alpha *= steer(run.x)
         change = system.times(alpha)
-        step, longest = map(min, zip(*team.gather(run.step_sizes(change)), strict=True))  # line 7c
+        step, longest = map(min, zip(*team.gather(run.step_sizes(change, *run.my_rows, system.shared)), strict=True))  # line 7c
         if run.long_steps:
             doublings = _doublings(run, change, step, int(math.log2(max(longest / step, 1))), doublings)
             step *= 2**doublings
-        run.x += step * alpha  # line 8
-        run.activity += step * change
+        run.advance(alpha, change, step)  # line 8
         run.refresh()  # with line 6
         run.increments, run.work = run.increments + 1, run.work + system.A.nonzeros
         if run.increments % every == 0:

@@ -60,14 +60,22 @@ def safe_eps(error: float, m: int) -> float:
 class Run(Potential):
     """Starts from x. A figure's `steps` then raise x until no row is `uncovered`, or find it `infeasible`."""
 
-    def __init__(self, system: System, x: Floats, eps: float, literal: bool, deletes: bool = True) -> None:
+    def __init__(self, system: System, x: Floats, eps: float, literal: bool, deletes: bool = True, N: float = 0) -> None:
         self.system, self.x, self.activity, self.infeasible = system, x, system.times(x), False
-        N = (self.heaviest_load() + 2 * math.log(system.constraints)) / eps  # line 1
+        N = N or (self.heaviest_load() + 2 * math.log(system.constraints)) / eps  # line 1
         scale = np.column_stack([system.pack, system.cover])
         super().__init__(system.A, scale, x, self.activity, eps, N, deletes, not literal)
         team = system.team
         self.my_rows = system.shared * team.rank // team.size, system.shared * (team.rank + 1) // team.size
+        self.set_shifts(self.heaviest_load(), min(self.least_cover(), N))
         self.refresh()
+        self.mean_prices, self._samples = np.zeros((2, system.A.m)), 0
+
+    def loosened(self, system: System) -> Run:
+        """Go on from this x with looser limits. That lowers lmax or raises lmin, so the proof stands with the same N."""
+        run = Run(system, self.x, self.eps, not self.long_steps, self.deletes, self.N)
+        run.work, run.increments, run.phases = self.work + system.A.nonzeros, self.increments, self.phases
+        return run
 
     def refresh(self) -> None:
         self.reweigh(*self.my_rows, self.system.shared)
@@ -83,11 +91,21 @@ class Run(Potential):
         cover = self.system.cover
         return float(np.min(self.activity * cover, where=cover > 0, initial=math.inf))
 
-    def least_ratio(self) -> float:
-        """With the weights, this proves that max(Px) / min(Cx) is no less for any x: Lemma 3, made quantitative."""
-        return -self.system.team.largest(-self.ratios(np.empty(self.x.size)))
+    def prices(self) -> Floats:
+        """The packing and the covering weights, each scaled to sum 1, for each unit of a row's activity."""
+        return np.array([self.scaled_weights[:, side] / total for side, total in enumerate(self.totals)])
 
-    def prices(self) -> tuple[Floats, Floats]:
-        """The weights, scaled to sum 1 on each side, for each unit of a row's activity."""
-        packing, covering = self.totals
-        return self.weights[:, 0] * self.system.pack / packing, self.weights[:, 1] * self.system.cover / covering
+    def sample_prices(self) -> None:
+        """Update `mean_prices`, in which later samples count for more. Steps make the weights jitter; the mean does not."""
+        self._samples += 1
+        self.mean_prices += (self.prices() - self.mean_prices) * (3 / (self._samples + 2))
+
+
+def proof(system: System, prices: Floats) -> Floats:
+    """Lemma 3, made quantitative: scale the covering prices by the least ratio, and no column is worth more than it costs.
+
+    So max(Px) / min(Cx) is at least that ratio for every x. Returns the covering prices less the packing ones.
+    """
+    costs, worth = system.A.dots(prices[0]), system.A.dots(prices[1])
+    least = -system.team.largest(-float(np.min(costs / np.maximum(worth, 1e-300), where=worth > 0, initial=1e100)))
+    return least * prices[1] - prices[0]
