@@ -12,24 +12,38 @@ if TYPE_CHECKING:
     from .api import read, solve, verify
     from .driver import Progress
     from .errors import InputError, MpcError, UnsupportedError
+    from .flow.answer import FlowAnswer
+    from .flow.network import Network
+    from .flow.readers import read_network
+    from .flow.solver import solve_flow
+    from .flow.verifier import verify_flow
     from .linprog_api import linprog
     from .model import Model
+    from .tomography.answer import Reconstruction
+    from .tomography.solver import reconstruct
     from .verifier import Verdict
 
 __version__ = "0.1.0"
 __all__ = [
     "Answer",
+    "FlowAnswer",
     "InputError",
     "Model",
     "MpcError",
+    "Network",
     "Progress",
+    "Reconstruction",
     "Status",
     "UnsupportedError",
     "Verdict",
     "linprog",
     "read",
+    "read_network",
+    "reconstruct",
     "solve",
+    "solve_flow",
     "verify",
+    "verify_flow",
 ]
 
 _HOMES = {
@@ -37,8 +51,15 @@ _HOMES = {
     "api": ("read", "solve", "verify"),
     "driver": ("Progress",),
     "errors": ("InputError", "MpcError", "UnsupportedError"),
+    "flow.answer": ("FlowAnswer",),
+    "flow.network": ("Network",),
+    "flow.readers": ("read_network",),
+    "flow.solver": ("solve_flow",),
+    "flow.verifier": ("verify_flow",),
     "linprog_api": ("linprog",),
     "model": ("Model",),
+    "tomography.answer": ("Reconstruction",),
+    "tomography.solver": ("reconstruct",),
     "verifier": ("Verdict",),
 }
 

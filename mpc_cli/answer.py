@@ -98,6 +98,10 @@ class Answer(Outcome):
     def from_json(text: str | bytes, source: str = "answer") -> Answer:
         """Read what `to_json` or `mpc` wrote. Fields that this release does not know are ignored."""
         document = Document.parse(text, source)
+        if "paths" in document.content:
+            raise InputError(f"{source}: is a flow answer; check it with: mpc verify NETWORK DEMANDS ANSWER")
+        if "band" in document.content:
+            raise InputError(f"{source}: is a tomography answer, whose point is its image file")
         certificate = document.part("certificate")
         return Answer(
             **document.head(),

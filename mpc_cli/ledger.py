@@ -83,7 +83,7 @@ class Best:
         objective, bound = (self._offset + self._weight * value for value in (point.measure.value, self.bound))
         if abs(point.measure.value - self.bound) <= 1e-8 * abs(self.bound) * (abs(objective) < 1e-8 * abs(self._offset)):  # both are 0, but for rounding
             return 0.0
-        return gap(objective, bound, point.terms, 1, engine)
+        return gap(objective, bound, point.terms, 1, engine in PAPER_ENGINES)
 
     def _rank(self, point: Point) -> tuple[bool, float, float]:
         """Lower is better: first be within tolerance, then be near the bound."""

@@ -163,7 +163,7 @@ def _checked(
     if point and y is not None:
         y = y if point.terms or answer.goal != "objective" else _cancelling_exactly(audit, y)
         bound, sense = audit.bound(y), 1 if answer.goal == "lambda" else model.sense
-        answer = replace(answer, bound=figure(bound), gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine)))
+        answer = replace(answer, bound=figure(bound), gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine in PAPER_ENGINES)))
     audit.judge(answer, point, y, ray)
     if answer.status == Status.INFEASIBLE and y is not None:
         from .explanation import explain

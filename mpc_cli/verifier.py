@@ -47,10 +47,10 @@ def require(condition: object, message: str) -> None:
         raise Rejected(message)
 
 
-def gap(objective: float, bound: float, terms: float, sense: int, engine: str) -> float:
-    """The relative distance. The paper's engines count only the side on which the objective is worse."""
+def gap(objective: float, bound: float, terms: float, sense: int, one_sided: bool) -> float:
+    """The relative distance. If `one_sided`, as for the paper's engines, only an objective that is worse counts."""
     excess = sense * (objective - bound)
-    excess = max(excess, 0) if engine in PAPER_ENGINES else abs(excess)
+    excess = max(excess, 0) if one_sided else abs(excess)
     size = max(min(abs(objective), abs(bound)), 1e-3 * terms)
     return 0.0 if excess == 0 else excess / size if size > 0 else math.inf
 
@@ -85,7 +85,7 @@ def _by_position(values: Mapping[str, float] | None, names: Names, kind: str, te
     return vector
 
 
-def judge_figures(answer: Outcome, point: Point | None, proven: float | None, sense: int) -> str:
+def judge_figures(answer: Outcome, point: Point | None, proven: float | None, sense: int, one_sided: bool) -> str:
     """Check the stated figures and the status against a measured point and a proven bound. Says what holds."""
     status = answer.status
     require(status != Status.FEASIBLE or answer.goal == "feasible", f"goal {answer.goal} asks for more than 'feasible'")
@@ -105,7 +105,7 @@ def judge_figures(answer: Outcome, point: Point | None, proven: float | None, se
         said = f"the bound is given as {answer.bound:.10g}, but the certificate proves only {proven:.10g}"
         require(proven is not None and sense * (answer.bound - proven) <= noise, said)
     if point and answer.objective is not None and answer.bound is not None:
-        actual = gap(answer.objective, answer.bound, point.terms, sense, answer.engine)
+        actual = gap(answer.objective, answer.bound, point.terms, sense, one_sided)
         said = f"objective {answer.objective:.10g} and bound {answer.bound:.10g} have a gap of {actual:.6g}"
         require(status != Status.OPTIMAL or actual <= answer.eps + AGREEMENT, f"{said}, over eps = {answer.eps:g}")
         require(answer.gap is None or actual <= answer.gap + AGREEMENT, f"{said}, not {answer.gap}")
@@ -131,7 +131,7 @@ class Audit:
             self.check_farkas(np.zeros(self.model.matrix.m) if y is None else y)
             return "infeasible: no point meets the rows and bounds exactly"
         proven = None if y is None or answer.bound is None else self.bound(y)
-        said = judge_figures(answer, point, proven, 1 if answer.goal == "lambda" else self.model.sense)
+        said = judge_figures(answer, point, proven, 1 if answer.goal == "lambda" else self.model.sense, answer.engine in PAPER_ENGINES)
         if answer.status == Status.UNBOUNDED:
             if ray is None or answer.goal != "objective":
                 raise Rejected("status unbounded needs a ray, and goal objective")

@@ -12,7 +12,7 @@ import click
 from .. import __version__
 from ..errors import MpcError, printable
 
-COMMANDS = {"solve": "solve", "optimize": "solve", "verify": "verify", "info": "info", "schema": "schema"}
+COMMANDS = {"solve": "solve", "optimize": "solve", "verify": "verify", "info": "info", "flow": "flow", "tomo": "tomo", "schema": "schema"}
 CLOSED_PIPE = 141
 
 

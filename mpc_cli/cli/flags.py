@@ -73,6 +73,7 @@ output_flags: Callable[[Any], Any] = together(
     click.option("-q", "--quiet", is_flag=True, help="Say nothing on standard error but errors."),
     click.option("-v", "--verbose", is_flag=True, help="Log progress as plain lines with a timestamp."),
 )
+plot_flag: Callable[[Any], Any] = click.option("--plot", type=FILE, metavar="FILE.png", help="Also draw the objective and the bound closing in.")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import api
 from ..answer import FORMAT, Answer, Outcome, Status
@@ -63,7 +63,7 @@ class Job:
                 with SIGNALS.interruptible(options.time_limit):
                     model = source.read(reporter.reading)
             except Interrupted:
-                return None, unread(source.name, options, time.perf_counter() - began), reporter
+                return None, Answer(**unread(source.name, options, time.perf_counter() - began)), reporter
             reading = time.perf_counter() - began
             reporter.notices(model.notices)
             reporter.log(f"read {model.matrix.m:,} rows, {model.matrix.n:,} columns and {model.matrix.nonzeros:,} non-zeros")
@@ -82,11 +82,11 @@ def with_reading(answer: Outcome, seconds: float) -> dict[str, object]:
     return {**answer.stats, "seconds": {name: round(value, 6) for name, value in times.items()}}
 
 
-def unread(name: str, options: Options, seconds: float) -> Answer:
-    """The answer of a job that was stopped before it had its model."""
+def unread(name: str, options: Options, seconds: float) -> dict[str, Any]:
+    """The fields of the answer of a job that was stopped before it had its model."""
     stats = {"seconds": {"read": round(seconds, 6), "solve": 0.0}, "passes": 0}
     goal, engine = options.goal or "objective", "newton" if options.engine == "auto" else options.engine
-    return Answer(input=name, goal=goal, status=Status.LIMIT, eps=options.eps, exact=options.exact, engine=engine, stats=stats)
+    return {"input": name, "goal": goal, "status": Status.LIMIT, "eps": options.eps, "exact": options.exact, "engine": engine, "stats": stats}
 
 
 def deliver(answer: Outcome, output: Output) -> None:

@@ -10,7 +10,7 @@ import click
 
 from ..core.team import usable_cores
 from ..errors import InputError
-from .flags import FILE, input_flags, output_flags, solver_flags, take_inputs, take_options, together
+from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_inputs, take_options, together
 from .job import Job, Result, read_answer
 from .output import Output
 from .signals import SIGNALS
@@ -21,7 +21,7 @@ _flags: Any = together(
     click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
     output_flags,
     click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the point as 'name value' lines."),
-    click.option("--plot", type=FILE, metavar="FILE.png", help="Also draw the objective and the bound closing in."),
+    plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
     input_flags,
 )

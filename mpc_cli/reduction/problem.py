@@ -50,6 +50,7 @@ class Problem:
     high: Floats
     level: Level | None = None
     team: Team = ALONE
+    importance: Floats | None = None  # where rows of one kind are known to differ in worth: each against their mean
 
     @cached
     def covers(self) -> Flags:

@@ -43,10 +43,13 @@ class Stiffness:
         size = np.abs(y) * unit
         self._usual = usual = size if self._usual is None else (self._usual + size) / 2
         least = max(self._least, 0 if self.problem.level else 0.1 * float(usual.mean()))
+        typical: Floats | float
         if len(self._groups) == 1:
             typical = max(float(usual.mean()), least)
         else:
             typical = np.where(self.problem.covers, *(max(dot(usual, weights), least) for weights in self._groups))
+        if self.problem.importance is not None:
+            typical = typical * self.problem.importance
         self.rho = self.kappa / 2 * (typical + usual) / (unit * unit)
         return self.rho
 

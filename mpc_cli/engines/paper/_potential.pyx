@@ -151,7 +151,7 @@ cdef class Potential:
         with nogil:
             for j in range(ratio.shape[0]):
                 ratio[j] = self.values[j] * (greater(1 + self.eps - ratio[j], 0) if self.long_steps
-                                             else ratio[j] * stale <= 1 + self.eps)
+                                             else <double>(ratio[j] * stale <= 1 + self.eps))
 
     def advance(self, const double[::1] direction, const double[::1] change, double step):
         cdef Py_ssize_t k

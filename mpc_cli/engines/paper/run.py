@@ -60,9 +60,10 @@ def safe_eps(error: float, m: int) -> float:
 class Run(Potential):
     """Starts from x. A figure's `steps` then raise x until no row is `uncovered`, or find it `infeasible`."""
 
-    def __init__(self, system: System, x: Floats, eps: float, literal: bool, deletes: bool = True, N: float = 0) -> None:
-        self.system, self.x, self.activity, self.infeasible = system, x, system.times(x), False
-        N = N or (self.heaviest_load() + 2 * math.log(system.constraints)) / eps  # line 1
+    def __init__(self, system: System, x: Floats, eps: float, literal: bool, deletes: bool = True, after: Run | None = None) -> None:
+        self.system, self.x, self.infeasible = system, x, False
+        self.activity: Floats = after.activity if after else system.times(x)
+        N = after.N if after else (self.heaviest_load() + 2 * math.log(system.constraints)) / eps  # line 1
         scale = np.column_stack([system.pack, system.cover])
         super().__init__(system.A, scale, x, self.activity, eps, N, deletes, not literal)
         team = system.team
@@ -73,8 +74,8 @@ class Run(Potential):
 
     def loosened(self, system: System) -> Run:
         """Go on from this x with looser limits. That lowers lmax or raises lmin, so the proof stands with the same N."""
-        run = Run(system, self.x, self.eps, not self.long_steps, self.deletes, self.N)
-        run.work, run.increments, run.phases = self.work + system.A.nonzeros, self.increments, self.phases
+        run = Run(system, self.x, self.eps, not self.long_steps, self.deletes, after=self)
+        run.work, run.increments, run.phases = self.work, self.increments, self.phases
         return run
 
     def refresh(self) -> None:

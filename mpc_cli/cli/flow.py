@@ -1,0 +1,74 @@
+"""`mpc flow`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from ..answer import Status
+from ..errors import quote
+from ..flow.answer import FlowAnswer
+from ..flow.readers import read_network
+from ..flow.solver import ENGINES, solve_flow
+from ..options import GOALS
+from .extras import Extras
+from .flags import FILE, output_flags, plot_flag, solver_flags, take_options
+from .job import after, deliver, unread, with_reading
+from .output import Output
+from .report import Reporter
+from .signals import SIGNALS, Interrupted
+
+
+@click.command(short_help="Route demands through a network.")
+@click.argument("network", type=FILE)
+@click.argument("demands", type=FILE)
+@click.option("--goal", type=click.Choice(GOALS), default="lambda", show_default=True, help="Any routing that fits, the least total weight, or the least congestion.")
+@click.option("--budget", type=float, metavar="W", help="A limit on the total weight, as one more packing row.")
+@click.option("--capacity-factor", type=float, default=1.0, metavar="F", help="Multiply all capacities by this.")
+@click.option("--undirected", is_flag=True, help="Let both directions of a link share its capacity.")
+@click.option("--engine", type=click.Choice(list(ENGINES)), default="auto", show_default=True, help="auto and newton generate columns; phases is the paper's Figure 4.")
+@solver_flags("eps", "time_limit", "seed")
+@output_flags
+@plot_flag
+def flow(network: str, demands: str, output: str | None, plot: str | None, quiet: bool, verbose: bool, **given: Any) -> int:
+    """Route every demand through a network, at the least congestion or the least total weight.
+
+    The files are TNTP, or CSV with the headers from,to,capacity,weight and from,to,demand.
+
+    \b
+    Examples:
+      mpc flow city_net.tntp city_trips.tntp
+      mpc flow roads.csv trips.csv --goal objective --capacity-factor 1.5 -o answer.json
+      mpc verify roads.csv trips.csv answer.json
+    """
+    began, options = time.perf_counter(), take_options(given)
+    target, extras = Output(output, [network, demands]), Extras(None, plot, output, [network, demands])
+    with Reporter(network, options.eps, quiet, verbose) as reporter:
+        try:
+            with SIGNALS.interruptible(options.time_limit):
+                read = read_network(network, demands)
+        except Interrupted:
+            answer = FlowAnswer(**unread(f"{network}, {demands}", options, time.perf_counter() - began), **given)
+        else:
+            reading = time.perf_counter() - began
+            reporter.notices(read.notices)
+            chosen = {name: getattr(after(options, reading), name) for name in ("goal", "eps", "engine", "time_limit", "seed")}
+            answer = solve_flow(read, **chosen, **given, progress=reporter.solving, stop=SIGNALS.pending)
+            answer = replace(answer, stats=with_reading(answer, reading))
+    deliver(answer, target)
+    extras.write(None, answer, reporter)
+    reporter.summary(answer, _details(answer))
+    return answer.status.exit_status
+
+
+def _details(answer: FlowAnswer) -> Iterator[str]:
+    explanation = answer.explanation or {}
+    if answer.status == Status.INFEASIBLE:
+        yield explanation["summary"]
+    for link in explanation.get("bottlenecks", ()):
+        load = "" if link["load"] is None else f", at {link['load']:.4g} times its capacity"
+        yield f"bottleneck: link {link['link']}, {quote(str(link['from']))} to {quote(str(link['to']))}{load}"

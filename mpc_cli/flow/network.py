@@ -1,0 +1,76 @@
+"""A network with its demands, and the question asked of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats, Ints
+from ..core.cached import cached
+from ..errors import InputError, quote
+
+Node = int | str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Links in file order, and one positive demand for each pair of different nodes. Get one from `read_network`."""
+
+    nodes: list[Node]
+    through: Flags  # the nodes that a path may pass through
+    tail: Ints
+    head: Ints
+    capacity: Floats
+    weight: Floats
+    origin: Ints  # sorted
+    destination: Ints
+    demand: Floats
+    source: str
+    notices: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Network {self.source!r}: {len(self.nodes)} nodes, {self.tail.size} links, {self.demand.size} demands>"
+
+    def between(self, a: int, b: int) -> str:
+        return f"{quote(str(self.nodes[a]))} to {quote(str(self.nodes[b]))}"
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """The packing rows are the links and then the budget; without one, that last row has an infinite limit."""
+
+    network: Network
+    goal: str
+    budget: float | None = None
+    capacity_factor: float = 1.0
+    undirected: bool = False
+
+    def __post_init__(self) -> None:
+        for flag, value in (("--budget", self.budget), ("--capacity-factor", self.capacity_factor)):
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{flag} is {value!r}, but must be a positive number")
+
+    @cached
+    def limits(self) -> Floats:
+        return np.append(self.capacity_factor * self.network.capacity, self.budget or np.inf)
+
+    @cached
+    def arcs(self) -> tuple[Ints, Ints, Ints]:
+        """The tail, head and link of each way that a link can be used."""
+        tail, head, link = self.network.tail, self.network.head, np.arange(self.network.tail.size)
+        return (np.r_[tail, head], np.r_[head, tail], np.r_[link, link]) if self.undirected else (tail, head, link)
+
+    def loads(self, flow: Floats) -> Floats:
+        """The activity of the packing rows, as a share of their limits."""
+        activity = np.append(flow, np.sum(flow * self.network.weight))
+        return np.divide(activity, self.limits, out=np.where(activity > 0, np.inf, 0), where=self.limits > 0)
+
+    def lengths(self, prices: Floats, with_cost: bool) -> Floats:
+        """What each link costs under prices on the packing rows, and under the objective too if asked."""
+        return prices[:-1] + (prices[-1] + with_cost) * self.network.weight
+
+    def worth(self, prices: Floats) -> float:
+        """What all the packing limits are worth at these prices."""
+        return float(np.sum(prices[:-1] * self.limits[:-1]) + prices[-1] * (self.budget or 0))
