@@ -27,7 +27,9 @@ def extension(name: str, source: str) -> Extension:
     )
 
 
-kernels = [extension(".".join(path.with_suffix("").parts), str(path)) for path in sorted(Path("mpc_cli").rglob("*.pyx"))]
+kernels = [
+    extension(".".join(path.with_suffix("").parts), str(path)) for path in sorted(Path("mpc_cli").rglob("*.pyx"))
+]
 setup(
     ext_modules=cythonize(
         [*kernels, extension(RUNTIME, "mpc_cli/core/_cython.c")],

@@ -92,7 +92,9 @@ class Answer(Outcome):
             certificate = {"kind": "ray", "ray": self.ray}
         elif self.y is not None:
             certificate = {"kind": "farkas" if self.status == Status.INFEASIBLE else "bound", "y": self.y}
-        return {"x": self.x, "certificate": certificate} | ({"explanation": self.explanation} if self.explanation else {})
+        return {"x": self.x, "certificate": certificate} | (
+            {"explanation": self.explanation} if self.explanation else {}
+        )
 
     @staticmethod
     def from_json(text: str | bytes, source: str = "answer") -> Answer:
@@ -124,7 +126,9 @@ class Document:
             content = json.loads(text)
         except json.JSONDecodeError as error:
             cause = "holds several answers; give one line" if error.msg == "Extra data" else f"is not JSON: {error.msg}"
-            raise InputError(f"{source}: line {error.lineno}: the answer {cause if text.strip() else 'is empty'}") from None
+            raise InputError(
+                f"{source}: line {error.lineno}: the answer {cause if text.strip() else 'is empty'}"
+            ) from None
         except (ValueError, RecursionError) as error:
             raise InputError(f"{source}: the answer is not JSON: {error}") from None
         if not isinstance(content, dict) or content.get("format") != FORMAT:

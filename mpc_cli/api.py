@@ -46,18 +46,20 @@ def solve(
     start: Answer | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
+    checkpoint: Callable[[Answer], object] | None = None,
 ) -> Answer:
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
-    point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned.
+    point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
+    given that answer now and then, at least once a minute.
     Raises InputError for a wrong option, and UnsupportedError unless the model is a positive LP.
     """
     options = Options(eps, engine, goal, exact, time_limit, threads, seed, inner, literal)
     _expect(model, Model, "model")
     if start is not None:
         _expect(start, Answer, "start")
-    return solver.solve(model, options, Control(options.time_limit, progress, stop), start)
+    return solver.solve(model, options, Control(options.time_limit, progress, stop), start, checkpoint)
 
 
 def verify(model: Model, answer: Answer) -> Verdict:

@@ -52,8 +52,10 @@ class Control:
         time_limit: float | None = None,
         report: Callable[[Progress], object] | None = None,
         stop: Callable[[], bool] | None = None,
+        most_passes: float | None = None,
     ) -> None:
         self.began, self.report, self._stop = time.perf_counter(), report, stop
+        self.most_passes = math.inf if most_passes is None else most_passes
         self._time_limit = math.inf if time_limit is None else time_limit
 
     def seconds(self) -> float:
@@ -74,7 +76,13 @@ class Driver(Generic[T]):
         control: Control,
         team: Team = ALONE,
     ) -> None:
-        self._engines, self._ledger, self._tally, self._control, self._team = list(engines), ledger, tally, control, team
+        self._engines, self._ledger, self._tally, self._control, self._team = (
+            list(engines),
+            ledger,
+            tally,
+            control,
+            team,
+        )
         self._running: dict[str, Iterator[T]] = {}
         self._best_error, self._progress_at, self._reported_at = math.inf, 0.0, -math.inf
 
@@ -83,7 +91,7 @@ class Driver(Generic[T]):
         ledger, control = self._ledger, self._control
         while (status := ledger.status()) is None:
             wishes = self._team.gather((control.expired(), control.seconds() >= pause_at))
-            if any(stop for stop, _ in wishes) or not self._engines:
+            if any(stop for stop, _ in wishes) or not self._engines or self._tally.passes > control.most_passes:
                 return Status.LIMIT
             if wishes[0][1]:
                 return None

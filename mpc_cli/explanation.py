@@ -35,7 +35,9 @@ def explain(audit: Audit, y: Floats) -> dict[str, Any]:
     factor = audit.growth(y)
     if factor is not None and factor > 1:
         digits = 10 ** max(3, 1 - math.floor(math.log10(factor - 1)))
-        summary += f"; the packing limits must grow by a factor of at least {math.floor(factor * digits + 1e-6) / digits:.12g}"
+        summary += (
+            f"; the packing limits must grow by a factor of at least {math.floor(factor * digits + 1e-6) / digits:.12g}"
+        )
     elif not (packs & (terms > 0)).any():
         summary += "; no factor on the packing limits can help"
     return {"summary": summary, "count": used.size, "rows": rows, "factor": factor if factor and factor > 1 else None}
@@ -43,7 +45,10 @@ def explain(audit: Audit, y: Floats) -> dict[str, Any]:
 
 def _crossed(audit: Audit) -> str:
     model = audit.model
-    kinds = ("column", model.column_names, model.lower, model.upper), ("row", model.row_names, model.row_lower, model.row_upper)
+    kinds = (
+        ("column", model.column_names, model.lower, model.upper),
+        ("row", model.row_names, model.row_lower, model.row_upper),
+    )
     found = [
         f"{kind} {quote(names[int(k)])} must be at least {low[k]:g} and at most {high[k]:g}"
         for kind, names, low, high in kinds

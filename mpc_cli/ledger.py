@@ -81,7 +81,9 @@ class Best:
         if not math.isfinite(self.bound):
             return math.inf
         objective, bound = (self._offset + self._weight * value for value in (point.measure.value, self.bound))
-        if abs(point.measure.value - self.bound) <= 1e-8 * abs(self.bound) * (abs(objective) < 1e-8 * abs(self._offset)):  # both are 0, but for rounding
+        if abs(point.measure.value - self.bound) <= 1e-8 * abs(self.bound) * (
+            abs(objective) < 1e-8 * abs(self._offset)
+        ):  # both are 0, but for rounding
             return 0.0
         return gap(objective, bound, point.terms, 1, engine in PAPER_ENGINES)
 

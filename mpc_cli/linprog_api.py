@@ -70,7 +70,9 @@ def _rows(A: Any, b: Any, n: int, kind: str) -> tuple[Matrix, Floats]:
     matrix = as_matrix(np.zeros((0, n)) if A is None or np.shape(A)[:1] == (0,) else A, f"A_{kind}")
     if matrix.n != n:
         raise InputError(f"A_{kind} has {matrix.n} columns, but c has {n} numbers")
-    return matrix, as_vector(np.atleast_1d([] if b is None else b), matrix.m, f"b_{kind}", np.inf if kind == "ub" else None)
+    return matrix, as_vector(
+        np.atleast_1d([] if b is None else b), matrix.m, f"b_{kind}", np.inf if kind == "ub" else None
+    )
 
 
 def _bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
@@ -108,7 +110,10 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
         status=status,
         message=message,
         nit=round(answer.stats["passes"]),
-        **{name: OptimizeResult(residual=residual, marginals=marginals) for name, (residual, marginals) in parts.items()},
+        **{
+            name: OptimizeResult(residual=residual, marginals=marginals)
+            for name, (residual, marginals) in parts.items()
+        },
         bound=answer.bound,
         gap=answer.gap,
         answer=answer,

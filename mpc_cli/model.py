@@ -114,9 +114,16 @@ def stack(
     row_upper = np.concatenate([np.full(b.size, np.inf) if kind == "covering" else b for kind, b in limits.items()])
     cost, upwards = (minimize, False) if maximize is None else (maximize, True)
     if cost is None:
-        cost, upwards = np.full(matrix.n, float(list(blocks) in (["packing"], ["covering"]))), list(blocks) == ["packing"]
+        cost, upwards = (
+            np.full(matrix.n, float(list(blocks) in (["packing"], ["covering"]))),
+            list(blocks) == ["packing"],
+        )
     rows = Names.joined([Names.numbered(KINDS[kind], b.size) for kind, b in limits.items()])
-    lower, upper, columns = constant(0, matrix.n), constant(np.inf, matrix.n), Names.numbered("x", matrix.n, first_column)
+    lower, upper, columns = (
+        constant(0, matrix.n),
+        constant(np.inf, matrix.n),
+        Names.numbered("x", matrix.n, first_column),
+    )
     return Model(matrix, cost, 0.0, upwards, row_lower, row_upper, lower, upper, rows, columns)
 
 

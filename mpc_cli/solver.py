@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from .core.arrays import Floats
 from .core.names import Names, Values, tidied
 from .core.team import ALONE, Team, run_on_threads, usable_cores
 from .driver import Control, Driver
-from .engines import Proposal, Tally, Task
+from .engines import Proposal, Shaping, Tally, Task
 from .errors import MpcError, UnsupportedError
 from .ledger import Best
 from .model import Model
@@ -26,21 +25,26 @@ from .options import PAPER_ENGINES, Options
 from .reduction import Reduction
 from .verifier import Audit, Rejected, gap
 
+Saver = Callable[[Answer], object]
+
+CHECKPOINTS = 0.25, 60  # seconds between them: as many as have passed, but within these
 NONZEROS_A_THREAD = 100_000  # with fewer, meeting costs more than sharing the work saves
 COLUMNS_A_THREAD = 150_000  # with fewer, newton's shards overlap so much that the extra passes eat the gain
 
 
-class Checkpoint(NamedTuple):
-    """Every so many seconds, each member's part of the best answer so far is given to `save`."""
-
-    seconds: float
-    save: Callable[[Answer], None]
-
-
-def solve(model: Model, options: Options, control: Control, start: Answer | None = None) -> Answer:
+def solve(
+    model: Model,
+    options: Options,
+    control: Control,
+    start: Answer | None = None,
+    checkpoint: Saver | None = None,
+    shaping: Shaping | None = None,
+) -> Answer:
     """Solve on as many threads as pay."""
     began, size = time.perf_counter(), _team_size(model, options)
-    parts = run_on_threads(size, lambda team: solve_shard(model.shard(team.rank, size), options, control, start, team))
+    parts = run_on_threads(
+        size, lambda team: solve_shard(model.shard(team.rank, size), options, control, start, team, checkpoint, shaping)
+    )
     answer = parts[0]
     if size > 1:
         x, ray = (_joined(model, vectors) for vectors in zip(*((part.x, part.ray) for part in parts), strict=True))
@@ -68,15 +72,18 @@ def solve_shard(
     control: Control,
     start: Answer | None = None,
     team: Team = ALONE,
-    checkpoint: Checkpoint | None = None,
+    checkpoint: Saver | None = None,
+    shaping: Shaping | None = None,
 ) -> Answer:
     """One member's part of a solve. The answer's x and ray hold only its own columns."""
     goal = options.goal or ("objective" if team.any(model.cost.any()) else "feasible")
-    reduction, tally = Reduction(model, goal, team), Tally()
+    reduction, tally = Reduction(model, goal, team, keep_shape=shaping is not None), Tally()
     first = "newton" if options.engine == "auto" else options.engine
     if first in PAPER_ENGINES and goal == "objective":
         _refuse_mixed_objective(model, first, team)
-    blank = Answer(input=model.source, goal=goal, status=Status.LIMIT, eps=options.eps, exact=options.exact, engine=first)
+    blank = Answer(
+        input=model.source, goal=goal, status=Status.LIMIT, eps=options.eps, exact=options.exact, engine=first
+    )
     if reduction.farkas is not None:
         return _checked(model, replace(blank, status=Status.INFEASIBLE), tally, team, y=reduction.farkas)
     best = Best(reduction, options, first)
@@ -85,7 +92,7 @@ def solve_shard(
 
     def begin(name: str) -> Iterator[Proposal]:
         known = Proposal(best.point.x, best.y) if tally.passes else warm
-        return engines.run(name, Task(best.problem, options, best.accepts, known, tally))
+        return engines.run(name, Task(best.problem, options, best.accepts, known, tally, shaping))
 
     names = [first]
     if options.engine == "auto" and not all(best.problem.cost_signs):
@@ -93,7 +100,9 @@ def solve_shard(
     driver = Driver([(name, partial(begin, name)) for name in names], best, tally, control, team)
     while True:
         with np.errstate(all="ignore"):  # an engine may overflow; what it then proposes is not kept
-            status = driver.run(control.seconds() + checkpoint.seconds if checkpoint else math.inf)
+            status = driver.run(
+                control.seconds() + float(np.clip(control.seconds(), *CHECKPOINTS)) if checkpoint else math.inf
+            )
         if status:
             driver.release()
         try:
@@ -105,7 +114,24 @@ def solve_shard(
             continue
         if status or not checkpoint:
             return answer
-        checkpoint.save(answer)
+        answer = collected(answer, team)
+        if team.rank == 0:
+            checkpoint(replace(answer, stats={**answer.stats, "seconds": {"solve": control.seconds()}}))
+
+
+def collected(answer: Answer, team: Team) -> Answer:
+    """The members' parts as one answer, which only rank 0 is sure to get."""
+
+    def whole(values: Mapping[str, float] | None) -> Values | None:
+        if values is None:
+            return None
+        sparse = Values.of(values).sparse()
+        parts = team.collect((sparse.names, sparse.vector))
+        return Values(
+            Names.joined([names for names, _ in parts]), np.concatenate([[], *(vector for _, vector in parts)])
+        )
+
+    return replace(answer, x=whole(answer.x), ray=whole(answer.ray))
 
 
 def _refuse_mixed_objective(model: Model, engine: str, team: Team) -> None:
@@ -163,7 +189,11 @@ def _checked(
     if point and y is not None:
         y = y if point.terms or answer.goal != "objective" else _cancelling_exactly(audit, y)
         bound, sense = audit.bound(y), 1 if answer.goal == "lambda" else model.sense
-        answer = replace(answer, bound=figure(bound), gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine in PAPER_ENGINES)))
+        answer = replace(
+            answer,
+            bound=figure(bound),
+            gap=figure(gap(point.objective, bound, point.terms, sense, answer.engine in PAPER_ENGINES)),
+        )
     audit.judge(answer, point, y, ray)
     if answer.status == Status.INFEASIBLE and y is not None:
         from .explanation import explain

@@ -112,7 +112,11 @@ def judge_figures(answer: Outcome, point: Point | None, proven: float | None, se
         if status == Status.OPTIMAL:
             return f"optimal: the point is within tolerance, and {said}"
     require(status != Status.OPTIMAL, "status optimal needs an objective and a bound")
-    return "limit: the figures are true, and any bound is proven" if status == Status.LIMIT else "the point is within tolerance"
+    return (
+        "limit: the figures are true, and any bound is proven"
+        if status == Status.LIMIT
+        else "the point is within tolerance"
+    )
 
 
 class Audit:
@@ -131,7 +135,9 @@ class Audit:
             self.check_farkas(np.zeros(self.model.matrix.m) if y is None else y)
             return "infeasible: no point meets the rows and bounds exactly"
         proven = None if y is None or answer.bound is None else self.bound(y)
-        said = judge_figures(answer, point, proven, 1 if answer.goal == "lambda" else self.model.sense, answer.engine in PAPER_ENGINES)
+        said = judge_figures(
+            answer, point, proven, 1 if answer.goal == "lambda" else self.model.sense, answer.engine in PAPER_ENGINES
+        )
         if answer.status == Status.UNBOUNDED:
             if ray is None or answer.goal != "objective":
                 raise Rejected("status unbounded needs a ray, and goal objective")
@@ -168,7 +174,9 @@ class Audit:
             products = model.cost[used] * x[used]
             objective = team.total(float(products.sum())) + model.offset
             size = team.total(float(np.abs(products).sum())) + abs(model.offset)
-        found = [self._row_excess(activity, terms, side, stretch) for side in (1, -1)] + team.gather(self._bound_excess(x))
+        found = [self._row_excess(activity, terms, side, stretch) for side in (1, -1)] + team.gather(
+            self._bound_excess(x)
+        )
         return Point(objective, size, max(v for v, _ in found), next((fault for _, fault in found if fault), None))
 
     def _row_excess(self, activity: Floats, terms: Floats, side: int, stretch: float) -> tuple[float, str | None]:
@@ -208,7 +216,9 @@ class Audit:
         gives = self.terms.engine in PAPER_ENGINES and self.terms.exact != "packing"
         beyond = relative > ROUNDING + self.terms.eps * (gives & ~below & (width > 0))
         at = int(np.argmax(relative * beyond))
-        fault = f"column {quote(self.model.column_names[int(k[at])])} is {x[k[at]]:.10g}, past its bound {bound[at]:.10g}"
+        fault = (
+            f"column {quote(self.model.column_names[int(k[at])])} is {x[k[at]]:.10g}, past its bound {bound[at]:.10g}"
+        )
         return float(relative.max()) if relative.max() > ROUNDING else 0.0, fault if beyond.any() else None
 
     # Multipliers

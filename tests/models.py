@@ -33,7 +33,9 @@ class Lp:
         A = np.zeros((model.matrix.m, model.matrix.n))
         row, column, value = model.matrix.entries()
         A[row, column] = value
-        return cls(A, model.row_lower, model.row_upper, model.cost, model.lower, model.upper, model.offset, model.maximize)
+        return cls(
+            A, model.row_lower, model.row_upper, model.cost, model.lower, model.upper, model.offset, model.maximize
+        )
 
     def model(self):
         m, n = self.A.shape
@@ -143,7 +145,12 @@ def awkward(seed):
         column = np.eye(lp.low.size)[i] * rng.choice([-2, -1, 1, 3])
         lp = lp.with_column(column, 0, rng.choice([0, 0, -1, -INF]), rng.choice([INF, INF, 2]))
     flip = some(lp.low.size, 0.25)
-    lp = replace(lp, A=np.where(flip[:, None], -lp.A, lp.A), low=np.where(flip, -lp.high, lp.low), high=np.where(flip, -lp.low, lp.high))
+    lp = replace(
+        lp,
+        A=np.where(flip[:, None], -lp.A, lp.A),
+        low=np.where(flip, -lp.high, lp.low),
+        high=np.where(flip, -lp.low, lp.high),
+    )
     return (replace(lp, cost=-lp.cost, maximize=True) if rng.random() < 0.4 else lp).permuted(rng)
 
 
@@ -155,7 +162,12 @@ def _with_level(lp, rng):
         limit = rng.choice([0, 0, 0, 2, -2])
         lp = lp.with_row(row, *((limit, INF) if upwards else (-INF, limit)))
     column = np.r_[np.zeros(m), -rng.integers(1, 4, rows)]
-    lp = lp.with_column(column, rng.choice([1, 2.5]) * (-1 if upwards else 1), rng.choice([0, 0, -INF, 0.7]), rng.choice([INF, INF, 20.3]))
+    lp = lp.with_column(
+        column,
+        rng.choice([1, 2.5]) * (-1 if upwards else 1),
+        rng.choice([0, 0, -INF, 0.7]),
+        rng.choice([INF, INF, 20.3]),
+    )
     if rng.random() < 0.15:
         lp = lp.with_row(2 * np.eye(n + 1)[n], rng.choice([-INF, 2.3]), rng.choice([INF, 30.1]))
     return lp

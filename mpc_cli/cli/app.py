@@ -12,8 +12,17 @@ import click
 from .. import __version__
 from ..errors import MpcError, printable
 
-COMMANDS = {"solve": "solve", "optimize": "solve", "verify": "verify", "info": "info", "flow": "flow", "tomo": "tomo", "schema": "schema"}
+COMMANDS = {
+    "solve": "solve",
+    "optimize": "solve",
+    "verify": "verify",
+    "info": "info",
+    "flow": "flow",
+    "tomo": "tomo",
+    "schema": "schema",
+}
 CLOSED_PIPE = 141
+RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCID")
 
 
 class _Commands(click.Group):
@@ -72,7 +81,10 @@ def describe(error: Exception) -> tuple[str, int]:
 
 
 def complain(message: str) -> None:
-    say(f"mpc: error: {printable(message)}")
+    """Ranks fail together, and the first speaks for all. It may be too early to ask MPI which that is."""
+    rank = next((os.environ[name] for name in RANK_VARIABLES if name in os.environ), "0")
+    if rank == "0" or "--distributed" not in sys.argv:
+        say(f"mpc: error: {printable(message)}")
 
 
 def say(line: str) -> None:

@@ -33,7 +33,7 @@ class Extras:
         self._solution, self._plot = (Output(path, inputs) if path else None for path in (solution, plot))
 
     def write(self, model: Model | None, answer: Outcome, reporter: Reporter) -> None:
-        if self._solution and model and isinstance(answer, Answer) and answer.x is not None:
+        if self._solution and isinstance(answer, Answer) and answer.x is not None:
             self._solution.save(solution_text(model, answer).encode())
         elif self._solution:
             reporter.notices(["there is no point, so --solution wrote nothing"])
@@ -41,9 +41,9 @@ class Extras:
             self._plot.save(plot(answer, reporter.history, self._kind))
 
 
-def solution_text(model: Model, answer: Answer) -> str:
-    """Every column, zeros too: some solvers take a missing one as unknown."""
-    values = zip(model.column_names, answer.x_array(model).tolist(), strict=True)
+def solution_text(model: Model | None, answer: Answer) -> str:
+    """Every column, zeros too: some solvers take a missing one as unknown. On a cluster, only the non-zeros are at hand."""
+    values = zip(model.column_names, answer.x_array(model).tolist(), strict=True) if model else (answer.x or {}).items()
     return f"# Objective value = {answer.objective!r}\n" + "".join(f"{name} {value!r}\n" for name, value in values)
 
 
@@ -54,12 +54,19 @@ def plot(answer: Outcome, history: Sequence[Progress], kind: str) -> bytes:
     seconds = [step.seconds for step in history] + [answer.stats["seconds"]["solve"]]
     figure = Figure(figsize=(7, 5), dpi=110, layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    for axes, name, colour in ((above, "objective", "C0"), (above, "bound", "C1"), (below, "gap", "C2"), (below, "violation", "C3")):
+    for axes, name, colour in (
+        (above, "objective", "C0"),
+        (above, "bound", "C1"),
+        (below, "gap", "C2"),
+        (below, "violation", "C3"),
+    ):
         values = [getattr(step, name) for step in steps]
         values = [math.nan if value is None or (axes is below and value <= 0) else value for value in values]
         if not all(map(math.isnan, values)):
             label = "proven bound" if name == "bound" else name
-            axes.plot(seconds, values, ".-" if len(steps) < 60 else "-", drawstyle="steps-post", color=colour, label=label)
+            axes.plot(
+                seconds, values, ".-" if len(steps) < 60 else "-", drawstyle="steps-post", color=colour, label=label
+            )
     below.axhline(answer.eps, color="grey", linestyle="--", label=f"eps = {answer.eps:g}")
     below.set(yscale="log", xlabel="seconds of solving", xlim=(0, None))
     above.set_title(f"{printable(os.path.basename(answer.input))}: {answer.status}", parse_math=False)

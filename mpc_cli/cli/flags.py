@@ -44,9 +44,13 @@ def solver_flags(*names: str) -> Callable[[F], F]:
     for option in fields(Options):
         if option.name in names or not names:
             kind, default = option.metadata["kind"], option.default
-            how = {"is_flag": True} if kind is bool else {"type": click.Choice(kind) if isinstance(kind, tuple) else kind}
+            how = (
+                {"is_flag": True} if kind is bool else {"type": click.Choice(kind) if isinstance(kind, tuple) else kind}
+            )
             help = option.metadata["help"]
-            flags.append(click.option(flag(option.name), default=default, show_default=kind is not bool, help=help, **how))
+            flags.append(
+                click.option(flag(option.name), default=default, show_default=kind is not bool, help=help, **how)
+            )
     return together(*flags)
 
 
@@ -73,7 +77,9 @@ output_flags: Callable[[Any], Any] = together(
     click.option("-q", "--quiet", is_flag=True, help="Say nothing on standard error but errors."),
     click.option("-v", "--verbose", is_flag=True, help="Log progress as plain lines with a timestamp."),
 )
-plot_flag: Callable[[Any], Any] = click.option("--plot", type=FILE, metavar="FILE.png", help="Also draw the objective and the bound closing in.")
+plot_flag: Callable[[Any], Any] = click.option(
+    "--plot", type=FILE, metavar="FILE.png", help="Also draw the objective and the bound closing in."
+)
 
 
 @dataclass(frozen=True)

@@ -26,15 +26,29 @@ from .signals import SIGNALS, Interrupted
 @click.command(short_help="Route demands through a network.")
 @click.argument("network", type=FILE)
 @click.argument("demands", type=FILE)
-@click.option("--goal", type=click.Choice(GOALS), default="lambda", show_default=True, help="Any routing that fits, the least total weight, or the least congestion.")
+@click.option(
+    "--goal",
+    type=click.Choice(GOALS),
+    default="lambda",
+    show_default=True,
+    help="Any routing that fits, the least total weight, or the least congestion.",
+)
 @click.option("--budget", type=float, metavar="W", help="A limit on the total weight, as one more packing row.")
 @click.option("--capacity-factor", type=float, default=1.0, metavar="F", help="Multiply all capacities by this.")
 @click.option("--undirected", is_flag=True, help="Let both directions of a link share its capacity.")
-@click.option("--engine", type=click.Choice(list(ENGINES)), default="auto", show_default=True, help="auto and newton generate columns; phases is the paper's Figure 4.")
+@click.option(
+    "--engine",
+    type=click.Choice(list(ENGINES)),
+    default="auto",
+    show_default=True,
+    help="auto and newton generate columns; phases is the paper's Figure 4.",
+)
 @solver_flags("eps", "time_limit", "seed")
 @output_flags
 @plot_flag
-def flow(network: str, demands: str, output: str | None, plot: str | None, quiet: bool, verbose: bool, **given: Any) -> int:
+def flow(
+    network: str, demands: str, output: str | None, plot: str | None, quiet: bool, verbose: bool, **given: Any
+) -> int:
     """Route every demand through a network, at the least congestion or the least total weight.
 
     The files are TNTP, or CSV with the headers from,to,capacity,weight and from,to,demand.
@@ -56,7 +70,9 @@ def flow(network: str, demands: str, output: str | None, plot: str | None, quiet
         else:
             reading = time.perf_counter() - began
             reporter.notices(read.notices)
-            chosen = {name: getattr(after(options, reading), name) for name in ("goal", "eps", "engine", "time_limit", "seed")}
+            chosen = {
+                name: getattr(after(options, reading), name) for name in ("goal", "eps", "engine", "time_limit", "seed")
+            }
             answer = solve_flow(read, **chosen, **given, progress=reporter.solving, stop=SIGNALS.pending)
             answer = replace(answer, stats=with_reading(answer, reading))
     deliver(answer, target)

@@ -35,7 +35,13 @@ def info(file: str | None, as_json: bool, **given: Any) -> int:
         model = source.read(reporter.reading)
         reporter.notices(model.notices)
     facts = {"input": source.name, **describe(model)}
-    show(json.dumps(facts) if as_json else "\n".join(f"{name.replace('_', ' '):14}{_cell(fact)}" for name, fact in facts.items() if name != "reason" or fact))
+    show(
+        json.dumps(facts)
+        if as_json
+        else "\n".join(
+            f"{name.replace('_', ' '):14}{_cell(fact)}" for name, fact in facts.items() if name != "reason" or fact
+        )
+    )
     return 0 if facts["supported"] else UnsupportedError.exit_status
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from .. import api
 from ..answer import FORMAT, Answer, Outcome, Status
@@ -20,13 +21,40 @@ from .output import Output
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
 
-if TYPE_CHECKING:
-    from .extras import Extras
-
 
 class Result(NamedTuple):
     line: bytes
     exit_status: int
+
+
+class Outputs:
+    """All that one model's job writes. The paths are checked here, before the work."""
+
+    def __init__(
+        self, inputs: list[str], output: str | None, solution: str | None, plot: str | None, checkpoint: str | None
+    ) -> None:
+        self.answer, self.checkpoint = Output(output, inputs), Output(checkpoint, inputs) if checkpoint else None
+        self.extras = None
+        if solution or plot:
+            from .extras import Extras
+
+            self.extras = Extras(solution, plot, output, inputs)
+
+    def save_checkpoint(self, answer: Answer, reporter: Reporter) -> None:
+        """A checkpoint that cannot be written is no reason to give up the solve."""
+        try:
+            if self.checkpoint:
+                self.checkpoint.save(answer.to_json().encode(), b"\n")
+        except InputError as error:
+            reporter.notices([str(error)])
+
+    def finish(self, model: Model | None, answer: Answer, reporter: Reporter) -> None:
+        deliver(answer, self.answer)
+        if answer.x is not None or answer.y is not None:
+            self.save_checkpoint(answer, reporter)
+        if self.extras:
+            self.extras.write(model, answer, reporter)
+        reporter.summary(answer, details(answer))
 
 
 @dataclass(frozen=True)
@@ -37,14 +65,11 @@ class Job:
     quiet: bool
     verbose: bool
     live: bool
-    indent: bool
+    indent: bool = False
 
-    def run_alone(self, source: Input, output: Output, extras: Extras | None) -> int:
-        model, answer, reporter = self._solve(source)
-        deliver(answer, output)
-        if extras:
-            extras.write(model, answer, reporter)
-        reporter.summary(answer, details(answer))
+    def run_alone(self, source: Input, outputs: Outputs) -> int:
+        model, answer, reporter = self._solve(source, outputs)
+        outputs.finish(model, answer, reporter)
         return answer.status.exit_status
 
     def run_among_others(self, source: Input) -> Result:
@@ -56,7 +81,7 @@ class Job:
         reporter.summary(answer, details(answer))
         return Result(answer.to_json(2 if self.indent else None).encode(), answer.status.exit_status)
 
-    def _solve(self, source: Input) -> tuple[Model | None, Answer, Reporter]:
+    def _solve(self, source: Input, outputs: Outputs | None = None) -> tuple[Model | None, Answer, Reporter]:
         began, options, model = time.perf_counter(), self.options, None
         with Reporter(source.name, options.eps, self.quiet, self.verbose, self.live) as reporter:
             try:
@@ -66,9 +91,15 @@ class Job:
                 return None, Answer(**unread(source.name, options, time.perf_counter() - began)), reporter
             reading = time.perf_counter() - began
             reporter.notices(model.notices)
-            reporter.log(f"read {model.matrix.m:,} rows, {model.matrix.n:,} columns and {model.matrix.nonzeros:,} non-zeros")
-            options = replace(after(options, reading), goal=options.goal or (None if model.cost.any() else self.aimless))
-            answer = api.solve(model, **asdict(options), start=self.start, progress=reporter.solving, stop=SIGNALS.pending)
+            reporter.log(
+                f"read {model.matrix.m:,} rows, {model.matrix.n:,} columns and {model.matrix.nonzeros:,} non-zeros"
+            )
+            options = replace(
+                after(options, reading), goal=options.goal or (None if model.cost.any() else self.aimless)
+            )
+            save = partial(outputs.save_checkpoint, reporter=reporter) if outputs and outputs.checkpoint else None
+            hooks: dict[str, Any] = {"progress": reporter.solving, "stop": SIGNALS.pending, "checkpoint": save}
+            answer = api.solve(model, **asdict(options), start=self.start, **hooks)
         return model, replace(answer, input=source.name, stats=with_reading(answer, reading)), reporter
 
 
@@ -86,7 +117,15 @@ def unread(name: str, options: Options, seconds: float) -> dict[str, Any]:
     """The fields of the answer of a job that was stopped before it had its model."""
     stats = {"seconds": {"read": round(seconds, 6), "solve": 0.0}, "passes": 0}
     goal, engine = options.goal or "objective", "newton" if options.engine == "auto" else options.engine
-    return {"input": name, "goal": goal, "status": Status.LIMIT, "eps": options.eps, "exact": options.exact, "engine": engine, "stats": stats}
+    return {
+        "input": name,
+        "goal": goal,
+        "status": Status.LIMIT,
+        "eps": options.eps,
+        "exact": options.exact,
+        "engine": engine,
+        "stats": stats,
+    }
 
 
 def deliver(answer: Outcome, output: Output) -> None:
@@ -117,7 +156,11 @@ def details(answer: Answer) -> Iterator[str]:
     if answer.ray:
         names = [quote(name) for name, _ in zip(answer.ray, range(6), strict=False)]
         yield f"nothing holds back {', '.join(names[:5])}{' and others' * (len(names) > 5)}"
-    if explanation := answer.explanation:
+    yield from conflict_lines(answer.explanation)
+
+
+def conflict_lines(explanation: Mapping[str, Any] | None) -> Iterator[str]:
+    if explanation:
         yield explanation["summary"]
         for row in explanation["rows"]:
             yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"

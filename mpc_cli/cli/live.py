@@ -23,7 +23,9 @@ class LiveDisplay:
         self._name, self._eps, self._began, self._spinner = name, eps, time.perf_counter(), Spinner("dots")
         self._stage, self._detail = "starting", ""
         self._share: float | None = None
-        self._live = Live(console=Console(stderr=True), get_renderable=self._render, transient=True, redirect_stdout=False)
+        self._live = Live(
+            console=Console(stderr=True), get_renderable=self._render, transient=True, redirect_stdout=False
+        )
         self._live.start()
 
     def reading(self, done: int, total: int | None) -> None:

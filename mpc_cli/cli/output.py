@@ -63,7 +63,7 @@ class Output:
                 return open(os.open(os.path.dirname(self._draft), os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
         return open(self._draft, "xb")
 
-    def write(self, *parts: bytes) -> None:
+    def write(self, *parts: bytes | memoryview) -> None:
         with self._failing():
             self._file = self._file or self._open()
             self._file.writelines(parts)
@@ -85,7 +85,7 @@ class Output:
                 self._file.close()
             self._file = None
 
-    def save(self, *parts: bytes) -> None:
+    def save(self, *parts: bytes | memoryview) -> None:
         self.write(*parts)
         self.commit()
 

@@ -73,7 +73,9 @@ class Reporter:
             del self.history[1:-1:2]
         if self._verbose and progress.seconds - self._logged >= min(LOG_EVERY, progress.seconds / 2):
             self._logged = progress.seconds
-            self.log(f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}: {figures(progress)}")
+            self.log(
+                f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}: {figures(progress)}"
+            )
         if display := self._display():
             display.solving(progress, figures(progress))
 
@@ -86,7 +88,9 @@ class Reporter:
         self._end_display()
         if self._quiet:
             return
-        status = click.style(answer.status, COLOURS.get(answer.status, "red"), bold=True) if self._colour else answer.status
+        status = (
+            click.style(answer.status, COLOURS.get(answer.status, "red"), bold=True) if self._colour else answer.status
+        )
         seconds = sum(answer.stats.get("seconds", {}).values())
         text = ", ".join(filter(None, [status, figures(answer)])) + f" ({answer.engine}, {seconds:.2f} s)"
         if self._verbose:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -11,8 +12,7 @@ import click
 from ..core.team import usable_cores
 from ..errors import InputError
 from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_inputs, take_options, together
-from .job import Job, Result, read_answer
-from .output import Output
+from .job import Job, Outputs, Result, read_answer
 from .signals import SIGNALS
 
 _flags: Any = together(
@@ -23,6 +23,8 @@ _flags: Any = together(
     click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the point as 'name value' lines."),
     plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
+    click.option("--checkpoint", type=FILE, metavar="FILE", help="Keep the best answer so far here, for --start."),
+    click.option("--distributed", is_flag=True, help="Under mpiexec: share the columns among the ranks."),
     input_flags,
 )
 
@@ -65,22 +67,24 @@ def optimize(files: tuple[str, ...], **given: Any) -> int:
 def _run(files: tuple[str, ...], given: dict[str, Any], aimless: str) -> int:
     options, inputs = take_options(given), take_inputs(files, given)
     paths, jobs = [path for source in inputs for path in source.paths], min(given["jobs"], len(inputs))
-    if len(inputs) > 1 and (given["solution"] or given["plot"]):
-        raise InputError("--solution and --plot take one model at a time")
+    if len(inputs) > 1 and (given["solution"] or given["plot"] or given["checkpoint"]):
+        raise InputError("--solution, --plot and --checkpoint take one model at a time")
     if given["start"] == "-" and "-" in paths:
         raise InputError("the model and --start cannot both be standard input")
     if jobs > 1 and not options.threads:
         options = replace(options, threads=max(1, usable_cores() // jobs))
-    output, extras = Output(given["output"], paths), None
-    if given["solution"] or given["plot"]:
-        from .extras import Extras
+    job = Job(options, aimless, None, given["quiet"], given["verbose"], live=jobs == 1)
+    open_outputs = partial(Outputs, paths, *(given[name] for name in ("output", "solution", "plot", "checkpoint")))
+    if given["distributed"]:
+        from . import cluster
 
-        extras = Extras(given["solution"], given["plot"], given["output"], paths)
-    start = read_answer(given["start"]) if given["start"] else None
-    job = Job(options, aimless, start, given["quiet"], given["verbose"], live=jobs == 1, indent=output.is_terminal)
+        return cluster.run(job, inputs, given["start"], open_outputs)
+    outputs = open_outputs()
+    output = outputs.answer
+    job = replace(job, start=read_answer(given["start"]) if given["start"] else None, indent=output.is_terminal)
     SIGNALS.defer()
     if len(inputs) == 1:
-        return job.run_alone(inputs[0], output, extras)
+        return job.run_alone(inputs[0], outputs)
 
     results: Iterator[Result] = (job.run_among_others(source) for source in inputs if not SIGNALS.pending())
     if jobs > 1:

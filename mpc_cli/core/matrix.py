@@ -109,6 +109,8 @@ class Matrix(_matrix.Columns):
         """A[:, which]. A slice copies nothing."""
         if isinstance(which, slice):
             first, stop, _ = which.indices(self.n)
+            if (first, stop) == (0, self.n):
+                return self
             return Matrix(self.m, self.start[first : stop + 1], self.row, self.value)
         start = np.empty(which.size + 1, np.int64)
         _matrix.count_entries(self, which, start)
@@ -123,6 +125,14 @@ class Matrix(_matrix.Columns):
         start, (row, value) = np.empty(self.n + 1, np.int64), self._room(self.nonzeros)
         _matrix.copy_rows(self, new_row, start, row, value)
         return self._like(which.size, start, row[: start[-1]], value[: start[-1]])
+
+    @cached
+    def over_identity(self) -> Matrix:
+        """This matrix, with one more row for each column."""
+        ends = self.start[1:] - self.start[0]
+        row = np.insert(self.row[self.span], ends, np.arange(self.m, self.m + self.n, dtype=np.int32))
+        start = self.start - self.start[0] + np.arange(self.n + 1)
+        return Matrix(self.m + self.n, start, row, np.insert(self.value[self.span], ends, 1))
 
     def mapped(self, function: Callable[[Floats], Floats]) -> Matrix:
         """The matrix of a function of each entry."""

@@ -30,6 +30,10 @@ class Team:
         """Every member's item, in rank order."""
         return [item]
 
+    def collect(self, item: T) -> list[T]:
+        """The same, for large items: members other than rank 0 may get nothing."""
+        return self.gather(item)
+
     def combine(self, how: np.ufunc, vector: Vector) -> Vector:
         """Reduce the members' vectors element by element. The result may be the argument itself."""
         return vector

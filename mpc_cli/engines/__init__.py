@@ -34,6 +34,13 @@ class Tally:
     subproblems: int = 0
 
 
+class Shaping(NamedTuple):
+    """A preference among the feasible points, for `parallel`. It starts from equal values, and nothing is repaired."""
+
+    steer: Callable[[Floats], Floats]  # for the whole of x: a positive factor on each column's increment
+    eps: float  # the inner eps to try first
+
+
 @dataclass(frozen=True)
 class Task:
     problem: Problem
@@ -41,6 +48,7 @@ class Task:
     accepts: Callable[[Measure, str], bool]  # whether a point from the named engine would be within tolerance
     start: Proposal = Proposal()
     tally: Tally = field(default_factory=Tally)
+    shaping: Shaping | None = None
 
 
 def run(name: str, task: Task) -> Iterator[Proposal]:

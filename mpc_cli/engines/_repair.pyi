@@ -16,7 +16,9 @@ def shrink(matrix: Matrix, rate: Floats, x: Floats, room: Floats) -> None:
 def fill(matrix: Matrix, cost: Floats, upper: Floats, wanted: Floats, x: Floats, room: Floats) -> None:
     """Raise each column in use as far as room allows; one that does not gain, only until no room is above `wanted`."""
 
-def lower_multipliers(matrix: Matrix, columns: Ints, cost: Floats, upper: Floats, low: Floats, high: Floats, y: Floats) -> float:
+def lower_multipliers(
+    matrix: Matrix, columns: Ints, cost: Floats, upper: Floats, low: Floats, high: Floats, y: Floats
+) -> float:
     """Cure each column's negative reduced cost in the cheapest of three ways.
 
     They are to shrink its covering rows' multipliers, to lower one packing row's, and to pay at its upper bound.

@@ -76,7 +76,9 @@ def buy(problem: Problem, low: Floats, x: Floats, own: Floats, prices: Callable[
             leads = (best == team.combine(np.maximum, best)) & (best > 0)
             lacks &= team.combine(np.minimum, np.where(leads, team.rank, team.size)) == team.rank
         own = own - surplus
-        _repair.buy(problem.A, problem.upper, value, np.where(lacks & (best > 0), choosiness * best, np.inf), x, surplus)
+        _repair.buy(
+            problem.A, problem.upper, value, np.where(lacks & (best > 0), choosiness * best, np.inf), x, surplus
+        )
         own += surplus
     return own
 
@@ -96,7 +98,9 @@ def _pack(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats) -
     return mine - room
 
 
-def repair_multipliers(problem: Problem, y: Floats, level: float = 0, underpriced: Ints | None = None) -> tuple[Floats, float]:
+def repair_multipliers(
+    problem: Problem, y: Floats, level: float = 0, underpriced: Ints | None = None
+) -> tuple[Floats, float]:
     """Lower a copy of y until no negative reduced cost is left but those that an upper bound pays for more cheaply.
 
     `underpriced` lists the columns that have one, if that is known. Returns the copy, and no more than its `Problem.column_terms`.

@@ -86,5 +86,7 @@ class BestFlow:
         violation = 0.0 if goal == "lambda" else max(routing.congestion - 1, 0)
         if goal == "feasible":
             return None, None, None, violation
-        value, bound = (routing.congestion, self.least_congestion) if goal == "lambda" else (routing.cost, self.least_cost)
+        value, bound = (
+            (routing.congestion, self.least_congestion) if goal == "lambda" else (routing.cost, self.least_cost)
+        )
         return value, bound, 0.0 if value <= bound else figure(value / bound - 1) if bound else None, violation

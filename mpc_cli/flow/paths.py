@@ -59,7 +59,10 @@ class Router(Graph):
     def shortest(self, lengths: Floats, shorter_than: Floats | float = 0) -> tuple[Floats, Paths]:
         """Each commodity's distance, and its path if that is below `shorter_than`."""
         network = self.network
-        distance, limit = np.empty(network.demand.size), np.broadcast_to(np.asarray(shorter_than, np.float64), network.demand.size)
+        distance, limit = (
+            np.empty(network.demand.size),
+            np.broadcast_to(np.asarray(shorter_than, np.float64), network.demand.size),
+        )
         links, sizes = self.search(np.append(lengths, 0), network.origin, network.destination, limit, distance)
         return distance, Paths.of(lengths.size, links, sizes, np.flatnonzero(distance < limit))
 

@@ -37,9 +37,13 @@ class Figure4:
     def __init__(self, best: BestFlow, eps: float, for_cost: bool, tally: FlowTally) -> None:
         self.best, self.eps, self.for_cost, self.tally, network = best, eps, for_cost, tally, best.question.network
         self.links, room = network.tail.size, len(network.nodes) + 4
-        self.column = Matrix(self.links + 1 + network.demand.size, np.zeros(2, np.int64), np.zeros(room, np.int32), np.ones(room))
+        self.column = Matrix(
+            self.links + 1 + network.demand.size, np.zeros(2, np.int64), np.zeros(room, np.int32), np.ones(room)
+        )
         self.router, column = Router(best.question), self.column
-        self.robin = PathRobin(self.router, network.origin, network.destination, network.weight, column.start, column.row, column.value)
+        self.robin = PathRobin(
+            self.router, network.origin, network.destination, network.weight, column.start, column.row, column.value
+        )
         self.level = 0.0
         self.run = Run(self._next_system(), np.zeros(1), eps, literal=False)  # lines 0 to 3
         self.robin.attach(self.run)
@@ -52,7 +56,9 @@ class Figure4:
             self.level = max(self.level, best.least_cost, 1e-12 * best.routing.cost) * (1 + self.eps / 4)
             limits[-1] = self.level
         elif question.goal == "lambda":
-            self.level = max(self.level, best.least_congestion, best.routing.congestion / limits.size**2) * (1 + self.eps / 4)
+            self.level = max(self.level, best.least_congestion, best.routing.congestion / limits.size**2) * (
+                1 + self.eps / 4
+            )
             limits *= self.level
         pack = np.divide(1, limits, out=np.zeros(limits.size), where=limits > 0)
         demand = question.network.demand

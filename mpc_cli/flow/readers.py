@@ -49,7 +49,9 @@ def read_network(network: Path, demands: Path) -> Network:
     first = Source(network)
     links = first.parse(lambda source: _tntp_links(source) if _is_tntp(source) else _csv_links(source))
     second = Source(demands)
-    wanted = second.parse(lambda source: _summed(source, (_tntp_trips if _is_tntp(source) else _csv_trips)(source, links)))
+    wanted = second.parse(
+        lambda source: _summed(source, (_tntp_trips if _is_tntp(source) else _csv_trips)(source, links))
+    )
     tail, head, capacity, weight = np.array(links.rows, np.float64).reshape(-1, 4).T.copy()
     pairs = sorted(wanted)
     origin, destination = np.array(pairs, np.int64).reshape(-1, 2).T.copy()
@@ -77,7 +79,9 @@ def _amount(source: Source, line: int, text: str, what: str) -> float:
     if math.isnan(value):
         raise source.error(line, f"the {what} {quote(text)} is not a number; write it like 1500 or 2.5")
     if not 0 <= value < INFINITE:
-        raise source.error(line, f"the {what} {text} is {'negative' if value < 0 else 'infinite'}; keep it from 0 to below 1e20")
+        raise source.error(
+            line, f"the {what} {text} is {'negative' if value < 0 else 'infinite'}; keep it from 0 to below 1e20"
+        )
     return value
 
 
@@ -102,7 +106,10 @@ def _tntp_data(source: Source, tags: dict[str, tuple[int, str]]) -> Iterator[tup
         text = text.partition("~")[0].strip()
         if tag := _TAG.fullmatch(text):
             tags[" ".join(tag[1].upper().split())] = line, tag[2]
-        elif text and (("END OF METADATA" not in tags and text[0].isalpha() and not text.lower().startswith("origin")) or not re.search(r"\d|^origin", text, re.I)):
+        elif text and (
+            ("END OF METADATA" not in tags and text[0].isalpha() and not text.lower().startswith("origin"))
+            or not re.search(r"\d|^origin", text, re.I)
+        ):
             source.notice("stray text is passed over", line)
         elif text:
             yield line, text
@@ -122,12 +129,24 @@ def _tntp_links(source: Source) -> _Links:
             wanted = "a link has its two nodes, capacity, length and free flow time (is this the trips file?)"
             raise source.error(line, f"{quote(text)} is too short; {wanted}")
         tail, head = (_whole(source, line, name, "the node") for name in fields[:2])
-        links.add(tail, head, _amount(source, line, fields[2], "capacity"), _amount(source, line, fields[4], "free flow time"))
-    said = {name: _whole(source, tags[name][0], (tags[name][1].split() or [""])[0], f"<{name}>") for name in ("NUMBER OF LINKS", "NUMBER OF NODES", "FIRST THRU NODE") if name in tags}
+        links.add(
+            tail, head, _amount(source, line, fields[2], "capacity"), _amount(source, line, fields[4], "free flow time")
+        )
+    said = {
+        name: _whole(source, tags[name][0], (tags[name][1].split() or [""])[0], f"<{name}>")
+        for name in ("NUMBER OF LINKS", "NUMBER OF NODES", "FIRST THRU NODE")
+        if name in tags
+    }
     if said.get("NUMBER OF LINKS", len(links.rows)) != len(links.rows):
-        message = f"{said['NUMBER OF LINKS']:,} links are declared, but {len(links.rows):,} listed; the file may be truncated"
+        message = (
+            f"{said['NUMBER OF LINKS']:,} links are declared, but {len(links.rows):,} listed; the file may be truncated"
+        )
         raise source.error(tags["NUMBER OF LINKS"][0], message)
-    links.numbered, links.first_through, links.declared_nodes = True, said.get("FIRST THRU NODE", 0), said.get("NUMBER OF NODES", 0)
+    links.numbered, links.first_through, links.declared_nodes = (
+        True,
+        said.get("FIRST THRU NODE", 0),
+        said.get("NUMBER OF NODES", 0),
+    )
     return links
 
 
@@ -138,7 +157,9 @@ def _tntp_trips(source: Source, links: _Links) -> Iterator[tuple[int, int, int, 
             origin, text = links.find(source, line, start[1]), text[start.end() :]
         for destination, written, stray in _TRIP.findall(text):
             if stray or origin is None:
-                raise source.error(line, f"{quote(text)} is no list of trips; write 'Origin 1', then '2 : 100.0;' and so on")
+                raise source.error(
+                    line, f"{quote(text)} is no list of trips; write 'Origin 1', then '2 : 100.0;' and so on"
+                )
             if amount := _amount(source, line, written, "demand"):
                 total += amount
                 yield line, origin, links.find(source, line, destination), amount
@@ -179,9 +200,13 @@ def _csv_body(
             if not any(fields) or (fields[0].startswith("#") and not any(fields[1:])):
                 continue
             if any(fields[width:]):
-                raise source.error(line, f"{quote(delimiter.join(row))} has more fields than the header; is a comma in a number?")
+                raise source.error(
+                    line, f"{quote(delimiter.join(row))} has more fields than the header; is a comma in a number?"
+                )
             if max(columns) >= len(fields) or not all(fields[k] for k in columns):
-                raise source.error(line, f"{quote(delimiter.join(row))} is too short, or has an empty field; fill it in")
+                raise source.error(
+                    line, f"{quote(delimiter.join(row))} is too short, or has an empty field; fill it in"
+                )
             yield line, [fields[k] for k in columns]
     except csv.Error as error:
         raise source.error(header + rows.line_num, f"this is not CSV: {error}") from None

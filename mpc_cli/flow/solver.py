@@ -47,7 +47,11 @@ def solve_flow(
     if engine not in ENGINES:
         raise InputError(f"--engine is {engine!r}; for a flow, choose from {', '.join(ENGINES)}")
     options = Options(eps=eps, engine=engine, goal=goal, time_limit=time_limit, seed=seed)
-    question, control, tally = Question(network, goal, budget, capacity_factor, undirected), Control(options.time_limit, progress, stop), FlowTally()
+    question, control, tally = (
+        Question(network, goal, budget, capacity_factor, undirected),
+        Control(options.time_limit, progress, stop),
+        FlowTally(),
+    )
     name = "phases" if engine == "phases" else "newton"
     answer = FlowAnswer(
         input=network.source, goal=goal, status=Status.INFEASIBLE, eps=options.eps, engine=name,
@@ -84,16 +88,27 @@ def _conclude(best: BestFlow, answer: FlowAnswer) -> FlowAnswer:
     prices = (best.cost_prices if for_cost else best.prices).copy()
     prices[question.limits == 0] = question.lengths(prices, for_cost).sum()  # so long that no shortest path takes them
     if answer.status == Status.INFEASIBLE or question.goal != "feasible":
-        answer = replace(answer, lengths=prices[:-1].tolist(), budget_weight=float(prices[-1]) if question.budget else None)
+        answer = replace(
+            answer, lengths=prices[:-1].tolist(), budget_weight=float(prices[-1]) if question.budget else None
+        )
     if answer.status == Status.INFEASIBLE:
         limits = "capacities and the budget" if prices[-1] else "capacities"
         summary = f"the {limits} must grow by a factor of at least {int(best.least_congestion * 1e6) / 1e6:g}"
-        explanation = {"summary": summary, "factor": best.least_congestion, "bottlenecks": _bottlenecks(question, prices, None)}
+        explanation = {
+            "summary": summary,
+            "factor": best.least_congestion,
+            "bottlenecks": _bottlenecks(question, prices, None),
+        }
         return replace(answer, explanation=explanation)
     links, ends, flow = paths.links.row.tolist(), pairwise(paths.links.start.tolist()), paths.links.times(flows)
     pairs = zip(network.origin[paths.commodity].tolist(), network.destination[paths.commodity].tolist(), strict=True)
     listed = [
-        {"origin": network.nodes[origin], "destination": network.nodes[destination], "links": links[a:b], "flow": amount}
+        {
+            "origin": network.nodes[origin],
+            "destination": network.nodes[destination],
+            "links": links[a:b],
+            "flow": amount,
+        }
         for (origin, destination), (a, b), amount in zip(pairs, ends, flows.tolist(), strict=True)
     ]
     objective, bound, gap, violation = best.figures()

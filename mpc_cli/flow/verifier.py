@@ -42,7 +42,10 @@ def verify_flow(network: Network, answer: FlowAnswer) -> Verdict:
 
 def _per_link(network: Network, numbers: object, name: str) -> Floats:
     vector = np.array(numbers if numbers is not None else [], np.float64)
-    require(vector.shape == network.tail.shape, f"{name} has {vector.size} numbers, but the network {network.tail.size} links")
+    require(
+        vector.shape == network.tail.shape,
+        f"{name} has {vector.size} numbers, but the network {network.tail.size} links",
+    )
     require((vector >= 0).all() and np.isfinite(vector).all(), f"{name} holds a negative or infinite number")
     return vector
 
@@ -59,7 +62,9 @@ def _paid_and_worth(question: Question, answer: FlowAnswer, with_cost: bool) -> 
     length = question.lengths(prices, with_cost)[link]
     order = np.argsort(length)
     order = order[np.unique(tail[order] * n + head[order], return_index=True)[1]]  # the shortest of parallel links
-    graph = csr_array((length[order], (tail[order].astype(np.int32), head[order].astype(np.int32))), shape=(2 * n, 2 * n))
+    graph = csr_array(
+        (length[order], (tail[order].astype(np.int32), head[order].astype(np.int32))), shape=(2 * n, 2 * n)
+    )
     origins, place = np.unique(np.where(network.through[network.origin], 0, n) + network.origin, return_inverse=True)
     paid = 0.0
     for first in range(0, origins.size, ORIGINS_AT_ONCE):
@@ -88,15 +93,24 @@ def _routed(question: Question, answer: FlowAnswer) -> Floats:
     """The flow on each link, once the paths are found to be real and to meet every demand."""
     network, paths = question.network, answer.paths or ()
     place, n = {str(node): v for v, node in enumerate(network.nodes)}, len(network.nodes)
-    origin, destination = (np.array([place.get(str(path[end]), -1) for path in paths], np.int64) for end in ("origin", "destination"))
-    amount, sizes = np.array([path["flow"] for path in paths], np.float64), np.array([len(path["links"]) for path in paths], np.int64)
+    origin, destination = (
+        np.array([place.get(str(path[end]), -1) for path in paths], np.int64) for end in ("origin", "destination")
+    )
+    amount, sizes = (
+        np.array([path["flow"] for path in paths], np.float64),
+        np.array([len(path["links"]) for path in paths], np.int64),
+    )
     links = np.fromiter(chain.from_iterable(path["links"] for path in paths), np.int64, int(sizes.sum()))
     require((origin >= 0).all() and (destination >= 0).all(), "a path names a node that the network lacks")
     require(((links >= 0) & (links < network.tail.size)).all(), "a path uses a link that the network lacks")
     require((amount >= 0).all(), "a path has a negative flow")
     for k in np.flatnonzero(_ends(question, origin, links, sizes) != destination):
-        raise Rejected(f"path {k}, from {network.between(origin[k], destination[k])}, is broken or passes through a zone")
-    pairs, number = np.unique(np.r_[network.origin * n + network.destination, origin * n + destination], return_inverse=True)
+        raise Rejected(
+            f"path {k}, from {network.between(origin[k], destination[k])}, is broken or passes through a zone"
+        )
+    pairs, number = np.unique(
+        np.r_[network.origin * n + network.destination, origin * n + destination], return_inverse=True
+    )
     shipped = np.bincount(number[network.demand.size :], amount, pairs.size)[number[: network.demand.size]]
     for k in np.flatnonzero(shipped < network.demand * (1 - ROUNDING)):
         pair = network.between(network.origin[k], network.destination[k])

@@ -7,7 +7,7 @@ class Scanner:
     """Collects the records of an MPS file. With `fixed`, only tabs separate fields."""
 
     line: int  # the number of the next line
-    integer: bool  # whether an INTORG marker is open
+    integer: int  # whether an INTORG marker is open
     split: bool  # whether a column has come back after another
     rows: NameTable
     columns: NameTable
@@ -37,6 +37,9 @@ class Scanner:
 
     def place_rows(self, place: Ints) -> None:
         """Give each declared row its place in the model: -1 for the objective, -2 to drop it. Needed for COLUMNS."""
+
+    def forget_columns(self) -> None:
+        """Drop all that COLUMNS records have brought."""
 
     def declare_free_row(self, name: bytes) -> None:
         """Add an N row, unless the name is taken."""

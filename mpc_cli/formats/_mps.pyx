@@ -42,7 +42,7 @@ cdef class Scanner:
     cdef int64_t current  # the column being read, or -1
     cdef int32_t[:, ::1] role  # for each declared row: its place in the model, and the last column seen in it
     cdef public int64_t line
-    cdef public bint integer
+    cdef public int integer
     cdef readonly NameTable rows, columns, sets
     cdef readonly Buffer row_type, run_column, run_start, run_integer, row, value, cost_column, cost
     cdef readonly Buffer late_line, late_cost_line, record_set, record_type, record_index, record_value, record_line
@@ -65,6 +65,12 @@ cdef class Scanner:
 
     def place_rows(self, place):
         self.role = np.column_stack([place, np.full(len(place), -1)]).astype(np.int32)
+
+    def forget_columns(self):
+        for collected in (self.columns, self.run_column, self.run_start, self.run_integer, self.row, self.value,
+                          self.cost_column, self.cost):
+            collected.take()
+        self.current, self.split = -1, False
 
     def declare_free_row(self, bytes name):
         if self.rows.find(name) < 0:

@@ -15,7 +15,9 @@ from ._lp_tokens import Lexer
 from .lp_records import assemble
 from .source import INFINITE, LineError, Source
 
-SENSES = {b"%s%s" % (stem, tail): stem == b"max" for stem in (b"min", b"max") for tail in (b"", b"imize", b"imise", b"imum")}
+SENSES = {
+    b"%s%s" % (stem, tail): stem == b"max" for stem in (b"min", b"max") for tail in (b"", b"imize", b"imise", b"imum")
+}
 _SPELLINGS = {
     "constraints": "subject to, such that, st, s.t., st.",
     "lazy": "lazy constraints",
@@ -75,7 +77,9 @@ class _Reader:
         if self._peek().kind != "end of file":
             raise self._fault("text after End", "move it above End, or remove it")
         lists = self.lists["general"].take(), self.lists["binary"].take()
-        return assemble(self.source, self.lexer.words, self.collector, maximize, self.cuts, *lists, self.columns_in_rows)
+        return assemble(
+            self.source, self.lexer.words, self.collector, maximize, self.cuts, *lists, self.columns_in_rows
+        )
 
     # Sections
 
@@ -89,7 +93,11 @@ class _Reader:
                 is_variable = len(words) == 1 and not after.first and self.collector.is_variable(token.text)
                 apart = len(words) > 1 and after.first and words[0] in (b"general", b"semi")
                 if not apart:
-                    return None if is_variable or (section == "constraints" and section in self.seen) else (section, len(words))
+                    return (
+                        None
+                        if is_variable or (section == "constraints" and section in self.seen)
+                        else (section, len(words))
+                    )
         return None
 
     def _at_section_end(self) -> bool:
@@ -191,7 +199,9 @@ class _Reader:
         token = self._peek(k + signed)
         if token.kind not in ("number", "inf"):
             return 0, 0
-        return (self._peek(k).value if signed else 1) * (token.value if token.value < INFINITE else math.inf), 1 + signed
+        return (self._peek(k).value if signed else 1) * (
+            token.value if token.value < INFINITE else math.inf
+        ), 1 + signed
 
     def _is_right_side(self, k: int) -> bool:
         """Whether k tokens from here is a number that ends its line, or is followed by the next row's name."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from operator import call
 from typing import TypeVar
 
 import numpy as np
@@ -40,9 +41,13 @@ class MatrixFiles:
             raise InputError("only one of the files can be standard input")
 
     def read(self) -> Model:
-        return self.model({kind: self.parse(kind, read_matrix) for kind in self.kinds})
+        matrices = {kind: self.parse(kind, read_matrix) for kind in self.kinds}
+        n = self.common_width({kind: matrix.n for kind, matrix in matrices.items()})
+        return self.model(matrices, n, slice(0, n))
 
-    def parse(self, key: str, reader: Callable[[Source], T]) -> T:
+    def parse(
+        self, key: str, reader: Callable[[Source], T], opening: Callable[[Callable[[], Source]], Source] = call
+    ) -> T:
         """Read one file. An unsupported feature is kept for later, as another file may have to be refused."""
 
         def deferring(source: Source) -> T:
@@ -51,19 +56,20 @@ class MatrixFiles:
             self.unsupported, source.unsupported = self.unsupported or source.unsupported, None
             return result
 
-        return Source(self.files[key], self.max_size, self.watch).parse(deferring)
+        return opening(partial(Source, self.files[key], self.max_size, self.watch)).parse(deferring)
 
-    def model(self, matrices: Mapping[str, Matrix], columns: slice | None = None, n: int | None = None) -> Model:
-        """Read the vectors and join all. The matrices may hold only some `columns` of n."""
-        if len({matrix.n for matrix in matrices.values()}) > 1:
-            sizes = " and ".join(f"{self.files[kind]} has {matrix.n:,}" for kind, matrix in matrices.items())
+    def common_width(self, widths: Mapping[str, int]) -> int:
+        if len(set(widths.values())) > 1:
+            sizes = " and ".join(f"{self.files[kind]} has {width:,}" for kind, width in widths.items())
             raise InputError(f"the matrices must have the same number of columns, but {sizes}")
-        n = n or matrices[self.kinds[0]].n
+        return widths[self.kinds[0]]
+
+    def model(self, matrices: Mapping[str, Matrix], n: int, columns: slice) -> Model:
+        """Read the vectors and join all. The matrices hold these `columns` of n."""
         blocks = {kind: (matrix, self._vector(f"{kind}_rhs", matrix.m, "rows")) for kind, matrix in matrices.items()}
         minimize, maximize = (self._vector(key, n, "columns") for key in ("minimize", "maximize"))
         if self.unsupported:
             raise self.unsupported
-        columns = columns or slice(0, n)
         minimize, maximize = (None if cost is None else cost[columns] for cost in (minimize, maximize))
         model = stack(blocks, minimize, maximize, first_column=columns.start + 1)
         return replace(model, source=self.name, notices=tuple(self.notices))

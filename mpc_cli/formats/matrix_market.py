@@ -27,6 +27,16 @@ class Entries(NamedTuple):
     value: Floats
     line: Ints
 
+    @classmethod
+    def joined(cls, parts: list[Entries]) -> Entries:
+        """This empties the list, to spare memory."""
+        fields = zip(
+            (np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0, np.int64)), *parts, strict=True
+        )
+        entries = cls(*map(np.concatenate, fields))
+        parts.clear()
+        return entries
+
 
 @dataclass(frozen=True)
 class Header:
@@ -46,9 +56,7 @@ def is_banner(text: bytes) -> bool:
 def read_matrix(source: Source, vector: bool = False) -> Matrix:
     """The entries of a vector may be negative or infinite; those of a matrix may not."""
     header, body = read_header(source)
-    parts = list(read_entries(source, header, body, vector))
-    entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
-    parts.clear()
+    entries = Entries.joined(list(read_entries(source, header, body, vector)))
     check_count(source, header, entries.value.size)
     return to_matrix(source, header, mirrored(source, entries) if header.symmetric else entries)
 
@@ -73,7 +81,9 @@ def _banner(source: Source, text: bytes, line: int) -> tuple[bool, str, bool]:
     if is_banner(text) and len(words) == 5 and words[1] == "matrix" and words[2] in ("coordinate", "array"):
         layout, field, symmetry = words[2:]
         if field == "complex" or symmetry in ("hermitian", "skew-symmetric"):
-            raise UnsupportedError(f"{source.name}: line {line}: a {field} {symmetry} matrix is no part of a positive LP")
+            raise UnsupportedError(
+                f"{source.name}: line {line}: a {field} {symmetry} matrix is no part of a positive LP"
+            )
         known = field in ("real", "double", "integer") or (field == "pattern" and layout == "coordinate")
         if known and symmetry in ("general", "symmetric"):
             return layout == "coordinate", field, symmetry == "symmetric"
@@ -92,7 +102,9 @@ def _sizes(source: Source, coordinate: bool, field: str, symmetric: bool, text: 
         raise source.error(line, f"the size {m} x {n} needs more memory than this machine has")
     if symmetric and m != n:
         raise source.error(line, f"a symmetric matrix must be square, not {m} x {n}; write 'general' in the banner")
-    return Header(coordinate, field, symmetric, m, n, count[0] if count else m * (m + 1) // 2 if symmetric else m * n, line)
+    return Header(
+        coordinate, field, symmetric, m, n, count[0] if count else m * (m + 1) // 2 if symmetric else m * n, line
+    )
 
 
 def read_entries(source: Source, header: Header, body: Iterator[Block], vector: bool = False) -> Iterator[Entries]:
@@ -106,11 +118,15 @@ def read_entries(source: Source, header: Header, body: Iterator[Block], vector: 
             message = f"{counted(total, 'entry')} are listed, but {header.count:,} declared; correct the size line"
             raise source.error(lines[header.count - seen], message)
         _check_values(source, header, value, lines, vector)
-        row, column = _positions(source, header, table, lines) if header.coordinate else _next_cells(header, seen, lines.size)
+        row, column = (
+            _positions(source, header, table, lines) if header.coordinate else _next_cells(header, seen, lines.size)
+        )
         if stopped:
             raise _bad_line(source, *stopped, width)
         seen += lines.size
-        yield Entries(row.astype(np.int32), column.astype(np.int32), value, lines if header.symmetric else lines[:0].copy())
+        yield Entries(
+            row.astype(np.int32), column.astype(np.int32), value, lines if header.symmetric else lines[:0].copy()
+        )
 
 
 def check_count(source: Source, header: Header, count: int) -> None:

@@ -13,7 +13,9 @@ from ._table import number
 from .mps_records import Assembly
 from .source import PADDING, Block, LineError, Source
 
-SENSES = dict.fromkeys([b"MAX", b"MAXIMIZE", b"MAXIMISE"], True) | dict.fromkeys([b"MIN", b"MINIMIZE", b"MINIMISE"], False)
+SENSES = dict.fromkeys([b"MAX", b"MAXIMIZE", b"MAXIMISE"], True) | dict.fromkeys(
+    [b"MIN", b"MINIMIZE", b"MINIMISE"], False
+)
 ROW_SECTIONS, LIMIT_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS"), ("RHS", "RANGES", "BOUNDS")
 EXTENSIONS = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX"], "a quadratic objective"),
@@ -73,7 +75,10 @@ def read_mps(source: Source) -> Model:
 def header(line: bytes, preamble: bool) -> tuple[str, bytes] | None:
     """The section that a line opens and the value that it carries, or None for a data line."""
     first, *rest = line.split(None, 1) or [b""]
-    word, value = first.upper().decode().replace("OBJSENSE", "OBJSEN").replace("OBJSEN", "OBJSENSE"), b"".join(rest).strip()
+    word, value = (
+        first.upper().decode().replace("OBJSENSE", "OBJSEN").replace("OBJSEN", "OBJSENSE"),
+        b"".join(rest).strip(),
+    )
     if word not in SECTIONS:
         return None
     late_value = word in ("QSECTION", "QCMATRIX", "CSECTION") or (word == "OBJSENSE" and len(value.split()) == 1)
@@ -95,8 +100,11 @@ class MpsReader:
         self.take(blocks)
         return self.finish()
 
-    def take(self, blocks: Iterator[Block]) -> None:
-        """Let the kernel take the records, and deal with each line that it leaves."""
+    def take(self, blocks: Iterator[Block], until: str = "") -> int | None:
+        """Let the kernel take the records, and deal with each line that it leaves.
+
+        Stops after the header of the section `until`; or, if that is "a header", before any, whose line it returns.
+        """
         scanner = self.scanner
         for block in blocks:
             scanner.load(*block)
@@ -110,11 +118,16 @@ class MpsReader:
                     if not self.seen and re.fullmatch(rb"\*\s*sense\s*:\s*max(imi[sz]e)?\s*", text, re.I):
                         self.sense_comment = line
                 elif not self.awaiting_value and (found := header(text, "ROWS" not in self.seen)):
+                    if until == "a header":
+                        return line
                     self._open(*found, line)
+                    if self.section == until:
+                        return line
                 elif fault:
                     self._refuse(layout, fault, field, text, line)
                 elif text.strip():
                     self._other_line(text.strip(), line)
+        return None
 
     def finish(self) -> Model:
         if self.section != "ENDATA":
@@ -169,11 +182,18 @@ class MpsReader:
     def _refuse(self, layout: str, fault: str, field: bytes, text: bytes, line: int) -> None:
         """Refuse a line that is no record, unless it is a sound one of an unsupported kind."""
         fields = text.split(None, 8)
-        if fault == "marker" and field.upper() in (b"'SOSORG'", b"'SOSEND'") or (
-            layout == "COLUMNS" and [word.upper() for word in fields[2:4]] == [b"'MARKER'", b"'SOSORG'"]
+        if (
+            fault == "marker"
+            and field.upper() in (b"'SOSORG'", b"'SOSEND'")
+            or (layout == "COLUMNS" and [word.upper() for word in fields[2:4]] == [b"'MARKER'", b"'SOSORG'"])
         ):
             return self.source.unsupport(line, "the marker 'SOSORG' opens a special ordered set (SOS)")
-        if layout == "ROWS" and len(fields) == 6 and fields[0] in b"Nn" and all(math.isfinite(number(f)) for f in fields[2:]):
+        if (
+            layout == "ROWS"
+            and len(fields) == 6
+            and fields[0] in b"Nn"
+            and all(math.isfinite(number(f)) for f in fields[2:])
+        ):
             self.source.unsupport(line, f"row {quote(fields[1])} is one of several objectives (multi-objective)")
             return self.scanner.declare_free_row(fields[1])
         if len(fields) == 1:

@@ -37,7 +37,7 @@ class Assembly:
     def __init__(self, source: Source, scanner: Scanner) -> None:
         self.source, self.scanner = source, scanner
         self.objective_name: tuple[bytes, int] | None = None
-        self._cuts, self._closed_rows = slice(0), 0
+        self._cuts, self._closed_rows, self._declared_columns = slice(0), 0, 0
         self._records: dict[str, Records] = {}
 
     def close(self, section: str) -> None:
@@ -74,16 +74,23 @@ class Assembly:
 
     def model(self, maximize: bool) -> Model:
         scanner = self.scanner
-        self._rows, self._columns = Names(*scanner.rows.take()), Names(*scanner.columns.take())
+        self._rows, self._columns = Names(*scanner.rows.take()), self._column_names()
         kept = np.flatnonzero(self._place >= 0)
-        run_column, marked = scanner.run_column.take(), scanner.run_integer.take().view(bool)
+        run_column = scanner.run_column.take()
         matrix, cost = self._matrix(run_column, kept), self._cost()
         row_lower, row_upper, offset = self._row_limits()
-        lower, upper, remarks = self._bounds(run_column[marked])
+        lower, upper, remarks = self._bounds(self._marked(run_column))
         return Model(
             matrix, cost, offset, maximize, row_lower[kept], row_upper[kept], lower, upper,
             self._rows.take(kept), self._columns, self.source.name, self.source.notices(), remarks,
         )  # fmt: skip
+
+    def _column_names(self) -> Names:
+        return Names(*self.scanner.columns.take())
+
+    def _marked(self, run_column: Rows) -> Rows:
+        """The columns that stand between integer markers."""
+        return run_column[self.scanner.run_integer.take().view(bool)]
 
     def _take_records(self, section: str) -> Records:
         s = self.scanner
@@ -107,7 +114,11 @@ class Assembly:
         if not scanner.split:
             if not value.all():
                 zeros = np.flatnonzero(value == 0)
-                start, row, value = start - np.searchsorted(zeros, start), np.delete(row, zeros), np.delete(value, zeros)
+                start, row, value = (
+                    start - np.searchsorted(zeros, start),
+                    np.delete(row, zeros),
+                    np.delete(value, zeros),
+                )
             return Matrix(m, start, row, value).packed()
         again = run_column.size - self._declared_columns
         example = quote(self._columns[int(run_column[first_repeat(run_column)])])
@@ -138,7 +149,9 @@ class Assembly:
             offset = -float(b[rhs.target[k]])
             if np.isinf(offset):
                 raise self.source.error(rhs.line[k], "the objective's constant is infinite; keep it below 1e20")
-            self.source.notice(f"RHS on the objective is read as minus its constant, which is so {offset:g}", rhs.line[k])
+            self.source.notice(
+                f"RHS on the objective is read as minus its constant, which is so {offset:g}", rhs.line[k]
+            )
         lower, upper = np.where(letters == ord("l"), -np.inf, b), np.where(letters == ord("g"), np.inf, b)
         idle = ranges.where(letters[ranges.target] == ord("n"))
         self.source.notice("RANGES on an N row are ignored", idle.line[:1].sum(), idle.line.size)
@@ -163,7 +176,9 @@ class Assembly:
         high = np.select([is_type("BV"), is_type("UP", "UI", "FX")], [1, value], np.inf)
         for k in np.flatnonzero(unreachable(low, high)):
             name = quote(names[int(records.target[k])])
-            raise source.error(records.line[k], f"column {name} has an infinite bound that cannot be met; make it finite")
+            raise source.error(
+                records.line[k], f"column {name} has an infinite bound that cannot be met; make it finite"
+            )
         for k in np.flatnonzero(is_type("SC", "SI"))[:1]:
             source.unsupport(records.line[k], f"column {quote(names[int(records.target[k])])} is semi-continuous")
         for k in np.flatnonzero(records.target == self._declared_columns)[:1]:

@@ -17,6 +17,7 @@ from .streams import Replay, Watcher, ahead
 
 T = TypeVar("T")
 Path = str | os.PathLike[str]
+Notes = tuple[dict[str, tuple[int, int, str]], UnsupportedError | None]
 
 BLOCK = 1 << 19
 LONGEST_LINE = 256 << 20
@@ -115,16 +116,26 @@ class Source:
             said.append(f"{self.name}: {ruling} ({detail if count > 1 or not first else first})")
         return tuple(said)
 
+    def noted(self) -> Notes:
+        return self._notices, self.unsupported
+
+    def merge(self, notes: list[Notes]) -> None:
+        """Replace what has been noted by the sum of what the readers of several parts have."""
+        self.forget()
+        for notices, unsupported in notes:
+            self.unsupported = self.unsupported or unsupported
+            for ruling, (count, line, example) in notices.items():
+                self.notice(ruling, line, count, example)
+
     def forget(self) -> None:
         """Drop what an abandoned attempt at reading has noted."""
-        self._notices.clear()
-        self.unsupported = None
+        self._notices, self.unsupported = {}, None
 
     def blocks(self) -> Iterator[Block]:
         """The text from its start. This ends any earlier reading."""
         self._reading.close()
         self.raw.rewind()
-        blocks = self.split(self._decoded(self._decompressed()))
+        blocks = self.split(self.decoded(self._decompressed()))
         if (self.raw.size or 0) > BLOCK // 4:  # never on a pipe, where the thread could wait for ever
             blocks = self._reading.enter_context(closing(ahead(blocks)))
         for block in blocks:
@@ -135,7 +146,7 @@ class Source:
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
         self.raw.rewind()
-        return b"".join(self._decoded(self._decompressed(), keep_blanks=True))
+        return b"".join(self.decoded(self._decompressed(), keep_blanks=True))
 
     def split(self, pieces: Iterator[bytes], line: int = 1) -> Iterator[Block]:
         """Regroup pieces of UTF-8 into blocks of whole lines."""
@@ -165,13 +176,16 @@ class Source:
         if begun_size:
             yield Block(b"".join([*begun, b"\n", PADDING]), line)
 
-    def _decompressed(self) -> Iterator[bytes]:
-        head = self.raw.read(8)
-        self.raw.rewind()
+    def compression(self, head: bytes) -> str | None:
+        """What the first bytes say. Archives are refused."""
         for magic, what in _ARCHIVES.items():
             if head.startswith(magic):
                 raise InputError(f"{self.name}: is {what}; unpack or export it first (gzip, bzip2 and xz are read)")
-        kind = next((kind for magic, kind in _COMPRESSED.items() if head.startswith(magic)), None)
+        return next((kind for magic, kind in _COMPRESSED.items() if head.startswith(magic)), None)
+
+    def _decompressed(self) -> Iterator[bytes]:
+        kind = self.compression(self.raw.read(8))
+        self.raw.rewind()
         stream, faults = _open_compressed(kind, cast(IO[bytes], self.raw))
         size, largest = 0, self._max_size or LARGEST_FILE
         try:
@@ -180,13 +194,15 @@ class Source:
                 if size > largest:
                     raise InputError(f"{self.name}: over the size limit of {largest:,} bytes; raise it with --max-size")
                 if not self._max_size and size > max(EXPANSION_AFTER, EXPANSION * self.raw.position):
-                    raise InputError(f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size")
+                    raise InputError(
+                        f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size"
+                    )
                 yield piece
         except (OSError, EOFError, zlib.error, *faults) as error:
             cause = f"the {kind} stream is truncated or corrupt, so copy it again" if kind else "cannot be read"
             raise InputError(f"{self.name}: {cause}: {error}") from None
 
-    def _decoded(self, pieces: Iterator[bytes], keep_blanks: bool = False) -> Iterator[bytes]:
+    def decoded(self, pieces: Iterator[bytes], keep_blanks: bool = False) -> Iterator[bytes]:
         """The same text in UTF-8, with no byte-order mark, and plain spaces for no-break ones."""
         piece = next(pieces, b"")
         wide = piece.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

@@ -14,10 +14,14 @@ from .matrix_market import is_banner, read_matrix
 from .source import Source
 
 
+def read_numbers(source: Source) -> Floats:
+    first = next((block.text for block in source.blocks() if block.text.strip(b"\0 \t\n")), b"")
+    return _from_matrix_market(source) if is_banner(first) else _from_text(source)
+
+
 def read_vector(source: Source, size: int, of: str) -> Floats:
     """A vector that must have one number for each of `size` things, which `of` names."""
-    first = next((block.text for block in source.blocks() if block.text.strip(b"\0 \t\n")), b"")
-    vector = _from_matrix_market(source) if is_banner(first) else _from_text(source)
+    vector = read_numbers(source)
     if vector.size != size:
         raise InputError(f"{source.name}: holds {counted(vector.size, 'number')}, but there are {size:,} {of}")
     return vector
@@ -48,7 +52,9 @@ def _from_text(source: Source) -> Floats:
                 continue
             wide = wide or ((line, text) if len(fields) > 1 else None)
             if wide and numbers:
-                cause = f"{quote(wide[1])} has several fields, among several lines (an index column, or decimal commas?)"
+                cause = (
+                    f"{quote(wide[1])} has several fields, among several lines (an index column, or decimal commas?)"
+                )
                 raise source.error(wide[0], f"{cause}; write one number a line, with decimal points")
             numbers += [_number(source, line, field) for field in fields]
     return np.array(numbers, np.float64)
@@ -56,7 +62,9 @@ def _from_text(source: Source) -> Floats:
 
 def _is_title(word: bytes) -> bool:
     """A word that is no number, nor an attempt at one."""
-    return math.isnan(number(word)) and word.lower() not in (b"nan", b"") and not re.match(rb"[-+.]*\d|\xe2\x88\x92", word)
+    return (
+        math.isnan(number(word)) and word.lower() not in (b"nan", b"") and not re.match(rb"[-+.]*\d|\xe2\x88\x92", word)
+    )
 
 
 def _number(source: Source, line: int, field: bytes) -> float:

@@ -45,10 +45,14 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
         variables = lp.variables()
         constraints = dict(getattr(lp, "_constraints", None) or ({} if hasattr(lp, "_constraints") else lp.constraints))
         for variable in (variable for variable in variables if self.mip and variable.cat == pulp.LpInteger):
-            raise pulp.PulpSolverError(f"variable {quote(variable.name)} is integer; use MPC(mip=False) for the relaxation")
+            raise pulp.PulpSolverError(
+                f"variable {quote(variable.name)} is integer; use MPC(mip=False) for the relaxation"
+            )
         model = _model(lp, variables, constraints)
         try:
-            self.answer = answer = api.solve(model, **{"goal": "objective", "time_limit": self.timeLimit, **self.optionsDict})
+            self.answer = answer = api.solve(
+                model, **{"goal": "objective", "time_limit": self.timeLimit, **self.optionsDict}
+            )
         except MpcError as error:
             raise pulp.PulpSolverError(str(error)) from error
         status, solution = _statuses(answer)
@@ -61,7 +65,9 @@ def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
     place = {variable.name: j for j, variable in enumerate(variables)}
     if len(place) < len(variables):
         raise pulp.PulpSolverError("two variables have the same name; give each its own")
-    entries = [(i, place[v.name], a) for i, constraint in enumerate(constraints.values()) for v, a in constraint.items()]
+    entries = [
+        (i, place[v.name], a) for i, constraint in enumerate(constraints.values()) for v, a in constraint.items()
+    ]
     row, column, value = np.array(entries, np.float64).reshape(-1, 3).T
     cost = np.zeros(len(variables))
     for variable, coefficient in lp.objective.items():

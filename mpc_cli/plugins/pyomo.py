@@ -129,7 +129,9 @@ class _Translation:
     def results(self, answer: Answer) -> Any:
         results, model = SolverResults(), self.model
         results.solver.name, results.solver.wallclock_time = "mpc", answer.stats["seconds"]["solve"]
-        results.solver.status, results.solver.termination_condition, found = _ENDINGS.get(answer.status, _ENDINGS[Status.OPTIMAL])
+        results.solver.status, results.solver.termination_condition, found = _ENDINGS.get(
+            answer.status, _ENDINGS[Status.OPTIMAL]
+        )
         results.problem.name, results.problem.sense = self._block.name, -1 if model.maximize else 1
         results.problem.number_of_constraints, results.problem.number_of_variables = model.matrix.m, model.matrix.n
         if found is not None and answer.violation is not None and answer.violation <= answer.eps:
@@ -145,7 +147,9 @@ class _Translation:
         solution.status, solution.gap, solution._cuid = status, answer.gap, False
         wanted = {suffix.local_name for suffix in self._block.component_objects(Suffix) if suffix.import_enabled()}
         x, y = answer.x_array(model), answer.y_array(model)
-        for j, (variable, rc) in enumerate(zip(self._columns, (model.cost - model.matrix.dots(y)).tolist(), strict=True)):
+        for j, (variable, rc) in enumerate(
+            zip(self._columns, (model.cost - model.matrix.dots(y)).tolist(), strict=True)
+        ):
             symbols.addSymbol(variable, f"x{j}")
             solution.variable[f"x{j}"] = {"Value": float(x[j])} | ({"Rc": rc} if "rc" in wanted else {})
         for i, constraint in enumerate(self._rows if "dual" in wanted else ()):

@@ -21,10 +21,11 @@ class Reduction:
 
     Afterwards either `farkas` proves the model infeasible, or `problem` is to be solved. If there is a `ray`,
     any feasible point of the problem, which then has no objective, shows that the model is unbounded.
+    `keep_shape` leaves idle rows and columns in, so that the matrix is not copied. Only `parallel` can take those.
     """
 
-    def __init__(self, model: Model, goal: str, team: Team = ALONE) -> None:
-        self.model, self.goal, self.team = model, goal, team
+    def __init__(self, model: Model, goal: str, team: Team = ALONE, keep_shape: bool = False) -> None:
+        self.model, self.goal, self.team, self._keep_shape = model, goal, team, keep_shape
         self.form = recognise(model, team)
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
@@ -56,9 +57,12 @@ class Reduction:
         cost, lower, upper = (pick(vector, self._core) for vector in (model.cost, model.lower, model.upper))
         if self.goal != "objective" or form.level:
             cost = constant(0, A.n)
-        self._steps = steps = Presolve(A, -cost if model.maximize and cost.any() else cost, lower, upper, low, high, self.team)
+        self._steps = steps = Presolve(
+            A, -cost if model.maximize and cost.any() else cost, lower, upper, low, high, self.team
+        )
         s, none = self._stretching, np.zeros(A.m, bool)
-        steps.run(form.entries, s.stretch > 0 if s and not s.packs else none, s.stretch > 0 if s and s.packs else none)
+        entries = 2 * form.entries if self._keep_shape else form.entries  # so that no row becomes a bound
+        steps.run(entries, s.stretch > 0 if s and not s.packs else none, s.stretch > 0 if s and s.packs else none)
         if s:
             s.raise_floor(-steps.high if s.packs else steps.wanted - steps.most)
 
@@ -70,7 +74,11 @@ class Reduction:
         if self.goal != "lambda":
             return low, high
         if own := self._own:  # t costs nothing now, so it is as loose as it can be
-            if own.lowest.row is not None or own.highest.row is not None or (own.packs and own.highest.value < math.inf):
+            if (
+                own.lowest.row is not None
+                or own.highest.row is not None
+                or (own.packs and own.highest.value < math.inf)
+            ):
                 raise UnsupportedError(
                     f"{self.model.source}: goal lambda cannot be combined with a min-max or max-min variable that "
                     "has an upper bound or rows of its own; use --goal objective or --goal feasible"
@@ -89,26 +97,36 @@ class Reduction:
             core = np.zeros(steps.A.n)
             core[gaining] = 1
             self.ray = self._whole(core, 0, ray=True)
-        elif t and s and self.goal == "objective" and s.lowest.value == -math.inf and not (s.stretch * (steps.low > -np.inf)).any():
+        elif (
+            t
+            and s
+            and self.goal == "objective"
+            and s.lowest.value == -math.inf
+            and not (s.stretch * (steps.low > -np.inf)).any()
+        ):
             core = np.zeros(steps.A.n)
             core[endless] = steps.A.columns(endless).mapped(np.reciprocal).column_maxima(s.stretch)
             self.ray = self._whole(core, -1, ray=True)
 
     def _problem(self) -> Problem:
         steps, s = self._steps, self._stretching
+        if self._keep_shape:
+            steps.gone[:] = False
         self._columns = _all_but(np.flatnonzero(steps.gone), steps.A.n)
         A, live = steps.A.columns(self._columns), (steps.low > -np.inf) | (steps.high < np.inf)
         if self.team.any(steps.gone.any()):
             live &= self.team.sum(A.sign_counts[0]) > 0
         else:
             live &= self.form.entries > 0
-        self._rows = rows = np.flatnonzero(live)
+        self._rows = rows = np.flatnonzero(live | self._keep_shape)
         A = A if rows.size == A.m else A.rows(rows)
         level = None
         if s:
             stretch = s.stretch[rows]
             lowest = s.lowest.value if stretch.any() or s.lowest.value > -math.inf else 0  # else any level will do
-            level = Level(np.flatnonzero(stretch), stretch[stretch > 0], s.packs, min(lowest, s.highest.value), s.highest.value)
+            level = Level(
+                np.flatnonzero(stretch), stretch[stretch > 0], s.packs, min(lowest, s.highest.value), s.highest.value
+            )
         cost = constant(0, A.n) if self.ray is not None else pick(steps.cost, self._columns)
         return Problem(A, cost, pick(steps.upper, self._columns), steps.low[rows], steps.high[rows], level, self.team)
 
@@ -121,7 +139,9 @@ class Reduction:
             return 0.0, 1.0, 0.0
         model, steps, t = self.model, self._steps, self.form.level
         core = np.zeros(steps.A.n)
-        core[steps.givers] = np.where((steps.cost[steps.givers] < 0) & (steps.giver_upper < np.inf), steps.giver_upper, 0)
+        core[steps.givers] = np.where(
+            (steps.cost[steps.givers] < 0) & (steps.giver_upper < np.inf), steps.giver_upper, 0
+        )
         if steps.shifted:
             core += steps.shift
         used = support(core) if steps.givers.size or steps.shifted else steps.givers

@@ -68,7 +68,9 @@ def by_lambda(model: Model, form: Form, high: Floats) -> Stretching:
     stretch = np.zeros(limit.size)
     stretch[rows] = limit[rows]
     high -= stretch
-    two_sided = np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & ((model.row_lower > 0) | (model.row_upper < 0))
+    two_sided = (
+        np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & ((model.row_lower > 0) | (model.row_upper < 0))
+    )
     ends = np.abs([model.row_lower[two_sided], model.row_upper[two_sided]])
     floor = ends.min(axis=0) / ends.max(axis=0)  # below this, a range or an equation would be empty
     return Stretching(np.where(high < np.inf, stretch, 0), True, End(float(floor.max(initial=0))), End(math.inf))

@@ -97,7 +97,9 @@ class Presolve:
         """A packing row with one entry is an upper bound, and one with a zero limit fixes its columns."""
         if rows.any():
             entries = self._entries_in(rows)
-            self.upper, self.capped = self._tightest(entries, self.high[entries.row] / entries.value, self.upper, np.minimum)
+            self.upper, self.capped = self._tightest(
+                entries, self.high[entries.row] / entries.value, self.upper, np.minimum
+            )
             self.high[rows] = np.inf
 
     def _compare_with_most(self, entries: Rows, low_stretches: Flags, high_stretches: Flags) -> None:

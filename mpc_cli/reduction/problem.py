@@ -115,7 +115,9 @@ class Problem:
     def without_objective(self) -> Problem:
         """The same rows with nothing to minimise, a level being at its highest."""
         low, high = self.limits(self.level.highest) if self.level else (self.low, self.high)
-        return Problem(self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, None, self.team)
+        return Problem(
+            self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, None, self.team
+        )
 
     def stretched(self) -> Problem:
         """Minimise the factor on all packing limits. For a problem with no level; its cost is dropped."""

@@ -77,9 +77,14 @@ def recognise(model: Model, team: Team) -> Form:
     mixed, low, high = (plus > 0) & (minus > 0), model.row_lower, model.row_upper
     slacks, negative = _slacks(model), (minus > 0) & (plus == 0)
     if team.any(slacks.column.size):
-        plus, minus = (count - _by_row(model, team, slacks, s * slacks.value > 0) for count, s in ((plus, 1), (minus, -1)))
+        plus, minus = (
+            count - _by_row(model, team, slacks, s * slacks.value > 0) for count, s in ((plus, 1), (minus, -1))
+        )
         ends = slacks.value * model.lower[slacks.column], slacks.value * model.upper[slacks.column]
-        low, high = low - _by_row(model, team, slacks, np.maximum(*ends)), high - _by_row(model, team, slacks, np.minimum(*ends))
+        low, high = (
+            low - _by_row(model, team, slacks, np.maximum(*ends)),
+            high - _by_row(model, team, slacks, np.minimum(*ends)),
+        )
     limited = (low > -np.inf) | (high < np.inf)
     level = _level_column(model, team) if ((plus > 0) & (minus > 0) & limited).any() else None
     if level and _fits(level, plus - (level.entries > 0), minus - (level.entries < 0), low, high):
@@ -133,7 +138,9 @@ def _fits(level: LevelColumn, plus: Floats, minus: Floats, low: Floats, high: Fl
     negated = level.entries[rows] > 0
     opposed = np.where(negated, plus[rows] > 0, minus[rows] > 0)
     open_side = np.where(negated == (level.direction > 0), high[rows], low[rows])
-    return bool(not (opposed & np.where(negated, minus[rows] == 0, plus[rows] == 0)).any() and np.isinf(open_side).all())
+    return bool(
+        not (opposed & np.where(negated, minus[rows] == 0, plus[rows] == 0)).any() and np.isinf(open_side).all()
+    )
 
 
 def _refuse_rest(model: Model, team: Team, form: Form, mixed_rows: Ints) -> None:
@@ -147,6 +154,8 @@ def _refuse_rest(model: Model, team: Team, form: Form, mixed_rows: Ints) -> None
         fault = f"column {quote(name)} has no finite lower bound" + (f" ({remark})" if remark else "")
     if fault:
         others = [(mixed_rows.size - 1, "more row", "with both signs")]
-        others += [(free_count - (not mixed_rows.size), "column" if mixed_rows.size else "more column", "with no lower bound")]
+        others += [
+            (free_count - (not mixed_rows.size), "column" if mixed_rows.size else "more column", "with no lower bound")
+        ]
         besides = " and ".join(f"{counted(count, noun)} {why}" for count, noun, why in others if count > 0)
         raise UnsupportedError(f"{model.source}: {fault}{f' (also {besides})' if besides else ''}: {ADVICE}")

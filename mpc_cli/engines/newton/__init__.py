@@ -102,6 +102,8 @@ class Newton:
         self.used, self.values, self.needed = self.chosen[used], lagrangian.x[used], needed
         work, lagrangian.work = lagrangian.work + 2 * lagrangian.part.A.nonzeros, 0
         self.task.tally.passes += 1 + problem.team.total(work) / problem.nonzeros
-        self.least_error, self.idle = (error, 0) if error < 0.9 * self.least_error else (self.least_error, self.idle + 1)
+        self.least_error, self.idle = (
+            (error, 0) if error < 0.9 * self.least_error else (self.least_error, self.idle + 1)
+        )
         if self.idle % 8 == 7 and self.sweeps < 48:
             self.sweeps += self.sweeps // 2

@@ -23,7 +23,9 @@ def sweep(
 def score(cost: Floats, demand: Floats, terms: Floats, out: object) -> None:
     """out = (cost - demand) / (abs(cost) + terms), in single precision."""
 
-def load(state: Floats, activity: Floats, y: Floats, rho: Floats, low: Floats, high: Floats, share: Floats, shift: Floats) -> None:
+def load(
+    state: Floats, activity: Floats, y: Floats, rho: Floats, low: Floats, high: Floats, share: Floats, shift: Floats
+) -> None:
     """Fill in the state, and shift = y / rho, with each row multiplied by its share."""
 
 def unload(state: Floats, shift: Floats, share: Floats, mine: Flags, y: Floats, activity: Floats) -> float:
@@ -38,5 +40,7 @@ def merge(state: Floats, common: Ints, agreed: Floats, share: Floats, change: Fl
 def adopt_prices(state: Floats, shift: Floats) -> None:
     """Make each row's price its multiplier, with its activity unchanged."""
 
-def step_level(state: Floats, stretching: Ints, stretch: Floats, share: Floats, packs: bool, least: float, most: float) -> float:
+def step_level(
+    state: Floats, stretching: Ints, stretch: Floats, share: Floats, packs: bool, least: float, most: float
+) -> float:
     """Move the level by between `least` and `most`, to where the stretching rows' prices sum to 1. Returns the move."""

@@ -53,7 +53,11 @@ class Certifier:
         if problem.level:
             value, raw, size = problem.level_of(activity), lagrangian.level, self._stiffness.span
         else:
-            sums = dot(part.cost, x) + dot(problem.cost[needed], bought), dot(part.cost, lagrangian.x), dot(abs(part.cost), lagrangian.x)
+            sums = (
+                dot(part.cost, x) + dot(problem.cost[needed], bought),
+                dot(part.cost, lagrangian.x),
+                dot(abs(part.cost), lagrangian.x),
+            )
             value, raw, terms = map(sum, zip(*team.gather(sums), strict=True))
             size = max(abs(raw), 1e-3 * terms, 1e-300)
         settled = min(raw, raw + lagrangian.worth_of_residuals)  # what the Lagrangian makes of x
@@ -63,7 +67,9 @@ class Certifier:
         if self._rows_alone:
             error = 0 if proven > 1 else max(part.excesses(activity))
         suspect = violation > self._task.options.eps or self.bound > value
-        return Report(np.concatenate([chosen, needed]), np.concatenate([x, bought]), needed, suspect, error, primal, dual)
+        return Report(
+            np.concatenate([chosen, needed]), np.concatenate([x, bought]), needed, suspect, error, primal, dual
+        )
 
     def likely_level(self) -> float:
         """A min-max's level can lag far below what is proved of it, and must not set the scale then."""
@@ -75,7 +81,9 @@ class Certifier:
         part, stiffness = self._lagrangian.part, self._stiffness
         price = np.maximum(part.cost, 0)
         if part.packs.any():
-            price += part.A.dots(np.maximum(-self._lagrangian.y, 0) + part.packs * (0.1 * stiffness.rho * stiffness.unit))
+            price += part.A.dots(
+                np.maximum(-self._lagrangian.y, 0) + part.packs * (0.1 * stiffness.rho * stiffness.unit)
+            )
         return price + (1e-6 * price.sum() / max(price.size, 1) + 1e-300)
 
     def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats) -> tuple[Ints, Floats, Floats]:
@@ -96,7 +104,9 @@ class Certifier:
     def proposal(self, report: Report) -> Proposal:
         """Measuring costs the driver a pass, so it gets what might finish the job, and otherwise only real news."""
         self._untold += 1
-        if not (report.error < 1.5 * self._task.options.eps or report.error < self._told_error / 3 or self._untold == 8):
+        if not (
+            report.error < 1.5 * self._task.options.eps or report.error < self._told_error / 3 or self._untold == 8
+        ):
             return Proposal()
         x, proof = np.zeros(self._problem.A.n), None if self.proof is self._told_proof else self.proof
         x[report.columns] = report.values

@@ -63,12 +63,17 @@ class Lagrangian:
         block = min(BLOCK, 1 + active.size // 256)
         self.shuffle(order := np.arange(-(-active.size // block)))
         self.work += part.A.nonzeros * active.size // max(part.A.n, 1)
-        self._active = active[: _sweep.sweep(part.A, part.cost, part.upper, self.x, state, active, order, block, self._scratch)]
+        self._active = active[
+            : _sweep.sweep(part.A, part.cost, part.upper, self.x, state, active, order, block, self._scratch)
+        ]
         if self.team.size > 1:
             _sweep.own_changes(state, self._common, self._agreed, self._change)
             _sweep.merge(state, self._common, self._agreed, self._share, self.team.sum(self._change))
         if level := part.level:
-            least, most = max(level.lowest - self.level, -span * (0.5 if level.packs else 4)), np.inf if level.packs else span / 2
+            least, most = (
+                max(level.lowest - self.level, -span * (0.5 if level.packs else 4)),
+                np.inf if level.packs else span / 2,
+            )
             self.level += _sweep.step_level(state, level.rows, level.stretch, self._share, level.packs, least, most)
 
     def adopt_prices(self) -> None:
@@ -78,5 +83,7 @@ class Lagrangian:
     def settle(self) -> None:
         """Bring `y` and `activity` up to date, and the sum of y times what each row lacks of its limit."""
         result = np.empty((2, self._shift.size))
-        self.worth_of_residuals = self.team.total(_sweep.unload(self._state, self._shift, self._share, self._mine, *result))
+        self.worth_of_residuals = self.team.total(
+            _sweep.unload(self._state, self._shift, self._share, self._mine, *result)
+        )
         self.y, self.activity = self.team.sum(result)

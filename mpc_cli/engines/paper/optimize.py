@@ -49,8 +49,11 @@ class Search:
     def __init__(self, task: Task, name: str) -> None:
         self.task, self.problem, self.name = task, task.problem, name
         self.figure = FIGURES[task.options.inner if name == "optimize" else name]
-        self.literal, self.exact = task.options.literal, "covering" if task.options.goal == "lambda" else task.options.exact
-        self.family = Subproblems(self.problem, self.exact)
+        self.literal, self.exact = (
+            task.options.literal,
+            "covering" if task.options.goal == "lambda" else task.options.exact,
+        )
+        self.family = Subproblems(self.problem, self.exact, all_bounds=task.shaping is not None)
         self.lower, self.upper = 0.0, math.inf
         self.point: Floats | None = None  # the best within tolerance
         self._value = math.inf
@@ -71,7 +74,11 @@ class Search:
             if family.has_fixed_packing and (self.problem.fixed_kinds[0] or family.loosest() < math.inf):
                 error = min(error, eps)  # those rows do not stretch, so their error is the user's
             proposals = self.decide(lam, error * strictness)
-            yield from self._as_printed(proposals, lam, error) if self.literal and 0 < before[0] < before[1] < math.inf else proposals
+            yield from (
+                self._as_printed(proposals, lam, error)
+                if self.literal and 0 < before[0] < before[1] < math.inf
+                else proposals
+            )
             if not self._narrowed(*before):
                 strictness /= 2
 
@@ -133,8 +140,13 @@ class Search:
             return
         safe = safe_eps(error, system.constraints)
         eps = safe if self.literal else min(4 * error, 0.5)  # a larger eps often does better than it promises
+        eps = shaping.eps if (shaping := self.task.shaping) else eps
         while True:
-            run = self.figure.start(system, eps, self.literal)
+            run = (
+                parallel.even_start(system, eps, shaping.steer)
+                if shaping
+                else self.figure.start(system, eps, self.literal)
+            )
 
             def settled(run: Run = run) -> bool:
                 by_interval = self.family.moves and (self.lower >= lam or self.upper <= lam * (1 + error) < math.inf)
@@ -169,17 +181,22 @@ class Search:
         tally, team = self.task.tally, self.problem.team
         stint = int(min(max(6 * team.total(run.system.A.nonzeros), 1e5), 2e7))
         base, first = replace(tally), (team.total(run.work), run.increments, run.phases)
-        look_at = 1.2 * first[0]
+        look_at, looking = 1.2 * first[0], 2 if self.literal or self.task.shaping else LOOKING
         for finished in chain((False for _ in self.figure.steps(run, stint)), [True]):
             work = team.total(run.work)
-            if run.uncovered and not self.literal:
+            if run.uncovered and not self.literal and not self.task.shaping:
                 run.sample_prices()
             tally.passes = base.passes + (work - first[0]) / max(self.problem.nonzeros, 1)
-            tally.increments, tally.phases = base.increments + run.increments - first[1], base.phases + run.phases - first[2]
-            if finished or (run.uncovered and not run.infeasible and not self.literal and (work >= look_at or settled())):
+            tally.increments, tally.phases = (
+                base.increments + run.increments - first[1],
+                base.phases + run.phases - first[2],
+            )
+            if finished or (
+                run.uncovered and not run.infeasible and not self.literal and (work >= look_at or settled())
+            ):
                 look_at = 1.25 * work + 4 * stint
                 yield from self._findings(run, lam)
-                base.passes, tally.passes = base.passes + LOOKING, tally.passes + LOOKING
+                base.passes, tally.passes = base.passes + looking, tally.passes + looking
                 if run.infeasible and lam < math.inf:  # the multipliers say so too, unless rounding hides a tiny lambda
                     self.lower = max(self.lower, lam)
                 if settled():
@@ -198,7 +215,7 @@ class Search:
         if run.uncovered:
             if run.infeasible or self.literal:
                 yield self._offer(Proposal(None, *family.multipliers(proof(run.system, run.prices()))))
-            if not self.literal:
+            if not self.literal and not self.task.shaping:
                 packing, covering = run.mean_prices
                 yield self._offer(Proposal(None, *family.multipliers(proof(run.system, run.mean_prices))))
                 y, farkas = family.multipliers((1 + run.eps) * covering - packing)  # the columns in use have that ratio
@@ -207,7 +224,11 @@ class Search:
                 yield self._offer(Proposal(None, y, farkas))
                 usual = float(np.sum(run.prices()[1] * run.activity))  # the cover of the rows that carry the weight
                 x = family.point(run.x, run.activity, usual) if usual > 0 and lam > NEARLY_ZERO * self.upper else x
-        if x is not None and (not self.literal or not self.task.accepts(problem.measure(x), self.name)):
+        if (
+            x is not None
+            and not self.task.shaping
+            and (not self.literal or not self.task.accepts(problem.measure(x), self.name))
+        ):
             yield self._offer(Proposal(self._repaired(x, run, lam)))
 
     def _repaired(self, x: Floats, run: Run, lam: float) -> Floats:

@@ -26,8 +26,17 @@ def start(system: System, eps: float, literal: bool) -> Run:
     return Run(system, x, eps, literal, deletes=not system.is_equations)  # Figure 5 needs no line 6
 
 
-def steps(run: Run, stint: int, steer: Callable[[Floats], Floats] | None = None) -> Iterator[None]:
-    """Pauses after about `stint` visits to non-zeros. `steer` gives a factor for each column's increment."""
+def even_start(system: System, eps: float, steer: Callable[[Floats], Floats]) -> Run:
+    """For images: equal values with Px <= 1. Figure 1 allows any increment on the eligible columns, so they can be steered."""
+    ones, team = np.ones(system.A.n), system.team
+    run = Run(system, ones / team.largest(float((system.times(ones) * system.pack).max())), eps, False)
+    first = sum(team.gather(ones.size)[: team.rank])
+    run.steer = lambda: steer(np.concatenate(team.gather(run.x)))[first : first + ones.size]
+    return run
+
+
+def steps(run: Run, stint: int) -> Iterator[None]:
+    """Pauses after about `stint` visits to non-zeros."""
     system, team, eps = run.system, run.system.team, run.eps
     alpha, log_g, doublings = np.empty(run.x.size), -math.inf, 0
     every = max(1, stint // int(2 * team.total(system.A.nonzeros) + 1000))
@@ -40,10 +49,12 @@ def steps(run: Run, stint: int, steer: Callable[[Floats], Floats] | None = None)
             run.infeasible = True
             return
         run.direction(alpha, stale)  # line 7b; with soft weights, a better ratio gets a larger share
-        if steer:
-            alpha *= steer(run.x)
+        if run.steer:
+            alpha *= run.steer()
         change = system.times(alpha)
-        step, longest = map(min, zip(*team.gather(run.step_sizes(change, *run.my_rows, system.shared)), strict=True))  # line 7c
+        step, longest = map(
+            min, zip(*team.gather(run.step_sizes(change, *run.my_rows, system.shared)), strict=True)
+        )  # line 7c
         if run.long_steps:
             doublings = _doublings(run, change, step, int(math.log2(max(longest / step, 1))), doublings)
             step *= 2**doublings

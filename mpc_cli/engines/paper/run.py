@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,8 +61,11 @@ def safe_eps(error: float, m: int) -> float:
 class Run(Potential):
     """Starts from x. A figure's `steps` then raise x until no row is `uncovered`, or find it `infeasible`."""
 
-    def __init__(self, system: System, x: Floats, eps: float, literal: bool, deletes: bool = True, after: Run | None = None) -> None:
+    def __init__(
+        self, system: System, x: Floats, eps: float, literal: bool, deletes: bool = True, after: Run | None = None
+    ) -> None:
         self.system, self.x, self.infeasible = system, x, False
+        self.steer: Callable[[], Floats] | None = None  # a factor on each column's increment
         self.activity: Floats = after.activity if after else system.times(x)
         N = after.N if after else (self.heaviest_load() + 2 * math.log(system.constraints)) / eps  # line 1
         scale = np.column_stack([system.pack, system.cover])

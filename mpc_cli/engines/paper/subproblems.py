@@ -18,7 +18,7 @@ from .run import System
 
 
 class Subproblems:
-    def __init__(self, problem: Problem, exact: str) -> None:
+    def __init__(self, problem: Problem, exact: str, all_bounds: bool = False) -> None:
         self.problem, self._exact, level = problem, exact, problem.level
         self.maximizing = not level.packs if level else problem.cost_signs[1]
         self.moves = problem.has_objective  # else lambda changes nothing
@@ -26,7 +26,7 @@ class Subproblems:
         if level and self.moves:
             limits = -problem.high if level.packs else problem.low
             self._origin = float((limits[level.rows] / level.stretch).max())
-        self._capped = self._binding_bounds()
+        self._capped = np.arange(problem.A.n) if all_bounds and problem.capped else self._binding_bounds()
         self._shared = problem.A.m + (not level and self.moves)
         self.A = self._with_extra_rows()
         self.has_fixed_packing = problem.fixed_kinds[1] or problem.team.any(self._capped.size)
@@ -46,6 +46,8 @@ class Subproblems:
         A, costly, capped = self.problem.A, support(self.problem.cost), self._capped
         if self._shared == A.m and not capped.size:
             return A
+        if self._shared == A.m and capped.size == A.n:
+            return A.over_identity
         extra = (
             np.r_[np.full(costly.size, A.m), self._shared + np.arange(capped.size)],
             np.r_[costly, capped],
@@ -70,9 +72,14 @@ class Subproblems:
         low, high = problem.limits(self._origin) if problem.level else (problem.low, problem.high)
         if level := problem.level:  # measured from the origin, so that a tiny lambda is not lost in rounding
             moving = low if self.maximizing else high
-            moving[level.rows] = (np.minimum if self.maximizing else np.maximum)(moving[level.rows], 0) + level.stretch * distance
+            moving[level.rows] = (np.minimum if self.maximizing else np.maximum)(
+                moving[level.rows], 0
+            ) + level.stretch * distance
         elif self.moves:
-            low, high = np.r_[low, distance if self.maximizing else 0], np.r_[high, math.inf if self.maximizing else distance]
+            low, high = (
+                np.r_[low, distance if self.maximizing else 0],
+                np.r_[high, math.inf if self.maximizing else distance],
+            )
         low, high = np.r_[low, np.zeros(self._capped.size)], np.r_[high, problem.upper[self._capped]]
         cover = np.divide(1, low, out=np.zeros(low.size), where=low > 0)
         return System(self.A, 1 / high, cover, self._shared, problem.team)

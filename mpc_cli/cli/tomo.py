@@ -1,0 +1,114 @@
+"""`mpc tomo`."""
+
+from __future__ import annotations
+
+import os
+import re
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import click
+import numpy as np
+
+from ..core.arrays import Floats
+from ..errors import InputError
+from ..formats.source import Source
+from ..formats.vectors import read_numbers
+from ..tomography.answer import Reconstruction
+from ..tomography.files import encoded, image_kind, read_array
+from ..tomography.scan import checked_sinogram
+from ..tomography.solver import reconstruct
+from .flags import FILE, output_flags, solver_flags, take_options
+from .job import after, conflict_lines, deliver, unread, with_reading
+from .output import Output
+from .report import Reporter
+from .signals import SIGNALS, Interrupted
+
+
+@click.command(short_help="Reconstruct an image from X-ray projections.")
+@click.argument("sinogram", type=FILE)
+@click.option("--image", type=FILE, required=True, metavar="OUT", help="Where the image goes: .npy, .tif or .png.")
+@click.option(
+    "--angles", metavar="FILE|START:STOP", help="Degrees; STOP is left out.  [default: the scan's own, or 0:180]"
+)
+@click.option(
+    "--center", type=float, metavar="CELL", help="The cell, from 0, on the rotation axis.  [default: cells // 2]"
+)
+@click.option(
+    "--noise", type=float, metavar="BAND", help="How far a ray may be from its reading.  [default: estimated]"
+)
+@click.option("--max-density", type=float, help="An upper bound on every pixel.")
+@click.option(
+    "--mask", type=FILE, metavar="FILE", help="An image that is non-zero where the object is known to be empty."
+)
+@solver_flags("eps", "time_limit", "threads")
+@output_flags
+def tomo(
+    sinogram: str,
+    image: str,
+    angles: str | None,
+    mask: str | None,
+    output: str | None,
+    quiet: bool,
+    verbose: bool,
+    **given: Any,
+) -> int:
+    """Reconstruct an image from parallel-beam projections, even from few angles or a narrow range of them.
+
+    SINOGRAM is angles x detector cells, or a stack of such, as .npy, TIFF or CSV; or a raw Data Exchange scan.
+    Geometry and units are those of skimage.transform.iradon(sinogram.T, angles).
+
+    \b
+    Examples:
+      mpc tomo sinogram.npy --angles angles.txt --image slice.png
+      mpc tomo sinogram.csv --angles 0:120 --max-density 1 --image slice.npy
+      mpc tomo scan.h5 --center 295.8 --image volume.tif
+    """
+    began, inputs = time.perf_counter(), [sinogram, angles, mask]
+    options, kind = replace(take_options(given), engine="parallel", goal="feasible", exact="packing"), image_kind(image)
+    if output and os.path.realpath(output) == os.path.realpath(image):
+        raise InputError("-o and --image must name different files")
+    target, picture = Output(output, inputs), Output(image, inputs)
+    with Reporter(sinogram, options.eps, quiet, verbose) as reporter:
+        try:
+            with SIGNALS.interruptible(options.time_limit):
+                readings, degrees, notices = read_array(sinogram)
+                degrees = _angles(angles, checked_sinogram(readings).shape[-2], reporter) if angles else degrees
+                empty = read_array(mask).readings if mask else None
+        except Interrupted:
+            answer = Reconstruction(**unread(sinogram, options, time.perf_counter() - began))
+        else:
+            if kind == "png" and readings.ndim == 3:
+                raise InputError(
+                    f"{image}: a PNG file holds one slice, but {sinogram} has {len(readings)}; use .npy or .tif"
+                )
+            reading = time.perf_counter() - began
+            reporter.notices(notices)
+            answer = reconstruct(
+                readings, degrees, mask=empty, **given, eps=options.eps, time_limit=after(options, reading).time_limit,
+                threads=options.threads, progress=reporter.solving, slice_done=partial(reporter.counting, "slices"), stop=SIGNALS.pending,
+            )  # fmt: skip
+            reporter.notices(answer.notices)
+            answer = replace(answer, input=sinogram, stats=with_reading(answer, reading))
+    lines = list(conflict_lines(answer.explanation))
+    if answer.image is not None:
+        content, white = encoded(answer.image, kind)
+        picture.save(content)
+        answer = replace(answer, image_path=image, white=white)
+        lines.append(f"wrote {image}, {' x '.join(map(str, answer.image.shape))}, with a band of {answer.band:.4g}")
+    deliver(answer, target)
+    reporter.summary(answer, lines + ["widen --noise, or leave it out"] * bool(answer.explanation))
+    return answer.status.exit_status
+
+
+def _angles(given: str, count: int, reporter: Reporter) -> Floats:
+    if span := re.fullmatch(r"([-+]?\d+\.?\d*|[-+]?\.\d+):([-+]?\d+\.?\d*|[-+]?\.\d+)", given):
+        return np.linspace(float(span[1]), float(span[2]), count, endpoint=False)
+    if given.endswith(".npy"):
+        return read_array(given).readings
+    source = Source(given)
+    degrees = source.parse(read_numbers)
+    reporter.notices(source.notices())
+    return degrees

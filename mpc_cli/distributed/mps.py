@@ -1,0 +1,134 @@
+"""An MPS file in parts: every rank reads the rows and the limits, and only its own stretch of COLUMNS."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core._buffers import NameTable
+from ..core.arrays import Floats, Rows
+from ..core.names import Names
+from ..errors import quote
+from ..formats import recognise
+from ..formats._mps import Scanner
+from ..formats.limits import first_repeat
+from ..formats.mps import MpsReader
+from ..formats.mps_records import Assembly, Records
+from ..formats.source import LineError, Source
+from ..model import Model
+from .parts import Parts, unsplittable
+from .ranks import Ranks
+
+UNKNOWN = 2  # whether an integer marker is open, at the start of a stretch
+
+
+def read_part(source: Source, ranks: Ranks, format: str | None) -> Model:
+    parts, reader = ranks.together(lambda: Parts(source)), MpsReader(source)
+    reader.assembly = assembly = _PartAssembly(source, reader.scanner, ranks)
+    if ranks.together(lambda: format or recognise(source)) != "mps":
+        raise unsplittable(source, "an LP file lists its entries by row", "write the model as MPS")
+    try:
+        ranks.together(lambda: reader.take(parts.blocks(0, parts.size, 1), until="COLUMNS"))
+        line = reader.scanner.line
+        begin, end, line = parts.mine(
+            ranks, parts.after_lines(0, line - 1), line, lambda guess: _next_column(parts, guess)
+        )
+        begin, line = _read_columns(parts, reader, ranks, begin, end, line)
+        ranks.together(lambda: reader.take(parts.blocks(begin, parts.size, line)))
+    except LineError as error:
+        error.args = (f"{error} (--distributed splits fields at blanks only)",) if "field" in str(error) else error.args
+        raise
+    assembly.keep_own_bounds()
+    if ranks.any(reader.scanner.split):
+        raise unsplittable(source, "a column's entries stand in separate blocks", "write each column in one piece")
+    model = ranks.together(reader.finish)
+    _refuse_shared_names(source, ranks, model.column_names)
+    source.merge(ranks.gather(source.noted()))
+    return replace(model, notices=source.notices())
+
+
+def _next_column(parts: Parts, guess: int) -> int:
+    """The offset of the first line past `guess` at which the first field changes."""
+    name = None
+    for offset, text in parts.lines(guess):
+        fields = text.split()
+        if fields and not text.startswith(b"*") and b"'MARKER'" not in text.upper():
+            if name not in (None, fields[0]):
+                return offset
+            name = fields[0]
+    return parts.size
+
+
+def _read_columns(parts: Parts, reader: MpsReader, ranks: Ranks, begin: int, end: int, line: int) -> tuple[int, int]:
+    """Each rank takes its share to be columns. The first to meet a header shows the later ones that theirs was not.
+
+    Returns the offset and the line of that header.
+    """
+    scanner, assembly = reader.scanner, reader.assembly
+    stop: tuple[int, int] | BaseException | None = None
+    assert isinstance(assembly, _PartAssembly)
+    scanner.integer, scanner.line = UNKNOWN, line
+    try:
+        if header_line := reader.take(parts.blocks(begin, end, line), until="a header"):
+            stop = parts.after_lines(begin, header_line - line), header_line
+    except BaseException as failure:
+        stop = failure
+    last = (parts.size, scanner.line) if ranks.rank == ranks.size - 1 else None
+    stops, markers = ranks.gather(stop or last), ranks.gather(scanner.integer)
+    first = next(rank for rank, found in enumerate(stops) if found)
+    if isinstance(outcome := stops[first], BaseException):
+        raise outcome
+    if ranks.rank > first:
+        scanner.forget_columns()
+        reader.source.unsupported = None
+    assembly.marker_open = next((bool(open) for open in markers[: ranks.rank][::-1] if open != UNKNOWN), False)
+    assert outcome
+    scanner.line = outcome[1]
+    return outcome
+
+
+class _PartAssembly(Assembly):
+    def __init__(self, source: Source, scanner: Scanner, ranks: Ranks) -> None:
+        super().__init__(source, scanner)
+        self.ranks, self.marker_open = ranks, False
+        self._own: np.ndarray | None = None
+
+    def keep_own_bounds(self) -> None:
+        """Every rank has read all bounds. It keeps those of its columns; the last also takes the columns nobody has."""
+        if records := self._records.get("BOUNDS"):
+            own = records.target < self._declared_columns
+            owned = self.ranks.combine(np.maximum, own.astype(np.uint8)) > 0
+            records = records.where(own | (~owned & (self.ranks.rank == self.ranks.size - 1)))
+            self._own = np.union1d(np.arange(self._declared_columns), records.target)
+            self._records["BOUNDS"] = Records(
+                records.kind, np.searchsorted(self._own, records.target).astype(np.int32), *records[2:]
+            )
+
+    def _column_names(self) -> Names:
+        names = super()._column_names()
+        return names if self._own is None else names.take(self._own)
+
+    def _marked(self, run_column: Rows) -> Rows:
+        marks = self.scanner.run_integer.take()
+        return run_column[np.where(marks == UNKNOWN, self.marker_open, marks) > 0]
+
+    def _row_limits(self) -> tuple[Floats, Floats, float]:
+        limits = super()._row_limits()
+        if self.ranks.rank:  # the notices so far are the same on all ranks; those on columns are still to come
+            self.source.merge([({}, self.source.unsupported)])
+        return limits
+
+
+def _refuse_shared_names(source: Source, ranks: Ranks, names: Names) -> None:
+    """Equal names meet at the rank that their bytes' sum picks."""
+    if ranks.size == 1:
+        return
+    sums = np.r_[0, np.cumsum(names.used_text(), dtype=np.uint32)][names.ends - names.ends[0]]
+    meeting = np.diff(sums).astype(np.uint32) % ranks.size
+    met = Names.joined(ranks.deal([names.take(np.flatnonzero(meeting == rank)) for rank in range(ranks.size)]))
+    repeat = first_repeat(met.look_up(NameTable(), add=True))
+    if name := ranks.first(None if repeat is None else met[repeat]):
+        raise unsplittable(
+            source, f"the entries of column {quote(name)} stand in separate blocks", "write them together"
+        )

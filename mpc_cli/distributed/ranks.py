@@ -1,0 +1,62 @@
+"""The team of MPI ranks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ..core.team import Team, Vector
+from ..errors import InputError, missing_extra
+
+T = TypeVar("T")
+
+
+class Ranks(Team):
+    def __init__(self) -> None:
+        try:
+            from mpi4py import MPI
+            from mpi4py.util import pkl5
+        except ImportError:
+            raise missing_extra("--distributed", "mpi4py", "mpi") from None
+        except RuntimeError:
+            raise InputError(
+                "--distributed finds no MPI library; load your cluster's, or run: pip install mpich"
+            ) from None
+        self._world, self._large = MPI.COMM_WORLD, pkl5.Intracomm(MPI.COMM_WORLD)  # the latter has no 2 GB limit
+        self.rank, self.size = self._world.rank, self._world.size
+        self._operations: dict[np.ufunc, MPI.Op] = {np.add: MPI.SUM, np.minimum: MPI.MIN, np.maximum: MPI.MAX}
+        self.bytes_combined = 0
+
+    def gather(self, item: T) -> list[T]:
+        return self._world.allgather(item)
+
+    def collect(self, item: T) -> list[T]:
+        return self._large.gather(item) or []
+
+    def combine(self, how: np.ufunc, vector: Vector) -> Vector:
+        if self.size == 1:
+            return vector
+        result = np.empty_like(vector, order="C")
+        self._world.Allreduce(np.ascontiguousarray(vector), result, self._operations[how])
+        self.bytes_combined += result.nbytes
+        return result
+
+    def deal(self, parcels: list[T]) -> list[T]:
+        """Send parcels[k] to rank k. Returns what each rank sent to this one."""
+        return self._large.alltoall(parcels)
+
+    def together(self, step: Callable[[], T]) -> T:
+        """Take a step in which ranks do not meet. If it fails on any, the first one's failure is raised on all."""
+        try:
+            result = step()
+        except BaseException as failure:
+            raise (self.first(failure) or failure) from None
+        if other := self.first(None):
+            raise other
+        return result
+
+    def abort(self, status: int) -> None:
+        """End all ranks from one. It is the only way out when the others wait in a collective call."""
+        self._world.Abort(status)

@@ -1,0 +1,84 @@
+"""Checks that a sinogram, its angles and a mask fit together; and what the readings say of noise and of the axis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats
+from ..errors import InputError
+from ..model import as_vector
+
+
+def checked_sinogram(sinogram: Any) -> np.ndarray:
+    readings = np.asarray(sinogram)
+    if readings.dtype.kind not in "fiub":
+        raise InputError(f"the sinogram must hold real numbers, not {readings.dtype}")
+    if readings.ndim not in (2, 3) or not readings.size or readings.shape[-1] < 4:
+        wanted = "angles x cells, or slices x angles x cells, with at least 4 cells"
+        raise InputError(f"the sinogram has the shape {readings.shape}, but must be {wanted}")
+    return readings
+
+
+def checked_angles(angles: Any, shape: tuple[int, ...]) -> Floats:
+    """Degrees, one for each row of a sinogram of this shape; by default spread evenly over 180."""
+    count = shape[-2]
+    if angles is None:
+        return np.arange(count) * (180 / count)
+    degrees = as_vector(np.atleast_1d(angles), np.size(angles), "the angles")
+    if degrees.size != count:
+        hint = "give one angle for each row"
+        if degrees.size == shape[-1]:
+            hint = "it looks transposed: rows must be angles, and columns detector cells"
+        elif len(shape) == 3 and degrees.size == shape[0]:
+            hint = "its axes look swapped: a stack must be slices x angles x cells"
+        raise InputError(
+            f"the count of angles is {degrees.size}, but the sinogram of shape {shape} has {count} rows; {hint}"
+        )
+    if count > 2 and np.abs(degrees).max() <= 2 * np.pi + 0.01:
+        raise InputError(f"the angles span only {np.ptp(degrees):.3g}, so they look like radians; give them in degrees")
+    return degrees
+
+
+def checked_mask(mask: Any, cells: int) -> Flags | None:
+    if mask is not None and np.shape(mask) != (cells, cells):
+        raise InputError(f"the mask has the shape {np.shape(mask)}, but the image {(cells, cells)}")
+    return None if mask is None else np.asarray(mask) != 0
+
+
+def usable(readings: np.ndarray) -> Floats:
+    """One slice in double precision, with NaN where there is no reading.
+
+    A row of zeros among rows that see the object is a lost projection: every angle sees the same total mass.
+    """
+    readings = np.where(np.isfinite(readings), readings, np.nan).astype(np.float64)
+    blank = ~np.nan_to_num(readings).any(axis=1)
+    if not blank.all():
+        readings[blank] = np.nan
+    return readings
+
+
+def refuse_transposed(readings: Floats) -> None:
+    """Each projection sums to the object's mass. If the columns do that and the rows do not, they are swapped."""
+    readings = np.nan_to_num(readings)
+    by_row, by_column = (np.std(sums) / max(abs(np.mean(sums)), 1e-300) for sums in (readings.sum(1), readings.sum(0)))
+    if by_row > 0.2 and by_column < 0.02 and readings.max() > -5 * readings.min():
+        raise InputError("the sinogram looks transposed: rows must be angles, and columns detector cells")
+
+
+def noise_level(readings: Floats) -> float:
+    """The standard deviation of the noise, from the median second difference along the detector, which edges spare."""
+    bends = np.abs(np.diff(readings, 2, axis=1))
+    bends = bends[bends > 0]
+    return float(np.median(bends)) / (0.6745 * 6**0.5) if bends.size else 0.0
+
+
+def apparent_center(readings: Floats, degrees: Floats) -> float | None:
+    """The centre of mass of a projection swings about the axis. None if the angles cannot tell."""
+    mass = np.nan_to_num(readings)
+    seen = (mass.sum(axis=1) > 0) & (np.isnan(readings).mean(axis=1) < 0.02)
+    if seen.sum() < 6 or np.ptp(degrees[seen]) < 100:
+        return None
+    centres, radians = mass[seen] @ np.arange(mass.shape[1]) / mass[seen].sum(axis=1), np.deg2rad(degrees[seen])
+    return float(np.linalg.lstsq(np.c_[np.ones(radians.size), np.cos(radians), np.sin(radians)], centres)[0][0])
