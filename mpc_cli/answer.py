@@ -143,7 +143,7 @@ class Document:
     def get(self, name: str, kind: type) -> Any:
         value = self.content.get(name)
         if value is not None and not isinstance(value, kind):
-            raise self.wrong(name, {dict: "an object", list: "a list", str: "text"}[kind])
+            raise self.wrong(name, {"dict": "an object", "list": "a list", "str": "text"}[kind.__name__])
         return value
 
     def part(self, name: str) -> Document:

@@ -30,7 +30,9 @@ def narrowed(task: Task, y: Floats, may_sharpen: bool) -> Floats:
 
 
 def _sharpened(task: Task, y: Floats) -> Floats:
-    """The first proof found may be blunt. The one for the least factor on the packing limits rests on the worst spot."""
+    """The first proof found may be blunt. The one for the least factor on the packing limits rests on the worst
+    spot.
+    """
     stretched = task.problem.stretched()
     best, factor = stretched.bound(y), math.inf
     for proposal in engines.run("newton", replace(task, problem=stretched)):

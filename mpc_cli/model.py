@@ -70,8 +70,8 @@ class Model:
             raise InputError("give packing, covering or equations, all with the same number of columns")
         if minimize is not None and maximize is not None:
             raise InputError("give only one of minimize and maximize")
-        costs = (None if c is None else as_vector(c, min(widths), "the objective") for c in (minimize, maximize))
-        return stack(blocks, *costs)
+        least, most = (None if c is None else as_vector(c, min(widths), "the objective") for c in (minimize, maximize))
+        return stack(blocks, least, most)
 
     def __repr__(self) -> str:
         matrix = self.matrix

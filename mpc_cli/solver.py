@@ -168,8 +168,8 @@ def _conclude(reduction: Reduction, best: Best, answer: Answer, tally: Tally, op
     if answer.goal == "lambda":
         answer = replace(answer, objective=float(tidied(np.array([value]))[0]))
     proves = answer.goal != "feasible" and reduction.ray is None and best.bound > -math.inf
-    y = reduction.multipliers(best.y, farkas=False) if proves else None
-    return _checked(model, answer, tally, team, x, y, reduction.ray if status == Status.UNBOUNDED else None)
+    proof = reduction.multipliers(best.y, farkas=False) if proves else None
+    return _checked(model, answer, tally, team, x, proof, reduction.ray if status == Status.UNBOUNDED else None)
 
 
 def _checked(

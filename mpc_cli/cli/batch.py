@@ -16,7 +16,9 @@ from .signals import SIGNALS
 
 
 def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Iterator[Result]:
-    """The results in input order, each as soon as those before it are out. A signal is passed on, and starts no more."""
+    """The results in input order, each as soon as those before it are out. A signal is passed on, and starts no
+    more.
+    """
     context = multiprocessing.get_context("fork")
     running: dict[Connection, tuple[int, BaseProcess]] = {}
     finished: dict[int, Result] = {}

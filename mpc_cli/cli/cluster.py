@@ -38,7 +38,7 @@ def run(job: Job, inputs: list[Input], start: str | None, open_outputs: Callable
             job, quiet=job.quiet or ranks.rank > 0, start=ranks.together(lambda: read_answer(start) if start else None)
         )
         answer, reporter = _solve(job, inputs[0], ranks, outputs)
-        ranks.together(lambda: outputs and outputs.finish(None, answer, reporter))
+        ranks.together(lambda: outputs.finish(None, answer, reporter) if outputs else None)
     except MpcError:
         raise  # every rank has it
     except Exception as error:

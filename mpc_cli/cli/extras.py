@@ -42,7 +42,9 @@ class Extras:
 
 
 def solution_text(model: Model | None, answer: Answer) -> str:
-    """Every column, zeros too: some solvers take a missing one as unknown. On a cluster, only the non-zeros are at hand."""
+    """Every column, zeros too: some solvers take a missing one as unknown. On a cluster, only the non-zeros are at
+    hand.
+    """
     values = zip(model.column_names, answer.x_array(model).tolist(), strict=True) if model else (answer.x or {}).items()
     return f"# Objective value = {answer.objective!r}\n" + "".join(f"{name} {value!r}\n" for name, value in values)
 

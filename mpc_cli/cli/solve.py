@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, tak
 from .job import Job, Outputs, Result, read_answer
 from .signals import SIGNALS
 
-_flags: Any = together(
+_flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
     solver_flags(),
     click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),

@@ -88,7 +88,8 @@ def tomo(
             reporter.notices(notices)
             answer = reconstruct(
                 readings, degrees, mask=empty, **given, eps=options.eps, time_limit=after(options, reading).time_limit,
-                threads=options.threads, progress=reporter.solving, slice_done=partial(reporter.counting, "slices"), stop=SIGNALS.pending,
+                threads=options.threads, progress=reporter.solving,
+                slice_done=partial(reporter.counting, "slices"), stop=SIGNALS.pending,
             )  # fmt: skip
             reporter.notices(answer.notices)
             answer = replace(answer, input=sinogram, stats=with_reading(answer, reading))
@@ -96,8 +97,8 @@ def tomo(
     if answer.image is not None:
         content, white = encoded(answer.image, kind)
         picture.save(content)
-        answer = replace(answer, image_path=image, white=white)
         lines.append(f"wrote {image}, {' x '.join(map(str, answer.image.shape))}, with a band of {answer.band:.4g}")
+        answer = replace(answer, image_path=image, white=white)
     deliver(answer, target)
     reporter.summary(answer, lines + ["widen --noise, or leave it out"] * bool(answer.explanation))
     return answer.status.exit_status

@@ -50,6 +50,7 @@ def _matrix_part(ranks: Ranks, widths: dict[str, int], kind: str, source: Source
 def _dealt(ranks: Ranks, entries: Entries, column: Rows, n: int) -> Entries:
     owner = column.astype(np.int64) * ranks.size // max(n, 1)
     chosen = (np.flatnonzero(owner == rank) for rank in range(ranks.size))
+    row, column, value, line = entries
     return Entries.joined(
-        ranks.deal([Entries(*(field[k] if field.size else field for field in entries)) for k in chosen])
+        ranks.deal([Entries(row[k], column[k], value[k], line[k] if line.size else line) for k in chosen])
     )

@@ -11,7 +11,9 @@ def trim(matrix: Matrix, cost: Floats, crowded: Floats, x: Floats, surplus: Floa
     """Lower each column as far as surplus allows; one that gains, only until no surplus is above `crowded`."""
 
 def shrink(matrix: Matrix, rate: Floats, x: Floats, room: Floats) -> None:
-    """Lower each column by the largest `rate` among its rows that are still overloaded, but no further than they are."""
+    """Lower each column by the largest `rate` among its rows that are still overloaded, but no further than they
+    are.
+    """
 
 def fill(matrix: Matrix, cost: Floats, upper: Floats, wanted: Floats, x: Floats, room: Floats) -> None:
     """Raise each column in use as far as room allows; one that does not gain, only until no room is above `wanted`."""

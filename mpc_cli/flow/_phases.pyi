@@ -18,4 +18,6 @@ class PathRobin:
         """Go on until all is covered or the work reaches `until`. False if a phase starts with every ratio above 1."""
 
     def routed(self) -> tuple[Rows, Ints, Floats]:
-        """The columns used so far, as rows and offsets, and their flows. Each has its links backwards, then two rows."""
+        """The columns used so far, as rows and offsets, and their flows. Each has its links backwards, then two
+        rows.
+        """

@@ -11,8 +11,8 @@ from ..answer import Document, Outcome, Status, is_number
 
 @dataclass(frozen=True, kw_only=True)
 class FlowAnswer(Outcome):
-    """`flow` and `lengths` have one number for each link, in file order. A path is a mapping of `origin`, `destination`,
-    `links` (positions from 0, in the order of travel) and `flow`. The question's own terms are recorded too."""
+    """`flow` and `lengths` have one number for each link, in file order. A path is a mapping of `origin`,
+    `destination`, `links` (positions from 0, in the order of travel) and `flow`. The question is recorded too."""
 
     budget: float | None = None
     capacity_factor: float = 1.0

@@ -27,7 +27,7 @@ def verify_flow(network: Network, answer: FlowAnswer) -> Verdict:
         require(answer.status != Status.UNBOUNDED, "a flow is never unbounded")
         if answer.status == Status.INFEASIBLE:
             paid, worth = _paid_and_worth(question, answer, with_cost=False)
-            said = f"no contradiction follows from the lengths: routing costs {paid:.10g}, and the limits allow {worth:.10g}"
+            said = f"no contradiction follows: routing costs {paid:.10g}, and the limits allow {worth:.10g}"
             require(paid > worth * (1 + ROUNDING) and (answer.goal != "lambda" or worth == 0), said)
             return Verdict(True, "infeasible: no routing meets the demands within the limits")
         proven = None

@@ -2,7 +2,9 @@ from ..core._buffers import Buffer
 from ._lp_tokens import Lexer
 
 class Collector:
-    """Takes plain stretches of tokens from a lexer. With `trusted`, the first token is no header however it is spelt."""
+    """Takes plain stretches of tokens from a lexer. With `trusted`, the first token is no header however it is
+    spelt.
+    """
 
     constant: float  # the sum of the constants in the current expression
     column_word: Buffer  # for each column, its name's number among the lexer's words

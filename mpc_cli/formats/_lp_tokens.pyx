@@ -140,7 +140,9 @@ cdef inline const char* read_token(Lexer lexer, const char* at, Token* token, Ba
 
 
 cdef int read_batch(Lexer lexer) except -1 nogil:
-    """Read tokens until a batch of words is full, and then number these together, so that their cache misses overlap."""
+    """Read tokens until a batch of words is full, and then number these together, so that their cache misses
+    overlap.
+    """
     cdef const char* at = lexer.at
     cdef Token* token = &lexer.tokens[lexer.count]
     cdef Batch batch

@@ -187,6 +187,7 @@ class Source:
         kind = self.compression(self.raw.read(8))
         self.raw.rewind()
         stream, faults = _open_compressed(kind, cast(IO[bytes], self.raw))
+        faults = (OSError, EOFError, zlib.error, *faults)
         size, largest = 0, self._max_size or LARGEST_FILE
         try:
             while piece := stream.read(BLOCK if size else max(BLOCK, 4)):  # the first piece holds any whole mark
@@ -198,7 +199,7 @@ class Source:
                         f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size"
                     )
                 yield piece
-        except (OSError, EOFError, zlib.error, *faults) as error:
+        except faults as error:
             cause = f"the {kind} stream is truncated or corrupt, so copy it again" if kind else "cannot be read"
             raise InputError(f"{self.name}: {cause}: {error}") from None
 

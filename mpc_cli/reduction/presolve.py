@@ -69,7 +69,7 @@ class Presolve:
         how.at(tightened, entries.column, bound)
         k = np.flatnonzero((bound == tightened[entries.column]) & (bound != current[entries.column]))
         k = k[np.diff(entries.column[k], prepend=-1) > 0]
-        return tightened, Entries(*(field[k] for field in entries))
+        return tightened, Entries(entries.row[k], entries.column[k], entries.value[k])
 
     def _raise_lower_bounds(self, singletons: Flags) -> None:
         """A covering row with one entry is a lower bound. One above the upper bound stays, to be found wanting."""
@@ -143,7 +143,9 @@ class Presolve:
         x[self.givers] = np.where(gains, self.giver_upper, np.minimum(need, self.giver_upper))
 
     def unshifted(self, x: Floats) -> Floats:
-        """shift + x. What cancellation leaves of a 0 is made 0 again, as a row of such values would have no rounding."""
+        """shift + x. What cancellation leaves of a 0 is made 0 again, as a row of such values would have no
+        rounding.
+        """
         whole = self.shift + x
         if self.team.any(self.shift.min(initial=0) < 0):
             terms = self.team.sum(self.A.times(np.abs(self.shift) + x))

@@ -17,4 +17,6 @@ def project(
     """
 
 def steer(image: Floats, width: int, pixels: Ints, limit: float, out: Floats) -> None:
-    """For pixels off the border of a flattened image: the median of the 3 x 3 around each, over its own value, clipped."""
+    """For pixels off the border of a flattened image: the median of the 3 x 3 around each, over its own value,
+    clipped.
+    """

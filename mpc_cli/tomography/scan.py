@@ -25,7 +25,7 @@ def checked_angles(angles: Any, shape: tuple[int, ...]) -> Floats:
     """Degrees, one for each row of a sinogram of this shape; by default spread evenly over 180."""
     count = shape[-2]
     if angles is None:
-        return np.arange(count) * (180 / count)
+        return np.arange(count, dtype=np.float64) * (180 / count)
     degrees = as_vector(np.atleast_1d(angles), np.size(angles), "the angles")
     if degrees.size != count:
         hint = "give one angle for each row"

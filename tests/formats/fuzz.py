@@ -18,8 +18,9 @@ from mpc_cli.formats.vectors import read_numbers
 
 CASES = Path(__file__).parent / "cases"
 PIECES = [
-    *b"- + <= >= = : * ^ [ ] ( ) -> \\ $ % , . 0 1 -1 7 1e 1e400 1e-400 1e20 1D3 inf -inf nan 65536 .5 free end st".split(),
-    *b"bounds bin gen sos RHS RANGES BOUNDS ROWS COLUMNS ENDATA OBJSENSE OBJNAME USERCUTS 'MARKER' 'INTORG' UP FR N".split(),
+    *b"- + <= >= = : * ^ [ ] ( ) -> \\ $ % , . 0 1 -1 7 1e 1e400 1e-400 1e20 1D3 inf -inf nan 65536 .5".split(),
+    *b"free end st bounds bin gen sos".split(),
+    *b"RHS RANGES BOUNDS ROWS COLUMNS ENDATA OBJSENSE OBJNAME USERCUTS 'MARKER' 'INTORG' UP FR N".split(),
     *(
         b"\n",
         b"\r",

@@ -75,7 +75,7 @@ class Newton:
     def _choose_columns(self, score: np.ndarray) -> None:
         """Those in use, those that covering needs, and about as many more as there are rows with a price."""
         problem, lagrangian, used = self.problem, self.lagrangian, self.used
-        rows = 2 * problem.A.m if self.cold else np.count_nonzero(lagrangian.y)
+        rows = 2 * problem.A.m if self.cold else int(np.count_nonzero(lagrangian.y))
         room = max(rows // problem.team.size, used.size, 200)
         chosen = working_set(score, np.concatenate([used, self.needed]), room, 1 if self.cold else NEAR)
         in_use, x = np.zeros(problem.A.n, bool), np.zeros(chosen.size)

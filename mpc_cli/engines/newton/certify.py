@@ -36,7 +36,7 @@ class Certifier:
         self._exact = "covering" if task.options.goal == "lambda" else task.options.exact
         self.bound, self._told_error, self._untold = problem.trivial_bound, math.inf, 0
         self.proof: Floats | None = None  # of the bound
-        self._told_proof = self.proof
+        self._told_proof: Floats | None = None
 
     def examine(self, chosen: Ints, underpriced: Ints) -> Report:
         """`chosen` is the working set, and `underpriced` are the columns with a negative reduced cost."""

@@ -58,7 +58,9 @@ class Lagrangian:
             self._agreed, self._change = self._state[:, S][self._common], np.empty(self._common.size)
 
     def sweep(self, span: float) -> None:
-        """A Newton step on each active column, by blocks in random order; and one on the level, of the order of `span`."""
+        """A Newton step on each active column, by blocks in random order; and one on the level, of the order of
+        `span`.
+        """
         part, state, active = self.part, self._state, self._active
         block = min(BLOCK, 1 + active.size // 256)
         self.shuffle(order := np.arange(-(-active.size // block)))

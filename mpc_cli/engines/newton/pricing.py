@@ -28,5 +28,5 @@ def working_set(score: np.ndarray, kept: Ints, room: int, worst: float) -> Ints:
     sample = np.sort(score[::stride])  # finds the cut; np.partition is slow on the many ties
     cut = min(sample[min(room // stride, sample.size - 1)], np.float32(worst)) if sample.size else 0
     chosen, tied = score < cut, np.flatnonzero(score == cut)
-    chosen[tied[:: max(tied.size // max(room - np.count_nonzero(chosen), 1), 1) | 1]] = chosen[kept] = True
+    chosen[tied[:: max(tied.size // max(room - int(np.count_nonzero(chosen)), 1), 1) | 1]] = chosen[kept] = True
     return np.flatnonzero(chosen)

@@ -23,7 +23,9 @@ class Iterate(NamedTuple):
 
 
 def symmetric_guess(problem: Problem) -> Proposal | None:
-    """Equal values and equal prices. They are optimal if all rows are alike and all columns are: there, sweeps crawl."""
+    """Equal values and equal prices. They are optimal if all rows are alike and all columns are: there, sweeps
+    crawl.
+    """
     A, team, (covers, packs) = problem.A, problem.team, problem.fixed_kinds
     if problem.level or covers == packs:
         return None

@@ -25,7 +25,9 @@ cdef class Potential:
 
 
 cdef inline Pair partials(Potential s, Py_ssize_t j) noexcept nogil:
-    """The numerator and the denominator of local_j. Divided by the totals, they are partial_j(P, x) and partial_j(C, -x)."""
+    """The numerator and the denominator of local_j. Divided by the totals, they are partial_j(P, x) and
+    partial_j(C, -x).
+    """
     cdef Pair sums = Pair(0, 0)
     cdef int64_t q
     for q in range(s.A.start[j], s.A.start[j + 1]):
@@ -36,5 +38,7 @@ cdef inline Pair partials(Potential s, Py_ssize_t j) noexcept nogil:
 
 
 cdef inline double one() noexcept nogil:
-    """What line 5 compares with. An equation can hold a ratio at exactly 1, and rounding must not make it infeasible."""
+    """What line 5 compares with. An equation can hold a ratio at exactly 1, and rounding must not make it
+    infeasible.
+    """
     return 1 + 1e-9

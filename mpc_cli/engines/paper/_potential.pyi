@@ -40,10 +40,14 @@ class Potential:
         """out[j] = ratio_j(x). Returns the least."""
 
     def step_sizes(self, change: Floats, first: int, stop: int, shared: int) -> tuple[float, float]:
-        """For a direction that raises the activity by `change`: the step of line 7c, and the longest that may be tried."""
+        """For a direction that raises the activity by `change`: the step of line 7c, and the longest that may be
+        tried.
+        """
 
     def direction(self, ratio: Floats, stale: float) -> None:
-        """Overwrite the ratios with x * (ratio * stale <= 1 + eps); with long steps, with x * max(1 + eps - ratio, 0)."""
+        """Overwrite the ratios with x * (ratio * stale <= 1 + eps); with long steps, with x * max(1 + eps - ratio,
+        0).
+        """
 
     def advance(self, direction: Floats, change: Floats, step: float) -> None:
         """x += step * direction, and activity += step * change"""

@@ -37,7 +37,9 @@ cdef inline void set_weight(Potential s, Py_ssize_t i, Pair weight) noexcept nog
 
 
 cdef inline void measure_step(Potential s, Py_ssize_t i, double change, double* fastest, double* longest) noexcept nogil:
-    """Take in a row whose activity a unit step raises by `change`: the most that any row rises, and the longest step."""
+    """Take in a row whose activity a unit step raises by `change`: the most that any row rises, and the longest
+    step.
+    """
     cdef double covering = change * s.scale[i].covering if is_live(s, i) else 0
     fastest[0] = greater(greater(change * s.scale[i].packing, covering), fastest[0])
     if s.deletes and covering > 0 and covering * longest[0] > s.N + s.eps - s.loads[i] * s.scale[i].covering:

@@ -115,7 +115,7 @@ class Search:
         return self.lower * (1 + delta / 4), delta / 4
 
     def _as_printed(self, proposals: Iterator[Proposal], lam: float, error: float) -> Iterator[Proposal]:
-        """Section 5 takes only a yes or a no from each subproblem, and hands over its point when the interval is narrow."""
+        """Section 5 takes only a yes or a no from each subproblem, and gives its point at the end."""
         lower, upper = self.lower, self.upper
         for proposal in proposals:
             yield proposal._replace(x=None)

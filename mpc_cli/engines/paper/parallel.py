@@ -27,7 +27,9 @@ def start(system: System, eps: float, literal: bool) -> Run:
 
 
 def even_start(system: System, eps: float, steer: Callable[[Floats], Floats]) -> Run:
-    """For images: equal values with Px <= 1. Figure 1 allows any increment on the eligible columns, so they can be steered."""
+    """For images: equal values with Px <= 1. Figure 1 allows any increment on the eligible columns, so they can be
+    steered.
+    """
     ones, team = np.ones(system.A.n), system.team
     run = Run(system, ones / team.largest(float((system.times(ones) * system.pack).max())), eps, False)
     first = sum(team.gather(ones.size)[: team.rank])
@@ -73,7 +75,7 @@ def _doublings(run: Run, change: Floats, step: float, most: int, last: int) -> i
         totals = np.zeros((min(DOUBLINGS, bad - first), 2))
         for rows in (run.my_rows, (system.shared, system.A.m)):
             run.changes(change, step * 2**first, *rows, totals)
-        for k, (packing, covering) in enumerate(sum(system.team.gather(totals)).tolist(), first):
+        for k, (packing, covering) in enumerate(np.sum(system.team.gather(totals), axis=0).tolist(), first):
             if not run.keeps_lemma_2(packing, covering):
                 bad = k
                 break

@@ -77,7 +77,9 @@ class Run(Potential):
         self.mean_prices, self._samples = np.zeros((2, system.A.m)), 0
 
     def loosened(self, system: System) -> Run:
-        """Go on from this x with looser limits. That lowers lmax or raises lmin, so the proof stands with the same N."""
+        """Go on from this x with looser limits. That lowers lmax or raises lmin, so the proof stands with the same
+        N.
+        """
         run = Run(system, self.x, self.eps, not self.long_steps, self.deletes, after=self)
         run.work, run.increments, run.phases = self.work, self.increments, self.phases
         return run
@@ -101,13 +103,16 @@ class Run(Potential):
         return np.array([self.scaled_weights[:, side] / total for side, total in enumerate(self.totals)])
 
     def sample_prices(self) -> None:
-        """Update `mean_prices`, in which later samples count for more. Steps make the weights jitter; the mean does not."""
+        """Update `mean_prices`, in which later samples count for more. Steps make the weights jitter; the mean does
+        not.
+        """
         self._samples += 1
         self.mean_prices += (self.prices() - self.mean_prices) * (3 / (self._samples + 2))
 
 
 def proof(system: System, prices: Floats) -> Floats:
-    """Lemma 3, made quantitative: scale the covering prices by the least ratio, and no column is worth more than it costs.
+    """Lemma 3, made quantitative: scale the covering prices by the least ratio, and no column is worth more than it
+    costs.
 
     So max(Px) / min(Cx) is at least that ratio for every x. Returns the covering prices less the packing ones.
     """

@@ -48,13 +48,14 @@ class Subproblems:
             return A
         if self._shared == A.m and capped.size == A.n:
             return A.over_identity
-        extra = (
-            np.r_[np.full(costly.size, A.m), self._shared + np.arange(capped.size)],
-            np.r_[costly, capped],
-            np.r_[np.abs(self.problem.cost[costly]), np.ones(capped.size)],
+        row, column, value = A.entries()
+        return Matrix.from_entries(
+            self._shared + capped.size,
+            A.n,
+            np.r_[row, np.full(costly.size, A.m), self._shared + np.arange(capped.size)],
+            np.r_[column, costly, capped],
+            np.r_[value, np.abs(self.problem.cost[costly]), np.ones(capped.size)],
         )
-        entries = (np.concatenate(parts) for parts in zip(A.entries(), extra, strict=True))
-        return Matrix.from_entries(self._shared + capped.size, A.n, *entries)
 
     def lambda_of(self, value: float) -> float:
         if self.maximizing:

@@ -1,0 +1,1 @@
+"""Benchmarks; see docs/performance.md. Run them with `python -m benchmarks`."""

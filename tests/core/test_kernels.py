@@ -1,0 +1,86 @@
+"""Each kernel of the core against its NumPy twin."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import mpc_cli
+from mpc_cli.core import matrix as matrix_module
+from mpc_cli.core.arrays import constant
+from mpc_cli.core.matrix import Matrix
+from mpc_cli.core.names import Names, Values, tidied
+from mpc_cli.core.team import run_on_threads, usable_cores
+from mpc_cli.model import Model, as_matrix
+
+
+def dense(matrix):
+    return np.column_stack([np.zeros((matrix.m, 0)), *(matrix.column(j) for j in range(matrix.n))])
+
+
+@pytest.mark.parametrize("avx2", {False, matrix_module.AVX2})
+@pytest.mark.parametrize("seed", range(12))
+def test_products_match_numpy(seed, avx2, monkeypatch):
+    monkeypatch.setattr(matrix_module, "AVX2", avx2)
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(1, 20, 2)
+    A = (rng.random((m, n)) < rng.random()) * (rng.normal(size=(m, n)) if seed % 3 else 2.0)
+    matrix, x, y, terms = as_matrix(A, "A"), rng.normal(size=n), rng.normal(size=m), np.empty(n)
+    rows, columns = rng.permutation(m)[: m // 2], rng.integers(0, n, 5)
+
+    assert_allclose(matrix.times(x), A @ x, atol=1e-12)
+    assert_allclose(matrix.times_with_terms(x), [A @ x, abs(A) @ abs(x)], atol=1e-12)
+    assert_allclose([matrix.dots(y, terms), terms], [A.T @ y, abs(A).T @ abs(y)], atol=1e-12)
+    assert_allclose(matrix.dot_terms(y, columns), terms[columns])
+    assert_array_equal(matrix.sign_counts, [(A > 0).sum(1), (A < 0).sum(1)])
+    assert_array_equal(matrix.row_maxima(abs(x))[0], (A * abs(x)).max(1).clip(0))
+    assert_array_equal(matrix.column_maxima(y), (A.T * y).max(1).clip(0))
+    assert_array_equal(dense(matrix.columns(columns).rows(rows)), A[rows][:, columns])
+    assert_array_equal(dense(matrix.columns(slice(1, None)).over_identity), np.vstack([A[:, 1:], np.eye(n - 1)]))
+
+
+def test_repeated_entries_are_summed_and_zeros_dropped():
+    matrix = Matrix.from_entries(
+        2, 2, np.array([1, 0, 1, 0, 0]), np.array([1, 0, 1, 1, 1]), np.array([1.0, 2, 3, 4, -4])
+    )
+    assert matrix.nonzeros == 2 and dense(matrix).tolist() == [[2, 0], [0, 4]]
+
+
+def test_offsets_past_two_to_the_31(tmp_path):
+    """The entries lie at the far end of a sparse file, so that small data takes the 64-bit path."""
+    far = 2**31 + 5
+    row = np.memmap(tmp_path / "rows", np.int32, "w+", shape=far + 6)
+    row[far:] = [0, 1, 1, 2, 0, 2]
+    matrix = Matrix(3, far + np.array([0, 2, 4, 6]), row, constant(1, row.size))
+    limits = np.ones(3), np.full(3, np.inf), np.zeros(3), np.full(3, np.inf)
+    model = Model(matrix, np.array([2.0, 3, 4]), 0.0, False, *limits, Names.numbered("r", 3), Names.numbered("x", 3))
+    for engine in ("newton", "parallel"):
+        assert mpc_cli.solve(model, engine=engine).objective == pytest.approx(4.5, rel=0.01)
+
+
+@given(st.dictionaries(st.text(max_size=12), st.floats(allow_nan=False, allow_infinity=False)), st.booleans())
+def test_values_survive_json(values, plain):
+    values = {f"n{k}" if plain else name: value for k, (name, value) in enumerate(values.items())}
+    for vector in (np.array([*values.values()], float), tidied(np.array([*values.values()], float))):
+        expected = {name: value for name, value in zip(values, vector, strict=True) if value}
+        assert json.loads(Values(Names.of(values), vector).to_json()) == expected
+        assert_allclose(vector, [*values.values()], rtol=1e-12)
+
+
+def test_names_are_found_among_many():
+    names = Names.numbered("a_long_prefix_", 5000)
+    assert names.positions(Names.of(["a_long_prefix_4000", "absent", "a_long_prefix_1"])).tolist() == [3999, -1, 0]
+
+
+def test_a_team_sums_and_a_failure_ends_it():
+    assert all(total.tolist() == [3, 3] for total in run_on_threads(3, lambda team: team.sum(np.full(2, team.rank))))
+    with pytest.raises(ZeroDivisionError):
+        run_on_threads(3, lambda team: team.total(1 / (team.rank - 1)))
+
+
+def test_threads_default_to_what_the_job_may_use(monkeypatch):
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
+    assert usable_cores() == 1

@@ -1,0 +1,94 @@
+"""Real `mpiexec`, on this machine."""
+
+import os
+import signal
+import subprocess
+import time
+from dataclasses import replace
+
+import pytest
+
+import mpc_cli
+
+from ..conftest import ENV, SAMPLES, answers, shell
+from ..formats.fuzz import CASES
+from ..models import covering, min_max, mixed
+from ..oracle import check
+
+
+def on_ranks(count, arguments, **more):
+    return shell(f"mpiexec -n {count} mpc solve --distributed {arguments}", **more)
+
+
+@pytest.mark.parametrize("count", [1, 2, 4])
+@pytest.mark.parametrize(
+    ("make", "flags", "status"),
+    [
+        (lambda rng: replace(covering(rng), upper=0.6, lower=rng.choice([0, 0.01], 60)), "", 0),
+        (min_max, "", 0),
+        (min_max, "--engine parallel --eps 0.2", 0),
+        (lambda rng: mixed(rng, room=0.1), "", 3),
+    ],
+)
+def test_answers_keep_the_contract(count, make, flags, status, rng, tmp_path):
+    lp = make(rng)
+    lp.highs().writeModel(str(tmp_path / "m.mps"))
+    done = on_ranks(count, f"m.mps {flags}", cwd=tmp_path)
+    assert done.returncode == status and answers(done.stdout)[0]["stats"]["ranks"] == count
+    assert done.stderr.count("m.mps") == 1
+    check(lp, mpc_cli.Answer.from_json(done.stdout))
+
+
+@pytest.mark.parametrize(
+    "name", ["mps-marker-no-bounds.mps", "mps-column-only-in-bounds.mps", "model-slack-surplus.mps", "writer-highs.mps"]
+)
+def test_more_ranks_than_columns(name):
+    model, done = mpc_cli.read(CASES / name), on_ranks(4, CASES / name)
+    assert done.returncode == 0 and mpc_cli.verify(model, mpc_cli.Answer.from_json(done.stdout))
+    assert done.stderr.count("notice") == len(model.notices)
+
+
+@pytest.mark.parametrize("matrix", ["sets.mtx --minimize costs.txt", CASES / "matrix-market/symmetric.mtx"])
+def test_matrix_market(matrix):
+    text = on_ranks(4, f"--covering {matrix}").stdout
+    assert shell(f"mpc verify --covering {matrix} -", input=text).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "said"),
+    [
+        (CASES / "mps-unknown-row.mps", 2, "line 10: row 'zink'"),
+        (CASES / "mps-truncated.mps", 2, "line 12: .*ENDATA"),
+        (CASES / "mps-split-column.mps", 2, "separate blocks"),
+        (CASES / "mps-free-column.mps", 6, "oats"),
+        (CASES / "writer-cbc.mps.gz", 2, "compressed"),
+        (SAMPLES / "makespan.lp", 2, "LP file"),
+        ("diet.mps --eps 2", 2, "between 0 and 1"),
+        ("diet.mps -o absent/a.json", 2, "cannot be written"),
+    ],
+)
+def test_a_failure_ends_all_ranks_with_one_message(path, status, said):
+    done = on_ranks(4, path)
+    assert done.returncode == status and done.stderr.count("\n") == 1
+    assert all(part in done.stderr for part in said.split(".*"))
+
+
+def test_the_time_limit(hard_model):
+    done = on_ranks(2, f"{hard_model} --eps 1e-12 --time-limit 0.5")
+    assert done.returncode == 5 and answers(done.stdout)[0]["status"] == "limit"
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path):
+    rank = f"echo $$ > pid$PMI_RANK; exec mpc solve --distributed {hard_model} -q --eps 1e-12 --checkpoint c.json -o a.json"
+    process = subprocess.Popen(
+        ["mpiexec", "-n", "2", "bash", "-c", rank], cwd=tmp_path, env=ENV, stdin=subprocess.DEVNULL
+    )
+    while process.poll() is None and not (tmp_path / "c.json").exists():
+        time.sleep(0.05)
+    os.kill(int((tmp_path / "pid1").read_text()), number)
+    status = process.wait(timeout=60)
+    assert (status == 143 and (tmp_path / "a.json").exists()) if number == signal.SIGTERM else status != 0
+    checkpoint = answers((tmp_path / "c.json").read_text())[0]
+    resumed = answers(on_ranks(4, f"{hard_model} --start c.json --eps 0.05", cwd=tmp_path).stdout)[0]
+    assert resumed["status"] == "optimal" and resumed["bound"] >= checkpoint["bound"] * (1 - 1e-9)

@@ -1,0 +1,68 @@
+"""Small files with known values, one for each ruling of docs/formats.md; and the same files mutated."""
+
+import csv
+import io
+import random
+
+import pytest
+
+import mpc_cli
+from mpc_cli.formats import source
+from mpc_cli.formats.matrices import MatrixFiles
+
+from . import fuzz
+
+
+def cases():
+    for listing in sorted(fuzz.CASES.rglob("expected.tsv")):
+        for row in csv.DictReader(listing.read_text("utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE):
+            yield pytest.param(listing.parent / row["file"], row["expect"], row["value"], id=row["file"])
+
+
+def solve(path):
+    matrix = ".mtx" in path.name
+    return mpc_cli.solve(MatrixFiles({"covering": str(path)}).read() if matrix else mpc_cli.read(path), eps=0.001)
+
+
+@pytest.mark.parametrize("block", [5, source.BLOCK])
+@pytest.mark.parametrize(("path", "expect", "value"), list(cases()))
+def test_case(path, expect, value, block, monkeypatch):
+    monkeypatch.setattr(source, "BLOCK", block)
+    if expect in ("refuse", "unsupported"):
+        with pytest.raises(mpc_cli.InputError if expect == "refuse" else mpc_cli.UnsupportedError) as caught:
+            solve(path)
+        assert any(word in str(caught.value).replace(str(path), "").lower() for word in value.split("|"))
+    else:
+        answer = solve(path)
+        assert answer.status == expect
+        assert expect != "optimal" or answer.objective == pytest.approx(float(value), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "notice"),
+    [
+        ("mps-objective-constant.mps", "minus its constant"),
+        ("mps-marker-no-bounds.mps", "[0, 1]"),
+        ("mps-split-column.mps", "merged"),
+        ("mps-extra-n-row.mps", "dropped"),
+        ("writer-pulp.mps", "SENSE"),
+        ("lp-row-name-clashes.lp", "cap_6"),
+        ("lp-negative-upper-bound.lp", "lower bound at 0"),
+    ],
+)
+def test_a_disputed_ruling_gives_one_notice(name, notice):
+    assert sum(notice in said for said in mpc_cli.read(fuzz.CASES / name).notices) == 1
+
+
+@pytest.mark.parametrize(
+    "row", ["2,5x >= 1", "x >= 1,5", "1_000 x >= 1", "1.2.3 x >= 1", "1e-400 x >= 1", "x + >= 1", "x ≥ 1"]
+)
+def test_lp_rows_that_could_be_misread_are_refused(row):
+    with pytest.raises(mpc_cli.InputError, match="line 4"):
+        mpc_cli.read(io.BytesIO(f"min\n x\nst\n r: {row}\nend".encode()))
+
+
+@pytest.mark.parametrize("kind", ["mps", "lp", "mtx"])
+def test_mutants_are_read_or_refused(kind):
+    rng, texts = random.Random(0), fuzz.seeds(kind)
+    assert {fuzz.attempt(kind, fuzz.mutated(rng, texts)) for _ in range(1500)} == {True, False}
