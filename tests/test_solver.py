@@ -57,7 +57,7 @@ def test_permuting_or_rescaling_leaves_the_verdict(rng):
         first = solved(lp)
         for other in (solved(lp.permuted(rng)), solved(lp.rescaled(rng))):
             assert other.status == first.status or lp.exact()[0] == "infeasible"
-            assert first.status != "optimal" or other.objective == pytest.approx(first.objective, rel=0.025, abs=0.01)
+            agrees_with_highs(lp, other)
 
 
 @pytest.mark.parametrize("engine", ["newton", *PAPER_ENGINES])
@@ -137,7 +137,7 @@ def test_auto_hands_over_when_newton_stalls_and_keeps_its_bound(rng, monkeypatch
 
 
 def test_an_engine_that_lies_is_not_believed(rng, monkeypatch):
-    lp = covering(rng)
+    lp = Lp(rng.uniform(1, 2, (30, 60)), 1, INF, 1)
     lies = [(np.full(60, x), np.full(30, y)) for x, y in ((1e-9, 1e9), (np.nan, np.nan), (-1, -1), (np.inf, np.inf))]
     monkeypatch.setattr(engines, "run", lambda *_: (engines.Proposal(*lie) for lie in lies))
     answer = mpc_cli.solve(lp.model())

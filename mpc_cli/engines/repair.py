@@ -103,7 +103,8 @@ def repair_multipliers(
 ) -> tuple[Floats, float]:
     """Lower a copy of y until no negative reduced cost is left but those that an upper bound pays for more cheaply.
 
-    `underpriced` lists the columns that have one, if that is known. Returns the copy, and no more than its `Problem.column_terms`.
+    `underpriced` lists the columns that have one, if that is known. Returns the copy, and no more than its
+    `Problem.column_terms`.
     As y only falls, reduced costs only rise: one pass is enough, and members can keep the lowest of their results.
     """
     y, team = y.copy(), problem.team

@@ -110,9 +110,10 @@ class _Translation:
         cost = np.zeros(n)
         cost[costly] = costs
         self.model = Model(
-            Matrix.from_entries(m, n, np.array(row, np.int64), np.array(column, np.int64), np.array(entries, np.float64)),
+            Matrix.from_entries(m, n, *np.array([row, column], np.int64), np.array(entries, np.float64)),
             cost, offset, goal is not None and goal.sense == maximize, low[:m], high[:m], low[m:], high[m:],
-            Names.of(row.name for row in self._rows), Names.of(column.name for column in self._columns), block.name,
+            Names.of(row.name for row in self._rows), Names.of(column.name for column in self._columns),
+            block.name,
         )  # fmt: skip
 
     def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:

@@ -80,7 +80,8 @@ def test_the_time_limit(hard_model):
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path):
-    rank = f"echo $$ > pid$PMI_RANK; exec mpc solve --distributed {hard_model} -q --eps 1e-12 --checkpoint c.json -o a.json"
+    flags = "-q --eps 1e-12 --checkpoint c.json -o a.json"
+    rank = f"echo $$ > pid$PMI_RANK; exec mpc solve --distributed {hard_model} {flags}"
     process = subprocess.Popen(
         ["mpiexec", "-n", "2", "bash", "-c", rank], cwd=tmp_path, env=ENV, stdin=subprocess.DEVNULL
     )

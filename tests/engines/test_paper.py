@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csc_array
 from scipy.special import logsumexp, softmax
 
 import mpc_cli
@@ -123,9 +124,15 @@ def test_100_000_rows(figure, rng):
     m = 100_000
     A = Matrix.from_entries(m, 50, np.arange(m), rng.integers(0, 50, m), constant(1, m))
     pack, cover = np.resize([1.0, 0], m) * rng.uniform(0.2, 0.5, m), np.resize([0, 1.0], m) * rng.uniform(0.6, 9, m)
-    run = figure.start(System(A, pack, cover, m), 0.02, False)
-    list(figure.steps(run, 10**7))
-    assert run.N > 1000 and not run.uncovered and run.heaviest_load() <= 1.08 * run.least_cover()
+    run = phases.Run(System(A, pack, cover, m), np.full(50, 3000.0), 0.001, literal=False)
+    steps = figure.steps(run, 10**6)
+    for _ in range(5):
+        next(steps)
+    assert run.heaviest_load() > 1000 and run.increments > 0
+    assert run.prices()[0] == pytest.approx(pack * softmax(np.where(pack > 0, pack * run.activity, -np.inf)), abs=1e-9)
+    limits = {"packing_rhs": rng.uniform(2, 5, m), "covering_rhs": rng.uniform(0.1, 1, m)}
+    model = mpc_cli.Model.from_matrices(packing=(rows := csc_array((A.value, A.row, A.start))), covering=rows, **limits)
+    assert mpc_cli.solve(model, engine=figure.__name__.rpartition(".")[2], eps=0.001).status == "feasible"
 
 
 @pytest.mark.parametrize("decades", [0.01, 6])

@@ -87,7 +87,11 @@ class Search:
 
         If those loads sum to L, their columns together meet lambda = L, and the dearest alone proves lambda >= L / m^2.
         """
-        system, loosest, team = self.family.system(1), self.family.system(math.inf), self.problem.team
+        system, loosest, team = (
+            self.family.system(self.family.least + 1),
+            self.family.system(math.inf),
+            self.problem.team,
+        )
         pack = system.pack if self.family.maximizing else np.where(loosest.pack > 0, 0, system.pack)
         load = system.A.dots(pack)
         best, column = system.A.row_maxima(1 / np.maximum(load, 1e-200))

@@ -26,6 +26,7 @@ class Subproblems:
         if level and self.moves:
             limits = -problem.high if level.packs else problem.low
             self._origin = float((limits[level.rows] / level.stretch).max())
+        self.least = 0.0 if self.maximizing else max(self._origin, 0)  # lambda there: a min-max's t keeps its own 0
         self._capped = np.arange(problem.A.n) if all_bounds and problem.capped else self._binding_bounds()
         self._shared = problem.A.m + (not level and self.moves)
         self.A = self._with_extra_rows()
@@ -60,16 +61,16 @@ class Subproblems:
     def lambda_of(self, value: float) -> float:
         if self.maximizing:
             return 1 / (self._origin - value) if value < self._origin else math.inf
-        return max(value - self._origin, 0)
+        return max(value - self._origin, 0) + self.least
 
     def loosest(self) -> float:
         return self.lambda_of(self.problem.level.highest) if self.problem.level and self.moves else math.inf
 
     def value_of(self, lam: float) -> float:
-        return self._origin + (-1 / lam if self.maximizing else lam)
+        return self._origin + (-1 / lam if self.maximizing else lam - self.least)
 
     def system(self, lam: float) -> System:
-        problem, distance = self.problem, 1 / lam if self.maximizing else lam
+        problem, distance = self.problem, 1 / lam if self.maximizing else lam - self.least
         low, high = problem.limits(self._origin) if problem.level else (problem.low, problem.high)
         if level := problem.level:  # measured from the origin, so that a tiny lambda is not lost in rounding
             moving = low if self.maximizing else high

@@ -1,0 +1,227 @@
+"""python -m benchmarks [NAME ...] [--models FOLDER]: each figure is a ratio to a peer in the same run."""
+
+import argparse
+import json
+import math
+import sys
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import highspy
+import numpy as np
+
+import mpc_cli
+
+from . import generators, phantom
+from .generators import KINDS, model_file
+from .runs import PEERS, lap, mpc, peer, peer_within, timed
+
+ROOT = Path(__file__).parent.parent
+FOLDER = ROOT / "build" / "benchmarks"
+
+
+def race(args: argparse.Namespace) -> None:
+    """To a proven 1%, against the fastest peer whose objective lands within 1%."""
+    ratios = []
+    for path in sorted(args.models.glob("*.mps*")) if args.models else [model_file(FOLDER, kind) for kind in KINDS]:
+        ours, optimum = mpc("solve", path, runs=3), mpc("solve", path, "--eps", 0.002).said.get("objective")
+        if ours.said.get("status") != "optimal":
+            print(f"{path.name}: passed over, as mpc gives no optimum")
+            continue
+        best, name = None, f"none within {args.seconds:g} s"
+        for other in reversed(PEERS):
+            run = peer_within(path, other, 0.01, optimum, best.solve if best else args.seconds)
+            best, name = (run, other) if run else (best, name)
+        ratios.append(
+            (best.solve / ours.solve, best.whole / ours.whole)
+            if best
+            else (args.seconds / ours.solve, args.seconds / ours.whole)
+        )
+        print(
+            f"{path.name:22} {ours.solve:5.2f} s, {ours.passes:3.0f} passes: solve {ratios[-1][0]:5.1f}x, "
+            f"whole {ratios[-1][1]:4.1f}x ({name})"
+        )
+    print("geometric mean: solve {:.1f}x, whole {:.1f}x".format(*map(geometric_mean, zip(*ratios, strict=True))))
+
+
+def accuracy(args: argparse.Namespace) -> None:
+    """Time against eps, drawn into docs/accuracy.png."""
+    from matplotlib.figure import Figure
+
+    path, epses, figure = (
+        model_file(FOLDER, "set-cover", 0.1),
+        [0.1, 0.01, 0.001, 0.0001],
+        Figure((7, 4), layout="tight"),
+    )
+    ours, axes = [mpc("solve", path, "--eps", eps) for eps in epses], figure.subplots()
+    optimum = mpc("solve", path, "--eps", 2e-5).said["objective"]
+    axes.loglog(epses, [run.solve for run in ours], "ko-", label="mpc (proven)")
+    for name in PEERS:
+        runs = [
+            peer_within(path, name, eps, optimum, args.seconds) for eps in epses[: 1 if "simplex" in name else None]
+        ]
+        times = [run.solve if run else math.nan for run in runs] * (len(epses) // len(runs))
+        axes.loglog(epses, times, ".--", label=name)
+        print(name, *(f"{theirs / run.solve:.1f}x" for theirs, run in zip(times, ours, strict=True)))
+    axes.set(
+        xlabel="eps", ylabel="seconds of solving", title="Set cover: 2,000 rows, 10,000 columns", xlim=(0.15, 7e-5)
+    )
+    axes.legend()
+    figure.savefig(ROOT / "docs/accuracy.png", dpi=90)
+
+
+def overheads(_: argparse.Namespace) -> None:
+    """Start-up against importing numpy and click; a pass against a plain read of memory; a warm start against a
+    cold.
+    """
+    diet = ROOT / "sample_instances/diet.mps"
+    ratios = [mpc("solve", diet).whole / lap(sys.executable, "-c", "import numpy, click").whole for _ in range(15)]
+    print(f"a tiny model takes {median(ratios):.2f} times as long as the imports")
+    path, memory = model_file(FOLDER, "mixed"), np.ones(1 << 26)
+    matrix, stream = mpc_cli.read(path).matrix, memory.nbytes / min(timed(memory.max) for _ in range(3))
+    pricing = (12 * matrix.nonzeros + 16 * matrix.n) / min(timed(matrix.dots, memory[: matrix.m]) for _ in range(9))
+    print(f"a pricing pass moves {pricing / 1e9:.1f} GB/s, {pricing / stream:.0%} of one core's memory bandwidth")
+    (earlier := FOLDER / "earlier.json").write_text(json.dumps(mpc("solve", path, "--eps", 0.005).said))
+    cold, warm = (mpc("solve", path, "--eps", 0.003, *start) for start in ((), ("--start", earlier)))
+    print(f"eps 0.003 takes {cold.passes:.0f} passes, or {warm.passes:.0f} from an answer at 0.005")
+
+
+def reading(_: argparse.Namespace) -> None:
+    """Files of about 30 MB, against HiGHS's reader."""
+    for kind, scale, suffix in [
+        ("set-cover", 1, "mps"),
+        ("scheduling", 1, "mps"),
+        ("set-cover", 3, "lp"),
+        ("scheduling", 2, "lp"),
+    ]:
+        path, solver = model_file(FOLDER, kind, scale, suffix), highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        theirs, ours = (
+            timed(solver.readModel, str(path)),
+            median(timed(mpc_cli.read, path) for _ in range(3)),
+        )
+        print(f"{path.name:18} {path.stat().st_size / 1e6:3.0f} MB in {ours:.2f} s: {theirs / ours:.1f}x")
+
+
+def scaling(_: argparse.Namespace) -> None:
+    """Ten times the size, two threads against one, and memory against HiGHS's."""
+    for kind in ("set-cover", "scheduling"):
+        base, large = mpc("solve", model_file(FOLDER, kind), runs=3), model_file(FOLDER, kind, 10)
+        one, two, theirs = *(mpc("solve", large, "--threads", k) for k in (1, 2)), peer(large, "highs-hipdlp", 0.01, 1)
+        each = [run.megabytes * 2**20 / mpc_cli.read(large).matrix.nonzeros for run in (one, two)]
+        print(
+            f"{kind}: {two.whole / base.whole:.1f}x the time; two threads {one.solve / two.solve:.2f}x as fast;",
+            end=" ",
+        )
+        print(f"{each[0]:.0f} and {each[1]:.0f} bytes a non-zero, {two.megabytes / theirs.megabytes:.2f} of HiGHS's")
+
+
+def paper(_: argparse.Namespace) -> None:
+    """The counts of `phases` as printed, against the paper's bounds, on a system with 2% to spare; and the speed-
+    ups.
+    """
+    from mpc_cli.engines.paper.run import safe_eps
+
+    for width, m, eps in [(w, 100, 0.4) for w in (1, 1e4, 1e8, 1e12)] + [
+        (1e4, 100, 0.2),
+        (1e4, 100, 0.1),
+        (1e4, 400, 0.4),
+        (1e4, 1600, 0.4),
+    ]:
+        A = generators.mixed(np.random.default_rng(1), m / 20_000, width)[0].tocsr()[:, :-1]
+        rows = {"packing": A[: m // 2], "covering": A[m // 2 :]}
+        least = mpc_cli.solve(mpc_cli.Model.from_matrices(**rows), goal="lambda").objective
+        model = mpc_cli.Model.from_matrices(**rows, packing_rhs=1.02 * least)
+        stats, inner = mpc_cli.solve(model, engine="phases", literal=True, eps=eps).stats, safe_eps(eps, m)
+        steps = 2 * math.log(m) / inner**2
+        print(
+            f"width {width:5.0e}, m {m:4}, eps {eps}: {stats['increments']:9,} increments "
+            f"({stats['increments'] / (m * steps):.2f} of m N / eps),",
+            end=" ",
+        )
+        print(f"{stats['phases']:6,} phases ({stats['phases'] / (2 * steps):.2f} of 2 N / eps)")
+    for engine in ("phases", "parallel"):
+        quick, literal = (
+            mpc("solve", model_file(FOLDER, "mixed", 0.02), "--engine", engine, "--eps", 0.1, *flag)
+            for flag in ((), ["--literal"])
+        )
+        print(f"{engine}: {quick.passes:,.0f} passes, or {literal.passes:,.0f} as printed")
+
+
+def flow(args: argparse.Namespace) -> None:
+    """The least congestion of a street grid, against HiGHS's simplex on the link formulation."""
+    *files, lp = generators.grid(FOLDER)
+    generators.highs(*lp).writeModel(str(FOLDER / "grid.mps"))
+    ours, theirs = mpc("flow", *files), peer(FOLDER / "grid.mps", "highs-simplex", 0, args.seconds)
+    print(
+        f"{ours.whole:.2f} s, {ours.megabytes:.0f} MB: "
+        f"{'over ' * (theirs.solve >= args.seconds)}{theirs.solve / ours.whole:.1f}x"
+    )
+
+
+def tomo(_: argparse.Namespace) -> None:
+    """Against five passes of scikit-image's SART; and the picture docs/phantom.png."""
+    from matplotlib.figure import Figure
+    from skimage.transform import iradon, iradon_sart
+
+    def sart(sinogram: np.ndarray, angles: np.ndarray, image: np.ndarray | None = None) -> None:
+        for _ in range(5):
+            image = iradon_sart(sinogram.T, angles, image=image)
+
+    for cells, count in ((256, 60), (512, 90)):
+        angles = np.arange(count) * 180 / count
+        np.save(FOLDER / "sinogram.npy", sinogram := phantom.sinogram(cells, angles))
+        ours = mpc("tomo", FOLDER / "sinogram.npy", "--image", FOLDER / "image.npy")
+        theirs = timed(sart, sinogram, angles)
+        print(
+            f"{cells} x {cells} from {count} angles: {ours.whole:.1f} s, "
+            f"{ours.whole / theirs:.1f} times SART's; {ours.megabytes:.0f} MB"
+        )
+    figure, truth = Figure((8, 5.6), layout="tight"), phantom.image(128)
+    for row, (title, angles) in zip(
+        figure.subplots(2, 3),
+        {"20 angles": np.arange(20) * 9.0, "0° to 120°": np.arange(60) * 2.0}.items(),
+        strict=True,
+    ):
+        sinogram = phantom.sinogram(128, angles)
+        images = {
+            "phantom": truth,
+            "back-projection": iradon(sinogram.T, angles),
+            "mpc": mpc_cli.reconstruct(sinogram, angles).image,
+        }
+        for axes, (name, image) in zip(row, images.items(), strict=True):
+            error = np.sqrt(np.mean((image.clip(0) - truth) ** 2))
+            axes.imshow(image, "gray", vmin=0, vmax=1)
+            axes.set(title=f"{name}, error {error:.3f}" if error else f"{name}, {title}", xticks=[], yticks=[])
+    figure.savefig(ROOT / "docs/phantom.png", dpi=80)
+
+
+def cluster(_: argparse.Namespace) -> None:
+    """A set cover of ten million non-zeros on MPI ranks, against one process with one thread."""
+    alone = mpc("solve", path := model_file(FOLDER, "set-cover", 10), "--threads", 1, runs=3)
+    for ranks in (1, 2, 4, 8):
+        run = mpc("solve", path, ranks=ranks, runs=3 if ranks == 2 else 1)
+        print(
+            f"{ranks} ranks: whole {alone.whole / run.whole:.2f}x, solve {alone.solve / run.solve:.2f}x, "
+            f"{run.passes:.0f} passes,",
+            end=" ",
+        )
+        print(
+            f"{run.megabytes:.0f} MB a rank ({run.megabytes / alone.megabytes:.2f}), "
+            f"{run.said['stats']['bytes_combined'] / 1e6:.0f} MB summed"
+        )
+
+
+if __name__ == "__main__":
+    known = {run.__name__: run for run in (race, accuracy, overheads, reading, scaling, paper, flow, tomo, cluster)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(known)}; by default, race")
+    parser.add_argument("--models", type=Path, help="a folder of MPS files to race on, in place of generated ones")
+    parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(known):
+        parser.error(f"no benchmark is called {unknown.pop()}")
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    for name in arguments.names or ["race"]:
+        print(f"== {name}: {known[name].__doc__}", flush=True)
+        known[name](arguments)

@@ -1,0 +1,85 @@
+"""Random models of the kinds that mpc is for, and a grid network."""
+
+from pathlib import Path
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+
+def _scattered(rng: np.random.Generator, rows: int, values: np.ndarray) -> sp.csc_array:
+    """One column for each row of `values`, with those entries in random rows."""
+    starts = np.arange(len(values) + 1) * values.shape[1]
+    return sp.csc_array((values.ravel(), rng.integers(0, rows, values.size), starts), shape=(rows, len(values)))
+
+
+def _min_max(P: sp.sparray, C: sp.sparray) -> tuple:
+    A, sizes = sp.block_array([[P, -np.ones((P.shape[0], 1))], [C, None]]), [P.shape[0], C.shape[0]]
+    return A, np.repeat([-np.inf, 1], sizes), np.repeat([0, np.inf], sizes), np.r_[np.zeros(P.shape[1]), 1]
+
+
+def set_cover(rng: np.random.Generator, scale: float = 1) -> tuple:
+    m, n = int(20_000 * scale), int(100_000 * scale)
+    A = _scattered(rng, m, np.ones((n, 10)))
+    A.sum_duplicates()
+    return A.sign(), np.ones(m), np.full(m, np.inf), rng.integers(1, 101, n)
+
+
+def matching(rng: np.random.Generator, scale: float = 1) -> tuple:
+    m, n = int(60_000 * scale), int(400_000 * scale)
+    return _scattered(rng, m, np.ones((n, 2))), np.full(m, -np.inf), np.ones(m), -rng.lognormal(0, 0.5, n)
+
+
+def scheduling(rng: np.random.Generator, scale: float = 1) -> tuple:
+    jobs = int(50_000 * scale)
+    hours = np.repeat(rng.lognormal(0, 1, jobs), 8) * rng.uniform(0.5, 2, 8 * jobs)
+    return _min_max(_scattered(rng, jobs // 25, hours[:, None]), sp.kron(sp.eye_array(jobs), np.ones((1, 8)), "csc"))
+
+
+def mixed(rng: np.random.Generator, scale: float = 1, width: float | None = None) -> tuple:
+    """A min-max model. With `width`, the coefficients are spread evenly over that range, on a logarithmic scale."""
+    m, shape = int(10_000 * scale), (int(50_000 * scale), 8)
+    values = (rng.lognormal(0, 1, shape) if width is None else width ** rng.uniform(-0.5, 0.5, shape) for _ in range(2))
+    return _min_max(*(_scattered(rng, m, entries) for entries in values))
+
+
+KINDS = {"set-cover": set_cover, "matching": matching, "scheduling": scheduling, "mixed": mixed}
+
+
+def highs(A: sp.sparray, low: np.ndarray, high: np.ndarray, cost: np.ndarray) -> highspy.Highs:
+    A, lp, solver = sp.csc_array(A), highspy.HighsLp(), highspy.Highs()
+    A.sum_duplicates()
+    lp.num_row_, lp.num_col_ = A.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, np.zeros(len(cost)), np.full(len(cost), np.inf)
+    lp.row_lower_, lp.row_upper_ = low, high
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = A.indptr, A.indices, A.data
+    solver.setOptionValue("output_flag", False)
+    solver.passModel(lp)
+    return solver
+
+
+def model_file(folder: Path, kind: str, scale: float = 1, suffix: str = "mps", **more: float) -> Path:
+    path = folder / f"{'-'.join([kind, *(f'{value:g}' for value in (scale, *more.values()))])}.{suffix}"
+    if not path.exists():
+        highs(*KINDS[kind](np.random.default_rng(1), scale, **more)).writeModel(str(path))
+    return path
+
+
+def grid(folder: Path, side: int = 22, zones: int = 30) -> tuple[Path, Path, tuple]:
+    """A street grid as two CSV files, and its least congestion as an LP with one flow for each origin."""
+    rng, at = np.random.default_rng(1), np.arange(side * side).reshape(side, side)
+    one_way = np.c_[np.r_[at[1:].ravel(), at[:, 1:].ravel()], np.r_[at[:-1].ravel(), at[:, :-1].ravel()]]
+    links, places = np.r_[one_way, one_way[:, ::-1]], rng.choice(at.size, zones, replace=False)
+    capacity, demand = rng.integers(200, 600, len(links)), rng.integers(1, 30, (zones, zones)) * (1 - np.eye(zones))
+    trips = [(a, b, demand[i, j]) for i, a in enumerate(places) for j, b in enumerate(places)]
+    files = folder / "grid.csv", folder / "trips.csv"
+    np.savetxt(
+        files[0], np.c_[links, capacity, capacity * 0 + 1], "%d", ",", header="from,to,capacity,weight", comments=""
+    )
+    np.savetxt(files[1], trips, "%d", ",", header="from,to,demand", comments="")
+    nodes, net = sp.eye_array(at.size, format="csc"), np.zeros((zones, at.size))
+    net[:, places] = demand - np.diag(demand.sum(axis=1))
+    balance = sp.block_diag([nodes[:, links[:, 1]] - nodes[:, links[:, 0]]] * zones)
+    A = sp.block_array([[balance, None], [sp.hstack([sp.eye_array(len(links))] * zones), -capacity[:, None]]])
+    limits = np.r_[net.ravel(), np.full(len(links), -np.inf)], np.r_[net.ravel(), np.zeros(len(links))]
+    return *files, (A, *limits, np.r_[np.zeros(A.shape[1] - 1), 1])

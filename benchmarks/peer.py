@@ -1,0 +1,47 @@
+"""Runs one peer on one model, and prints a line of JSON: python peer.py MODEL PEER TOLERANCE SECONDS
+
+HiGHS and OR-Tools cannot share a process. The peers prove nothing; their objective is compared with mpc's bound.
+"""
+
+import json
+import os
+import sys
+import time
+
+
+def highs(path: str, method: str, tolerance: float, seconds: float) -> tuple[float, float]:
+    import highspy
+
+    solver = highspy.Highs()
+    options = {"output_flag": False, "time_limit": seconds, "solver": method, "solve_relaxation": True}
+    options |= {"presolve": "off", "run_crossover": "off"}
+    options |= {"ipm": {"ipm_optimality_tolerance": tolerance}, "simplex": {}}.get(method, {"kkt_tolerance": tolerance})
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    solver.readModel(path)
+    began = time.perf_counter()
+    solver.run()
+    return time.perf_counter() - began, solver.getObjectiveValue()
+
+
+def pdlp(path: str, tolerance: float, seconds: float) -> tuple[float, float]:
+    from ortools.pdlp import solvers_pb2
+    from ortools.pdlp.python import pdlp
+
+    settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=len(os.sched_getaffinity(0)))
+    settings.termination_criteria.time_sec_limit = seconds
+    criteria = settings.termination_criteria.simple_optimality_criteria
+    criteria.eps_optimal_relative, criteria.eps_optimal_absolute = tolerance, 1e-9
+    program = pdlp.read_quadratic_program_or_die(path)
+    began = time.perf_counter()
+    x = pdlp.primal_dual_hybrid_gradient(program, settings).primal_solution
+    value = float(program.objective_vector @ x + program.objective_offset) * program.objective_scaling_factor
+    return time.perf_counter() - began, value
+
+
+if __name__ == "__main__":
+    path, name, limits = sys.argv[1], sys.argv[2], (float(sys.argv[3]), float(sys.argv[4]))
+    took, objective = (
+        pdlp(path, *limits) if name == "ortools-pdlp" else highs(path, name.removeprefix("highs-"), *limits)
+    )
+    print(json.dumps({"solve": took, "objective": objective}))

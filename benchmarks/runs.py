@@ -1,0 +1,62 @@
+"""Timing whole processes."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+BIN = Path(sys.executable).parent
+PEERS = ("highs-simplex", "highs-ipm", "highs-hipdlp", "ortools-pdlp")
+# A small parent, as a child's peak memory starts from its parent's. It reports the largest of its descendants.
+_METER = "import os,sys,time; t=time.perf_counter(); _,_,u=os.wait4(os.spawnv(1,sys.argv[1],sys.argv[1:]),0)"
+_METER += "; print(time.perf_counter()-t,u.ru_maxrss/1024)"
+
+
+class Lap(NamedTuple):
+    whole: float
+    megabytes: float
+    said: dict[str, Any]
+
+    @property
+    def solve(self) -> float:
+        return self.said["stats"]["seconds"]["solve"] if "stats" in self.said else self.said["solve"]
+
+    @property
+    def passes(self) -> float:
+        return self.said["stats"]["passes"]
+
+
+def lap(*command: object) -> Lap:
+    done = subprocess.run([sys.executable, "-S", "-c", _METER, *map(str, command)], capture_output=True, text=True)
+    *said, meter = done.stdout.splitlines()
+    return Lap(*map(float, meter.split()), json.loads(said[-1]) if said else {})
+
+
+def mpc(*arguments: object, runs: int = 1, ranks: int = 0) -> Lap:
+    """The median run."""
+    command = [BIN / "mpc", *arguments, "-q"]
+    command = [BIN / "mpiexec", "-n", ranks, *command, "--distributed"] if ranks else command
+    return sorted((lap(*command) for _ in range(runs)), key=lambda run: run.whole)[runs // 2]
+
+
+def peer(path: Path, name: str, tolerance: float, seconds: float) -> Lap:
+    return lap(sys.executable, Path(__file__).with_name("peer.py"), path, name, tolerance, seconds)
+
+
+def peer_within(path: Path, name: str, eps: float, optimum: float, seconds: float) -> Lap | None:
+    """The run at the loosest tolerance whose objective lands within eps, if there is one in time."""
+    for tolerance in (eps, eps / 10, eps / 100):
+        run = peer(path, name, tolerance, seconds)
+        if not run.said or run.solve >= 0.95 * seconds:
+            break
+        if abs(run.said["objective"] - optimum) <= eps * abs(optimum):
+            return run
+    return None
+
+
+def timed(work: Any, *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - began
