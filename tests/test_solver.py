@@ -138,7 +138,10 @@ def test_auto_hands_over_when_newton_stalls_and_keeps_its_bound(rng, monkeypatch
 
 def test_an_engine_that_lies_is_not_believed(rng, monkeypatch):
     lp = Lp(rng.uniform(1, 2, (30, 60)), 1, INF, 1)
-    lies = [(np.full(60, x), np.full(30, y)) for x, y in ((1e-9, 1e9), (np.nan, np.nan), (-1, -1), (np.inf, np.inf))]
+    lies = [
+        (np.full(60, x, float), np.full(30, y, float))
+        for x, y in ((1e-9, 1e9), (np.nan, np.nan), (-1, -1), (np.inf, np.inf))
+    ]
     monkeypatch.setattr(engines, "run", lambda *_: (engines.Proposal(*lie) for lie in lies))
     answer = mpc_cli.solve(lp.model())
     assert answer.status == "limit" and answer.bound == 0 and answer.violation > 0.99

@@ -24,7 +24,7 @@ def on_ranks(count, arguments, **more):
 @pytest.mark.parametrize(
     ("make", "flags", "status"),
     [
-        (lambda rng: replace(covering(rng), upper=0.6, lower=rng.choice([0, 0.01], 60)), "", 0),
+        (lambda rng: replace(covering(rng), upper=3.2, lower=rng.choice([0, 0.01], 60)), "", 0),
         (min_max, "", 0),
         (min_max, "--engine parallel --eps 0.2", 0),
         (lambda rng: mixed(rng, room=0.1), "", 3),

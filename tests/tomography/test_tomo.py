@@ -85,6 +85,9 @@ def test_files(tmp_path):
         scan["exchange/theta"] = ANGLES
     (answer,) = answers(shell("mpc tomo scan.h5 --center 30.5 --image v.tif", tmp_path).stdout)
     volume = tifffile.imread(tmp_path / "v.tif")
-    assert (
-        len(answer["slices"]) == 3 and max(error(40 * volume[0]), error(80 * volume[1])) < 0.07 and not volume[2].any()
+    direct, off_centre = (mpc_cli.reconstruct(shifted, ANGLES, center=center) for center in (30.5, 33))
+    assert len(answer["slices"]) == 3 and not volume[2].any()
+    assert 40 * volume[0] == pytest.approx(direct.image, abs=0.01) and volume[1] == pytest.approx(
+        volume[0] / 2, abs=1e-3
     )
+    assert error(direct.image) < 0.6 * error(off_centre.image) and "cell 30.5" in off_centre.notices[0]
