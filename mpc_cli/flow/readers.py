@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -225,6 +226,11 @@ def _csv_links(source: Source) -> _Links:
     for line, (tail, head, capacity, *weight), delimiter in _csv_rows(source, ("from", "to", "capacity"), "weight"):
         amounts = zip((capacity, *(weight or ["1"])), ("capacity", "weight"), strict=True)
         links.add(tail, head, *(_csv_amount(source, line, text, what, delimiter) for text, what in amounts))
+    spellings: dict[str, str] = {}
+    for name in map(str, links.place):
+        other = spellings.setdefault(re.sub(r"\W", "", unicodedata.normalize("NFKC", name)).casefold(), name)
+        if other != name:
+            source.notice("names that look alike are different nodes", example=f"{quote(other)} and {quote(name)}")
     return links
 
 

@@ -90,6 +90,7 @@ def _corrected(name: str, archive: Any) -> Scan:
 def _read_csv(source: Source) -> Floats:
     """Fields are parted by semicolons (and then commas are decimal marks), or else by tabs, commas or blanks."""
     rows: list[list[float]] = []
+    all_trail = True  # whether every line ends in a separator
     for line, text in (item for block in source.blocks() for item in block.lines()):
         if not text.strip(b" \t,;") or text.lstrip().startswith((b"#", b"%", b"sep=")):
             continue
@@ -107,9 +108,11 @@ def _read_csv(source: Source) -> Floats:
             raise source.error(line, f"this row has {len(values)} fields, but the first has {len(rows[0])}")
         else:
             rows.append(values)
+            all_trail = all_trail and not fields[-1]
     if not rows:
         raise source.error(1, "the file is empty, or holds no numbers")
-    return np.array(rows)
+    source.notice("a separator that ends every line adds no cell", count=all_trail * len(rows))
+    return np.array(rows)[:, : -1 if all_trail else None]
 
 
 def image_kind(path: str) -> str:

@@ -118,3 +118,8 @@ def test_spoilt_flow_answers_are_rejected(spoil, message):
     network = mpc_cli.read_network(SAMPLES / "roads.csv", SAMPLES / "trips.csv")
     spoil(answer := json.loads(mpc_cli.solve_flow(network).to_json()))
     assert message in mpc_cli.verify_flow(network, mpc_cli.FlowAnswer.from_json(json.dumps(answer))).message
+
+
+def test_names_that_look_alike_get_a_notice(tmp_path):
+    (tmp_path / "net").write_text((SAMPLES / "roads.csv").read_text().replace("farm", "Farm.", 1))
+    assert "'Farm.' and 'farm'" in mpc_cli.read_network(tmp_path / "net", SAMPLES / "trips.csv").notices[0]

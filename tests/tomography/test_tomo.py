@@ -7,6 +7,7 @@ import tifffile
 
 import mpc_cli
 from benchmarks import phantom
+from mpc_cli.tomography.files import read_array
 from mpc_cli.tomography.projector import Projector
 
 from ..conftest import answers, shell
@@ -91,3 +92,8 @@ def test_files(tmp_path):
         volume[0] / 2, abs=1e-3
     )
     assert error(direct.image) < 0.6 * error(off_centre.image) and "cell 30.5" in off_centre.notices[0]
+
+
+def test_a_trailing_separator_is_no_dead_cell(tmp_path):
+    (tmp_path / "s.csv").write_text("1;2,5;;4;\n1;2;3;4;\n")
+    assert np.nan_to_num(read_array(str(tmp_path / "s.csv")).readings).tolist() == [[1, 2.5, 0, 4], [1, 2, 3, 4]]
