@@ -39,9 +39,9 @@ def run(job: Job, inputs: list[Input], start: str | None, open_outputs: Callable
         )
         answer, reporter = _solve(job, inputs[0], ranks, outputs)
         ranks.together(lambda: outputs.finish(None, answer, reporter) if outputs else None)
-    except MpcError:
-        raise  # every rank has it
     except Exception as error:
+        if isinstance(error, MpcError) and ranks.all_arrive(20):  # as nearly always, every rank has it
+            raise
         message, status = describe(error)
         say(f"mpc: error: rank {ranks.rank}: {message}")
         ranks.abort(status)

@@ -1,4 +1,4 @@
-"""A barrier that waits without the GIL. Threads meet thousands of times a second, so it spins a little before it sleeps."""
+"""A barrier that waits without the GIL. Threads meet very often, so it spins a little before it sleeps."""
 
 cdef extern from *:
     """

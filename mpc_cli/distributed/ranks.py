@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -27,7 +28,7 @@ class Ranks(Team):
         self._world, self._large = MPI.COMM_WORLD, pkl5.Intracomm(MPI.COMM_WORLD)  # the latter has no 2 GB limit
         self.rank, self.size = self._world.rank, self._world.size
         self._operations: dict[np.ufunc, MPI.Op] = {np.add: MPI.SUM, np.minimum: MPI.MIN, np.maximum: MPI.MAX}
-        self.bytes_combined = 0
+        self.bytes_combined, self._aside = 0, self._world.Dup()
 
     def gather(self, item: T) -> list[T]:
         return self._world.allgather(item)
@@ -56,6 +57,15 @@ class Ranks(Team):
         if other := self.first(None):
             raise other
         return result
+
+    def all_arrive(self, seconds: float) -> bool:
+        """Whether every rank calls this in time, even if some are in the middle of another collective call."""
+        request, deadline = self._aside.Ibarrier(), time.monotonic() + seconds
+        while not request.Test():
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.001)
+        return True
 
     def abort(self, status: int) -> None:
         """End all ranks from one. It is the only way out when the others wait in a collective call."""
