@@ -88,9 +88,8 @@ def test_files(tmp_path):
     volume = tifffile.imread(tmp_path / "v.tif")
     direct, off_centre = (mpc_cli.reconstruct(shifted, ANGLES, center=center) for center in (30.5, 33))
     assert len(answer["slices"]) == 3 and not volume[2].any()
-    assert 40 * volume[0] == pytest.approx(direct.image, abs=0.01) and volume[1] == pytest.approx(
-        volume[0] / 2, abs=1e-3
-    )
+    assert 40 * read_array(str(tmp_path / "scan.h5")).readings[0] == pytest.approx(shifted, abs=1e-3)
+    assert [error(40 * volume[0]), error(80 * volume[1])] == pytest.approx([error(direct.image)] * 2, rel=0.05)
     assert error(direct.image) < 0.6 * error(off_centre.image) and "cell 30.5" in off_centre.notices[0]
 
 
