@@ -13,12 +13,13 @@ def highs(path: str, method: str, tolerance: float, seconds: float) -> tuple[flo
     import highspy
 
     solver = highspy.Highs()
-    options = {"output_flag": False, "time_limit": seconds, "solver": method, "solve_relaxation": True}
+    options = {"time_limit": seconds, "solver": method, "solve_relaxation": True}
     options |= {"presolve": "off", "run_crossover": "off"}
     options |= {"ipm": {"ipm_optimality_tolerance": tolerance}, "simplex": {}}.get(method, {"kkt_tolerance": tolerance})
+    solver.setOptionValue("output_flag", False)
+    solver.readModel(path)  # first, or the time limit would cut the reading short
     for name, value in options.items():
         solver.setOptionValue(name, value)
-    solver.readModel(path)
     began = time.perf_counter()
     solver.run()
     return time.perf_counter() - began, solver.getObjectiveValue()

@@ -57,7 +57,8 @@ def _team_size(model: Model, options: Options) -> int:
         return 1
     size = min(options.threads or usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD)
     if not options.threads and options.figure != "parallel":
-        size = min(size, model.matrix.n // COLUMNS_A_THREAD)
+        short = model.matrix.nonzeros <= 4 * model.matrix.n  # long columns tie every shard to every row
+        size = min(size, model.matrix.n // COLUMNS_A_THREAD if short else 1)
     return max(size, 1)
 
 
