@@ -110,7 +110,7 @@ class _Translation:
         cost = np.zeros(n)
         cost[costly] = costs
         self.model = Model(
-            Matrix.from_entries(m, n, *np.array([row, column], np.int64), np.array(entries, np.float64)),
+            Matrix.from_entries(m, n, np.array(row, int), np.array(column, int), np.array(entries, float)),
             cost, offset, goal is not None and goal.sense == maximize, low[:m], high[:m], low[m:], high[m:],
             Names.of(row.name for row in self._rows), Names.of(column.name for column in self._columns),
             block.name,
