@@ -48,9 +48,9 @@ def _sharpened(task: Task, y: Floats) -> Floats:
 
 def _margin(problem: Problem, y: Floats) -> float:
     """By what share of its terms y shows a contradiction."""
-    rows, columns = problem.row_terms(y), problem.column_terms(y)
-    sizes = float(np.abs(rows).sum()) - columns
-    return (float(rows.sum()) + columns) / sizes if 0 < sizes < math.inf else -math.inf
+    (rows, row_sizes), columns = problem.row_terms(y), problem.column_terms(y)
+    sizes = row_sizes - columns
+    return (rows + columns) / sizes if 0 < sizes < math.inf else -math.inf
 
 
 class _Conflict:
@@ -77,7 +77,8 @@ class _Conflict:
         return _Conflict(self.problem, y, self.rows, self.least).within(support(y))
 
     def _by_weight(self) -> Ints:
-        return np.argsort(-np.abs(self.problem.row_terms(self.y)), kind="stable")
+        limit = np.where(self.y > 0, self.problem.low, np.where(self.y < 0, self.problem.high, 0))
+        return np.argsort(-np.abs(self.y * limit), kind="stable")
 
     def around_heaviest_demands(self) -> _Conflict:
         """A few covering rows, and the packing rows that share a column with them."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .answer import Status, figure
-from .core.arrays import Floats
+from .core.arrays import Floats, Sparse, constant
 from .core.cached import cached
 from .engines import Proposal
 from .options import PAPER_ENGINES, Options
@@ -18,7 +18,7 @@ from .verifier import gap
 
 
 class Point(NamedTuple):
-    x: Floats
+    x: Floats | Sparse
     measure: Measure
     terms: float  # of the objective, in absolute value
     engine: str
@@ -37,8 +37,8 @@ class Best:
         self._both_kinds = packs and (covers or bool(self.problem.level and not self.problem.level.packs))
         self._bounds_give = options.exact != "packing"
         self.eps = options.eps * (1 - 1e-6)  # the verifier's arithmetic differs a little
-        self.y, self.bound, self._latest = np.zeros(self.problem.A.m), self.problem.trivial_bound, engine
-        self.point = self._measured(np.zeros(self.problem.A.n), engine)
+        self.y, self.bound, self._latest = constant(0, self.problem.A.m), self.problem.trivial_bound, engine
+        self.point = self._measured(Sparse(self.problem.A.n, np.empty(0, np.int64), np.empty(0)), engine)
 
     @cached
     def _rows_alone(self) -> Problem:
@@ -63,7 +63,7 @@ class Best:
             self._latest = engine
         return improved
 
-    def _measured(self, x: Floats, engine: str) -> Point:
+    def _measured(self, x: Floats | Sparse, engine: str) -> Point:
         measure = self.problem.measure(x)
         return Point(x, measure, self._terms + self._reduction.terms(x, measure.value), engine)
 

@@ -86,11 +86,7 @@ class Model:
         """One of `size` runs of columns with about equal work. It shares this model's arrays."""
         if size == 1:
             return self
-        start = self.matrix.start
-        probes = np.linspace(0, self.matrix.n, 4097).astype(np.int64)
-        work = start[probes] - start[0] + 2 * probes
-        first, stop = probes[np.searchsorted(work, work[-1] * np.array([rank, rank + 1]) // size)]
-        mine = slice(first, stop)
+        mine = slice(*self.matrix.cuts(size)[rank])
         return replace(
             self,
             matrix=self.matrix.columns(mine),

@@ -13,9 +13,10 @@ import numpy as np
 
 from . import engines
 from .answer import Answer, Status, figure
+from .core import crew
 from .core.arrays import Floats
 from .core.names import Names, Values, tidied
-from .core.team import ALONE, Team, run_on_threads, usable_cores
+from .core.team import ALONE, Team, run_on_threads
 from .driver import Control, Driver
 from .engines import Proposal, Shaping, Tally, Task
 from .errors import MpcError, UnsupportedError
@@ -29,7 +30,6 @@ Saver = Callable[[Answer], object]
 
 CHECKPOINTS = 0.25, 60  # seconds between them: as many as have passed, but within these
 NONZEROS_A_THREAD = 100_000  # with fewer, meeting costs more than sharing the work saves
-COLUMNS_A_THREAD = 150_000  # with fewer, newton's shards overlap so much that the extra passes eat the gain
 
 
 def solve(
@@ -41,25 +41,26 @@ def solve(
     shaping: Shaping | None = None,
 ) -> Answer:
     """Solve on as many threads as pay."""
-    began, size = time.perf_counter(), _team_size(model, options)
-    parts = run_on_threads(
-        size, lambda team: solve_shard(model.shard(team.rank, size), options, control, start, team, checkpoint, shaping)
-    )
+    began, size = time.perf_counter(), _threads(model, options)
+    shards = size if options.figure == "parallel" else 1  # it has a team, all running Python; newton has a crew
+    with crew.hired(size // shards):
+        parts = run_on_threads(
+            shards,
+            lambda team: solve_shard(
+                model.shard(team.rank, shards), options, control, start, team, checkpoint, shaping
+            ),
+        )
     answer = parts[0]
-    if size > 1:
+    if shards > 1:
         x, ray = (_joined(model, vectors) for vectors in zip(*((part.x, part.ray) for part in parts), strict=True))
         answer = replace(answer, x=x, ray=ray)
     return replace(answer, stats={**answer.stats, "seconds": {"solve": time.perf_counter() - began}, "threads": size})
 
 
-def _team_size(model: Model, options: Options) -> int:
+def _threads(model: Model, options: Options) -> int:
     if options.figure in ("generic", "phases"):  # one column after another
         return 1
-    size = min(options.threads or usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD)
-    if not options.threads and options.figure != "parallel":
-        short = model.matrix.nonzeros <= 4 * model.matrix.n  # long columns tie every shard to every row
-        size = min(size, model.matrix.n // COLUMNS_A_THREAD if short else 1)
-    return max(size, 1)
+    return max(min(options.threads or crew.usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD), 1)
 
 
 def _joined(model: Model, parts: Sequence[Mapping[str, float] | None]) -> Values | None:
@@ -92,7 +93,7 @@ def solve_shard(
     best.consider(warm, first)
 
     def begin(name: str) -> Iterator[Proposal]:
-        known = Proposal(best.point.x, best.y) if tally.passes else warm
+        known = Proposal(np.asarray(best.point.x), best.y) if tally.passes else warm
         return engines.run(name, Task(best.problem, options, best.accepts, known, tally, shaping))
 
     names = [first]

@@ -43,6 +43,7 @@ def rng():
 @pytest.fixture
 def any_size_is_sharded(monkeypatch):
     monkeypatch.setattr("mpc_cli.solver.NONZEROS_A_THREAD", 1)
+    monkeypatch.setattr("mpc_cli.core.matrix.LEAST_RUN", 1)
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..core.team import usable_cores
+from ..core.crew import usable_cores
 from ..errors import InputError
 from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_inputs, take_options, together
 from .job import Job, Outputs, Result, read_answer

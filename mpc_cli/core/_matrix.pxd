@@ -1,8 +1,11 @@
 from libc.stdint cimport int32_t, int64_t
 
+from mpc_cli.core._threads cimport Kernel
+
 cdef extern from "machine.h" nogil:
     double lesser "mpc_min"(double a, double b)
     double greater "mpc_max"(double a, double b)
+    void prefetch "mpc_prefetch"(const void* address)
 
     ctypedef struct Csc "mpc_csc":
         int64_t rows, columns
@@ -14,6 +17,11 @@ cdef extern from "machine.h" nogil:
 
 cdef class Columns:
     cdef Csc csc
+
+
+cdef class ColumnKernel(Kernel):
+    cdef public Columns matrix
+    cdef public Py_ssize_t first, stop
 
 
 cdef inline double entry(const Csc* A, int64_t q) noexcept nogil:

@@ -1,3 +1,6 @@
+from typing import Any
+
+from ._threads import Kernel
 from .arrays import Floats, Ints, Rows
 
 class Columns:
@@ -8,22 +11,33 @@ class Columns:
 def has_avx2() -> bool:
     """Whether this processor runs the AVX2 kernels."""
 
-def times(matrix: Columns, x: Floats, out: Floats) -> None:
-    """out += A @ x"""
+class ColumnKernel(Kernel):
+    """A loop over the columns of A = `matrix` from `first` up to `stop`. Subclasses name their other arguments."""
 
-def times_with_terms(matrix: Columns, x: Floats, out: Floats, terms: Floats) -> None:
-    """out += A @ x, and terms += abs(A) @ abs(x)"""
+    def __init__(self, *, matrix: Columns, first: int, stop: int, **arguments: Any) -> None: ...
 
-def dots(matrix: Columns, y: Floats, out: Floats, terms: Floats | None, avx2: bool) -> None:
-    """out = A.T @ y, and terms = abs(A).T @ abs(y). Needs at least one entry."""
+class Times(ColumnKernel):
+    """out[0] += A @ x; and if `out` has a second row, out[1] += abs(A) @ abs(x)."""
+
+class Dots(ColumnKernel):
+    """out = A.T @ y, with or without `avx2`. y must not be empty."""
+
+class Scores(ColumnKernel):
+    """out = (cost - A.T @ y) / (abs(cost) + abs(A).T @ abs(y)) in single precision, likewise."""
+
+class MarkRows(ColumnKernel):
+    """Set out[i], a byte, to 1 for each row with an entry."""
+
+def length_range(matrix: Columns) -> tuple[int, int]:
+    """The fewest and the most entries in a column."""
 
 def dot_terms(matrix: Columns, y: Floats, columns: Ints, out: Floats) -> None:
     """out = abs(A[:, columns]).T @ abs(y)"""
 
-def count_signs(matrix: Columns, positive: Rows, negative: Rows) -> None:
-    """Add each row's number of positive and of negative entries."""
+class CountSigns(ColumnKernel):
+    """Add each row's number of positive entries to out[0], and of negative ones to out[1]."""
 
-def row_maxima(matrix: Columns, weight: Floats, out: Floats, where: Ints) -> None:
+class RowMaxima(ColumnKernel):
     """Raise out[i] to the largest A[i, j] * weight[j] with weight[j] > 0, and put that j in where[i]."""
 
 def column_maxima(matrix: Columns, weight: Floats, out: Floats) -> None:
@@ -32,8 +46,8 @@ def column_maxima(matrix: Columns, weight: Floats, out: Floats) -> None:
 def count_entries(matrix: Columns, columns: Ints, start: Ints) -> None:
     """Fill in the offsets of A[:, columns]."""
 
-def copy_columns(matrix: Columns, columns: Ints, row: Rows, value: Floats) -> None:
-    """Fill in the entries of A[:, columns]. `value` is left alone if all entries share one."""
+class CopyColumns(ColumnKernel):
+    """Make A, whose arrays are `row` and `value`, source[:, columns]. `value` is left alone if entries share one."""
 
 def copy_rows(matrix: Columns, new_row: Rows, start: Ints, row: Rows, value: Floats) -> None:
     """Renumber the rows, leaving out those whose new number is negative."""

@@ -1,6 +1,7 @@
 """Loops over sparse columns. The callers in matrix.py allocate and validate."""
 
 from libc.math cimport fabs
+from libc.stdint cimport uint8_t
 
 cdef extern from "machine.h" nogil:
     bint mpc_has_avx2()
@@ -18,42 +19,89 @@ def has_avx2():
     return mpc_has_avx2()
 
 
-def times(Columns matrix, const double[:] x, double[::1] out):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t j
-    with nogil:
-        for j in range(A.columns if A.rows else 0):
-            if x[j] != 0:
-                add_column(&A, j, x[j], &out[0])
+cdef class ColumnKernel(Kernel):
+    pass
 
 
-def times_with_terms(Columns matrix, const double[:] x, double[::1] out, double[::1] terms):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t j
-    cdef int64_t q
-    with nogil:
-        for j in range(A.columns):
-            if x[j] != 0:
-                for q in range(A.start[j], A.start[j + 1]):
-                    out[A.row[q]] += entry(&A, q) * x[j]
-                    terms[A.row[q]] += fabs(entry(&A, q) * x[j])
+cdef class Times(ColumnKernel):
+    cdef public const double[:] x
+    cdef public double[:, ::1] out
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.matrix.csc
+        cdef Py_ssize_t j
+        cdef int64_t q
+        cdef double x
+        for j in range(self.first, self.stop if A.rows else 0):
+            x = self.x[j]
+            if x != 0:
+                add_column(&A, j, x, &self.out[0, 0])
+                for q in range(A.start[j], A.start[j + 1] if self.out.shape[0] > 1 else 0):
+                    self.out[1, A.row[q]] += fabs(entry(&A, q) * x)
 
 
-def dots(Columns matrix, const double[::1] y, double[::1] out, double[::1] terms, bint avx2):
-    cdef Csc A = matrix.csc
-    cdef double* sizes = &terms[0] if terms is not None else NULL
+cdef void dots(Csc A, Py_ssize_t first, Py_ssize_t stop, const double* y, double* out, double* terms,
+               bint avx2) noexcept nogil:
+    """out = A[:, first:stop].T @ y; and unless it is NULL, terms = the same in absolute values."""
     cdef Py_ssize_t j
     cdef int64_t q
     cdef double total, size
+    A.start, A.columns = A.start + first, stop - first
+    for j in range(mpc_dots_avx2(A, y, out, terms) if avx2 else 0, A.columns):
+        total = size = 0
+        for q in range(A.start[j], A.start[j + 1]):
+            total += entry(&A, q) * y[A.row[q]]
+            size += fabs(entry(&A, q) * y[A.row[q]])
+        out[j] = total
+        if terms:
+            terms[j] = size
+
+
+cdef class Dots(ColumnKernel):
+    cdef public const double[::1] y
+    cdef public double[::1] out
+    cdef public bint avx2
+
+    cdef void run(self) noexcept nogil:
+        if self.first < self.stop:
+            dots(self.matrix.csc, self.first, self.stop, &self.y[0], &self.out[self.first], NULL, self.avx2)
+
+
+cdef class Scores(ColumnKernel):
+    cdef public const double[:] cost
+    cdef public const double[::1] y
+    cdef public float[::1] out
+    cdef public bint avx2
+
+    cdef void run(self) noexcept nogil:
+        cdef double[512] demand, terms
+        cdef Py_ssize_t first, stop, j
+        for first in range(self.first, self.stop, 512):
+            stop = min(first + 512, self.stop)
+            dots(self.matrix.csc, first, stop, &self.y[0], demand, terms, self.avx2)
+            for j in range(first, stop):
+                self.out[j] = <float>((self.cost[j] - demand[j - first])
+                                      / (fabs(self.cost[j]) + terms[j - first] + 1e-300))
+
+
+cdef class MarkRows(ColumnKernel):
+    cdef public uint8_t[::1] out
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.matrix.csc
+        cdef uint8_t* out = &self.out[0]
+        cdef int64_t q
+        for q in range(A.start[self.first], A.start[self.stop]):
+            out[A.row[q]] = 1
+
+
+def length_range(Columns matrix):
+    cdef Csc A = matrix.csc
+    cdef int64_t j, shortest = A.rows, longest = 0
     with nogil:
-        for j in range(mpc_dots_avx2(A, &y[0], &out[0], sizes) if avx2 else 0, A.columns):
-            total = size = 0
-            for q in range(A.start[j], A.start[j + 1]):
-                total += entry(&A, q) * y[A.row[q]]
-                size += fabs(entry(&A, q) * y[A.row[q]])
-            out[j] = total
-            if sizes:
-                sizes[j] = size
+        for j in range(A.columns):
+            shortest, longest = min(A.start[j + 1] - A.start[j], shortest), max(A.start[j + 1] - A.start[j], longest)
+    return shortest, longest
 
 
 def dot_terms(Columns matrix, const double[::1] y, const int64_t[::1] columns, double[::1] out):
@@ -69,28 +117,31 @@ def dot_terms(Columns matrix, const double[::1] y, const int64_t[::1] columns, d
             out[k] = total
 
 
-def count_signs(Columns matrix, int32_t[::1] positive, int32_t[::1] negative):
-    cdef Csc A = matrix.csc
-    cdef int64_t q
-    with nogil:
-        for q in range(A.start[0], A.start[A.columns]):
-            if entry(&A, q) > 0:
-                positive[A.row[q]] += 1
-            else:
-                negative[A.row[q]] += 1
+cdef class CountSigns(ColumnKernel):
+    cdef public int32_t[:, ::1] out
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.matrix.csc
+        cdef int64_t q
+        for q in range(A.start[self.first], A.start[self.stop]):
+            self.out[<int>(entry(&A, q) < 0), A.row[q]] += 1
 
 
-def row_maxima(Columns matrix, const double[:] weight, double[::1] out, int64_t[::1] where):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t j
-    cdef int64_t q
-    with nogil:
-        for j in range(A.columns):
-            if weight[j] > 0:
-                for q in range(A.start[j], A.start[j + 1]):
-                    if entry(&A, q) * weight[j] > out[A.row[q]]:
-                        out[A.row[q]] = entry(&A, q) * weight[j]
-                        where[A.row[q]] = j
+cdef class RowMaxima(ColumnKernel):
+    cdef public const double[:] weight
+    cdef public double[::1] out
+    cdef public int32_t[::1] where
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.matrix.csc
+        cdef Py_ssize_t j
+        cdef int64_t q
+        cdef double weight
+        for j in range(self.first, self.stop):
+            weight = self.weight[j]
+            for q in range(A.start[j], A.start[j + 1] if weight > 0 else 0):
+                if entry(&A, q) * weight > self.out[A.row[q]]:
+                    self.out[A.row[q]], self.where[A.row[q]] = entry(&A, q) * weight, <int32_t>j
 
 
 def column_maxima(Columns matrix, const double[::1] weight, double[::1] out):
@@ -115,16 +166,21 @@ def count_entries(Columns matrix, const int64_t[::1] columns, int64_t[::1] start
             start[k + 1] = start[k] + A.start[columns[k] + 1] - A.start[columns[k]]
 
 
-def copy_columns(Columns matrix, const int64_t[::1] columns, int32_t[::1] row, double[::1] value):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t k
-    cdef int64_t q, filled = 0
-    with nogil:
-        for k in range(columns.shape[0]):
-            for q in range(A.start[columns[k]], A.start[columns[k] + 1]):
-                row[filled] = A.row[q]
+cdef class CopyColumns(ColumnKernel):
+    cdef public Columns source
+    cdef public const int64_t[::1] columns
+    cdef public int32_t[::1] row
+    cdef public double[::1] value
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.source.csc
+        cdef Py_ssize_t k
+        cdef int64_t q, filled = self.matrix.csc.start[self.first]
+        for k in range(self.first, self.stop):
+            for q in range(A.start[self.columns[k]], A.start[self.columns[k] + 1]):
+                self.row[filled] = A.row[q]
                 if A.mask:
-                    value[filled] = A.value[q]
+                    self.value[filled] = A.value[q]
                 filled += 1
 
 

@@ -39,13 +39,31 @@ cdef inline uint8_t* put_digits(uint8_t* out, int64_t number, int decimals) noex
     return out
 
 
-def number(bytes prefix, int64_t first, uint8_t[::1] text, int64_t[::1] ends):
+def number(bytes prefix, const int64_t[::1] numbers, uint8_t[::1] text, int64_t[::1] ends):
     cdef uint8_t* out = &text[0]
     cdef Py_ssize_t k
-    for k in range(ends.shape[0] - 1):
+    for k in range(numbers.shape[0]):
         memcpy(out, <char*>prefix, len(prefix))
-        out = put_digits(out + len(prefix), first + k, 0)
+        out = put_digits(out + len(prefix), numbers[k], 0)
         ends[k + 1] = out - &text[0]
+
+
+def count_up(const uint8_t[::1] text, const int64_t[::1] ends, Py_ssize_t prefix, int64_t first):
+    cdef int64_t k, at, value
+    for k in range(ends.shape[0] - 1):
+        if not prefix < ends[k + 1] - ends[k] <= prefix + 18:
+            return False
+        for at in range(prefix):
+            if text[ends[k] + at] != text[ends[0] + at]:
+                return False
+        value = 0
+        for at in range(ends[k] + prefix, ends[k + 1]):
+            if not c"0" <= text[at] <= c"9" or (value == 0 and at > ends[k] + prefix):  # no leading zeros
+                return False
+            value = 10 * value + text[at] - c"0"
+        if value != first + k:
+            return False
+    return True
 
 
 cdef inline int decimals_for(double value) noexcept nogil:
@@ -91,8 +109,6 @@ def json_members(const uint8_t[::1] text, const int64_t[::1] ends, const double[
     cdef Py_ssize_t k
     cdef int64_t at
     for k in range(values.shape[0]):
-        if values[k] == 0:
-            continue
         cursor[0] = c'"'
         cursor += 1
         for at in range(ends[k], ends[k + 1]):

@@ -1,9 +1,12 @@
 """Array types, and the few vector helpers that several stages share."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Flags = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
 Rows = NDArray[np.int32]
@@ -20,6 +23,12 @@ def is_constant(vector: Floats) -> bool:
     return vector.size > 0 and vector.strides[0] == 0
 
 
+def compact(vector: Floats) -> Floats:
+    """The same values, as a `constant` if they are all equal."""
+    equal = vector.size and (vector[:64] == vector[0]).all() and (is_constant(vector) or (vector == vector[0]).all())
+    return constant(vector[0], vector.size) if equal else vector
+
+
 def pick(vector: Floats, which: Ints | slice) -> Floats:
     """vector[which], where a `constant` stays one."""
     if is_constant(vector) and not isinstance(which, slice):
@@ -30,6 +39,20 @@ def pick(vector: Floats, which: Ints | slice) -> Floats:
 def support(vector: Floats) -> Ints:
     """The positions of the non-zeros."""
     return np.flatnonzero(vector[:1] != 0 if is_constant(vector) and not vector[0] else vector != 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Sparse:
+    """A vector that is 0 but at some positions. np.asarray makes it dense."""
+
+    size: int
+    where: Ints
+    values: Floats
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Floats:
+        dense = np.zeros(self.size)
+        dense[self.where] = self.values
+        return dense
 
 
 def dot(a: Floats, b: Floats) -> float:

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
+from itertools import pairwise
+from operator import iadd
+from typing import Any
 
 import numpy as np
 
-from . import _matrix
-from .arrays import Floats, Ints, Rows, constant, is_constant
+from . import _matrix, crew
+from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, compact, constant, is_constant
 from .cached import cached
 
 AVX2 = _matrix.has_avx2()
+LEAST_RUN = 20_000  # non-zeros that are worth handing to another thread
 
 
 class Matrix(_matrix.Columns):
@@ -45,38 +50,77 @@ class Matrix(_matrix.Columns):
     def lengths(self) -> Ints:
         return np.diff(self.start)
 
+    @cached
+    def length_range(self) -> tuple[int, int]:
+        """The fewest and the most entries in a column."""
+        return _matrix.length_range(self)
+
     def column(self, j: int) -> Floats:
         """Column j, dense."""
         return self.columns(slice(j, j + 1)).times(np.ones(1))
 
     def packed(self) -> Matrix:
         """The same matrix, storing one value if all are equal."""
-        value = self.value[self.span]
-        if value.size and not is_constant(value) and (value[:64] == value[0]).all() and (value == value[0]).all():
+        if not is_constant(self.value) and is_constant(value := compact(self.value[self.span])):
             return Matrix(self.m, self.start, self.row, constant(value[0], self.row.size))
         return self
+
+    def cuts(self, count: int) -> list[tuple[int, int]]:
+        """The ends of so many runs of columns, with about equal work."""
+        if count == 1:
+            return [(0, self.n)]
+        probes = np.arange(64 * count + 1) * self.n // (64 * count)
+        work = self.start[probes] - self.span.start + 2 * probes
+        inner = np.interp(work[-1] * np.arange(1, count) / count, work, probes).astype(np.int64)
+        return list(pairwise([0, *inner.tolist(), self.n]))
+
+    def _by_columns(self, kernel: type[_matrix.ColumnKernel], **arguments: Any) -> list[_matrix.ColumnKernel]:
+        """A kernel that writes by column, cut up for the crew."""
+        count = min(crew.PIECES * crew.size(), 1 + self.nonzeros // LEAST_RUN) if crew.size() > 1 else 1
+        return [kernel(matrix=self, first=first, stop=stop, **arguments) for first, stop in self.cuts(count)]
+
+    def _by_rows(self) -> list[dict[str, Any]]:
+        """The runs for a kernel that writes by row. Each needs a vector of its own, so rows must be long to pay."""
+        count = max(min(crew.size(), self.nonzeros // (LEAST_RUN + 4 * self.m)), 1)
+        return [{"matrix": self, "first": first, "stop": stop} for first, stop in self.cuts(count)]
+
+    def _summed(self, kernel: type[_matrix.ColumnKernel], count: int, dtype: type, **arguments: Any) -> Any:
+        """The sum of what a kernel adds to `count` row vectors, over the runs."""
+        runs = self._by_rows()
+        outs: list[Any] = [np.zeros((count, self.m), dtype) for _ in runs]
+        crew.run([kernel(**run, out=out, **arguments) for run, out in zip(runs, outs, strict=True)])
+        return reduce(iadd, outs)
 
     def times(self, x: Floats) -> Floats:
         """A @ x. Zeros in x cost nothing, and x may hold infinities."""
         assert x.size == self.n
-        out = np.zeros(self.m)
-        _matrix.times(self, x, out)
-        return out
+        return self._summed(_matrix.Times, 1, np.float64, x=x)[0]
 
     def times_with_terms(self, x: Floats) -> tuple[Floats, Floats]:
         """A @ x, and abs(A) @ abs(x)."""
         assert x.size == self.n
-        out, terms = np.zeros(self.m), np.zeros(self.m)
-        _matrix.times_with_terms(self, x, out, terms)
+        out, terms = self._summed(_matrix.Times, 2, np.float64, x=x)
         return out, terms
 
-    def dots(self, y: Floats, terms: Floats | None = None) -> Floats:
-        """A.T @ y. If given, `terms` is filled with abs(A).T @ abs(y) in the same pass."""
-        assert y.size == self.m and (terms is None or terms.size == self.n)
+    def dots(self, y: Floats) -> Floats:
+        """A.T @ y"""
         out = np.empty(self.n)
-        if self.n:
-            _matrix.dots(self, np.ascontiguousarray(y) if self.m else np.zeros(1), out, terms, AVX2)
+        crew.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, avx2=AVX2))
         return out
+
+    def scores(self, cost: Floats, y: Floats) -> Singles:
+        """Each column's reduced cost, cost - A.T @ y, as a share of its terms: from -1 to 1."""
+        crew.run(self.scoring(cost, y, out := np.empty(self.n, np.float32)))
+        return out
+
+    def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.ColumnKernel]:
+        """The kernels that will put those in `out`."""
+        assert cost.size == out.size == self.n
+        return self._by_columns(_matrix.Scores, cost=cost, y=self._readable(y), out=out, avx2=AVX2)
+
+    def _readable(self, y: Floats) -> Floats:
+        assert y.size == self.m
+        return np.ascontiguousarray(y) if self.m else np.zeros(1)
 
     def dot_terms(self, y: Floats, columns: Ints) -> Floats:
         """abs(A[:, columns]).T @ abs(y)"""
@@ -87,16 +131,31 @@ class Matrix(_matrix.Columns):
     @cached
     def sign_counts(self) -> tuple[Rows, Rows]:
         """How many positive, and how many negative, entries each row has."""
-        positive, negative = np.zeros(self.m, np.int32), np.zeros(self.m, np.int32)
-        _matrix.count_signs(self, positive, negative)
+        positive, negative = self._summed(_matrix.CountSigns, 2, np.int32)
         return positive, negative
 
-    def row_maxima(self, weight: Floats) -> tuple[Floats, Ints]:
-        """For each row, the largest positive A[i, j] * weight[j] and its j; or 0 and -1."""
+    def touching(self, rows: Flags) -> Flags:
+        """The columns with an entry in one of these rows. All entries must be positive."""
+        if not rows.any() or (rows.all() and self.length_range[0] > 0):
+            return np.full(self.n, rows.any())
+        return self.scores(constant(0, self.n), rows.astype(np.float64)) < 0
+
+    def rows_touched(self, runs: list[tuple[int, int]]) -> Bytes:
+        """For each run of columns, a 1 for each row in which it has an entry."""
+        touched = np.zeros((len(runs), self.m), np.uint8)
+        crew.run([_matrix.MarkRows(matrix=self, first=a, stop=b, out=touched[k]) for k, (a, b) in enumerate(runs)])
+        return touched
+
+    def row_maxima(self, weight: Floats) -> tuple[Floats, Rows]:
+        """For each row, the largest positive A[i, j] * weight[j] and its first j; or 0 and -1."""
         assert weight.size == self.n
-        out, where = np.zeros(self.m), np.full(self.m, -1)
-        _matrix.row_maxima(self, weight, out, where)
-        return out, where
+        runs = self._by_rows()
+        outs, wheres = [np.zeros(self.m) for _ in runs], [np.full(self.m, -1, np.int32) for _ in runs]
+        crew.run([_matrix.RowMaxima(**run, weight=weight, out=outs[k], where=wheres[k]) for k, run in enumerate(runs)])
+        for out, where in zip(outs[1:], wheres[1:], strict=True):
+            wheres[0] += (where - wheres[0]) * (out > outs[0])
+            np.maximum(outs[0], out, out=outs[0])
+        return outs[0], wheres[0]
 
     def column_maxima(self, weight: Floats) -> Floats:
         """For each column, the largest positive A[i, j] * weight[i]; or 0."""
@@ -115,8 +174,9 @@ class Matrix(_matrix.Columns):
         start = np.empty(which.size + 1, np.int64)
         _matrix.count_entries(self, which, start)
         row, value = self._room(int(start[-1]))
-        _matrix.copy_columns(self, which, row, value)
-        return self._like(self.m, start, row, value)
+        copy = self._like(self.m, start, row, value)
+        crew.run(copy._by_columns(_matrix.CopyColumns, source=self, columns=which, row=row, value=value))
+        return copy
 
     def rows(self, which: Ints) -> Matrix:
         """A[which, :], for distinct rows."""

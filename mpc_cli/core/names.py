@@ -19,7 +19,15 @@ class Names(Sequence[str]):
     """Name k is the UTF-8 text[ends[k]:ends[k + 1]]."""
 
     def __init__(self, text: Bytes, ends: Ints) -> None:
-        self.text, self.ends = text, ends
+        self._text, self._ends = text, ends
+
+    @property
+    def text(self) -> Bytes:
+        return self._text
+
+    @property
+    def ends(self) -> Ints:
+        return self._ends
 
     @classmethod
     def of(cls, names: Iterable[str]) -> Names:
@@ -28,13 +36,10 @@ class Names(Sequence[str]):
         np.cumsum(np.fromiter(map(len, encoded), np.int64, len(encoded)), out=ends[1:])
         return cls(np.frombuffer(b"".join(encoded), np.uint8), ends)
 
-    @classmethod
-    def numbered(cls, prefix: str, count: int, first: int = 1) -> Names:
+    @staticmethod
+    def numbered(prefix: str, count: int, first: int = 1) -> Names:
         """x1, x2, x3, ..."""
-        text = np.empty(1 + count * len(f"{prefix}{first + count}"), np.uint8)
-        ends = np.zeros(count + 1, np.int64)
-        _names.number(prefix.encode("ascii"), first, text, ends)
-        return cls(text, ends)
+        return _Numbered(prefix.encode("ascii"), range(first, first + count))
 
     @classmethod
     def joined(cls, parts: Sequence[Names]) -> Names:
@@ -51,10 +56,14 @@ class Names(Sequence[str]):
     def __getitem__(self, k: int | slice) -> str | Names:
         chosen = range(len(self))[k]
         if isinstance(chosen, int):
-            return self.text[self.ends[chosen] : self.ends[chosen + 1]].tobytes().decode(errors="surrogatepass")
-        if chosen.step == 1 and chosen:
-            return Names(self.text, self.ends[chosen.start : chosen.stop + 1])
-        return self.take(np.array(chosen, np.int64))
+            return self._name(chosen).decode(errors="surrogatepass")
+        return self._run(chosen) if chosen.step == 1 and chosen else self.take(np.array(chosen, np.int64))
+
+    def _name(self, k: int) -> bytes:
+        return self.text[self.ends[k] : self.ends[k + 1]].tobytes()
+
+    def _run(self, run: range) -> Names:
+        return Names(self.text, self.ends[run.start : run.stop + 1])
 
     def __iter__(self) -> Iterator[str]:
         text, ends = self.used_text().tobytes(), (self.ends - self.ends[0]).tolist()
@@ -70,6 +79,14 @@ class Names(Sequence[str]):
         _names.gather(self.text, self.ends, which, text)
         return Names(text, ends)
 
+    def compacted(self) -> Names:
+        """The same names, taking no memory if they count up after one prefix, as most programs write them."""
+        first = self[:1].used_text().tobytes()
+        prefix = first.rstrip(b"0123456789")
+        start = int(first[len(prefix) :][:18] or 0)
+        counts_up = first and _names.count_up(self.text, self.ends, len(prefix), start)
+        return _Numbered(prefix, range(start, start + len(self))) if counts_up else self
+
     def look_up(self, table: NameTable, add: bool = False) -> Ints:
         """Each name's number in the table, or -1. With `add`, new names join it."""
         out = np.empty(len(self), np.int64)
@@ -83,6 +100,39 @@ class Names(Sequence[str]):
         where = np.full(len(table), -1)
         where[found[found >= 0]] = np.flatnonzero(found >= 0)
         return where[numbers]
+
+
+class _Numbered(Names):
+    """A prefix and each number of a range. The text is written out only for those who ask for it."""
+
+    def __init__(self, prefix: bytes, numbers: range) -> None:
+        self._prefix, self._numbers = prefix, numbers
+
+    @cached
+    def _written(self) -> Names:
+        return self.take(np.arange(len(self)))
+
+    @property
+    def text(self) -> Bytes:
+        return self._written.text
+
+    @property
+    def ends(self) -> Ints:
+        return self._written.ends
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def _name(self, k: int) -> bytes:
+        return b"%s%d" % (self._prefix, self._numbers[k])
+
+    def _run(self, run: range) -> Names:
+        return _Numbered(self._prefix, self._numbers[run.start : run.stop])
+
+    def take(self, which: Ints) -> Names:
+        text = np.empty(1 + which.size * (len(self._prefix) + len(str(self._numbers.stop))), np.uint8)
+        _names.number(self._prefix, which + self._numbers.start, text, ends := np.zeros(which.size + 1, np.int64))
+        return Names(text, ends)
 
 
 class Values(Mapping[str, float]):
@@ -128,8 +178,9 @@ class Values(Mapping[str, float]):
         return vector, np.flatnonzero(where < 0)
 
     def to_json(self) -> str:
-        out = np.empty(1 + self.names.used_text().size + 32 * len(self), np.uint8)
-        size = _names.json_members(self.names.text, self.names.ends, np.ascontiguousarray(self.vector), out)
+        sparse = self.sparse()
+        out = np.empty(1 + sparse.names.text.size + 32 * sparse.vector.size, np.uint8)
+        size = _names.json_members(sparse.names.text, sparse.names.ends, sparse.vector, out)
         return json.dumps(self._by_name) if size < 0 else "{" + str(out[:size].data, "ascii") + "}"
 
 

@@ -6,7 +6,6 @@ it, in the same order, and all get the same result, so they all take the same br
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable
 from functools import reduce
@@ -15,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._barrier import Barrier
+from ._threads import Barrier
 
 T = TypeVar("T")
 Vector = TypeVar("Vector", bound=NDArray[Any])
@@ -105,16 +104,3 @@ def run_on_threads(size: int, work: Callable[[Team], T]) -> list[T]:
     if failures:
         raise failures[0]
     return [results[rank] for rank in range(size)]
-
-
-def usable_cores() -> int:
-    """The cores that this job may use: its affinity mask, within its control group's quota and Slurm's grant."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    try:
-        with open("/sys/fs/cgroup/cpu.max", encoding="ascii") as file:
-            quota, period = file.read().split()
-        cores = min(cores, -(-int(quota) // int(period)))
-    except (OSError, ValueError):
-        pass  # no control group, or no quota
-    granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
-    return max(1, min(cores, int(granted)) if granted.isdecimal() else cores)

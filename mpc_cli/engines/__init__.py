@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Sparse
 from ..options import Options
 from ..reduction.problem import Measure, Problem
 
@@ -19,7 +19,7 @@ from ..reduction.problem import Measure, Problem
 class Proposal(NamedTuple):
     """A point, multipliers, both, or neither, which just lets the driver look at the clock. It gives up its arrays."""
 
-    x: Floats | None = None
+    x: Floats | Sparse | None = None
     y: Floats | None = None
     farkas: bool = False  # y is meant to prove that there is no feasible point
 

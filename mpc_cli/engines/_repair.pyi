@@ -1,4 +1,5 @@
-from ..core.arrays import Floats, Ints
+from ..core._threads import Kernel
+from ..core.arrays import Floats, Singles
 from ..core.matrix import Matrix
 
 def grow(matrix: Matrix, upper: Floats, rate: Floats, x: Floats, surplus: Floats) -> None:
@@ -18,11 +19,13 @@ def shrink(matrix: Matrix, rate: Floats, x: Floats, room: Floats) -> None:
 def fill(matrix: Matrix, cost: Floats, upper: Floats, wanted: Floats, x: Floats, room: Floats) -> None:
     """Raise each column in use as far as room allows; one that does not gain, only until no room is above `wanted`."""
 
-def lower_multipliers(
-    matrix: Matrix, columns: Ints, cost: Floats, upper: Floats, low: Floats, high: Floats, y: Floats
-) -> float:
-    """Cure each column's negative reduced cost in the cheapest of three ways.
+class LowerMultipliers(Kernel):
+    """Cure the reduced cost of each column with a negative score, in the cheapest of three ways.
 
     They are to shrink its covering rows' multipliers, to lower one packing row's, and to pay at its upper bound.
-    Returns the sum of those payments, which is not positive.
     """
+
+    paid: float  # the sum of those payments, which is not positive
+    def __init__(
+        self, *, matrix: Matrix, score: Singles, cost: Floats, upper: Floats, low: Floats, high: Floats, y: Floats
+    ) -> None: ...

@@ -3,7 +3,8 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, add_column, entry, greater, lesser
+from mpc_cli.core._matrix cimport Columns, Csc, add_column, entry, greater, lesser, prefetch
+from mpc_cli.core._threads cimport Kernel
 
 
 def grow(Columns matrix, const double[:] upper, const double[::1] rate, double[::1] x, double[::1] surplus):
@@ -40,7 +41,7 @@ def buy(Columns matrix, const double[:] upper, const double[::1] value, const do
                 add_column(&A, j, step, &surplus[0])
 
 
-def trim(Columns matrix, const double[:] cost, const double[::1] crowded, double[::1] x, double[::1] surplus):
+def trim(Columns matrix, const double[:] cost, const double[:] crowded, double[::1] x, double[::1] surplus):
     cdef Csc A = matrix.csc
     cdef Py_ssize_t j
     cdef int64_t q
@@ -92,32 +93,47 @@ def fill(Columns matrix, const double[:] cost, const double[:] upper, const doub
                 add_column(&A, j, -step, &room[0])
 
 
-def lower_multipliers(Columns matrix, const int64_t[::1] columns, const double[:] cost, const double[:] upper,
-                      const double[::1] low, const double[::1] high, double[::1] y):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t k, j, i, cheapest
-    cdef int64_t q
-    cdef double a, reward, charge, worth, by_packing, by_covering, paid = 0
-    with nogil:
-        for k in range(columns.shape[0]):
-            j = columns[k]
-            reward, charge, worth, by_packing, cheapest = 0, cost[j], 0, INFINITY, -1
-            for q in range(A.start[j], A.start[j + 1]):
-                i, a = A.row[q], entry(&A, q)
-                reward += a * greater(y[i], 0)
-                charge -= a * lesser(y[i], 0)
-                worth += greater(y[i], 0) * greater(low[i], 0)
-                if high[i] < by_packing * a:
-                    by_packing, cheapest = high[i] / a, q
-            if reward <= charge:
-                continue
-            # What each remedy takes from the bound, for each unit of reduced cost that it makes up.
-            by_covering = worth / reward if charge >= 0 else INFINITY
-            if upper[j] < 0.999 * lesser(by_covering, by_packing) or (charge < 0 and cheapest < 0):
-                paid += (charge - reward) * upper[j]
-            elif by_covering <= 1.001 * by_packing:
-                for q in range(A.start[j], A.start[j + 1]):
-                    y[A.row[q]] = lesser(y[A.row[q]], greater(y[A.row[q]], 0) * (charge / reward))
-            else:
-                y[A.row[cheapest]] -= (reward - charge) / entry(&A, cheapest)
-    return paid
+cdef class LowerMultipliers(Kernel):
+    cdef public Columns matrix
+    cdef public const float[::1] score
+    cdef public const double[:] cost, upper, low, high
+    cdef public double[::1] y
+    cdef readonly double paid
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.matrix.csc
+        cdef Py_ssize_t[1024] underpriced
+        cdef Py_ssize_t first, j, k, count
+        for first in range(0, A.columns, 1024):
+            count = 0
+            for j in range(first, min(first + 1024, A.columns)):  # listed with no branch, which would be unpredictable
+                underpriced[count] = j
+                count += self.score[j] < 0
+            for k in range(count):
+                prefetch(&A.row[A.start[underpriced[min(k + 4, count - 1)]]])
+                self.paid += cure(self, &A, underpriced[k])
+
+
+cdef inline double cure(LowerMultipliers s, const Csc* A, Py_ssize_t j) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef int64_t q, cheapest = -1
+    cdef double a, reward = 0, charge = s.cost[j], worth = 0, by_packing = INFINITY, by_covering
+    for q in range(A.start[j], A.start[j + 1]):
+        i, a = A.row[q], entry(A, q)
+        reward += a * greater(s.y[i], 0)
+        charge -= a * lesser(s.y[i], 0)
+        worth += greater(s.y[i], 0) * greater(s.low[i], 0)
+        if s.high[i] < by_packing * a:
+            by_packing, cheapest = s.high[i] / a, q
+    if reward <= charge:
+        return 0
+    # What each remedy takes from the bound, for each unit of reduced cost that it makes up.
+    by_covering = worth / reward if charge >= 0 else INFINITY
+    if s.upper[j] < 0.999 * lesser(by_covering, by_packing) or (charge < 0 and cheapest < 0):
+        return (charge - reward) * s.upper[j]
+    if by_covering <= 1.001 * by_packing:
+        for q in range(A.start[j], A.start[j + 1]):
+            s.y[A.row[q]] = lesser(s.y[A.row[q]], greater(s.y[A.row[q]], 0) * (charge / reward))
+    else:
+        s.y[A.row[cheapest]] -= (reward - charge) / entry(A, cheapest)
+    return 0

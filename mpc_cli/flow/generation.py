@@ -83,10 +83,8 @@ class _Generation:
             if proposal.y is not None and not proposal.farkas:
                 self.y, bound = proposal.y, master.bound(proposal.y)
             if proposal.x is not None and not (measure := master.measure(proposal.x)).shortfall:
-                self.x, error = (
-                    proposal.x,
-                    max(abs(measure.value - bound) / max(measure.value, 1e-300), measure.overload),
-                )
+                self.x = np.asarray(proposal.x)
+                error = max(abs(measure.value - bound) / max(measure.value, 1e-300), measure.overload)
             if error <= wanted or (proposal.x is not None and task.tally.passes > PASSES * 1.1 ** min(self.rounds, 60)):
                 return
             yield FlowProposal()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Bytes, Floats, Ints, Rows, constant
+from ..core.arrays import Bytes, Floats, Ints, Rows, compact, constant
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..errors import quote
@@ -80,9 +80,10 @@ class Assembly:
         matrix, cost = self._matrix(run_column, kept), self._cost()
         row_lower, row_upper, offset = self._row_limits()
         lower, upper, remarks = self._bounds(self._marked(run_column))
+        rows, columns = self._rows.take(kept).compacted(), self._columns.compacted()
         return Model(
-            matrix, cost, offset, maximize, row_lower[kept], row_upper[kept], lower, upper,
-            self._rows.take(kept), self._columns, self.source.name, self.source.notices(), remarks,
+            matrix, cost, offset, maximize, compact(row_lower[kept]), compact(row_upper[kept]), lower, upper,
+            rows, columns, self.source.name, self.source.notices(), remarks,
         )  # fmt: skip
 
     def _column_names(self) -> Names:

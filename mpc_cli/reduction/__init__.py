@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, constant, dot, is_constant, pick, support
+from ..core.arrays import Floats, Ints, Sparse, constant, dot, is_constant, pick, support
 from ..core.team import ALONE, Team
 from ..errors import UnsupportedError
 from ..model import Model
@@ -62,9 +62,11 @@ class Reduction:
         )
         s, none = self._stretching, np.zeros(A.m, bool)
         entries = 2 * form.entries if self._keep_shape else form.entries  # so that no row becomes a bound
-        steps.run(entries, s.stretch > 0 if s and not s.packs else none, s.stretch > 0 if s and s.packs else none)
+        most = steps.run(
+            entries, s.stretch > 0 if s and not s.packs else none, s.stretch > 0 if s and s.packs else none
+        )
         if s:
-            s.raise_floor(-steps.high if s.packs else steps.wanted - steps.most)
+            s.raise_floor(-steps.high if s.packs else steps.wanted - most)
 
     def _choose_level(self) -> tuple[Floats, Floats]:
         """Settle what stretches. Returns the rows' limits at level 0."""
@@ -118,8 +120,8 @@ class Reduction:
             live &= self.team.sum(A.sign_counts[0]) > 0
         else:
             live &= self.form.entries > 0
-        self._rows = rows = np.flatnonzero(live | self._keep_shape)
-        A = A if rows.size == A.m else A.rows(rows)
+        self._rows = rows = slice(None) if self._keep_shape or live.all() else np.flatnonzero(live)
+        A = A if isinstance(rows, slice) else A.rows(rows)
         level = None
         if s:
             stretch = s.stretch[rows]
@@ -128,7 +130,8 @@ class Reduction:
                 np.flatnonzero(stretch), stretch[stretch > 0], s.packs, min(lowest, s.highest.value), s.highest.value
             )
         cost = constant(0, A.n) if self.ray is not None else pick(steps.cost, self._columns)
-        return Problem(A, cost, pick(steps.upper, self._columns), steps.low[rows], steps.high[rows], level, self.team)
+        low, high = pick(steps.low, rows), pick(steps.high, rows)
+        return Problem(A, cost, pick(steps.upper, self._columns), low, high, level, self.team)
 
     def objective(self) -> tuple[float, float, float]:
         """(offset, weight, terms): minimised, the model's objective is offset + weight * the problem's value.
@@ -150,14 +153,14 @@ class Reduction:
         terms = self.team.total(float(np.abs(products[steps.gone[used]]).sum())) + abs(model.offset)
         return offset, abs(t.cost) if t else 1.0, terms
 
-    def terms(self, x: Floats, value: float) -> float:
+    def terms(self, x: Floats | Sparse, value: float) -> float:
         """The rest of those terms."""
         problem, shift = self.problem, self._steps.shift
         if problem.level:
             return abs(value * self.form.level.cost) if self.form.level and self.goal == "objective" else abs(value)
         if not self._steps.shifted and not all(problem.cost_signs):
             return abs(value)
-        return self.team.total(dot(np.abs(problem.cost), np.abs(x + shift[self._columns])))
+        return self.team.total(dot(np.abs(problem.cost), np.abs(np.asarray(x) + shift[self._columns])))
 
     def carry_over(self, x: Floats | None, y: Floats | None) -> tuple[Floats | None, Floats | None]:
         """The nearest that the problem has to a point and multipliers of the model."""
@@ -171,7 +174,7 @@ class Reduction:
 
     # And back
 
-    def point(self, x: Floats, value: float) -> Floats:
+    def point(self, x: Floats | Sparse, value: float) -> Floats:
         """The model's point for the problem's, whose level, if it has one, is `value`."""
         steps, s = self._steps, self._stretching
         core = np.zeros(steps.A.n)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, Rows, is_constant, pick, support
+from ..core.arrays import Flags, Floats, Ints, Rows, compact, constant, is_constant, pick, support
 from ..core.matrix import Matrix
 from ..core.team import Team
 
@@ -39,27 +39,30 @@ class Presolve:
     """For min cost.x with low <= A @ x <= high, lower <= x <= upper and A >= 0. Afterwards x = shift + x'.
 
     The limits of the rows marked as stretching move with a level, so nothing may be concluded from them.
+    `low` and `high` are changed in place.
     """
 
     def __init__(
         self, A: Matrix, cost: Floats, lower: Floats, upper: Floats, low: Floats, high: Floats, team: Team
     ) -> None:
         self.A, self.cost, self.team = A, cost, team
-        self.shift, self.upper, self.low, self.high = lower, upper, low.copy(), high.copy()
+        self.shift, self.upper, self.low, self.high = lower, upper, low, high
         self.raised = self.capped = NO_ENTRIES
         self.givers, self.giver_upper = np.empty(0, np.int64), np.empty(0)  # columns that cover at no cost
         self.wanted = self.low  # the covering limits before those columns helped
 
-    def run(self, entries: Rows, low_stretches: Flags, high_stretches: Flags) -> None:
-        """`entries` counts each row's entries."""
+    def run(self, entries: Rows, low_stretches: Flags, high_stretches: Flags) -> Floats:
+        """`entries` counts each row's entries. Returns the most activity that each row can have."""
         self._raise_lower_bounds((entries == 1) & (self.low > -np.inf) & ~low_stretches)
         self._shift(low_stretches, high_stretches)
         self._cap(((entries == 1) | (self.high == 0)) & (self.high < np.inf) & ~high_stretches)
-        self._compare_with_most(entries, low_stretches, high_stretches)
+        most = self._compare_with_most(entries, low_stretches, high_stretches)
         self._fix_dominated(low_stretches)
+        self.low, self.high, self.wanted = compact(self.low), compact(self.high), compact(self.wanted)
+        return most
 
     def _entries_in(self, rows: Flags) -> Entries:
-        columns = np.flatnonzero(self.A.dots(rows.astype(np.float64)))
+        columns = np.flatnonzero(self.A.touching(rows))
         row, column, value = self.A.columns(columns).entries()
         return Entries(row[rows[row]], columns[column[rows[row]]], value[rows[row]])
 
@@ -80,7 +83,7 @@ class Presolve:
 
     def _shift(self, low_stretches: Flags, high_stretches: Flags) -> None:
         """Move the lower bounds to 0. Covering limits that are then met go; a packing limit below 0 cannot be met."""
-        self.noise = np.zeros(self.A.m)
+        self.noise = constant(0, self.A.m)
         self.shifted = self.team.any(support(self.shift).size)
         if self.shifted:
             resting, terms = map(self.team.sum, self.A.times_with_terms(self.shift))
@@ -102,29 +105,24 @@ class Presolve:
             )
             self.high[rows] = np.inf
 
-    def _compare_with_most(self, entries: Rows, low_stretches: Flags, high_stretches: Flags) -> None:
+    def _compare_with_most(self, entries: Rows, low_stretches: Flags, high_stretches: Flags) -> Floats:
         """With all columns at their upper bounds, a packing row that holds is idle, and a covering row must hold."""
         if self.team.any(self.upper.size and self.upper[: 1 if is_constant(self.upper) else None].min() < np.inf):
-            self.most = self.team.sum(self.A.times(self.upper))
+            most = self.team.sum(self.A.times(self.upper))
         else:
-            self.most = np.where(entries > 0, np.inf, 0)
-        self.high[(self.most <= self.high) & ~high_stretches] = np.inf
-        short = np.flatnonzero((self.most < self.low) & ~low_stretches)
-        for i in short[self.low[short] - self.most[short] > self.noise[short] + ROUNDING * self.most[short]]:
+            most = np.where(entries > 0, np.inf, 0)
+        self.high[(most <= self.high) & ~high_stretches] = np.inf
+        short = np.flatnonzero((most < self.low) & ~low_stretches)
+        for i in short[self.low[short] - most[short] > self.noise[short] + ROUNDING * most[short]]:
             raise Contradiction(int(i), 1)
-        self.low[short] = np.where(self.most[short] > 0, self.most[short], -np.inf)
-
-    def _touch(self, rows: Flags) -> Flags:
-        """The columns with an entry in one of these rows."""
-        if rows.all() or not rows.any():
-            return self.A.lengths() > 0 if rows.any() else np.zeros(self.A.n, bool)
-        return self.A.dots(rows.astype(np.float64)) > 0
+        self.low[short] = np.where(most[short] > 0, most[short], -np.inf)
+        return most
 
     def _fix_dominated(self, low_stretches: Flags) -> None:
         """A column that never packs and costs nothing is set high; one that never covers and gains nothing, to 0."""
         givers = self.cost <= 0
         if givers.any():
-            givers &= ~self._touch(self.high < np.inf) & (self.upper > 0)
+            givers &= ~self.A.touching(self.high < np.inf) & (self.upper > 0)
         self.givers = np.flatnonzero(givers)
         self.giver_upper, self.wanted = self.upper[self.givers], self.low
         if self.team.any(self.givers.size):
@@ -133,7 +131,7 @@ class Presolve:
             self.low[(self.low <= self.noise + ROUNDING * given) & ~low_stretches] = -np.inf
         useless = self.cost >= 0
         if useless.any():
-            useless &= ~self._touch(self.low > -np.inf)
+            useless &= ~self.A.touching(self.low > -np.inf)
         self.gone = givers | useless | (self.upper == 0)
 
     def place_givers(self, x: Floats, lacking: Floats) -> None:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, constant, dot, is_constant, pick
+from ..core.arrays import Flags, Floats, Ints, Sparse, compact, constant, dot, is_constant, pick
 from ..core.cached import cached
 from ..core.matrix import Matrix
 from ..core.team import ALONE, Team
+from . import _rows
 
 ROUNDING = 1e-10  # a tenth of what the verifier allows
 
@@ -82,19 +83,14 @@ class Problem:
     @cached
     def fixed_limits(self) -> tuple[Floats, Floats]:
         """The limits that do not stretch."""
-        return self.limits(math.inf)
+        low, high = self.limits(math.inf)
+        return compact(low), compact(high)
 
     @cached
     def fixed_kinds(self) -> tuple[bool, bool]:
         """Whether there is a fixed covering limit, and whether a fixed packing limit."""
         low, high = self.fixed_limits
         return bool(low.max(initial=-np.inf) > -np.inf), bool(high.min(initial=np.inf) < np.inf)
-
-    @cached
-    def _demands(self) -> Ints | slice:
-        """The rows with a fixed covering limit."""
-        has = self.fixed_limits[0] > 0
-        return slice(None) if has.all() else np.flatnonzero(has)
 
     def limits(self, t: float) -> tuple[Floats, Floats]:
         """low and high, at a given level."""
@@ -106,9 +102,8 @@ class Problem:
 
     def restricted(self, columns: Ints) -> Problem:
         """The same rows over some of the columns, which are copied together."""
-        cost, upper = (np.ascontiguousarray(pick(vector, columns)) for vector in (self.cost, self.upper))
-        part = replace(self, A=self.A.columns(columns), cost=cost, upper=upper)
-        for name in ("covers", "packs", "cost_signs", "capped", "fixed_limits", "fixed_kinds", "_demands"):
+        part = replace(self, A=self.A.columns(columns), cost=pick(self.cost, columns), upper=pick(self.upper, columns))
+        for name in ("covers", "packs", "cost_signs", "capped", "fixed_limits", "fixed_kinds"):
             vars(part)[name] = getattr(self, name)
         return part
 
@@ -137,13 +132,13 @@ class Problem:
 
     def excesses(self, activity: Floats) -> tuple[float, float]:
         """The largest relative excess over a fixed packing limit, and the largest shortfall of a fixed covering one."""
-        (low, high), (covers, packs) = self.fixed_limits, self.fixed_kinds
-        overload = float((activity / high).max()) - 1 if packs else 0
-        shortfall = 1 - float((activity[self._demands] / low[self._demands]).min()) if covers else 0
-        return max(overload, 0), max(shortfall, 0)
+        load, cover = _rows.extreme_ratios(activity, *self.fixed_limits)
+        return load - 1, 1 - cover
 
-    def measure(self, x: Floats) -> Measure:
+    def measure(self, x: Floats | Sparse) -> Measure:
         """A point with a value that is not finite, or is negative, gets an infinite shortfall."""
+        if isinstance(x, Sparse):
+            return self.restricted(x.where).measure(x.values)
         team = self.team
         if team.any(not (x.min(initial=0) >= 0 and x.max(initial=0) < np.inf)):
             return Measure(math.inf, math.inf, math.inf, math.inf)
@@ -156,18 +151,14 @@ class Problem:
             value, shortfall = self.level.highest, max(shortfall, 1 + over if over > ROUNDING else 0)
         return Measure(value, *(excess if excess > ROUNDING else 0.0 for excess in (overload, shortfall, overflow)))
 
-    def row_terms(self, y: Floats) -> Floats:
-        """y times the limit that its sign picks. A wrong sign gives -inf."""
-        return y * np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
+    def row_terms(self, y: Floats) -> tuple[float, float]:
+        """The sum of y times the limit that its sign picks, and of those terms' sizes. A wrong sign gives -inf."""
+        return _rows.sum_terms(y, self.low, self.high)
 
     def column_terms(self, y: Floats) -> float:
         """What the columns with a negative reduced cost take from the bound, at their upper bounds."""
-        demand = self.A.dots(y)
-        k = np.flatnonzero(demand > self.cost)
-        cost = self.cost[k]
-        reduced = cost - demand[k]
-        real = reduced < -ROUNDING * (np.abs(cost) + self.A.dot_terms(y, k))
-        return self.team.total(dot(reduced[real], self.upper[k[real]]))
+        k = np.flatnonzero(self.A.scores(self.cost, y) < -ROUNDING)
+        return self.team.total(dot(self.cost[k] - self.A.columns(k).dots(y), self.upper[k]) if k.size else 0.0)
 
     def level_weight(self, y: Floats) -> float:
         """How fast y's terms fall as the level rises."""
@@ -191,8 +182,9 @@ class Problem:
         """The lower bound that y proves on the value; inf if it proves that there is no feasible point."""
         if not np.isfinite(y).all():
             return -math.inf
-        rows, columns = self.row_terms(y), self.column_terms(y) if column_terms is None else column_terms
-        total, sizes = float(rows.sum()) + columns, float(np.abs(rows).sum()) - columns
+        rows, row_sizes = self.row_terms(y)
+        columns = self.column_terms(y) if column_terms is None else column_terms
+        total, sizes = rows + columns, row_sizes - columns
         if not math.isfinite(sizes):
             return -math.inf
         total -= 10 * ROUNDING * (sizes - abs(total))  # huge terms that cancel prove nothing

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, Rows, support
+from ..core.arrays import Flags, Floats, Ints, Rows, constant, support
 from ..core.team import Team
 from ..errors import UnsupportedError, counted, quote
 from ..model import Model
@@ -94,7 +94,8 @@ def recognise(model: Model, team: Team) -> Form:
     flipped = (minus > 0) | negative
     if flipped.any():
         low, high = np.where(flipped, -high, low), np.where(flipped, -low, high)
-    form = Form(np.where(flipped, -1.0, 1.0), low, high, (plus + minus).astype(np.int32), mixed, slacks, level)
+    sign = np.where(flipped, -1.0, 1.0) if flipped.any() else constant(1, flipped.size)
+    form = Form(sign, low, high, (plus + minus).astype(np.int32), mixed, slacks, level)
     _refuse_rest(model, team, form, np.flatnonzero((plus > 0) & (minus > 0) & limited))
     return form
 
@@ -105,7 +106,8 @@ def _free(model: Model) -> Ints:
 
 def _slacks(model: Model) -> Slacks:
     A, equation = model.matrix, model.row_lower == model.row_upper
-    column = np.flatnonzero((A.lengths() == 1) & (model.cost == 0)) if equation.any() else np.empty(0, np.int64)
+    possible = equation.any() and A.length_range[0] <= 1
+    column = np.flatnonzero((A.lengths() == 1) & (model.cost == 0)) if possible else np.empty(0, np.int64)
     column = column[equation[A.row[A.start[column]]]]
     return Slacks(column, A.row[A.start[column]], A.value[A.start[column]])
 

@@ -13,8 +13,9 @@ import numpy as np
 from .. import solver
 from ..answer import Answer, Status
 from ..core.arrays import Floats, constant
+from ..core.crew import usable_cores
 from ..core.names import Values
-from ..core.team import Team, run_on_threads, usable_cores
+from ..core.team import Team, run_on_threads
 from ..driver import Control, Progress
 from ..engines import Shaping
 from ..errors import InputError

@@ -1,4 +1,6 @@
-"""The kernels of newton and of repair, each against a plain NumPy twin."""
+"""The kernels of newton, of repair and of measuring, each against a plain NumPy twin."""
+
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,8 +8,9 @@ from numpy.testing import assert_allclose
 
 from mpc_cli.core.matrix import AVX2
 from mpc_cli.engines import _repair
-from mpc_cli.engines.newton import _sweep
+from mpc_cli.engines.newton import _rows, _sweep
 from mpc_cli.model import as_matrix
+from mpc_cli.reduction._rows import extreme_ratios, sum_terms
 
 from ..models import sparse
 
@@ -51,7 +54,10 @@ def test_sweep(case, avx2):
         (start.copy(), state.copy()),
         np.empty(6 * M + 40),
     )
-    _sweep.sweep(matrix, cost, upper, x, ours, np.arange(N, dtype=np.int32), np.arange(4), 8, scratch if avx2 else None)
+    sweep = _sweep.Sweep(matrix=matrix, cost=cost, upper=upper, x=x, state=ours, scratch=scratch, avx2=avx2)
+    sweep.active, sweep.count, sweep.order, sweep.block = np.arange(N, dtype=np.int32), N, np.arange(4), 8
+    sweep()
+    assert set(np.flatnonzero(x != start)) <= set(sweep.active[: sweep.count])
     sweep_twin(A, cost, upper, twin_x, twin)
     assert_allclose(x, twin_x, atol=1e-9)
     assert_allclose(ours, twin, atol=1e-9)
@@ -61,19 +67,35 @@ def test_sweep(case, avx2):
 def test_row_steps(rng):
     activity, y, rho, share = rng.uniform(0, 2, M), -rng.random(M), rng.uniform(1, 2, M), rng.choice([1, 0.5], M)
     state, shift, (new_y, same), stretch = np.empty((M, 4)), np.empty(M), np.empty((2, M)), rng.uniform(1, 2, M)
-    _sweep.load(state, activity, y, rho, np.full(M, -np.inf), np.ones(M), share, shift)
-    level = _sweep.step_level(state, np.arange(M), stretch, share, True, -9, 9)
-    _sweep.adopt_prices(state, shift)
-    worth = _sweep.unload(state, shift, share, np.ones(M, bool), new_y, same)
+    rows = {"state": state, "shift": shift, "share": share, "marked": np.ones(M, bool)}
+    _rows.Load(**rows, activity=activity, y=y, rho=rho, low=np.full(M, -np.inf), high=np.ones(M))()
+    level = _rows.StepLevel(**rows, stretching=np.arange(M), stretch=stretch, packs=True, least=-9, most=9)().step
+    _rows.AdoptPrices(**rows)()
+    worth = _rows.Unload(**rows, y=new_y, activity=same)().worth
     residual = 1 + level * stretch - activity
     assert_allclose([new_y, same], [np.minimum(y + rho * residual, 0), activity], atol=1e-12)
     assert stretch @ new_y == pytest.approx(-1, abs=0.03) and worth == pytest.approx(new_y @ residual)
 
 
-def test_score(rng):
-    cost, demand, terms, out = rng.normal(size=N), rng.normal(size=N), rng.random(N), np.empty(N, np.float32)
-    _sweep.score(cost, demand, terms, out)
-    assert_allclose(out, (cost - demand) / (abs(cost) + terms), rtol=1e-6)
+def test_shards_merge_their_changes(rng):
+    common, share, start = np.array([1, 4, 9]), rng.random(M), rng.normal(size=(M, 4))
+    states, changes = start + rng.normal(size=(2, M, 4)), np.empty((2, 3))
+    for state, change in zip(states, changes, strict=True):
+        _rows.Note(state=state, common=common, base=start[common, 0], out=change)()
+    expected, agreed = states[0].copy(), start[common, 0]
+    expected[common, 0] = (start[:, 0] + share * (states - start)[..., 0].sum(0))[common]
+    _rows.Merge(state=states[0], share=share, common=common, changes=changes, agreed=agreed)()
+    assert_allclose(states[0], expected)
+    assert_allclose(agreed, expected[common, 0])
+
+
+def test_measures_of_rows(rng):
+    low, high = rng.choice([-np.inf, 1, 2], M), rng.choice([np.inf, 2, 3], M)
+    activity, y = rng.uniform(0, 4, M), rng.random(M) * (low > 0) - rng.random(M) * (high < np.inf)
+    terms = y * np.select([y > 0, y < 0], [low, high])
+    assert_allclose(sum_terms(y, low, high), (terms.sum(), abs(terms).sum()))
+    assert sum_terms(np.ones(M), np.full(M, -np.inf), high)[0] == -np.inf
+    assert_allclose(extreme_ratios(activity, low, high), (max(1, *activity / high), min(1, *(activity / low)[low > 0])))
 
 
 @pytest.mark.parametrize("name", ["grow", "buy", "trim", "shrink", "fill"])
@@ -101,11 +123,12 @@ def test_greedy_repairs(case, name):
 def test_lowering_multipliers(case):
     rng, A, matrix, cost, upper, _ = case
     y, high = rng.uniform(0, 2, M), np.full(M, np.inf)
-    _repair.lower_multipliers(matrix, np.arange(N), abs(cost), np.full(N, np.inf), np.ones(M), high, ours := y.copy())
+    lower = partial(_repair.LowerMultipliers, matrix=matrix, score=np.full(N, -1, np.float32), low=np.ones(M))
+    lower(cost=abs(cost), upper=np.full(N, np.inf), high=high, y=(ours := y.copy()))()
     for a, limit in zip(A.T, abs(cost), strict=True):
         y = np.where(a > 0, y * limit / max(a @ y, limit), y)
     assert_allclose(ours, y)
     before = rng.normal(size=M)
-    paid = _repair.lower_multipliers(matrix, np.arange(N), cost, upper, np.ones(M), np.full(M, 2.0), y := before.copy())
+    paid = lower(cost=cost, upper=upper, high=np.full(M, 2.0), y=(y := before.copy()))().paid
     reduced = cost - A.T @ y
     assert (y <= before).all() and paid - 1e-9 <= reduced[reduced < -1e-9] @ upper[reduced < -1e-9]

@@ -16,9 +16,9 @@ import numpy as np
 
 from ...core.arrays import Ints, support
 from .. import Proposal, Task
-from .certify import Certifier
+from .certify import Certifier, Report
 from .lagrangian import Lagrangian
-from .pricing import scores, working_set
+from .pricing import working_set
 from .start import first_iterate, symmetric_guess
 from .stiffness import Stiffness
 
@@ -54,38 +54,40 @@ class Newton:
     def rounds(self, patience: int) -> Iterator[Proposal]:
         """Until so many rounds in a row have brought no progress."""
         lagrangian, stiffness, certifier = self.lagrangian, self.stiffness, self.certifier
-        score = scores(self.problem, lagrangian.y)
+        self.score = self.problem.A.scores(self.problem.cost, lagrangian.y)
         self.task.tally.passes += 3
         while self.idle < patience and np.isfinite(lagrangian.y.sum()):
-            self._choose_columns(score)
-            before = lagrangian.y
+            chosen, before = self._choose_columns(), lagrangian.y
             lagrangian.stiffen(stiffness.update(lagrangian.y, lagrangian.activity, certifier.likely_level()))
             for _ in range(UPDATES):
                 yield from self._minimise()
                 lagrangian.adopt_prices()
             lagrangian.settle()
-            score = scores(self.problem, lagrangian.y)
-            report = certifier.examine(self.chosen, np.flatnonzero(score < 0))
-            self._learn(report.error, report.needed)
+            report, self.score = certifier.examine(chosen)
+            self._learn(chosen, report)
+            lagrangian.release()
             yield certifier.proposal(report)
             stiffness.balance(report.primal_error, report.dual_error)
             if report.suspect and self.idle:
                 yield certifier.contradiction(lagrangian.y - before)
+            del chosen, report  # before the next round's are made
 
-    def _choose_columns(self, score: np.ndarray) -> None:
+    def _choose_columns(self) -> Ints:
         """Those in use, those that covering needs, and about as many more as there are rows with a price."""
         problem, lagrangian, used = self.problem, self.lagrangian, self.used
         rows = 2 * problem.A.m if self.cold else int(np.count_nonzero(lagrangian.y))
         room = max(rows // problem.team.size, used.size, 200)
-        chosen = working_set(score, np.concatenate([used, self.needed]), room, 1 if self.cold else NEAR)
+        chosen = working_set(self.score, (used, self.needed), room, 1 if self.cold else NEAR)
         in_use, x = np.zeros(problem.A.n, bool), np.zeros(chosen.size)
         in_use[used] = True
         x[np.flatnonzero(in_use[chosen])] = self.values[np.argsort(used)] if used.size <= SHUFFLED else self.values
         if chosen.size <= SHUFFLED:
             lagrangian.shuffle(order := np.arange(chosen.size))
             chosen, x = chosen[order], x[order]
-        self.chosen, self.cold = chosen, False
+        del self.score, self.used, self.values, used, in_use  # the round renews them
         lagrangian.take(problem.restricted(chosen), x)
+        self.cold = False
+        return chosen
 
     def _minimise(self) -> Iterator[Proposal]:
         """Sweep with the multipliers fixed."""
@@ -95,11 +97,11 @@ class Newton:
             if self.problem.nonzeros * self.sweeps > STINT:
                 yield Proposal()
 
-    def _learn(self, error: float, needed: Ints) -> None:
+    def _learn(self, chosen: Ints, report: Report) -> None:
         """Note the round's result and its work. If the error has stopped falling, the sweeps were too few."""
-        lagrangian, problem = self.lagrangian, self.problem
+        lagrangian, problem, error = self.lagrangian, self.problem, report.error
         used = support(lagrangian.x)
-        self.used, self.values, self.needed = self.chosen[used], lagrangian.x[used], needed
+        self.used, self.values, self.needed = chosen[used], lagrangian.x[used], report.needed
         work, lagrangian.work = lagrangian.work + 2 * lagrangian.part.A.nonzeros, 0
         self.task.tally.passes += 1 + problem.team.total(work) / problem.nonzeros
         self.least_error, self.idle = (

@@ -1,19 +1,17 @@
-"""The inner loops of the augmented Lagrangian. lagrangian.py explains the state of a row."""
+"""The augmented Lagrangian's loop over columns. lagrangian.py explains the state of a row."""
 
 from libc.math cimport copysign, fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, greater, lesser
+from mpc_cli.core._matrix cimport Columns, Csc, entry, greater, lesser
+from mpc_cli.core._threads cimport Kernel
+from mpc_cli.engines.newton._rows cimport Row, lack
 
 cdef extern from "sweep.h" nogil:
-    ctypedef struct Row "mpc_row":  # half a cache line
-        double s, rho, low, high
-    int64_t mpc_sweep_avx2(Csc, const double*, const double*, double*, Row*, int32_t*, int64_t, void*)
-
-
-cdef inline double lack(const Row* row, double s) noexcept nogil:
-    """How far s is below the row's range; negative if it is above. The row's price is rho times this."""
-    return clip(s, row.low, row.high) - s
+    ctypedef struct Strided "mpc_strided":
+        const double* at
+        int64_t step
+    int64_t mpc_sweep_avx2(Csc, Strided, Strided, double*, Row*, int32_t*, int64_t, void*)
 
 
 cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upper, double* x,
@@ -63,103 +61,33 @@ def shuffle(int64_t[::1] items, uint64_t[::1] random):
             items[k], items[other] = items[other], items[k]
 
 
-def sweep(Columns matrix, const double[::1] cost, const double[::1] upper, double[::1] x,
-          double[:, ::1] state, int32_t[::1] active, const int64_t[::1] order, Py_ssize_t block, double[::1] scratch):
-    cdef Csc A = matrix.csc
-    cdef Row* rows = <Row*>&state[0, 0]
-    cdef Py_ssize_t b, k, j, first, stop, kept = 0
-    cdef bint avx2 = scratch is not None
-    with nogil:
-        for b in range(order.shape[0]):
-            first, stop = order[b] * block, min((order[b] + 1) * block, active.shape[0])
-            if avx2:
-                first += mpc_sweep_avx2(A, &cost[0], &upper[0], &x[0], rows, &active[first], stop - first, &scratch[0])
+cdef class Sweep(Kernel):
+    cdef public Columns matrix
+    cdef public const double[:] cost, upper
+    cdef public double[::1] x, scratch
+    cdef public double[:, ::1] state
+    cdef public int32_t[::1] active
+    cdef public const int64_t[::1] order
+    cdef public Py_ssize_t count, block
+    cdef public bint avx2
+
+    cdef void run(self) noexcept nogil:
+        if self.count == 0:
+            return
+        cdef Csc A = self.matrix.csc
+        cdef Row* rows = <Row*>&self.state[0, 0]
+        cdef int32_t* active = &self.active[0]
+        cdef Strided cost = Strided(&self.cost[0], self.cost.strides[0] // 8)
+        cdef Strided upper = Strided(&self.upper[0], self.upper.strides[0] // 8)
+        cdef Py_ssize_t b, k, j, first, stop, kept = 0
+        for b in range(self.order.shape[0]):
+            first, stop = self.order[b] * self.block, min((self.order[b] + 1) * self.block, self.count)
+            if self.avx2:
+                first += mpc_sweep_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first, &self.scratch[0])
             for k in range(first, stop):
                 j = active[k]
-                active[k] = j if step_column(&A, j, cost[j], upper[j], &x[j], rows) else -1
-        for k in range(active.shape[0]):
+                active[k] = j if step_column(&A, j, self.cost[j], self.upper[j], &self.x[j], rows) else -1
+        for k in range(self.count):
             active[kept] = active[k]
             kept += active[k] >= 0
-    return kept
-
-
-def score(const double[:] cost, const double[::1] demand, const double[::1] terms, float[::1] out):
-    cdef Py_ssize_t j
-    with nogil:
-        for j in range(cost.shape[0]):
-            out[j] = <float>((cost[j] - demand[j]) / (fabs(cost[j]) + terms[j] + 1e-300))
-
-
-def load(double[:, ::1] state, const double[::1] activity, const double[::1] y, const double[::1] rho,
-         const double[::1] low, const double[::1] high, const double[:] share, double[::1] shift):
-    cdef Py_ssize_t i
-    cdef Row* rows = <Row*>&state[0, 0]
-    with nogil:
-        for i in range(state.shape[0]):
-            shift[i] = share[i] * y[i] / rho[i]
-            rows[i] = Row(share[i] * activity[i] - shift[i], rho[i] / share[i], share[i] * low[i], share[i] * high[i])
-
-
-def unload(const double[:, ::1] state, const double[::1] shift, const double[:] share, const uint8_t[:] mine,
-           double[::1] y, double[::1] activity):
-    cdef Py_ssize_t i
-    cdef const Row* rows = <Row*>&state[0, 0]
-    cdef double own, limit, worth = 0
-    with nogil:
-        for i in range(state.shape[0]):
-            own = greater(rows[i].s + shift[i], 0)
-            limit = clip(own - 1e30 * shift[i], rows[i].low, rows[i].high)  # the one that y's sign picks
-            y[i], activity[i] = mine[i] * rows[i].rho * shift[i], mine[i] * own / share[i]
-            worth += y[i] * (limit - own) / share[i]
-    return worth
-
-
-def own_changes(const double[:, ::1] state, const int64_t[::1] common, const double[::1] agreed, double[::1] change):
-    cdef Py_ssize_t k
-    with nogil:
-        for k in range(common.shape[0]):
-            change[k] = state[common[k], 0] - agreed[k]
-
-
-def merge(double[:, ::1] state, const int64_t[::1] common, double[::1] agreed, const double[:] share,
-          const double[::1] change):
-    cdef Py_ssize_t k
-    with nogil:
-        for k in range(common.shape[0]):
-            agreed[k] += share[common[k]] * change[k]
-            state[common[k], 0] = agreed[k]
-
-
-def adopt_prices(double[:, ::1] state, double[::1] shift):
-    cdef Py_ssize_t i
-    cdef Row* rows = <Row*>&state[0, 0]
-    cdef double gap
-    with nogil:
-        for i in range(state.shape[0]):
-            gap = lack(&rows[i], rows[i].s)
-            rows[i].s += shift[i] - gap
-            shift[i] = gap
-
-
-def step_level(double[:, ::1] state, const int64_t[::1] stretching, const double[::1] stretch, const double[:] share,
-               bint packs, double least, double most):
-    cdef Row* rows = <Row*>&state[0, 0]
-    cdef Row* row
-    cdef Py_ssize_t k
-    cdef double step = 0, last, slope, curve, b, excess
-    with nogil:
-        for _ in range(8):  # the slope is concave, so after one step Newton's method closes in from below
-            slope, curve = 1, 0
-            for k in range(stretching.shape[0]):
-                row, b = &rows[stretching[k]], stretch[k] * share[stretching[k]]
-                excess = greater((row.s - row.high if packs else row.low - row.s) - b * step, 0)
-                slope -= row.rho * stretch[k] * excess
-                curve += row.rho * stretch[k] * b * (excess > 0)
-            last, step = step, clip(step - slope / curve, least, most)
-            if fabs(slope) < 0.03 or step == last:
-                break
-        for k in range(stretching.shape[0]):
-            row, b = &rows[stretching[k]], stretch[k] * share[stretching[k]]
-            row.high += b * step if packs else 0
-            row.low -= 0 if packs else b * step
-    return step
+        self.count = kept

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, dot
+from ...core.arrays import Floats, Ints, Singles, Sparse, dot, support
 from ...reduction.problem import Problem
 from .. import Proposal, Task
-from ..repair import buy, repair_multipliers, repair_point
+from ..repair import MultiplierRepair, buy, repair_multipliers, repair_point
 from .lagrangian import Lagrangian
 from .stiffness import Stiffness
 
@@ -18,9 +18,10 @@ from .stiffness import Stiffness
 class Report(NamedTuple):
     """The repaired point, and the errors as shares of the value."""
 
-    columns: Ints
+    columns: Ints  # the working set
     values: Floats
-    needed: Ints  # the columns bought from outside the working set
+    needed: Ints  # the columns bought from outside it
+    bought: Floats
     suspect: bool  # the rows are far from met, or the bound has passed the point: perhaps they conflict
     error: float  # the gap to the best bound, or the violation
     primal_error: float  # the part that would go if the rows were met
@@ -38,17 +39,19 @@ class Certifier:
         self.proof: Floats | None = None  # of the bound
         self._told_proof: Floats | None = None
 
-    def examine(self, chosen: Ints, underpriced: Ints) -> Report:
-        """`chosen` is the working set, and `underpriced` are the columns with a negative reduced cost."""
+    def examine(self, chosen: Ints) -> tuple[Report, Singles]:
+        """`chosen` is the working set. Also returns every column's score."""
         problem, lagrangian, team = self._problem, self._lagrangian, self._problem.team
-        proof, paid = repair_multipliers(problem, lagrangian.y, lagrangian.level, underpriced)
+        part = self._rows_alone.restricted(chosen) if self._rows_alone else lagrangian.part
+        multipliers = MultiplierRepair(problem, lagrangian.y, lagrangian.level)
+        with multipliers.running():
+            x, activity = repair_point(part, lagrangian.x, lagrangian.level, self._exact, self._prices)
+            needed, bought, activity = self._buy_outside(part, chosen, activity)
+            violation = max(lagrangian.part.excesses(activity))
+        proof, paid = multipliers.result()
         proven = problem.bound(proof, paid)
         if proven > self.bound:
             self.bound, self.proof = proven, proof
-        part = self._rows_alone.restricted(chosen) if self._rows_alone else lagrangian.part
-        x, activity = repair_point(part, lagrangian.x, lagrangian.level, self._exact, self._prices)
-        needed, bought, activity = self._buy_outside(part, chosen, activity)
-        violation = max(lagrangian.part.excesses(activity))
 
         if problem.level:
             value, raw, size = problem.level_of(activity), lagrangian.level, self._stiffness.span
@@ -67,9 +70,7 @@ class Certifier:
         if self._rows_alone:
             error = 0 if proven > 1 else max(part.excesses(activity))
         suspect = violation > self._task.options.eps or self.bound > value
-        return Report(
-            np.concatenate([chosen, needed]), np.concatenate([x, bought]), needed, suspect, error, primal, dual
-        )
+        return Report(chosen, x, needed, bought, suspect, error, primal, dual), multipliers.score
 
     def likely_level(self) -> float:
         """A min-max's level can lag far below what is proved of it, and must not set the scale then."""
@@ -79,26 +80,27 @@ class Certifier:
     def _prices(self) -> Floats:
         """What a column costs, its load on the packing rows included."""
         part, stiffness = self._lagrangian.part, self._stiffness
-        price = np.maximum(part.cost, 0)
+        price = np.zeros(part.A.n)
         if part.packs.any():
-            price += part.A.dots(
-                np.maximum(-self._lagrangian.y, 0) + part.packs * (0.1 * stiffness.rho * stiffness.unit)
-            )
-        return price + (1e-6 * price.sum() / max(price.size, 1) + 1e-300)
+            price = part.A.dots(0.1 * stiffness.rho * stiffness.unit * part.packs - np.minimum(self._lagrangian.y, 0))
+        if part.cost_signs[0]:
+            price += np.maximum(part.cost, 0)
+        price += 1e-6 * price.sum() / max(price.size, 1) + 1e-300
+        return price
 
     def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats) -> tuple[Ints, Floats, Floats]:
         """Columns that cover what the working set cannot, their values, and the activity with them."""
         problem, low = self._problem, part.fixed_limits[0]
+        if part.excesses(activity)[1] <= 1e-11 or (self._exact == "packing" and part.fixed_kinds[1]):
+            return np.empty(0, np.int64), np.empty(0), activity
         lacking = activity < low * (1 - 1e-11)
-        if not lacking.any() or (self._exact == "packing" and part.fixed_kinds[1]):
-            return chosen[:0], np.empty(0), activity
-        helps = problem.A.dots(lacking.astype(np.float64)) > 0
+        helps = problem.A.touching(lacking)
         helps[chosen] = False
         extra = np.flatnonzero(helps)
         outside = problem.restricted(extra)
         price, x = np.maximum(outside.cost - outside.A.dots(self._lagrangian.y), 0), np.zeros(extra.size)
         price += 1e-3 * price.sum() / max(price.size, 1) + 1e-200
-        added = buy(outside, np.where(lacking, low - activity, 0), x, np.zeros(low.size), lambda: price)
+        buy(outside, np.where(lacking, low - activity, 0), x, added := np.zeros(low.size), price.copy)
         return extra[x > 0], x[x > 0], activity + problem.team.sum(added)
 
     def proposal(self, report: Report) -> Proposal:
@@ -108,8 +110,9 @@ class Certifier:
             report.error < 1.5 * self._task.options.eps or report.error < self._told_error / 3 or self._untold == 8
         ):
             return Proposal()
-        x, proof = np.zeros(self._problem.A.n), None if self.proof is self._told_proof else self.proof
-        x[report.columns] = report.values
+        used, proof = support(report.values), None if self.proof is self._told_proof else self.proof
+        where, values = np.append(report.columns[used], report.needed), np.append(report.values[used], report.bought)
+        x = Sparse(self._problem.A.n, where, values)
         self._told_error, self._untold, self._told_proof = min(report.error, self._told_error), 0, self.proof
         return Proposal(x, proof, farkas=self._rows_alone is not None)
 

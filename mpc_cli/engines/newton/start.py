@@ -8,7 +8,8 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints, constant, support
 from ...reduction.problem import Problem
-from .. import Proposal, _repair
+from .. import Proposal
+from ..repair import repair_multipliers
 
 
 class Iterate(NamedTuple):
@@ -29,8 +30,8 @@ def symmetric_guess(problem: Problem) -> Proposal | None:
     A, team, (covers, packs) = problem.A, problem.team, problem.fixed_kinds
     if problem.level or covers == packs:
         return None
-    lengths = A.lengths()
-    if team.any(A.n and (lengths.max() > 1.1 * lengths.min() or np.ptp(problem.cost) > 0 or not problem.cost[0])):
+    shortest, longest = A.length_range
+    if team.any(A.n and (longest > 1.1 * shortest or np.ptp(problem.cost) > 0 or not problem.cost[0])):
         return None
     limit = problem.low if covers else problem.high
     if np.ptp(supply := problem.activity(constant(1, A.n)) / limit) > 0.1 * supply.min():
@@ -44,13 +45,13 @@ def first_iterate(problem: Problem, known: Proposal, level: float | None) -> Ite
     """From a known point and multipliers, where there are any. `level` is its likely value, if that is known."""
     team, A = problem.team, problem.A
     y, needed = first_multipliers(problem)
-    terms = problem.row_terms(y)
-    scale = level or float(np.abs(terms).sum()) or team.total(float(np.abs(problem.cost).sum()))
-    level = level or (max(float(terms.sum()), problem.level.lowest) if problem.level else 0.0)
+    worth, size = problem.row_terms(y)
+    scale = level or size or team.total(float(np.abs(problem.cost).sum()))
+    level = level or (max(worth, problem.level.lowest) if problem.level else 0.0)
     used, values, activity = np.empty(0, np.int64), np.empty(0), np.zeros(A.m)
-    if known.x is not None and team.any(known.x.any()):
-        used, activity = support(known.x), problem.activity(known.x)
-        values, level = known.x[used], problem.level_of(activity) if problem.level else 0.0
+    if known.x is not None and team.any((x := np.asarray(known.x)).any()):
+        used, activity = support(x), problem.activity(x)
+        values, level = x[used], problem.level_of(activity) if problem.level else 0.0
     warm = known.y is not None and bool(known.y.any())
     if known.y is not None and warm:
         y = known.y / (problem.level_weight(known.y) or 1) if problem.level else known.y
@@ -59,27 +60,36 @@ def first_iterate(problem: Problem, known: Proposal, level: float | None) -> Ite
 
 def first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
     """Also the best column of each covering row, where this member holds it."""
-    A, team, level = problem.A, problem.team, problem.level
+    A, level, (covers, packs) = problem.A, problem.level, problem.fixed_kinds
     y, cost, cheapest = np.zeros(A.m), problem.cost, np.empty(0, np.int64)
     if level:  # the stretching rows share a weight of 1, and that acts as a cost
         y[level.rows] = (-1 if level.packs else 1) / (level.stretch * level.rows.size)
-        cost = -A.dots(y)
-    (low, high), (covers, packs) = problem.fixed_limits, problem.fixed_kinds
+        cost = A.dots(-y)
+    if packs and problem.team.any(cost.min(initial=0) < 0):
+        y -= _packing_prices(problem, cost)
     if covers:
-        price = np.abs(cost)
-        price += 1e-3 * team.total(float(price.sum())) / team.total(A.n)
-        best, where = A.row_maxima(1 / price)
-        worth = np.divide(1, team.combine(np.maximum, best), out=np.zeros(A.m), where=low > 0)
-        suspects = np.flatnonzero(A.dots(worth) > price)
-        _repair.lower_multipliers(A, suspects, price, constant(np.inf, A.n), low, np.full(A.m, np.inf), worth)
-        y += team.combine(np.minimum, worth)
-        cheapest = where[(low > 0) & (where >= 0)]
-    if packs and team.any(cost.min(initial=0) < 0):
-        gains = np.flatnonzero(cost < 0)
-        sample = gains[:: gains.size // 2000 | 1].copy()
-        load = A.columns(sample).dots(1 / high)
-        ratios = np.sort(-cost[sample][load > 0] / load[load > 0])
-        k = int(ratios.size * (1 - min(0.5, A.m / team.total(A.n))))
-        prices = [price for price in team.gather(ratios[k] if ratios.size else 0) if price]
-        y -= np.where(low > 0, 0, sum(prices) / max(len(prices), 1) / high)
+        worth, cheapest = _covering_prices(problem, np.abs(cost, out=cost if level else None))
+        y += worth
     return y, cheapest
+
+
+def _packing_prices(problem: Problem, cost: Floats) -> Floats:
+    """One price for the whole of each limit, at which about as many columns gain as there are rows."""
+    A, team, (low, high) = problem.A, problem.team, problem.fixed_limits
+    gains = np.flatnonzero(cost < 0)
+    sample = gains[:: gains.size // 2000 | 1].copy()
+    load = A.columns(sample).dots(1 / high)
+    ratios = np.sort(-cost[sample][load > 0] / load[load > 0])
+    k = int(ratios.size * (1 - min(0.5, A.m / team.total(A.n))))
+    prices = [price for price in team.gather(ratios[k] if ratios.size else 0) if price]
+    return np.where(low > 0, 0, sum(prices) / max(len(prices), 1) / high)
+
+
+def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
+    """What each row pays at its best column, lowered until no column gets more than its `price`, which is spent."""
+    A, team, low = problem.A, problem.team, problem.fixed_limits[0]
+    price += 1e-3 * team.total(float(price.sum())) / team.total(A.n)
+    best, where = A.row_maxima(np.reciprocal(price, out=price))
+    worth = np.divide(1, team.combine(np.maximum, best), out=np.zeros(A.m), where=low > 0)
+    cover = Problem(A, np.reciprocal(price, out=price), constant(np.inf, A.n), low, constant(np.inf, A.m), team=team)
+    return repair_multipliers(cover, worth)[0], where[(low > 0) & (where >= 0)].astype(np.int64)

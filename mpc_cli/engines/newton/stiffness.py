@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.arrays import Floats, dot
+from ...core.arrays import Floats, compact
 from ...reduction.problem import Problem
 
 
@@ -18,39 +18,43 @@ class Stiffness:
         """`scale` is the size of the problem's value."""
         self.problem, self.kappa, self.span = problem, 2.5, scale
         self._least, self._least_span = 1e-6 * scale / problem.A.m, 1e-6 * scale
-        self._groups = [rows / rows.sum() for rows in (problem.covers, ~problem.covers) if rows.any()]
+        self._demands = int(np.count_nonzero(problem.covers))
         self._usual: Floats | None = None
-        ranged = problem.covers & problem.packs & (problem.low != problem.high)
-        self._ranged = np.flatnonzero(ranged)
+        self._ranged = np.flatnonzero(problem.covers & problem.packs & (problem.low != problem.high))
         self.unit = np.where(problem.covers, problem.low, problem.high)
+        if not problem.level and not self._ranged.size:
+            self.unit = compact(self.unit)
 
-    def _units(self, activity: Floats, level: float) -> Floats:
+    def _set_units(self, activity: Floats, level: float) -> None:
         """Each row's limit: of a range, the nearer one; of a stretching row, the one at this level."""
-        problem, unit = self.problem, self.unit
-        if problem.level or self._ranged.size:
+        problem, k = self.problem, self._ranged
+        if problem.level:
+            rows, stretch = problem.level.rows, problem.level.stretch
+            limit = problem.high[rows] + stretch * level if problem.level.packs else problem.low[rows] - stretch * level
+            self.span = max(float(np.mean(np.maximum(limit, 0) / stretch)), self.span / 4, self._least_span)
+            self.unit[rows] = np.maximum(limit, 0.1 * self.span * stretch)
+        if k.size:
             low, high = problem.limits(level)
-            if problem.level:
-                rows, stretch = problem.level.rows, problem.level.stretch
-                limit = np.maximum((high if problem.level.packs else low)[rows], 0)
-                self.span = max(float(np.mean(limit / stretch)), self.span / 4, self._least_span)
-                unit[rows] = np.maximum(limit, 0.1 * self.span * stretch)
-            k = self._ranged
-            unit[k] = np.maximum(np.minimum(activity[k], high[k]), low[k])
-        return unit
+            self.unit[k] = np.maximum(np.minimum(activity[k], high[k]), low[k])
+
+    def _typical(self, usual: Floats) -> Floats | float:
+        """The mean over each row's kind: covering, or packing alone."""
+        problem, total = self.problem, float(usual.sum())
+        least = max(self._least, 0 if problem.level else 0.1 * total / usual.size)
+        if self._demands in (0, usual.size):
+            return max(total / usual.size, least)
+        covering = float(usual.sum(where=problem.covers))
+        means = covering / self._demands, (total - covering) / (usual.size - self._demands)
+        return np.where(problem.covers, *(max(mean, least) for mean in means))
 
     def update(self, y: Floats, activity: Floats, level: float) -> Floats:
-        unit = self._units(activity, level)
-        size = np.abs(y) * unit
-        self._usual = usual = size if self._usual is None else (self._usual + size) / 2
-        least = max(self._least, 0 if self.problem.level else 0.1 * float(usual.mean()))
-        typical: Floats | float
-        if len(self._groups) == 1:
-            typical = max(float(usual.mean()), least)
-        else:
-            typical = np.where(self.problem.covers, *(max(dot(usual, weights), least) for weights in self._groups))
-        if self.problem.importance is not None:
-            typical = typical * self.problem.importance
-        self.rho = self.kappa / 2 * (typical + usual) / (unit * unit)
+        self._set_units(activity, level)
+        usual = np.abs(y) * self.unit
+        self._usual = usual = usual if self._usual is None else (usual + self._usual) / 2
+        typical, importance = self._typical(usual), self.problem.importance
+        self.rho = (usual + (typical if importance is None else typical * importance)) * (self.kappa / 2)
+        self.rho /= self.unit
+        self.rho /= self.unit
         return self.rho
 
     def balance(self, primal_error: float, dual_error: float) -> None:

@@ -3,6 +3,7 @@
 #include "machine.h"
 
 typedef struct { double s, rho, low, high; } mpc_row;
+typedef struct { const double *at; int64_t step; } mpc_strided; /* a vector, which may be a constant */
 
 #ifdef MPC_X86
 typedef struct { __m256d a, s, low, high, asleep; mpc_row *row[4]; } mpc_four; /* asleep: rho a^2 where the price is 0 */
@@ -54,13 +55,13 @@ MPC_AVX2 __attribute__((always_inline)) int mpc_step_column_avx2(const mpc_csc *
 }
 
 /* Steps on `count` active columns, until one is too near the matrix's end to read past. Returns how many it took. */
-MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, const double *cost, const double *upper, double *x,
+MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, mpc_strided cost, mpc_strided upper, double *x,
                                 mpc_row *rows, int32_t *active, int64_t count, void *scratch) {
     mpc_four *fours = (mpc_four *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
     int64_t k = 0;
     for (; k < count && A.start[active[k] + 1] + 3 <= A.start[A.columns]; k++) {
         int64_t j = active[k];
-        active[k] = mpc_step_column_avx2(&A, j, cost[j], upper[j], x + j, rows, fours) ? j : -1;
+        active[k] = mpc_step_column_avx2(&A, j, cost.at[j * cost.step], upper.at[j * upper.step], x + j, rows, fours) ? j : -1;
     }
     return k;
 }

@@ -239,7 +239,7 @@ class Search:
         problem = self.problem
         charges = run.system.A.dots(run.prices()[0] + run.system.pack / run.system.constraints) + 1e-200
         level = self.family.value_of(lam)
-        return repair_point(problem, np.minimum(x, problem.upper), level, self.exact, lambda: charges)[0]
+        return repair_point(problem, np.minimum(x, problem.upper), level, self.exact, charges.copy)[0]
 
     def _offer(self, proposal: Proposal) -> Proposal:
         """Move the ends of the interval by what a proposal is worth."""
@@ -247,7 +247,7 @@ class Search:
             measure = self.problem.measure(proposal.x)
             if self.task.accepts(measure, self.name):
                 if measure.value < self._value:
-                    self.point, self._value = proposal.x, measure.value
+                    self.point, self._value = np.asarray(proposal.x), measure.value
                 self.upper = min(self.upper, self.family.lambda_of(self._value))
         if self.family.moves and proposal.y is not None and not proposal.farkas:
             self.lower = max(self.lower, self.family.lambda_of(self.problem.bound(proposal.y)))

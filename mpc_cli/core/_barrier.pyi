@@ -1,6 +1,0 @@
-class Barrier:
-    def __init__(self, parties: int) -> None: ...
-    def wait(self) -> bool:
-        """Wait for all parties. False if the barrier was aborted before they came."""
-
-    def abort(self) -> None: ...

@@ -1,0 +1,3 @@
+cdef class Kernel:
+    cdef public Kernel then
+    cdef void run(self) noexcept nogil

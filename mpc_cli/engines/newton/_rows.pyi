@@ -1,0 +1,35 @@
+from typing import Any
+
+from ...core._threads import Kernel
+
+class RowKernel(Kernel):
+    """A loop over a shard's `state`, or over the rows of it that are `marked`. Subclasses name their other arguments.
+
+    A row's state is multiplied by its `share`, and so is its `shift`, which is y / rho.
+    """
+
+    def __init__(self, **arguments: Any) -> None: ...
+
+class Load(RowKernel):
+    """Fill in the state and the shift, from `activity`, `y`, `rho`, `low` and `high`."""
+
+class Unload(RowKernel):
+    """The inverse of that, into `activity` and `y`."""
+
+    worth: float  # the sum of y times what each row lacks of its limit
+
+class AdoptPrices(RowKernel):
+    """Make each row's price its multiplier, with its activity unchanged."""
+
+class Note(RowKernel):
+    """out = s[common] - base"""
+
+class Merge(RowKernel):
+    """s[common] = agreed = agreed + share[common] * changes.sum(axis=0)"""
+
+class StepLevel(RowKernel):
+    """Move the level until the prices of the rows `stretching`, times `stretch`, sum to 1. `packs` is their kind."""
+
+    least: float  # the limits on the step
+    most: float
+    step: float

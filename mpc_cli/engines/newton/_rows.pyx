@@ -1,0 +1,118 @@
+"""The augmented Lagrangian's loops over one shard's rows. lagrangian.py explains the state of a row."""
+
+from libc.math cimport fabs
+from libc.stdint cimport int64_t, uint8_t
+
+from mpc_cli.core._matrix cimport clip, greater
+from mpc_cli.core._threads cimport Kernel
+
+
+cdef class RowKernel(Kernel):
+    cdef public double[:, ::1] state
+    cdef public double[::1] shift
+    cdef public const double[:] share
+    cdef public const uint8_t[:] marked
+
+    cdef Row* rows(self) noexcept nogil:
+        return <Row*>&self.state[0, 0]
+
+
+cdef class Load(RowKernel):
+    cdef public const double[:] activity, y, rho, low, high
+
+    cdef void run(self) noexcept nogil:
+        cdef Row* rows = self.rows()
+        cdef Py_ssize_t i
+        cdef double share
+        for i in range(self.state.shape[0]):
+            if self.marked[i]:
+                share = self.share[i]
+                self.shift[i] = share * self.y[i] / self.rho[i]
+                rows[i] = Row(share * self.activity[i] - self.shift[i], self.rho[i] / share,
+                              share * self.low[i], share * self.high[i])
+
+
+cdef class Unload(RowKernel):
+    cdef public double[::1] activity, y
+    cdef readonly double worth
+
+    cdef void run(self) noexcept nogil:
+        cdef const Row* rows = self.rows()
+        cdef Py_ssize_t i
+        cdef double own, limit, worth = 0
+        for i in range(self.state.shape[0]):
+            if self.marked[i]:
+                own = greater(rows[i].s + self.shift[i], 0)
+                limit = clip(own - 1e30 * self.shift[i], rows[i].low, rows[i].high)  # the one that y's sign picks
+                self.y[i], self.activity[i] = rows[i].rho * self.shift[i], own / self.share[i]
+                worth += self.y[i] * (limit - own) / self.share[i]
+        self.worth = worth
+
+
+cdef class AdoptPrices(RowKernel):
+    cdef void run(self) noexcept nogil:
+        cdef Row* rows = self.rows()
+        cdef Py_ssize_t i
+        cdef double gap
+        for i in range(self.state.shape[0]):
+            if self.marked[i]:
+                gap = lack(&rows[i], rows[i].s)
+                rows[i].s += self.shift[i] - gap
+                self.shift[i] = gap
+
+
+cdef class Note(RowKernel):
+    cdef public const int64_t[::1] common
+    cdef public const double[:] base
+    cdef public double[::1] out
+
+    cdef void run(self) noexcept nogil:
+        cdef const Row* rows = self.rows()
+        cdef Py_ssize_t k
+        for k in range(self.common.shape[0]):
+            self.out[k] = rows[self.common[k]].s - self.base[k]
+
+
+cdef class Merge(RowKernel):
+    cdef public const int64_t[::1] common
+    cdef public const double[:, ::1] changes
+    cdef public double[::1] agreed
+
+    cdef void run(self) noexcept nogil:
+        cdef Row* rows = self.rows()
+        cdef Py_ssize_t k, shard
+        cdef double change
+        for k in range(self.common.shape[0]):
+            change = 0
+            for shard in range(self.changes.shape[0]):
+                change += self.changes[shard, k]
+            rows[self.common[k]].s = self.agreed[k] = self.agreed[k] + self.share[self.common[k]] * change
+
+
+cdef class StepLevel(RowKernel):
+    cdef public const int64_t[::1] stretching
+    cdef public const double[::1] stretch
+    cdef public bint packs
+    cdef public double least, most
+    cdef readonly double step
+
+    cdef void run(self) noexcept nogil:
+        cdef Row* rows = self.rows()
+        cdef Row* row
+        cdef Py_ssize_t k
+        cdef double step = 0, last, slope, curve, b, excess
+        for _ in range(8):  # the slope is concave, so after one step Newton's method closes in from below
+            slope, curve = 1, 0
+            for k in range(self.stretching.shape[0]):
+                row, b = &rows[self.stretching[k]], self.stretch[k] * self.share[self.stretching[k]]
+                excess = greater((row.s - row.high if self.packs else row.low - row.s) - b * step, 0)
+                slope -= row.rho * self.stretch[k] * excess
+                curve += row.rho * self.stretch[k] * b * (excess > 0)
+            last, step = step, clip(step - slope / curve, self.least, self.most)
+            if fabs(slope) < 0.03 or step == last:
+                break
+        for k in range(self.stretching.shape[0]):
+            row, b = &rows[self.stretching[k]], self.stretch[k] * self.share[self.stretching[k]]
+            row.high += b * step if self.packs else 0
+            row.low -= 0 if self.packs else b * step
+        self.step = step
