@@ -21,14 +21,15 @@ def read(
     format: str | None = None,
     max_size: int | None = None,
     progress: Callable[[int, int | None], None] | None = None,
+    threads: int | None = None,
 ) -> Model:
     """Read an MPS or LP file, plain or compressed, from a path or a binary stream; "-" is standard input.
 
     `format` is "mps" or "lp", and is otherwise told from the content. `max_size` raises the limit on the bytes after
-    decompression. `progress` is told the bytes read so far and their total, if known.
+    decompression. `progress` is told the bytes read so far and their total, if known. `threads` is the most to use.
     Raises InputError, or UnsupportedError for features such as quadratic terms.
     """
-    return formats.read(path, format, max_size, progress)
+    return formats.read(path, format, max_size, progress, Options(threads=threads).threads)
 
 
 def solve(

@@ -80,6 +80,6 @@ def _solve(job: Job, source: Input, ranks: Ranks, outputs: Outputs | None) -> tu
 
 def _read(source: Input, ranks: Ranks) -> Model:
     if source.path is None:
-        return matrices.read_part(MatrixFiles(source.matrices, source.max_size), ranks)
+        return matrices.read_part(MatrixFiles(source.matrices, source.max_size, threads=1), ranks)
     opened = ranks.together(partial(Source, source.path, source.max_size))
     return opened.parse(lambda opened: mps.read_part(opened, ranks, source.format))

@@ -99,12 +99,12 @@ class Input:
     def name(self) -> str:
         return self.path if self.path is not None else ", ".join(self.matrices[k] for k in KINDS if k in self.matrices)
 
-    def read(self, watch: Watcher | None = None) -> Model:
+    def read(self, watch: Watcher | None = None, threads: int | None = None) -> Model:
         if self.path is not None:
-            return api.read(self.path, format=self.format, max_size=self.max_size, progress=watch)
+            return api.read(self.path, format=self.format, max_size=self.max_size, progress=watch, threads=threads)
         from ..formats.matrices import MatrixFiles
 
-        return MatrixFiles(self.matrices, self.max_size, watch).read()
+        return MatrixFiles(self.matrices, self.max_size, watch, threads).read()
 
 
 def take_inputs(paths: tuple[str, ...], given: dict[str, Any]) -> list[Input]:

@@ -86,7 +86,7 @@ class Job:
         with Reporter(source.name, options.eps, self.quiet, self.verbose, self.live) as reporter:
             try:
                 with SIGNALS.interruptible(options.time_limit):
-                    model = source.read(reporter.reading)
+                    model = source.read(reporter.reading, options.threads)
             except Interrupted:
                 return None, Answer(**unread(source.name, options, time.perf_counter() - began)), reporter
             reading = time.perf_counter() - began

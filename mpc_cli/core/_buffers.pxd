@@ -61,13 +61,14 @@ cdef inline uint64_t hash_name(NameTable table, const char* name, Py_ssize_t siz
     return (hash * <uint64_t>0xD6E8FEB86659FD93) >> 32
 
 
+cdef inline bint same_text(const char* a, const char* b, Py_ssize_t size) noexcept nogil:
+    return word_at(a, size) == word_at(b, size) if size <= 8 else memcmp(a, b, size) == 0
+
+
 cdef inline bint is_name(NameTable table, int64_t k, const char* name, Py_ssize_t size) noexcept nogil:
     """Whether the k-th name of the table is this one."""
     cdef const int64_t* ends = <int64_t*>table.ends.data
-    cdef const char* known = table.text.data + ends[k]
-    if ends[k + 1] - ends[k] != size:
-        return False
-    return word_at(known, size) == word_at(name, size) if size <= 8 else memcmp(known, name, size) == 0
+    return ends[k + 1] - ends[k] == size and same_text(table.text.data + ends[k], name, size)
 
 
 cdef inline int64_t find_hashed(NameTable table, const char* name, Py_ssize_t size, uint64_t hash) noexcept nogil:

@@ -9,6 +9,9 @@ class Buffer:
 
     def __init__(self, dtype: DTypeLike) -> None: ...
     def __len__(self) -> int: ...
+    def reserve(self, count: int) -> None:
+        """Make room for so many more."""
+
     def take(self) -> NDArray[Any]:
         """Hand over the contents without a copy, and start again empty."""
 

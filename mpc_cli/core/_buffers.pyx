@@ -32,6 +32,9 @@ cdef class Buffer:
         self.data, self.capacity = data, capacity
         return 0
 
+    def reserve(self, Py_ssize_t count):
+        self.grow(count * self.dtype.itemsize)
+
     def take(self):
         cdef Buffer owner = Buffer(self.dtype)
         owner.data, self.data = self.data, owner.data

@@ -60,7 +60,7 @@ def run(kernels: Sequence[Kernel]) -> None:
 
 
 @contextmanager
-def meanwhile(kernels: Sequence[Kernel], last: Kernel) -> Iterator[None]:
+def meanwhile(kernels: Sequence[Kernel], last: Kernel | None = None) -> Iterator[None]:
     """The helpers start on these kernels, and then `last`, while the body runs. All are done when it is left."""
     board = _hired.board
     if board and not board.posted:
@@ -70,7 +70,7 @@ def meanwhile(kernels: Sequence[Kernel], last: Kernel) -> Iterator[None]:
         finally:
             board.finish()
     else:
-        run([*kernels, last])
+        run([*kernels, last] if last else kernels)
         yield
 
 

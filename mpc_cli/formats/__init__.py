@@ -20,11 +20,15 @@ _LP_SOLVE_START = re.compile(rb"(min|max)(imi[sz]e|imum)?[ \t]*:|/[*/]", re.I)
 
 
 def read(
-    path: Path | IO[bytes], format: str | None = None, max_size: int | None = None, watch: Watcher | None = None
+    path: Path | IO[bytes],
+    format: str | None = None,
+    max_size: int | None = None,
+    watch: Watcher | None = None,
+    threads: int | None = None,
 ) -> Model:
     if format not in (None, *FORMATS):
         raise InputError(f"unknown format {format!r}; use 'mps' or 'lp'")
-    return Source(path, max_size, watch).parse(lambda source: _read(source, format))
+    return Source(path, max_size, watch, threads).parse(lambda source: _read(source, format))
 
 
 def _read(source: Source, format: str | None) -> Model:

@@ -1,5 +1,6 @@
 from ..core._buffers import Buffer, NameTable
 from ..core.arrays import Ints
+from ._mps_ahead import Lexer
 
 BOUND_TYPES: tuple[str, ...]
 
@@ -43,6 +44,9 @@ class Scanner:
 
     def declare_free_row(self, name: bytes) -> None:
         """Add an N row, unless the name is taken."""
+
+    def absorb(self, lexer: Lexer) -> None:
+        """Take what a lexer has made of the start of the block just loaded, in COLUMNS."""
 
     def scan(self, section: str) -> tuple[str, bytes]:
         """Take records. Returns the fault of the line that stopped it, with the field to blame; or "" at the end."""

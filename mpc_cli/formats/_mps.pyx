@@ -7,8 +7,10 @@ such as a header. It then stops before that line, of which it has taken nothing 
 from libc.math cimport fabs, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-from mpc_cli.core._buffers cimport Buffer, NameTable, expect, find, hash_name, intern, is_name, prefetch, push
-from mpc_cli.formats._scan cimport Field, is_too_long, next_line, parse_field, spells, split_line
+from mpc_cli.core._buffers cimport Buffer, NameTable, find, intern, is_name, prefetch, push
+from mpc_cli.formats._mps_ahead cimport Lexer, Run
+from mpc_cli.formats._mps_lines cimport BATCH, Line, expect_field, split_lines
+from mpc_cli.formats._scan cimport Field, is_too_long, next_line, parse_field, spells
 
 import numpy as np
 
@@ -21,15 +23,7 @@ BOUND_TYPES = ("LO", "UP", "FX", "LI", "UI", "MI", "PL", "FR", "BV", "SC", "SI")
 cdef const char* BOUND_WORDS = b"lo\0up\0fx\0li\0ui\0mi\0pl\0fr\0bv\0sc\0si"
 cdef enum:
     WITH_VALUE = 5  # the first so many bound types need a value
-    MOST_FIELDS = 7
     OBJECTIVE = -1
-    BATCH = 32  # lines split at a time
-    CACHED = 1 << 14  # a table with more names than this does not stay in the cache
-
-cdef struct Line:
-    Field[MOST_FIELDS] field
-    int count
-    const char* after
 
 
 cdef class Scanner:
@@ -85,6 +79,14 @@ cdef class Scanner:
         self.line += 1
         return begin[:self.at - begin - 1]
 
+    def absorb(self, Lexer lexer not None):
+        cdef int32_t k = 0
+        with nogil:
+            while k < lexer.count and take_run(self, lexer, &lexer.runs[k]):
+                k += 1
+                prefetch(&self.columns.slots[lexer.runs[min(k + 12, lexer.count)].hash & self.columns.mask])
+        self.at, self.line = lexer.runs[k].text, self.line + lexer.runs[k].line
+
     def scan(self, str section):
         cdef int kind = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS").index(section)
         cdef int fault = NONE
@@ -104,28 +106,14 @@ cdef class Scanner:
 
 cdef inline int split_batch(Scanner s, int kind) noexcept nogil:
     """Split the next lines, and have the cache fetch what their names will need. Returns how many there are."""
-    cdef const char* at = s.at
-    cdef int size = 0
-    while at[0] and size < BATCH:
-        at = s.lines[size].after = split_line(at, s.blank, s.lines[size].field, MOST_FIELDS, &s.lines[size].count)
-        size += 1
-    if s.rows.count > CACHED and kind != 4:
-        expect_field(s, s.rows, size, 1, kind == 1)
-    if s.columns.count > CACHED and (kind == 1 or kind == 4):
-        expect_field(s, s.columns, size, 0 if kind == 1 else 2, False)
-    return size
-
-
-cdef inline void expect_field(Scanner s, NameTable table, int size, int at, bint with_role) noexcept nogil:
     cdef uint64_t[BATCH] found
-    cdef int k, count = 0
-    for k in range(size):
-        if s.lines[k].count > at:
-            found[count] = hash_name(table, s.lines[k].field[at].text, s.lines[k].field[at].size)
-            count += count == 0 or found[count] != found[count - 1]
-    expect(table, found, count)
-    for k in range(count if with_role else 0):
+    cdef int k, size = split_lines(s.at, s.blank, s.lines)
+    cdef int rows = expect_field(s.rows, s.lines, size, 1, found) if kind != 4 else 0
+    for k in range(rows if kind == 1 else 0):
         prefetch(&s.role[found[k] - (found[k] > 0), 0])
+    if kind == 1 or kind == 4:
+        expect_field(s.columns, s.lines, size, 0 if kind == 1 else 2, found)
+    return size
 
 
 cdef inline int blame(Scanner s, int k, Fault fault) noexcept nogil:
@@ -179,15 +167,54 @@ cdef int marker_record(Scanner s) noexcept nogil:
     return NONE
 
 
-cdef inline int begin_run(Scanner s) except -1 nogil:
+cdef inline bint in_run(Scanner s, Field name) noexcept nogil:
+    return s.current >= 0 and is_name(s.columns, s.current, name.text, name.size)
+
+
+cdef inline int begin_run(Scanner s, Field name) except -1 nogil:
     """Start a run of lines that belong to one column."""
     cdef Py_ssize_t known = s.columns.count
-    s.current = intern(s.columns, s.field[0].text, s.field[0].size)
+    s.current = intern(s.columns, name.text, name.size)
     s.split = s.split or s.current < known
     push(s.run_column, <int32_t>s.current)
     push(s.run_start, <int64_t>(s.row.size // sizeof(int32_t)))
     push(s.run_integer, <uint8_t>s.integer)
     return 0
+
+
+cdef inline bint take_entry(Scanner s, int64_t row, double value) except -1 nogil:
+    """False if the column has it already."""
+    if s.role[row, 1] == s.current:
+        return False
+    s.role[row, 1] = <int32_t>s.current
+    if s.role[row, 0] >= 0:
+        push(s.row, s.role[row, 0])
+        push(s.value, value)
+        if s.split:  # from now on a repeated entry can hide, so keep the lines for the later check
+            push(s.late_line, s.line)
+    elif s.role[row, 0] == OBJECTIVE:
+        push(s.cost_column, <int32_t>s.current)
+        push(s.cost, value)
+        if s.split:
+            push(s.late_cost_line, s.line)
+    return True
+
+
+cdef bint take_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
+    """False if its lines must be scanned after all, for the sake of their numbers."""
+    cdef int32_t k, q, last = lexer.runs[lexer.count].entry - 1
+    if run.marker >= 0:
+        s.integer = run.marker
+        return True
+    if not in_run(s, run.name):
+        begin_run(s, run.name)
+    for q in range(run.entry, run[1].entry if not s.split else 0):
+        prefetch(&s.role[lexer.entries[min(q + 32, last)].row, 0])
+        if not take_entry(s, lexer.entries[q].row, lexer.entries[q].value):
+            for k in range(run.entry, q):
+                s.role[lexer.entries[k].row, 1] = -1
+            return False
+    return not s.split
 
 
 cdef inline int column_record(Scanner s) except -1 nogil:
@@ -202,31 +229,21 @@ cdef inline int column_record(Scanner s) except -1 nogil:
     fault = read_pairs(s, 1, row, value)
     if fault:
         return fault
-    if s.current < 0 or not is_name(s.columns, s.current, s.field[0].text, s.field[0].size):
+    if not in_run(s, s.field[0]):
         if is_too_long(s.field[0]):
             return LONG_NAME
-        begin_run(s)
+        begin_run(s, s.field[0])
     for k in range(s.count // 2):
         if fabs(value[k]) >= 1e20:
             return blame(s, 2 + 2 * k, INFINITE)
-        if s.role[row[k], 1] == s.current:
+        if not take_entry(s, row[k], value[k]):
             return blame(s, 1 + 2 * k, ENTRY_TWICE)
-        s.role[row[k], 1] = <int32_t>s.current
-        if s.role[row[k], 0] >= 0:
-            push(s.row, s.role[row[k], 0])
-            push(s.value, value[k])
-            if s.split:  # from now on a repeated entry can hide, so keep the lines for the later check
-                push(s.late_line, s.line)
-        elif s.role[row[k], 0] == OBJECTIVE:
-            push(s.cost_column, <int32_t>s.current)
-            push(s.cost, value[k])
-            if s.split:
-                push(s.late_cost_line, s.line)
     return NONE
 
 
 cdef inline int keep_record(Scanner s, int set_field, int type, int64_t index, double value) except -1 nogil:
-    push(s.record_set, <int32_t>(-1 if set_field < 0 else intern(s.sets, s.field[set_field].text, s.field[set_field].size)))
+    cdef int64_t number = -1 if set_field < 0 else intern(s.sets, s.field[set_field].text, s.field[set_field].size)
+    push(s.record_set, <int32_t>number)
     push(s.record_type, <uint8_t>type)
     push(s.record_index, <int32_t>index)
     push(s.record_value, value)

@@ -50,7 +50,7 @@ def assemble(
     source.notice("integer columns are relaxed to continuous ones", count=int(integer.sum()))
     return Model(
         matrix, cost, float(0 - row_lower[0]), maximize, row_lower[1:][kept], row_upper[1:][kept], lower, upper,
-        words.take(name_of_row[kept]), columns, source.name, source.notices(),
+        words.take(name_of_row[kept]).compacted(), columns.compacted(), source.name, source.notices(),
     )  # fmt: skip
 
 

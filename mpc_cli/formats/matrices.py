@@ -26,8 +26,14 @@ T = TypeVar("T")
 class MatrixFiles:
     """`files` maps packing, covering, equations, their *_rhs, and minimize or maximize, to paths."""
 
-    def __init__(self, files: Mapping[str, str], max_size: int | None = None, watch: Watcher | None = None) -> None:
-        self.files, self.max_size, self.watch = files, max_size, watch
+    def __init__(
+        self,
+        files: Mapping[str, str],
+        max_size: int | None = None,
+        watch: Watcher | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.files, self.max_size, self.watch, self.threads = files, max_size, watch, threads
         self.notices: list[str] = []
         self.unsupported: UnsupportedError | None = None
         self.kinds = [kind for kind in KINDS if kind in files]
@@ -56,7 +62,7 @@ class MatrixFiles:
             self.unsupported, source.unsupported = self.unsupported or source.unsupported, None
             return result
 
-        return opening(partial(Source, self.files[key], self.max_size, self.watch)).parse(deferring)
+        return opening(partial(Source, self.files[key], self.max_size, self.watch, self.threads)).parse(deferring)
 
     def common_width(self, widths: Mapping[str, int]) -> int:
         if len(set(widths.values())) > 1:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 
+from ..core import crew
 from ..errors import quote
 from ..model import Model
 from ._mps import Scanner
+from ._mps_ahead import Lexer
 from ._table import number
+from .mps_ahead import lexed
 from .mps_records import Assembly
 from .source import PADDING, Block, LineError, Source
 
+MOST_THREADS = 3  # about a third of the work stays with the first
 SENSES = dict.fromkeys([b"MAX", b"MAXIMIZE", b"MAXIMISE"], True) | dict.fromkeys(
     [b"MIN", b"MINIMIZE", b"MINIMISE"], False
 )
@@ -57,7 +62,7 @@ class _NotFixed(Exception):
 def read_mps(source: Source) -> Model:
     """Split on blanks. If that fails and the lines fit the fixed fields, read by position."""
     try:
-        return MpsReader(source).read(source.blocks())
+        return MpsReader(source).read_on_threads()
     except LineError as free_error:
         source.forget()
         blocks = _by_position(source.blocks())
@@ -100,7 +105,14 @@ class MpsReader:
         self.take(blocks)
         return self.finish()
 
-    def take(self, blocks: Iterator[Block], until: str = "") -> int | None:
+    def read_on_threads(self) -> Model:
+        blocks = lexed(self.source.blocks(read_ahead=False), self.scanner.rows, lambda: self.section == "COLUMNS")
+        with crew.hired(min(self.source.threads, MOST_THREADS)), closing(blocks):
+            for block, lexer in blocks:
+                self.take([block], lexer=lexer)
+        return self.finish()
+
+    def take(self, blocks: Iterable[Block], until: str = "", lexer: Lexer | None = None) -> int | None:
         """Let the kernel take the records, and deal with each line that it leaves.
 
         Stops after the header of the section `until`; or, if that is "a header", before any, whose line it returns.
@@ -108,6 +120,8 @@ class MpsReader:
         scanner = self.scanner
         for block in blocks:
             scanner.load(*block)
+            if lexer and self.section == "COLUMNS":
+                scanner.absorb(lexer)
             while True:
                 layout = "ROWS" if self.section in ROW_SECTIONS else self.section
                 fault, field = scanner.scan(layout) if layout in LAYOUTS else ("", b"")

@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from ..core.crew import usable_cores
 from ..errors import InputError, UnsupportedError, counted
 from .streams import Replay, Watcher, ahead
 
@@ -19,7 +20,8 @@ T = TypeVar("T")
 Path = str | os.PathLike[str]
 Notes = tuple[dict[str, tuple[int, int, str]], UnsupportedError | None]
 
-BLOCK = 1 << 19
+BLOCK = 1 << 18
+BLOCKS_FOR_THREADS = 4
 LONGEST_LINE = 256 << 20
 LARGEST_FILE = 64 << 30
 EXPANSION, EXPANSION_AFTER = 500, 256 << 20
@@ -54,7 +56,13 @@ class _NotUtf8(Exception):
 class Source:
     """An open input that can be read again from its start, even if it is a pipe. It collects the notices."""
 
-    def __init__(self, path: Path | IO[bytes], max_size: int | None = None, watch: Watcher | None = None) -> None:
+    def __init__(
+        self,
+        path: Path | IO[bytes],
+        max_size: int | None = None,
+        watch: Watcher | None = None,
+        threads: int | None = None,
+    ) -> None:
         self._max_size, self._encoding, self._cleanup = max_size, "utf-8", ExitStack()
         self._notices: dict[str, tuple[int, int, str]] = {}
         self.unsupported: UnsupportedError | None = None
@@ -71,6 +79,8 @@ class Source:
             except OSError as error:
                 raise InputError(f"{self.name}: cannot be read: {error.strerror}") from None
         self.raw, self._watch, self._reading = Replay(file), watch, ExitStack()
+        # On a pipe, a thread that reads ahead could wait for ever.
+        self.threads = threads or usable_cores() if (self.raw.size or 0) > BLOCKS_FOR_THREADS * BLOCK else 1
         self._cleanup.callback(self.raw.close)
         self._cleanup.callback(self._reading.close)
 
@@ -131,12 +141,12 @@ class Source:
         """Drop what an abandoned attempt at reading has noted."""
         self._notices, self.unsupported = {}, None
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, read_ahead: bool = True) -> Iterator[Block]:
         """The text from its start. This ends any earlier reading."""
         self._reading.close()
         self.raw.rewind()
         blocks = self.split(self.decoded(self._decompressed()))
-        if (self.raw.size or 0) > BLOCK // 4:  # never on a pipe, where the thread could wait for ever
+        if read_ahead and self.threads > 1:
             blocks = self._reading.enter_context(closing(ahead(blocks)))
         for block in blocks:
             if self._watch:

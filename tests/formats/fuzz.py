@@ -6,6 +6,7 @@ A long run, best on a checked build (docs/development.md): python -m tests.forma
 import io
 import random
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -68,6 +69,22 @@ def mutated(rng, texts):
     return bytes(text)
 
 
+def outcome(path, threads):
+    """All that reading a file gives, in a form that can be compared."""
+    try:
+        model = mpc_cli.read(path, threads=threads)
+    except (mpc_cli.InputError, mpc_cli.UnsupportedError) as error:
+        return repr(error)
+    vectors = *model.matrix.entries(), model.cost, model.row_lower, model.row_upper, model.lower, model.upper
+    return [*map(list, vectors), list(model.row_names), list(model.column_names), model.offset, model.notices]
+
+
+def same_on_threads(text):
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(text)
+        return outcome(file.name, 1) == outcome(file.name, 2)
+
+
 def attempt(kind, text):
     """Whether the text was read. Anything but that or a one-line refusal is raised."""
     try:
@@ -93,9 +110,10 @@ if __name__ == "__main__":
     kind, deadline, rng, count, found = sys.argv[1], time.time() + float(sys.argv[2]), random.Random(), 0, set()
     texts = seeds(kind)
     while time.time() < deadline:
-        source.BLOCK, text, count = rng.choice([7, 64, 1 << 19]), mutated(rng, texts), count + 1
+        source.BLOCK, text, count = rng.choice([7, 30, 64, 1 << 19]), mutated(rng, texts), count + 1
         try:
             attempt(kind, text)
+            assert kind != "mps" or same_on_threads(text)
         except Exception as error:
             if repr(error)[:30] not in found:
                 found.add(repr(error)[:30])

@@ -1,0 +1,47 @@
+"""Reading an MPS file on several threads: helpers lex the next blocks of COLUMNS, while the reader takes in the last."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from itertools import chain, islice
+
+from ..core import crew
+from ..core._buffers import NameTable
+from ._mps_ahead import Lexer
+from .source import Block
+
+BLOCKS = 3  # for each thread, in a batch
+ENTRIES = 1 << 15  # that a lexer has room for. It leaves what is beyond them to the scanner
+
+
+def lexed(
+    blocks: Iterator[Block], rows: NameTable, in_columns: Callable[[], bool]
+) -> Generator[tuple[Block, Lexer | None], None, None]:
+    """Each block; and if it may be part of COLUMNS, what a lexer has made of it. Ask for the next when done with it."""
+    while crew.size() == 1 or not in_columns():
+        if not (block := next(blocks, None)):
+            return
+        yield block, None
+    size, failures = BLOCKS * crew.size(), list[Exception]()
+    sound = _until_failure(blocks, failures)  # a fault in an earlier line must be reported first
+    idle, busy = ([Lexer(rows, ENTRIES) for _ in range(size)] for _ in range(2))
+    done, batch = list[Block](), list(islice(sound, size))
+    while batch and in_columns():
+        for lexer, block in zip(busy, batch, strict=False):
+            lexer.load(block.text)
+        with crew.meanwhile(busy[: len(batch)]):
+            yield from zip(done, idle, strict=False)
+            done, batch = batch, list(islice(sound, size))
+        idle, busy = busy, idle
+    yield from zip(done, idle, strict=False)
+    for block in chain(batch, sound):
+        yield block, None
+    if failures:
+        raise failures[0]
+
+
+def _until_failure(blocks: Iterator[Block], failures: list[Exception]) -> Iterator[Block]:
+    try:
+        yield from blocks
+    except Exception as failure:
+        failures.append(failure)
