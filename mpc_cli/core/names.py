@@ -87,6 +87,10 @@ class Names(Sequence[str]):
         counts_up = first and _names.count_up(self.text, self.ends, len(prefix), start)
         return _Numbered(prefix, range(start, start + len(self))) if counts_up else self
 
+    def numbering(self) -> tuple[bytes, range] | None:
+        """The prefix and the numbers, if that is all that is stored."""
+        return None
+
     def look_up(self, table: NameTable, add: bool = False) -> Ints:
         """Each name's number in the table, or -1. With `add`, new names join it."""
         out = np.empty(len(self), np.int64)
@@ -122,6 +126,9 @@ class _Numbered(Names):
 
     def __len__(self) -> int:
         return len(self._numbers)
+
+    def numbering(self) -> tuple[bytes, range]:
+        return self._prefix, self._numbers
 
     def _name(self, k: int) -> bytes:
         return b"%s%d" % (self._prefix, self._numbers[k])

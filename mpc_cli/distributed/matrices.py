@@ -32,8 +32,9 @@ def _matrix_part(ranks: Ranks, widths: dict[str, int], kind: str, source: Source
     if not header.coordinate:
         raise unsplittable(source, "it is a dense array", "write it in coordinate format")
     widths[kind] = n = header.n
-    share = parts.mine(ranks, parts.after_lines(0, header.line), header.line + 1)
-    entries = ranks.together(lambda: Entries.joined(list(read_entries(source, header, parts.blocks(*share)))))
+    begin, end, lines = parts.mine(ranks, parts.after_lines(0, header.line), header.line + 1)
+    blocks = parts.blocks(begin, end, lines.start)
+    entries = ranks.together(lambda: Entries.joined(list(read_entries(source, header, blocks))))
     check_count(source, header, int(ranks.total(entries.value.size)))
     if header.symmetric:  # an entry meets its mirror image, if the file has both
         entries = _dealt(ranks, entries, np.maximum(entries.row, entries.column), n)

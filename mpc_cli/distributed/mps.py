@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,10 +32,12 @@ def read_part(source: Source, ranks: Ranks, format: str | None) -> Model:
     try:
         ranks.together(lambda: reader.take(parts.blocks(0, parts.size, 1), until="COLUMNS"))
         line = reader.scanner.line
-        begin, end, line = parts.mine(
+        begin, end, lines = parts.mine(
             ranks, parts.after_lines(0, line - 1), line, lambda guess: _next_column(parts, guess)
         )
-        begin, line = _read_columns(parts, reader, ranks, begin, end, line)
+        for entries in (reader.scanner.row, reader.scanner.value):  # growing step by step would strand memory
+            entries.reserve(len(lines))
+        begin, line = _read_columns(parts, reader, ranks, begin, end, lines.start)
         ranks.together(lambda: reader.take(parts.blocks(begin, parts.size, line)))
     except LineError as error:
         error.args = (f"{error} (--distributed splits fields at blanks only)",) if "field" in str(error) else error.args
@@ -120,9 +123,15 @@ class _PartAssembly(Assembly):
         return limits
 
 
+def _count_on(numberings: list[tuple[bytes, range] | tuple[()] | None]) -> bool:
+    """Whether the ranks' names have one prefix and rising numbers."""
+    runs = [run for run in numberings if run]
+    return None not in numberings and all(a[0] == b[0] and a[1].stop <= b[1].start for a, b in pairwise(runs))
+
+
 def _refuse_shared_names(source: Source, ranks: Ranks, names: Names) -> None:
     """Equal names meet at the rank that their bytes' sum picks."""
-    if ranks.size == 1:
+    if ranks.size == 1 or _count_on(ranks.gather(names.numbering() if names else ())):
         return
     sums = np.r_[0, np.cumsum(names.used_text(), dtype=np.uint32)][names.ends - names.ends[0]]
     meeting = np.diff(sums).astype(np.uint32) % ranks.size

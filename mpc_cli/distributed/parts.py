@@ -60,8 +60,8 @@ class Parts:
 
     def mine(
         self, ranks: Ranks, begin: int, line: int, align: Callable[[int], int] | None = None
-    ) -> tuple[int, int, int]:
-        """This rank's share of all from `begin`, which starts `line`: its two offsets and its first line.
+    ) -> tuple[int, int, range]:
+        """This rank's share of all from `begin`, which starts `line`: its two offsets, and its lines.
 
         `align` moves an offset on to where a share may start; by default, to the next line.
         """
@@ -70,4 +70,5 @@ class Parts:
         starts = np.maximum.accumulate([*ranks.gather(start), self.size]).tolist()
         start, end = starts[ranks.rank : ranks.rank + 2]
         count = sum(int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) for piece in self._pieces(start, end))
-        return start, end, line + sum(ranks.gather(count)[: ranks.rank])
+        line += sum(ranks.gather(count)[: ranks.rank])
+        return start, end, range(line, line + count)
