@@ -12,12 +12,15 @@ def has_avx2() -> bool:
     """Whether this processor runs the AVX2 kernels."""
 
 class ColumnKernel(Kernel):
-    """A loop over the columns of A = `matrix` from `first` up to `stop`. Subclasses name their other arguments."""
+    """A loop over the columns of A = `matrix` from `first` up to `stop`. Subclasses name their other arguments.
+
+    For those that take `columns`, it is a loop over that part of this list.
+    """
 
     def __init__(self, *, matrix: Columns, first: int, stop: int, **arguments: Any) -> None: ...
 
 class Times(ColumnKernel):
-    """out[0] += A @ x; and if `out` has a second row, out[1] += abs(A) @ abs(x)."""
+    """out[0] += A @ x, or A[:, columns] @ x unless that is None. A second row of `out` gets the terms' sizes."""
 
 class Dots(ColumnKernel):
     """out = A.T @ y, with or without `avx2`. y must not be empty."""
@@ -43,11 +46,15 @@ class RowMaxima(ColumnKernel):
 def column_maxima(matrix: Columns, weight: Floats, out: Floats) -> None:
     """out[j] = the largest of 0 and A[i, j] * weight[i]"""
 
-def count_entries(matrix: Columns, columns: Ints, start: Ints) -> None:
-    """Fill in the offsets of A[:, columns]."""
+class CountEntries(ColumnKernel):
+    """Count the entries of A[:, columns]."""
+
+    count: int
 
 class CopyColumns(ColumnKernel):
-    """Make A, whose arrays are `row` and `value`, source[:, columns]. `value` is left alone if entries share one."""
+    """Copy A[:, columns] to `start`, `row` and `value`, from entry `filled` on. Equal values are not copied."""
+
+    filled: int
 
 def copy_rows(matrix: Columns, new_row: Rows, start: Ints, row: Rows, value: Floats) -> None:
     """Renumber the rows, leaving out those whose new number is negative."""

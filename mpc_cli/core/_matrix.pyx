@@ -25,15 +25,15 @@ cdef class ColumnKernel(Kernel):
 
 cdef class Times(ColumnKernel):
     cdef public const double[:] x
+    cdef public const int64_t[::1] columns
     cdef public double[:, ::1] out
 
     cdef void run(self) noexcept nogil:
         cdef Csc A = self.matrix.csc
-        cdef Py_ssize_t j
-        cdef int64_t q
+        cdef int64_t k, j, q
         cdef double x
-        for j in range(self.first, self.stop if A.rows else 0):
-            x = self.x[j]
+        for k in range(self.first, self.stop if A.rows else 0):
+            j, x = k if self.columns is None else self.columns[k], self.x[k]
             if x != 0:
                 add_column(&A, j, x, &self.out[0, 0])
                 for q in range(A.start[j], A.start[j + 1] if self.out.shape[0] > 1 else 0):
@@ -157,31 +157,36 @@ def column_maxima(Columns matrix, const double[::1] weight, double[::1] out):
             out[j] = most
 
 
-def count_entries(Columns matrix, const int64_t[::1] columns, int64_t[::1] start):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t k
-    with nogil:
-        start[0] = 0
-        for k in range(columns.shape[0]):
-            start[k + 1] = start[k] + A.start[columns[k] + 1] - A.start[columns[k]]
+cdef class CountEntries(ColumnKernel):
+    cdef public const int64_t[::1] columns
+    cdef readonly int64_t count
+
+    cdef void run(self) noexcept nogil:
+        cdef Csc A = self.matrix.csc
+        cdef int64_t k, count = 0
+        for k in range(self.first, self.stop):
+            count += A.start[self.columns[k] + 1] - A.start[self.columns[k]]
+        self.count = count
 
 
 cdef class CopyColumns(ColumnKernel):
-    cdef public Columns source
     cdef public const int64_t[::1] columns
+    cdef public int64_t[::1] start
     cdef public int32_t[::1] row
     cdef public double[::1] value
+    cdef public int64_t filled
 
     cdef void run(self) noexcept nogil:
-        cdef Csc A = self.source.csc
-        cdef Py_ssize_t k
-        cdef int64_t q, filled = self.matrix.csc.start[self.first]
+        cdef Csc A = self.matrix.csc
+        cdef int64_t k, q, filled = self.filled
         for k in range(self.first, self.stop):
+            prefetch(&A.row[A.start[self.columns[min(k + 8, self.stop - 1)]]])
             for q in range(A.start[self.columns[k]], A.start[self.columns[k] + 1]):
                 self.row[filled] = A.row[q]
                 if A.mask:
                     self.value[filled] = A.value[q]
                 filled += 1
+            self.start[k + 1] = filled
 
 
 def copy_rows(Columns matrix, const int32_t[::1] new_row, int64_t[::1] start, int32_t[::1] row, double[::1] value):

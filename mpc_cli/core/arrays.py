@@ -33,7 +33,7 @@ def pick(vector: Floats, which: Ints | slice) -> Floats:
     """vector[which], where a `constant` stays one."""
     if is_constant(vector) and not isinstance(which, slice):
         return constant(vector[0], which.size)
-    return vector[which]
+    return vector[which] if isinstance(which, slice) else vector.take(which)
 
 
 def support(vector: Floats) -> Ints:

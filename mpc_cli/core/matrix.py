@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import reduce
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from operator import iadd
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from . import _matrix, crew
-from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, compact, constant, is_constant
+from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, Sparse, compact, constant, is_constant
 from .cached import cached
+
+K = TypeVar("K", bound=_matrix.ColumnKernel)
 
 AVX2 = _matrix.has_avx2()
 LEAST_RUN = 20_000  # non-zeros that are worth handing to another thread
@@ -74,32 +76,40 @@ class Matrix(_matrix.Columns):
         inner = np.interp(work[-1] * np.arange(1, count) / count, work, probes).astype(np.int64)
         return list(pairwise([0, *inner.tolist(), self.n]))
 
-    def _by_columns(self, kernel: type[_matrix.ColumnKernel], **arguments: Any) -> list[_matrix.ColumnKernel]:
-        """A kernel that writes by column, cut up for the crew."""
-        count = min(crew.PIECES * crew.size(), 1 + self.nonzeros // LEAST_RUN) if crew.size() > 1 else 1
-        return [kernel(matrix=self, first=first, stop=stop, **arguments) for first, stop in self.cuts(count)]
+    def _by_columns(self, kernel: type[K], listed: int | None = None, **arguments: Any) -> list[K]:
+        """A kernel that writes by column, cut up for the crew. It takes all columns, or a list of so many."""
+        count = min(crew.PIECES * crew.size(), 1 + self._work(listed) // LEAST_RUN) if crew.size() > 1 else 1
+        return [kernel(**run, **arguments) for run in self._runs(count, listed)]
 
-    def _by_rows(self) -> list[dict[str, Any]]:
+    def _by_rows(self, listed: int | None = None) -> list[dict[str, Any]]:
         """The runs for a kernel that writes by row. Each needs a vector of its own, so rows must be long to pay."""
-        count = max(min(crew.size(), self.nonzeros // (LEAST_RUN + 4 * self.m)), 1)
-        return [{"matrix": self, "first": first, "stop": stop} for first, stop in self.cuts(count)]
+        return self._runs(max(min(crew.size(), self._work(listed) // (LEAST_RUN + 2 * self.m)), 1), listed)
 
-    def _summed(self, kernel: type[_matrix.ColumnKernel], count: int, dtype: type, **arguments: Any) -> Any:
+    def _work(self, listed: int | None) -> int:
+        return self.nonzeros if listed is None else self.nonzeros * listed // max(self.n, 1)
+
+    def _runs(self, count: int, listed: int | None) -> list[dict[str, Any]]:
+        ends = self.cuts(count) if listed is None else pairwise(listed * k // count for k in range(count + 1))
+        return [{"matrix": self, "first": first, "stop": stop} for first, stop in ends]
+
+    def _summed(self, kernel: type[K], count: int, dtype: type, listed: int | None = None, **arguments: Any) -> Any:
         """The sum of what a kernel adds to `count` row vectors, over the runs."""
-        runs = self._by_rows()
+        runs = self._by_rows(listed)
         outs: list[Any] = [np.zeros((count, self.m), dtype) for _ in runs]
         crew.run([kernel(**run, out=out, **arguments) for run, out in zip(runs, outs, strict=True)])
         return reduce(iadd, outs)
 
-    def times(self, x: Floats) -> Floats:
+    def times(self, x: Floats | Sparse) -> Floats:
         """A @ x. Zeros in x cost nothing, and x may hold infinities."""
         assert x.size == self.n
-        return self._summed(_matrix.Times, 1, np.float64, x=x)[0]
+        if isinstance(x, Sparse):
+            return self._summed(_matrix.Times, 1, np.float64, x.where.size, x=x.values, columns=x.where)[0]
+        return self._summed(_matrix.Times, 1, np.float64, x=x, columns=None)[0]
 
     def times_with_terms(self, x: Floats) -> tuple[Floats, Floats]:
         """A @ x, and abs(A) @ abs(x)."""
         assert x.size == self.n
-        out, terms = self._summed(_matrix.Times, 2, np.float64, x=x)
+        out, terms = self._summed(_matrix.Times, 2, np.float64, x=x, columns=None)
         return out, terms
 
     def dots(self, y: Floats) -> Floats:
@@ -113,7 +123,7 @@ class Matrix(_matrix.Columns):
         crew.run(self.scoring(cost, y, out := np.empty(self.n, np.float32)))
         return out
 
-    def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.ColumnKernel]:
+    def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.Scores]:
         """The kernels that will put those in `out`."""
         assert cost.size == out.size == self.n
         return self._by_columns(_matrix.Scores, cost=cost, y=self._readable(y), out=out, avx2=AVX2)
@@ -171,12 +181,15 @@ class Matrix(_matrix.Columns):
             if (first, stop) == (0, self.n):
                 return self
             return Matrix(self.m, self.start[first : stop + 1], self.row, self.value)
-        start = np.empty(which.size + 1, np.int64)
-        _matrix.count_entries(self, which, start)
-        row, value = self._room(int(start[-1]))
-        copy = self._like(self.m, start, row, value)
-        crew.run(copy._by_columns(_matrix.CopyColumns, source=self, columns=which, row=row, value=value))
-        return copy
+        crew.run(counts := self._by_columns(_matrix.CountEntries, which.size, columns=which))
+        filled = [0, *accumulate(piece.count for piece in counts)]
+        start, (row, value) = np.empty(which.size + 1, np.int64), self._room(filled[-1])
+        start[0] = 0
+        copies = self._by_columns(_matrix.CopyColumns, which.size, columns=which, start=start, row=row, value=value)
+        for copy, before in zip(copies, filled, strict=False):
+            copy.filled = before
+        crew.run(copies)
+        return self._like(self.m, start, row, value)
 
     def rows(self, which: Ints) -> Matrix:
         """A[which, :], for distinct rows."""

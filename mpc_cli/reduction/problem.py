@@ -120,7 +120,7 @@ class Problem:
         level = Level(rows, self.high[rows], True, float(np.max(self.low[rows] / self.high[rows], initial=0)))
         return replace(self, cost=constant(0, self.A.n), high=np.where(self.packs, 0, np.inf), level=level)
 
-    def activity(self, x: Floats) -> Floats:
+    def activity(self, x: Floats | Sparse) -> Floats:
         return self.team.sum(self.A.times(x))
 
     def level_of(self, activity: Floats) -> float:
@@ -137,15 +137,14 @@ class Problem:
 
     def measure(self, x: Floats | Sparse) -> Measure:
         """A point with a value that is not finite, or is negative, gets an infinite shortfall."""
-        if isinstance(x, Sparse):
-            return self.restricted(x.where).measure(x.values)
-        team = self.team
-        if team.any(not (x.min(initial=0) >= 0 and x.max(initial=0) < np.inf)):
+        team, (where, values) = self.team, (x.where, x.values) if isinstance(x, Sparse) else (slice(None), x)
+        if team.any(not (values.min(initial=0) >= 0 and values.max(initial=0) < np.inf)):
             return Measure(math.inf, math.inf, math.inf, math.inf)
         activity = self.activity(x)
         overload, shortfall = self.excesses(activity)
-        overflow = team.largest(float((x / self.upper).max()) - 1 if self.capped and (x > self.upper).any() else 0)
-        value = self.level_of(activity) if self.level else team.total(dot(self.cost, x))
+        overflows = self.capped and (values > (upper := self.upper[where])).any()
+        overflow = team.largest(float((values / upper).max()) - 1 if overflows else 0)
+        value = self.level_of(activity) if self.level else team.total(dot(self.cost[where], values))
         if self.level and value > self.level.highest:
             over = (value - self.level.highest) / max(abs(value), abs(self.level.highest))
             value, shortfall = self.level.highest, max(shortfall, 1 + over if over > ROUNDING else 0)

@@ -67,7 +67,7 @@ def test_sweep(case, avx2):
 def test_row_steps(rng):
     activity, y, rho, share = rng.uniform(0, 2, M), -rng.random(M), rng.uniform(1, 2, M), rng.choice([1, 0.5], M)
     state, shift, (new_y, same), stretch = np.empty((M, 4)), np.empty(M), np.empty((2, M)), rng.uniform(1, 2, M)
-    rows = {"state": state, "shift": shift, "share": share, "marked": np.ones(M, bool)}
+    rows = {"state": state, "shift": shift, "share": share, "runs": np.array([[0, 3], [3, M]])}
     _rows.Load(**rows, activity=activity, y=y, rho=rho, low=np.full(M, -np.inf), high=np.ones(M))()
     level = _rows.StepLevel(**rows, stretching=np.arange(M), stretch=stretch, packs=True, least=-9, most=9)().step
     _rows.AdoptPrices(**rows)()

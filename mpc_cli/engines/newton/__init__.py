@@ -74,17 +74,14 @@ class Newton:
 
     def _choose_columns(self) -> Ints:
         """Those in use, those that covering needs, and about as many more as there are rows with a price."""
-        problem, lagrangian, used = self.problem, self.lagrangian, self.used
+        problem, lagrangian = self.problem, self.lagrangian
         rows = 2 * problem.A.m if self.cold else int(np.count_nonzero(lagrangian.y))
-        room = max(rows // problem.team.size, used.size, 200)
-        chosen = working_set(self.score, (used, self.needed), room, 1 if self.cold else NEAR)
-        in_use, x = np.zeros(problem.A.n, bool), np.zeros(chosen.size)
-        in_use[used] = True
-        x[np.flatnonzero(in_use[chosen])] = self.values[np.argsort(used)] if used.size <= SHUFFLED else self.values
+        room = max(rows // problem.team.size, self.used.size, 200)
+        chosen, x = working_set(self.score, self.used, self.values, self.needed, room, 1 if self.cold else NEAR)
+        del self.score, self.used, self.values  # the round renews them
         if chosen.size <= SHUFFLED:
             lagrangian.shuffle(order := np.arange(chosen.size))
             chosen, x = chosen[order], x[order]
-        del self.score, self.used, self.values, used, in_use  # the round renews them
         lagrangian.take(problem.restricted(chosen), x)
         self.cold = False
         return chosen
@@ -101,6 +98,8 @@ class Newton:
         """Note the round's result and its work. If the error has stopped falling, the sweeps were too few."""
         lagrangian, problem, error = self.lagrangian, self.problem, report.error
         used = support(lagrangian.x)
+        if chosen.size <= SHUFFLED:
+            used = used[np.argsort(chosen[used])]
         self.used, self.values, self.needed = chosen[used], lagrangian.x[used], report.needed
         work, lagrangian.work = lagrangian.work + 2 * lagrangian.part.A.nonzeros, 0
         self.task.tally.passes += 1 + problem.team.total(work) / problem.nonzeros

@@ -3,9 +3,9 @@ from typing import Any
 from ...core._threads import Kernel
 
 class RowKernel(Kernel):
-    """A loop over a shard's `state`, or over the rows of it that are `marked`. Subclasses name their other arguments.
+    """A loop over a shard's `state`, or over the `runs` of rows in it, each a start and a stop.
 
-    A row's state is multiplied by its `share`, and so is its `shift`, which is y / rho.
+    Subclasses name their other arguments. A row's state is multiplied by its `share`, as is its `shift`: y / rho.
     """
 
     def __init__(self, **arguments: Any) -> None: ...

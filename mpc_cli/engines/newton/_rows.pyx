@@ -1,7 +1,7 @@
 """The augmented Lagrangian's loops over one shard's rows. lagrangian.py explains the state of a row."""
 
 from libc.math cimport fabs
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t
 
 from mpc_cli.core._matrix cimport clip, greater
 from mpc_cli.core._threads cimport Kernel
@@ -11,7 +11,7 @@ cdef class RowKernel(Kernel):
     cdef public double[:, ::1] state
     cdef public double[::1] shift
     cdef public const double[:] share
-    cdef public const uint8_t[:] marked
+    cdef public const int64_t[:, ::1] runs
 
     cdef Row* rows(self) noexcept nogil:
         return <Row*>&self.state[0, 0]
@@ -22,10 +22,10 @@ cdef class Load(RowKernel):
 
     cdef void run(self) noexcept nogil:
         cdef Row* rows = self.rows()
-        cdef Py_ssize_t i
+        cdef Py_ssize_t k, i
         cdef double share
-        for i in range(self.state.shape[0]):
-            if self.marked[i]:
+        for k in range(self.runs.shape[0]):
+            for i in range(self.runs[k, 0], self.runs[k, 1]):
                 share = self.share[i]
                 self.shift[i] = share * self.y[i] / self.rho[i]
                 rows[i] = Row(share * self.activity[i] - self.shift[i], self.rho[i] / share,
@@ -38,10 +38,10 @@ cdef class Unload(RowKernel):
 
     cdef void run(self) noexcept nogil:
         cdef const Row* rows = self.rows()
-        cdef Py_ssize_t i
+        cdef Py_ssize_t k, i
         cdef double own, limit, worth = 0
-        for i in range(self.state.shape[0]):
-            if self.marked[i]:
+        for k in range(self.runs.shape[0]):
+            for i in range(self.runs[k, 0], self.runs[k, 1]):
                 own = greater(rows[i].s + self.shift[i], 0)
                 limit = clip(own - 1e30 * self.shift[i], rows[i].low, rows[i].high)  # the one that y's sign picks
                 self.y[i], self.activity[i] = rows[i].rho * self.shift[i], own / self.share[i]
@@ -52,10 +52,10 @@ cdef class Unload(RowKernel):
 cdef class AdoptPrices(RowKernel):
     cdef void run(self) noexcept nogil:
         cdef Row* rows = self.rows()
-        cdef Py_ssize_t i
+        cdef Py_ssize_t k, i
         cdef double gap
-        for i in range(self.state.shape[0]):
-            if self.marked[i]:
+        for k in range(self.runs.shape[0]):
+            for i in range(self.runs[k, 0], self.runs[k, 1]):
                 gap = lack(&rows[i], rows[i].s)
                 rows[i].s += self.shift[i] - gap
                 self.shift[i] = gap

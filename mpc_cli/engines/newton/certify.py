@@ -46,8 +46,11 @@ class Certifier:
         multipliers = MultiplierRepair(problem, lagrangian.y, lagrangian.level)
         with multipliers.running():
             x, activity = repair_point(part, lagrangian.x, lagrangian.level, self._exact, self._prices)
-            needed, bought, activity = self._buy_outside(part, chosen, activity)
-            violation = max(lagrangian.part.excesses(activity))
+            (overload, shortfall), needed, bought = problem.excesses(activity), np.empty(0, np.int64), np.empty(0)
+            if shortfall > 1e-11 and not (self._exact == "packing" and part.fixed_kinds[1]):
+                needed, bought, activity = self._buy_outside(part, chosen, activity)
+                overload, shortfall = problem.excesses(activity)
+            violation = max(overload, shortfall)
         proof, paid = multipliers.result()
         proven = problem.bound(proof, paid)
         if proven > self.bound:
@@ -91,8 +94,6 @@ class Certifier:
     def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats) -> tuple[Ints, Floats, Floats]:
         """Columns that cover what the working set cannot, their values, and the activity with them."""
         problem, low = self._problem, part.fixed_limits[0]
-        if part.excesses(activity)[1] <= 1e-11 or (self._exact == "packing" and part.fixed_kinds[1]):
-            return np.empty(0, np.int64), np.empty(0), activity
         lacking = activity < low * (1 - 1e-11)
         helps = problem.A.touching(lacking)
         helps[chosen] = False
@@ -107,7 +108,7 @@ class Certifier:
         """Measuring costs the driver a pass, so it gets what might finish the job, and otherwise only real news."""
         self._untold += 1
         if not (
-            report.error < 1.5 * self._task.options.eps or report.error < self._told_error / 3 or self._untold == 8
+            report.error < 1.2 * self._task.options.eps or report.error < self._told_error / 5 or self._untold == 8
         ):
             return Proposal()
         used, proof = support(report.values), None if self.proof is self._told_proof else self.proof

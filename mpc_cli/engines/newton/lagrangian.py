@@ -14,7 +14,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core import crew
-from ...core.arrays import Floats, Ints, constant
+from ...core.arrays import Flags, Floats, Ints, constant
 from ...reduction.problem import Problem
 from . import _sweep
 from .shard import Shard, Sharing
@@ -46,7 +46,7 @@ class Lagrangian:
     def _share_rows(self, runs: list[tuple[int, int]]) -> list[Sharing]:
         part, team, m = self.part, self.team, self.part.A.m
         if len(runs) * team.size == 1:
-            every = np.broadcast_to(True, m)
+            every = np.array([[0, m]])
             return [Sharing(np.empty(0, np.int64), constant(1, m), every, every)]
         touched = part.A.rows_touched(runs)
         touching = team.sum(touched.sum(axis=0, dtype=np.int32))
@@ -57,7 +57,7 @@ class Lagrangian:
         if team.rank == 0:
             sole[0] |= shared | (touching == 0)
         share = 1 / np.maximum(DAMPING * touching, 1)
-        return [Sharing(common, share, reported | shared, reported) for reported in sole]
+        return [Sharing(common, share, _runs(reported | shared), _runs(reported)) for reported in sole]
 
     def stiffen(self, rho: Floats) -> None:
         limits = self.part.limits(self.level)
@@ -92,3 +92,8 @@ class Lagrangian:
         self.worth_of_residuals = self.team.total(sum(unload.worth for unload in unloads))
         self.y, self.activity = self.team.sum(y), self.team.sum(activity)
         del self._shards, self._changes
+
+
+def _runs(flags: Flags) -> Ints:
+    """The start and the stop of each run of true flags."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import matrix
 from ...core._threads import Kernel
-from ...core.arrays import Flags, Floats, Ints, constant
+from ...core.arrays import Floats, Ints, constant
 from ...core.crew import chained
 from ...reduction.problem import Problem
 from . import _rows, _sweep
@@ -20,8 +20,8 @@ BLOCK = 512  # columns that a sweep takes in order, so that memory streams
 class Sharing(NamedTuple):
     common: Ints  # the rows that several shards touch, or that stretch
     share: Floats  # for each row, 1 over the factor on its stiffness
-    kept: Flags  # the rows whose state this shard keeps up
-    reported: Flags  # those of them for which it speaks
+    kept: Ints  # the runs of rows whose state this shard keeps up
+    reported: Ints  # the runs for which it speaks
 
 
 class Shard:
@@ -42,18 +42,18 @@ class Shard:
         )
         self._sweep.then = _rows.Note(state=state, common=common, base=agreed, out=changes[own])
         self._agreeing = _rows.Note(state=state, common=common, base=constant(0, common.size), out=agreed)
-        self.adopting = chained(_rows.AdoptPrices(**rows, marked=sharing.kept), self._agreeing)
+        self.adopting = chained(_rows.AdoptPrices(**rows, runs=sharing.kept), self._agreeing)
         self.merging = _rows.Merge(**rows, common=common, changes=changes, agreed=agreed)
         if level := part.level:
             self.level = _rows.StepLevel(**rows, stretching=level.rows, stretch=level.stretch, packs=level.packs)
             self.merging.then = self.level
 
     def loading(self, activity: Floats, y: Floats, rho: Floats, low: Floats, high: Floats) -> Kernel:
-        load = _rows.Load(**self._rows, marked=self._sharing.kept, activity=activity, y=y, rho=rho, low=low, high=high)
+        load = _rows.Load(**self._rows, runs=self._sharing.kept, activity=activity, y=y, rho=rho, low=low, high=high)
         return chained(load, self._agreeing)
 
     def unloading(self, activity: Floats, y: Floats) -> _rows.Unload:
-        return _rows.Unload(**self._rows, marked=self._sharing.reported, activity=activity, y=y)
+        return _rows.Unload(**self._rows, runs=self._sharing.reported, activity=activity, y=y)
 
     def wake(self) -> None:
         self._sweep.active, self._sweep.count = np.arange(*self._run, dtype=np.int32), self._run[1] - self._run[0]
