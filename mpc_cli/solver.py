@@ -30,6 +30,8 @@ Saver = Callable[[Answer], object]
 
 CHECKPOINTS = 0.25, 60  # seconds between them: as many as have passed, but within these
 NONZEROS_A_THREAD = 100_000  # with fewer, meeting costs more than sharing the work saves
+NEWTON_NONZEROS_A_THREAD = 350_000  # by default: a smaller solve is over before a second core is up to speed
+NEWTON_THREADS = 8  # by default: about a third of its work stays on one thread, so more would gain little
 
 
 def solve(
@@ -60,7 +62,10 @@ def solve(
 def _threads(model: Model, options: Options) -> int:
     if options.figure in ("generic", "phases"):  # one column after another
         return 1
-    return max(min(options.threads or crew.usable_cores(), model.matrix.nonzeros // NONZEROS_A_THREAD), 1)
+    nonzeros, wanted = model.matrix.nonzeros, options.threads or crew.usable_cores()
+    if not options.threads and options.figure != "parallel":
+        wanted = min(wanted, nonzeros // NEWTON_NONZEROS_A_THREAD, NEWTON_THREADS)
+    return max(min(wanted, nonzeros // NONZEROS_A_THREAD), 1)
 
 
 def _joined(model: Model, parts: Sequence[Mapping[str, float] | None]) -> Values | None:

@@ -8,6 +8,7 @@ cdef extern from "threads.h" nogil:
     long add "mpc_add"(long* at, long amount)
     PyObject* peek "mpc_load"(PyObject** at)
     PyObject* swap "mpc_swap"(PyObject** at, PyObject* item)
+    void pause "mpc_pause"()
     int this_core "mpc_this_core"()
     void keep_off "mpc_keep_off"(int core)
     int sched_yield()
@@ -16,10 +17,12 @@ cdef extern from "threads.h" nogil:
 
 cdef inline void linger(long tries) noexcept nogil:
     """Now and then let another thread have the core; and sleep after some tens of milliseconds."""
-    if tries > 1 << 23:
+    if tries > 1 << 20:
         usleep(100)
     elif tries % 1024 == 1023:
         sched_yield()
+    else:
+        pause()
 
 
 cdef class Kernel:

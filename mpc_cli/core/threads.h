@@ -7,6 +7,15 @@
 #define mpc_add(at, amount) __atomic_add_fetch(at, amount, __ATOMIC_ACQ_REL)
 #define mpc_swap(at, item) __atomic_exchange_n(at, item, __ATOMIC_ACQ_REL)
 
+/* Leaves more of a core to its other hardware thread. */
+#if defined(__x86_64__)
+#define mpc_pause __builtin_ia32_pause
+#elif defined(__aarch64__)
+#define mpc_pause() __asm__ volatile("yield")
+#else
+#define mpc_pause() ((void)0)
+#endif
+
 #ifdef __linux__
 #define mpc_this_core sched_getcpu
 

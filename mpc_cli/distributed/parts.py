@@ -28,10 +28,10 @@ class Parts:
             raise unsplittable(source, "it is UTF-16, or ends its lines with CR alone", "save it as UTF-8 with LF")
         self.size = source.raw.size
 
-    def _pieces(self, begin: int, end: int) -> Iterator[bytes]:
+    def _pieces(self, begin: int, end: int, size: int = BLOCK) -> Iterator[bytes]:
         while begin < end:
             self.source.raw.rewind(begin)
-            if not (piece := self.source.raw.read(min(BLOCK, end - begin))):
+            if not (piece := self.source.raw.read(min(size, end - begin))):
                 return
             begin += len(piece)
             yield piece
@@ -42,7 +42,7 @@ class Parts:
     def lines(self, begin: int) -> Iterator[tuple[int, bytes]]:
         """The offset and the raw text of each line that starts after `begin`."""
         rest, whole = b"", False
-        for piece in self._pieces(begin, self.size):
+        for piece in self._pieces(begin, self.size, 1 << 14):
             *lines, rest = (rest + piece).split(b"\n")
             for text in lines:
                 if whole:

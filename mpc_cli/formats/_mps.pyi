@@ -1,5 +1,5 @@
 from ..core._buffers import Buffer, NameTable
-from ..core.arrays import Ints
+from ..core.arrays import Rows
 from ._mps_ahead import Lexer
 
 BOUND_TYPES: tuple[str, ...]
@@ -36,7 +36,7 @@ class Scanner:
     def load(self, block: bytes, line: int) -> None:
         """Go on with the text of a source Block."""
 
-    def place_rows(self, place: Ints) -> None:
+    def place_rows(self, place: Rows) -> None:
         """Give each declared row its place in the model: -1 for the objective, -2 to drop it. Needed for COLUMNS."""
 
     def forget_columns(self) -> None:

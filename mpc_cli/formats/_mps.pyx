@@ -58,7 +58,7 @@ cdef class Scanner:
         self.at = self.block
 
     def place_rows(self, place):
-        self.role = np.column_stack([place, np.full(len(place), -1)]).astype(np.int32)
+        self.role = np.column_stack([place, np.full_like(place, -1)])
 
     def forget_columns(self):
         for collected in (self.columns, self.run_column, self.run_start, self.run_integer, self.row, self.value,

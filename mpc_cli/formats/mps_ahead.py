@@ -1,4 +1,4 @@
-"""Reading an MPS file on several threads: helpers lex the next blocks of COLUMNS, while the reader takes in the last."""
+"""MPS on several threads: helpers lex the next blocks of COLUMNS, while the reader takes in the last ones."""
 
 from __future__ import annotations
 

@@ -38,6 +38,7 @@ class Assembly:
         self.source, self.scanner = source, scanner
         self.objective_name: tuple[bytes, int] | None = None
         self._cuts, self._closed_rows, self._declared_columns = slice(0), 0, 0
+        self._values: Floats = np.empty(0)
         self._records: dict[str, Records] = {}
 
     def close(self, section: str) -> None:
@@ -47,7 +48,7 @@ class Assembly:
             self._cuts = slice(self._closed_rows, len(scanner.rows))
         self._closed_rows = len(scanner.rows)
         if section == "COLUMNS":
-            self._declared_columns = len(scanner.columns)
+            self._declared_columns, self._values = len(scanner.columns), compact(scanner.value.take())
         if section in ("RHS", "RANGES", "BOUNDS"):
             self._records[section] = self._take_records(section)
 
@@ -63,7 +64,7 @@ class Assembly:
                 raise self.source.error(line, f"OBJNAME {quote(name)} names no N row; correct it or declare the row")
         kept = ~free
         kept[self._cuts] = False
-        self._place = np.where(kept, np.cumsum(kept) - 1, DROPPED)
+        self._place = np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, DROPPED)
         if objective >= 0:
             self._place[objective] = OBJECTIVE
         self.scanner.place_rows(self._place)
@@ -110,7 +111,7 @@ class Assembly:
 
     def _matrix(self, run_column: Rows, kept: Ints) -> Matrix:
         scanner, m, n = self.scanner, kept.size, len(self._columns)
-        row, value = scanner.row.take(), scanner.value.take()
+        row, value = scanner.row.take(), self._values
         start = np.concatenate([scanner.run_start.take(), np.full(1 + n - self._declared_columns, row.size)])
         if not scanner.split:
             if not value.all():

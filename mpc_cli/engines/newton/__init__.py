@@ -87,9 +87,9 @@ class Newton:
         return chosen
 
     def _minimise(self) -> Iterator[Proposal]:
-        """Sweep with the multipliers fixed."""
+        """Sweep with the multipliers fixed. Damped steps are shorter, so there are more of them."""
         self.lagrangian.wake()
-        for _ in range(self.sweeps):
+        for _ in range(round(self.sweeps * min(self.lagrangian.damping, 1.5))):
             self.lagrangian.sweep(self.stiffness.span)
             if self.problem.nonzeros * self.sweeps > STINT:
                 yield Proposal()

@@ -2,11 +2,7 @@
 
 Row i has a multiplier y_i and a stiffness rho_i. With s_i = activity_i - y_i / rho_i, its price is
 rho_i * (clip(s_i, low_i, high_i) - s_i): positive while it lacks, negative while it overflows, and 0 between.
-
-Each thread or rank sweeps a shard of the columns against its own copy of s, and the changes are then summed.
-A row that k shards touch is made stiffer for each, so that their steps together do not overshoot. A factor of k would
-rule that out; anything over k / 2 still converges. Dividing the row's s, low and high by the factor keeps its price as
-it was, so the kernels need know nothing of this. A row that only one shard touches is left to it for the round.
+With threads or ranks, the columns are swept in shards; sharing.py explains how.
 """
 
 from __future__ import annotations
@@ -14,18 +10,20 @@ from __future__ import annotations
 import numpy as np
 
 from ...core import crew
-from ...core.arrays import Flags, Floats, Ints, constant
+from ...core.arrays import Floats, Ints
 from ...reduction.problem import Problem
 from . import _sweep
-from .shard import Shard, Sharing
+from .shard import Shard
+from .sharing import share_rows
 
-DAMPING = 0.75  # that factor, over k
+NONZEROS_A_SHARD = 30_000  # of the working set: with fewer, merging costs more than a thread saves
+MUCH_DAMPING, ENOUGH_SHARDS = 1.25, 4  # fewer threads than this gain less than so much damping costs
 
 
 class Lagrangian:
     def __init__(self, problem: Problem, y: Floats, activity: Floats, level: float, seed: int) -> None:
         self.team, self.y, self.activity, self.level = problem.team, y, activity, level
-        self._count = crew.size()
+        self._most_shards = crew.size()
         self._random = np.array([(seed * self.team.size + self.team.rank) % 2**64], np.uint64)
         self.work = 0  # about how many non-zeros this member's sweeps have visited
 
@@ -34,30 +32,16 @@ class Lagrangian:
 
     def take(self, part: Problem, x: Floats) -> None:
         """Work on these columns from now on. The sweeps change x in place."""
-        self.part, self.x, runs = part, x, part.A.cuts(self._count)
-        sharings = self._share_rows(runs)
-        self._changes = np.empty((len(runs), sharings[0].common.size))
-        self._shards = [Shard(part, x, runs[k], sharings[k], self._changes, k) for k in range(len(runs))]
+        self.part, self.x = part, x
+        sharings, self.damping = share_rows(part, max(min(self._most_shards, part.A.nonzeros // NONZEROS_A_SHARD), 1))
+        if 1 < self._most_shards < ENOUGH_SHARDS and self.damping > MUCH_DAMPING:
+            self._most_shards, (sharings, self.damping) = 1, share_rows(part, 1)
+        self._changes = np.empty((len(sharings), sharings[0].common.size))
+        self._shards = [Shard(part, x, sharing, self._changes, k) for k, sharing in enumerate(sharings)]
 
     def release(self) -> None:
         """Free the working set."""
         del self.part, self.x
-
-    def _share_rows(self, runs: list[tuple[int, int]]) -> list[Sharing]:
-        part, team, m = self.part, self.team, self.part.A.m
-        if len(runs) * team.size == 1:
-            every = np.array([[0, m]])
-            return [Sharing(np.empty(0, np.int64), constant(1, m), every, every)]
-        touched = part.A.rows_touched(runs)
-        touching = team.sum(touched.sum(axis=0, dtype=np.int32))
-        shared = touching > 1
-        if part.level:
-            shared[part.level.rows] = True
-        common, sole = np.flatnonzero(shared), touched.view(bool) & ~shared
-        if team.rank == 0:
-            sole[0] |= shared | (touching == 0)
-        share = 1 / np.maximum(DAMPING * touching, 1)
-        return [Sharing(common, share, _runs(reported | shared), _runs(reported)) for reported in sole]
 
     def stiffen(self, rho: Floats) -> None:
         limits = self.part.limits(self.level)
@@ -92,8 +76,3 @@ class Lagrangian:
         self.worth_of_residuals = self.team.total(sum(unload.worth for unload in unloads))
         self.y, self.activity = self.team.sum(y), self.team.sum(activity)
         del self._shards, self._changes
-
-
-def _runs(flags: Flags) -> Ints:
-    """The start and the stop of each run of true flags."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -21,7 +21,7 @@ def working_set(
     sample = np.append(sample[sample > NEEDED], np.float32(np.inf))
     cut = min(sample[min(room // stride, sample.size - 1)], np.float32(worst))
     wanted, tied = score < cut, np.flatnonzero(score == cut)
-    left = room + np.count_nonzero(score <= NEEDED) - np.count_nonzero(wanted)
+    left = room + int(np.count_nonzero(score <= NEEDED) - np.count_nonzero(wanted))
     wanted[tied[:: max(tied.size // max(left, 1), 1) | 1]] = True
     chosen = np.flatnonzero(wanted)
     x = np.zeros(chosen.size)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,29 +12,21 @@ from ...core.arrays import Floats, Ints, constant
 from ...core.crew import chained
 from ...reduction.problem import Problem
 from . import _rows, _sweep
+from .sharing import Sharing
 
 BLOCK = 512  # columns that a sweep takes in order, so that memory streams
-
-
-class Sharing(NamedTuple):
-    common: Ints  # the rows that several shards touch, or that stretch
-    share: Floats  # for each row, 1 over the factor on its stiffness
-    kept: Ints  # the runs of rows whose state this shard keeps up
-    reported: Ints  # the runs for which it speaks
 
 
 class Shard:
     """Each sweep leaves its change to the common rows in changes[own], and a merge adds all those changes."""
 
-    def __init__(
-        self, part: Problem, x: Floats, run: tuple[int, int], sharing: Sharing, changes: Floats, own: int
-    ) -> None:
+    def __init__(self, part: Problem, x: Floats, sharing: Sharing, changes: Floats, own: int) -> None:
         m, common, agreed = part.A.m, sharing.common, np.empty(sharing.common.size)
         memory = np.empty(4 * m + 8)
         state = memory[-memory.ctypes.data % 64 // 8 :][: 4 * m].reshape(m, 4)  # no row straddles a cache line
         shift, scratch = np.empty(m), np.empty(6 * part.A.length_range[1] + 40)
-        self._run, self._sharing = run, sharing
-        self._density = int(part.A.start[run[1]] - part.A.start[run[0]]) / max(run[1] - run[0], 1)
+        self._sharing, (first, stop) = sharing, sharing.columns
+        self._density = int(part.A.start[stop] - part.A.start[first]) / max(stop - first, 1)
         self._rows = rows = {"state": state, "shift": shift, "share": sharing.share}
         self._sweep = _sweep.Sweep(
             matrix=part.A, cost=part.cost, upper=part.upper, x=x, state=state, scratch=scratch, avx2=matrix.AVX2
@@ -56,7 +47,8 @@ class Shard:
         return _rows.Unload(**self._rows, runs=self._sharing.reported, activity=activity, y=y)
 
     def wake(self) -> None:
-        self._sweep.active, self._sweep.count = np.arange(*self._run, dtype=np.int32), self._run[1] - self._run[0]
+        active = np.arange(*self._sharing.columns, dtype=np.int32)
+        self._sweep.active, self._sweep.count = active, active.size
 
     def active_nonzeros(self) -> int:
         return int(self._density * self._sweep.count)

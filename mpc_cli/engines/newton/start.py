@@ -11,6 +11,8 @@ from ...reduction.problem import Problem
 from .. import Proposal
 from ..repair import repair_multipliers
 
+GREEDY_SHORTFALL = 1.5  # covering prices found in one pass are about this far below the best
+
 
 class Iterate(NamedTuple):
     columns: Ints  # those that are not 0
@@ -69,7 +71,7 @@ def first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
         y -= _packing_prices(problem, cost)
     if covers:
         worth, cheapest = _covering_prices(problem, np.abs(cost, out=cost if level else None))
-        y += worth
+        y += GREEDY_SHORTFALL * worth
     return y, cheapest
 
 
