@@ -13,11 +13,9 @@ import numpy as np
 import mpc_cli
 
 from . import generators, phantom
-from .generators import KINDS, model_file
+from .generators import FOLDER, KINDS, ROOT, model_file
 from .runs import PEERS, lap, mpc, peer, peer_within, timed
-
-ROOT = Path(__file__).parent.parent
-FOLDER = ROOT / "build" / "benchmarks"
+from .scale import cluster, scaling, threads
 
 
 def race(args: argparse.Namespace) -> None:
@@ -103,19 +101,6 @@ def reading(_: argparse.Namespace) -> None:
         print(f"{path.name:18} {path.stat().st_size / 1e6:3.0f} MB in {ours:.2f} s: {theirs / ours:.1f}x")
 
 
-def scaling(_: argparse.Namespace) -> None:
-    """Ten times the size, two threads against one, and memory against HiGHS's."""
-    for kind in ("set-cover", "scheduling"):
-        base, large = mpc("solve", model_file(FOLDER, kind), runs=3), model_file(FOLDER, kind, 10)
-        one, two, theirs = *(mpc("solve", large, "--threads", k) for k in (1, 2)), peer(large, "highs-hipdlp", 0.01, 1)
-        each = [run.megabytes * 2**20 / mpc_cli.read(large).matrix.nonzeros for run in (one, two)]
-        print(
-            f"{kind}: {two.whole / base.whole:.1f}x the time; two threads {one.solve / two.solve:.2f}x as fast;",
-            end=" ",
-        )
-        print(f"{each[0]:.0f} and {each[1]:.0f} bytes a non-zero, {two.megabytes / theirs.megabytes:.2f} of HiGHS's")
-
-
 def paper(_: argparse.Namespace) -> None:
     """The counts of `phases` as printed, against the paper's bounds, on a system with 2% to spare; and the speed-
     ups.
@@ -196,27 +181,13 @@ def tomo(_: argparse.Namespace) -> None:
     figure.savefig(ROOT / "docs/phantom.png", dpi=80)
 
 
-def cluster(_: argparse.Namespace) -> None:
-    """A set cover of ten million non-zeros on MPI ranks, against one process with one thread."""
-    alone = mpc("solve", path := model_file(FOLDER, "set-cover", 10), "--threads", 1, runs=3)
-    for ranks in (1, 2, 4, 8):
-        run = mpc("solve", path, ranks=ranks, runs=3 if ranks == 2 else 1)
-        print(
-            f"{ranks} ranks: whole {alone.whole / run.whole:.2f}x, solve {alone.solve / run.solve:.2f}x, "
-            f"{run.passes:.0f} passes,",
-            end=" ",
-        )
-        print(
-            f"{run.megabytes:.0f} MB a rank ({run.megabytes / alone.megabytes:.2f}), "
-            f"{run.said['stats']['bytes_combined'] / 1e6:.0f} MB summed"
-        )
-
-
 if __name__ == "__main__":
-    known = {run.__name__: run for run in (race, accuracy, overheads, reading, scaling, paper, flow, tomo, cluster)}
+    benchmarks = race, accuracy, overheads, reading, scaling, threads, cluster, paper, flow, tomo
+    known = {run.__name__: run for run in benchmarks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(known)}; by default, race")
-    parser.add_argument("--models", type=Path, help="a folder of MPS files to race on, in place of generated ones")
+    parser.add_argument("--models", type=Path, help="for race, threads and cluster: a folder of MPS files to use")
+    parser.add_argument("--runs", type=int, default=5, help="for threads and cluster")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(known):

@@ -6,6 +6,9 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
+ROOT = Path(__file__).parent.parent
+FOLDER = ROOT / "build" / "benchmarks"
+
 
 def _scattered(rng: np.random.Generator, rows: int, values: np.ndarray) -> sp.csc_array:
     """One column for each row of `values`, with those entries in random rows."""
@@ -36,6 +39,15 @@ def scheduling(rng: np.random.Generator, scale: float = 1) -> tuple:
     return _min_max(_scattered(rng, jobs // 25, hours[:, None]), sp.kron(sp.eye_array(jobs), np.ones((1, 8)), "csc"))
 
 
+def allocation(rng: np.random.Generator, scale: float = 1) -> tuple:
+    """Sell each item at most once, to one of six bidders, who have budgets."""
+    items, bidders = int(100_000 * scale), int(2_000 * scale)
+    bids = rng.lognormal(0, 0.8, 6 * items)
+    A = sp.vstack([sp.kron(sp.eye_array(items), np.ones((1, 6)), "csc"), _scattered(rng, bidders, bids[:, None])])
+    limits = np.r_[np.ones(items), rng.lognormal(4, 1, bidders)]
+    return A, np.full(limits.size, -np.inf), limits, -bids * rng.uniform(0.5, 1.5, bids.size)
+
+
 def mixed(rng: np.random.Generator, scale: float = 1, width: float | None = None) -> tuple:
     """A min-max model. With `width`, the coefficients are spread evenly over that range, on a logarithmic scale."""
     m, shape = int(10_000 * scale), (int(50_000 * scale), 8)
@@ -43,7 +55,13 @@ def mixed(rng: np.random.Generator, scale: float = 1, width: float | None = None
     return _min_max(*(_scattered(rng, m, entries) for entries in values))
 
 
-KINDS = {"set-cover": set_cover, "matching": matching, "scheduling": scheduling, "mixed": mixed}
+KINDS = {
+    "set-cover": set_cover,
+    "matching": matching,
+    "scheduling": scheduling,
+    "allocation": allocation,
+    "mixed": mixed,
+}
 
 
 def highs(A: sp.sparray, low: np.ndarray, high: np.ndarray, cost: np.ndarray) -> highspy.Highs:

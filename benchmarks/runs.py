@@ -24,6 +24,10 @@ class Lap(NamedTuple):
         return self.said["stats"]["seconds"]["solve"] if "stats" in self.said else self.said["solve"]
 
     @property
+    def read(self) -> float:
+        return self.said["stats"]["seconds"]["read"]
+
+    @property
     def passes(self) -> float:
         return self.said["stats"]["passes"]
 

@@ -1,0 +1,63 @@
+"""Larger models, more threads and more ranks.
+
+Two cores of a virtual machine seldom do twice the work of one. So each speed-up is printed beside a ceiling: how much
+more work two one-thread runs get done side by side than one alone.
+"""
+
+import argparse
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import mpc_cli
+
+from .generators import FOLDER, KINDS, model_file
+from .runs import Lap, mpc, peer
+
+
+def scaling(_: argparse.Namespace) -> None:
+    """Ten times the size, and memory against HiGHS's."""
+    for kind in ("set-cover", "scheduling"):
+        base, large = (mpc("solve", model_file(FOLDER, kind, scale), runs=3) for scale in (1, 10))
+        theirs = peer(path := model_file(FOLDER, kind, 10), "highs-hipdlp", 0.01, 1)
+        print(
+            f"{kind}: whole {large.whole / base.whole:.1f}x the time, solve {large.solve / base.solve:.1f}x;",
+            f"{large.megabytes * 2**20 / mpc_cli.read(path).matrix.nonzeros:.0f} bytes a non-zero,",
+            f"{large.megabytes / theirs.megabytes:.2f} of HiGHS's",
+        )
+
+
+def threads(args: argparse.Namespace) -> None:
+    """Two threads against one."""
+    sizes = [(kind, 1) for kind in KINDS] + [("set-cover", 10), ("scheduling", 10)]
+    for path in sorted(args.models.glob("*.mps*")) if args.models else [model_file(FOLDER, *size) for size in sizes]:
+        said, _, _ = _against_one_thread(path, partial(mpc, "solve", path, "--threads", 2), args.runs)
+        print(f"{path.name:26} {said}", flush=True)
+
+
+def cluster(args: argparse.Namespace) -> None:
+    """MPI ranks against one process with one thread; by default on a set cover of ten million non-zeros."""
+    for path in sorted(args.models.glob("*.mps")) if args.models else [model_file(FOLDER, "set-cover", 10)]:
+        said, alone, two = _against_one_thread(path, partial(mpc, "solve", path, ranks=2), args.runs)
+        print(f"{path.name}, 2 ranks: {said}; one process takes {alone.megabytes:.0f} MB")
+        for ranks in (1, 2, 4, 8):
+            run = two if ranks == 2 else mpc("solve", path, ranks=ranks)
+            print(
+                f"{ranks} ranks: {run.passes:.0f} passes, {run.megabytes:.0f} MB a rank",
+                f"({run.megabytes / alone.megabytes:.2f}), {run.said['stats']['bytes_combined'] / 1e6:.0f} MB summed",
+            )
+
+
+def _against_one_thread(path: Path, other: Callable[[], Lap], runs: int) -> tuple[str, Lap, Lap]:
+    """The median ratios of alternating runs, in words; and the last run of each kind."""
+    one, ratios = partial(mpc, "solve", path, "--threads", 1), []
+    for _ in range(runs):
+        alone, both = one(), other()
+        with ThreadPoolExecutor(2) as pool:
+            slower = max(run.result().whole for run in [pool.submit(one), pool.submit(one)])
+        times = (alone.read, both.read), (alone.solve, both.solve), (alone.whole, both.whole), (2 * alone.whole, slower)
+        ratios.append([before / after for before, after in times])
+    said = "read {:.2f}x, solve {:.2f}x, whole {:.2f}x, ceiling {:.2f}x".format(*map(median, zip(*ratios, strict=True)))
+    return f"{said}; {alone.passes:.0f} and {both.passes:.0f} passes", alone, both
