@@ -11,7 +11,7 @@ from ...reduction.problem import Problem
 from .. import Proposal
 from ..repair import repair_multipliers
 
-GREEDY_SHORTFALL = 1.5  # covering prices found in one pass are about this far below the best
+GREEDY_SHORTFALL = 1.5  # prices that are lowered in one pass end about this far below the best
 
 
 class Iterate(NamedTuple):
@@ -71,7 +71,7 @@ def first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
         y -= _packing_prices(problem, cost)
     if covers:
         worth, cheapest = _covering_prices(problem, np.abs(cost, out=cost if level else None))
-        y += GREEDY_SHORTFALL * worth
+        y += worth
     return y, cheapest
 
 
@@ -88,10 +88,11 @@ def _packing_prices(problem: Problem, cost: Floats) -> Floats:
 
 
 def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
-    """What each row pays at its best column, lowered until no column gets more than its `price`, which is spent."""
+    """What each row pays at its best column, lowered until no column gets much more than its `price`, which is spent."""
     A, team, low = problem.A, problem.team, problem.fixed_limits[0]
     price += 1e-3 * team.total(float(price.sum())) / team.total(A.n)
     best, where = A.row_maxima(np.reciprocal(price, out=price))
     worth = np.divide(1, team.combine(np.maximum, best), out=np.zeros(A.m), where=low > 0)
     cover = Problem(A, np.reciprocal(price, out=price), constant(np.inf, A.n), low, constant(np.inf, A.m), team=team)
-    return repair_multipliers(cover, worth)[0], where[(low > 0) & (where >= 0)].astype(np.int64)
+    worth = np.minimum(GREEDY_SHORTFALL * repair_multipliers(cover, worth)[0], worth)
+    return worth, where[(low > 0) & (where >= 0)].astype(np.int64)
