@@ -45,8 +45,8 @@ class Scanner:
     def declare_free_row(self, name: bytes) -> None:
         """Add an N row, unless the name is taken."""
 
-    def absorb(self, lexer: Lexer) -> None:
-        """Take what a lexer has made of the start of the block just loaded, in COLUMNS."""
+    def absorb(self, lexer: Lexer, columns: bool) -> None:
+        """Take what a lexer has made of the start of the block just loaded: as columns, or as RHS or RANGES."""
 
     def scan(self, section: str) -> tuple[str, bytes]:
         """Take records. Returns the fault of the line that stopped it, with the field to blame; or "" at the end."""

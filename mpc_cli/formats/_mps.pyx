@@ -8,7 +8,7 @@ from libc.math cimport fabs, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from mpc_cli.core._buffers cimport Buffer, NameTable, find, intern, is_name, prefetch, push
-from mpc_cli.formats._mps_ahead cimport Lexer, Run
+from mpc_cli.formats._mps_ahead cimport Entry, Lexer, Run
 from mpc_cli.formats._mps_lines cimport BATCH, Line, expect_field, split_lines
 from mpc_cli.formats._scan cimport Field, is_too_long, next_line, parse_field, spells
 
@@ -79,10 +79,11 @@ cdef class Scanner:
         self.line += 1
         return begin[:self.at - begin - 1]
 
-    def absorb(self, Lexer lexer not None):
+    def absorb(self, Lexer lexer not None, bint columns):
         cdef int32_t k = 0
         with nogil:
-            while k < lexer.count and take_run(self, lexer, &lexer.runs[k]):
+            while k < lexer.count and (column_run(self, lexer, &lexer.runs[k]) if columns
+                                       else limit_run(self, lexer, &lexer.runs[k])):
                 k += 1
                 prefetch(&self.columns.slots[lexer.runs[min(k + 12, lexer.count)].hash & self.columns.mask])
         self.at, self.line = lexer.runs[k].text, self.line + lexer.runs[k].line
@@ -182,7 +183,7 @@ cdef inline int begin_run(Scanner s, Field name) except -1 nogil:
     return 0
 
 
-cdef inline bint take_entry(Scanner s, int64_t row, double value) except -1 nogil:
+cdef inline bint take_entry(Scanner s, int64_t row, double value, int64_t line) except -1 nogil:
     """False if the column has it already."""
     if s.role[row, 1] == s.current:
         return False
@@ -191,30 +192,31 @@ cdef inline bint take_entry(Scanner s, int64_t row, double value) except -1 nogi
         push(s.row, s.role[row, 0])
         push(s.value, value)
         if s.split:  # from now on a repeated entry can hide, so keep the lines for the later check
-            push(s.late_line, s.line)
+            push(s.late_line, line)
     elif s.role[row, 0] == OBJECTIVE:
         push(s.cost_column, <int32_t>s.current)
         push(s.cost, value)
         if s.split:
-            push(s.late_cost_line, s.line)
+            push(s.late_cost_line, line)
     return True
 
 
-cdef bint take_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
-    """False if its lines must be scanned after all, for the sake of their numbers."""
+cdef bint column_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
+    """False if its lines must be scanned after all, to find the one at fault."""
     cdef int32_t k, q, last = lexer.runs[lexer.count].entry - 1
+    cdef const Entry* entries = lexer.entries
     if run.marker >= 0:
         s.integer = run.marker
         return True
     if not in_run(s, run.name):
         begin_run(s, run.name)
-    for q in range(run.entry, run[1].entry if not s.split else 0):
-        prefetch(&s.role[lexer.entries[min(q + 32, last)].row, 0])
-        if not take_entry(s, lexer.entries[q].row, lexer.entries[q].value):
+    for q in range(run.entry, run[1].entry):
+        prefetch(&s.role[entries[min(q + 32, last)].row, 0])
+        if not take_entry(s, entries[q].row, entries[q].value, s.line + entries[q].line):
             for k in range(run.entry, q):
-                s.role[lexer.entries[k].row, 1] = -1
+                s.role[entries[k].row, 1] = -1
             return False
-    return not s.split
+    return True
 
 
 cdef inline int column_record(Scanner s) except -1 nogil:
@@ -236,19 +238,32 @@ cdef inline int column_record(Scanner s) except -1 nogil:
     for k in range(s.count // 2):
         if fabs(value[k]) >= 1e20:
             return blame(s, 2 + 2 * k, INFINITE)
-        if not take_entry(s, row[k], value[k]):
+        if not take_entry(s, row[k], value[k], s.line):
             return blame(s, 1 + 2 * k, ENTRY_TWICE)
     return NONE
 
 
-cdef inline int keep_record(Scanner s, int set_field, int type, int64_t index, double value) except -1 nogil:
-    cdef int64_t number = -1 if set_field < 0 else intern(s.sets, s.field[set_field].text, s.field[set_field].size)
-    push(s.record_set, <int32_t>number)
+cdef inline int32_t set_in(Scanner s, int k) except -2 nogil:
+    return -1 if k < 0 else <int32_t>intern(s.sets, s.field[k].text, s.field[k].size)
+
+
+cdef inline int keep_record(Scanner s, int32_t set, int type, int64_t index, double value,
+                            int64_t line) except -1 nogil:
+    push(s.record_set, set)
     push(s.record_type, <uint8_t>type)
     push(s.record_index, <int32_t>index)
     push(s.record_value, value)
-    push(s.record_line, s.line)
+    push(s.record_line, line)
     return 0
+
+
+cdef bint limit_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
+    if run.marker >= 0:
+        return False
+    cdef int32_t q, set = <int32_t>intern(s.sets, run.name.text, run.name.size)
+    for q in range(run.entry, run[1].entry):
+        keep_record(s, set, 0, lexer.entries[q].row, lexer.entries[q].value, s.line + lexer.entries[q].line)
+    return True
 
 
 cdef int limit_record(Scanner s) except -1 nogil:
@@ -260,7 +275,7 @@ cdef int limit_record(Scanner s) except -1 nogil:
         return FIELDS
     fault = read_pairs(s, s.count % 2, row, value)
     for k in range(0 if fault else s.count // 2):
-        keep_record(s, s.count % 2 - 1, 0, row[k], value[k])
+        keep_record(s, set_in(s, s.count % 2 - 1), 0, row[k], value[k], s.line)
     return fault
 
 
@@ -285,5 +300,6 @@ cdef int bound_record(Scanner s) except -1 nogil:
             return blame(s, name + 1, NUMBER)
     if is_too_long(s.field[name]):
         return blame(s, name, LONG_NAME)
-    keep_record(s, 1 if name == 2 else -1, type, intern(s.columns, s.field[name].text, s.field[name].size), value)
+    cdef int64_t column = intern(s.columns, s.field[name].text, s.field[name].size)
+    keep_record(s, set_in(s, 1 if name == 2 else -1), type, column, value, s.line)
     return NONE

@@ -4,7 +4,7 @@ from mpc_cli.core._buffers cimport NameTable
 from mpc_cli.core._threads cimport Kernel
 from mpc_cli.formats._scan cimport Field
 
-cdef struct Run:  # neighbouring lines of one column
+cdef struct Run:  # neighbouring lines of one column or set
     const char* text  # of the first
     Field name
     int32_t line, entry  # how many of each came before it in the block
@@ -13,7 +13,7 @@ cdef struct Run:  # neighbouring lines of one column
 
 cdef struct Entry:
     double value
-    int32_t row  # among the declared ones
+    int32_t row, line  # among the declared rows, and in the block
 
 
 cdef class Lexer(Kernel):

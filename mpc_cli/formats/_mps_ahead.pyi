@@ -2,7 +2,7 @@ from ..core._buffers import NameTable
 from ..core._threads import Kernel
 
 class Lexer(Kernel):
-    """Takes a block's lines for COLUMNS records, up to the first that is no plain one or would exceed the capacity."""
+    """Takes a block's lines while they are markers, or a name and pairs of row and value, and it has room."""
 
     def __init__(self, rows: NameTable, capacity: int) -> None: ...
     def load(self, block: bytes) -> None: ...

@@ -1,4 +1,4 @@
-"""The part of reading COLUMNS that any thread can do for any block: split lines, find rows and parse numbers."""
+"""The part of reading COLUMNS, RHS or RANGES that any thread can do: split lines, find rows and parse numbers."""
 
 from libc.math cimport fabs
 from libc.stdint cimport uint64_t
@@ -60,7 +60,7 @@ cdef inline bint take_line(Lexer s, Line* line, Run* end) noexcept nogil:
         return True
     for k in range(line.count // 2):
         entry[k].row = <int32_t>find(s.rows, field[1 + 2 * k].text, field[1 + 2 * k].size)
-        entry[k].value = parse_field(field[2 + 2 * k])
+        entry[k].value, entry[k].line = parse_field(field[2 + 2 * k]), end.line
         if entry[k].row < 0 or not fabs(entry[k].value) < 1e20:
             return False
     end.entry += line.count // 2

@@ -22,6 +22,7 @@ SENSES = dict.fromkeys([b"MAX", b"MAXIMIZE", b"MAXIMISE"], True) | dict.fromkeys
     [b"MIN", b"MINIMIZE", b"MINIMISE"], False
 )
 ROW_SECTIONS, LIMIT_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS"), ("RHS", "RANGES", "BOUNDS")
+PAIR_SECTIONS = ("COLUMNS", "RHS", "RANGES")  # whose lines are a name, and pairs of row and value
 EXTENSIONS = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX"], "a quadratic objective"),
     **dict.fromkeys(["QSECTION", "QCMATRIX"], "quadratic terms"),
@@ -106,7 +107,7 @@ class MpsReader:
         return self.finish()
 
     def read_on_threads(self) -> Model:
-        blocks = lexed(self.source.blocks(read_ahead=False), self.scanner.rows, lambda: self.section == "COLUMNS")
+        blocks = lexed(self.source.blocks(read_ahead=False), self.scanner.rows, lambda: self.section in PAIR_SECTIONS)
         with crew.hired(min(self.source.threads, MOST_THREADS)), closing(blocks):
             for block, lexer in blocks:
                 self.take([block], lexer=lexer)
@@ -120,8 +121,8 @@ class MpsReader:
         scanner = self.scanner
         for block in blocks:
             scanner.load(*block)
-            if lexer and self.section == "COLUMNS":
-                scanner.absorb(lexer)
+            if lexer and self.section in PAIR_SECTIONS:
+                scanner.absorb(lexer, self.section == "COLUMNS")
             while True:
                 layout = "ROWS" if self.section in ROW_SECTIONS else self.section
                 fault, field = scanner.scan(layout) if layout in LAYOUTS else ("", b"")

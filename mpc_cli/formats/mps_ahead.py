@@ -1,4 +1,4 @@
-"""MPS on several threads: helpers lex the next blocks of COLUMNS, while the reader takes in the last ones."""
+"""MPS on several threads: helpers lex the next blocks, while the reader takes in the last ones."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ ENTRIES = 1 << 15  # that a lexer has room for. It leaves what is beyond them to
 
 
 def lexed(
-    blocks: Iterator[Block], rows: NameTable, in_columns: Callable[[], bool]
+    blocks: Iterator[Block], rows: NameTable, wanted: Callable[[], bool]
 ) -> Generator[tuple[Block, Lexer | None], None, None]:
-    """Each block; and if it may be part of COLUMNS, what a lexer has made of it. Ask for the next when done with it."""
-    while crew.size() == 1 or not in_columns():
+    """Each block; and while that is `wanted`, what a lexer has made of it, good until the next is asked for."""
+    while crew.size() == 1 or not wanted():
         if not (block := next(blocks, None)):
             return
         yield block, None
@@ -26,7 +26,7 @@ def lexed(
     sound = _until_failure(blocks, failures)  # a fault in an earlier line must be reported first
     idle, busy = ([Lexer(rows, ENTRIES) for _ in range(size)] for _ in range(2))
     done, batch = list[Block](), list(islice(sound, size))
-    while batch and in_columns():
+    while batch and wanted():
         for lexer, block in zip(busy, batch, strict=False):
             lexer.load(block.text)
         with crew.meanwhile(busy[: len(batch)]):

@@ -21,10 +21,11 @@ def random_mps(rng):
     for j in range(40):
         entries = [f"{row} {rng.choice([1, 2.5, 0])}" for row in rng.sample(["obj", "idle", "r0", "r1", "r2", "r3"], 4)]
         lines += [f" c{j} {entries[0]}", f" c{j} {entries[1]} {entries[2]}", f" c{j} {entries[3]}"][: rng.randint(1, 3)]
+    lines += ["RHS", *(f" b r{i} {i}" for i in range(30)), "RANGES", *(f" w r{i} 1 r{i + 9} 2" for i in range(9))]
     for _ in range(rng.randrange(4)):
         lines.insert(at := rng.randrange(1, len(lines)), rng.choice([*ODD_LINES, lines[at - 1], lines[at - 3]]))
-    rows = ["ROWS", " N obj", " N idle", *(f" G r{i}" for i in range(4))]
-    return "\n".join([*rows, "COLUMNS", *lines, "RHS", *(f" b r{i} 1" for i in range(4)), "ENDATA"]).encode()
+    rows = ["ROWS", " N obj", " N idle", *(f" G r{i}" for i in range(30))]
+    return "\n".join([*rows, "COLUMNS", *lines, "ENDATA"]).encode()
 
 
 @pytest.mark.parametrize("seed", range(10))
