@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .tomography.solver import reconstruct
     from .verifier import Verdict
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Answer",
     "FlowAnswer",

@@ -127,7 +127,7 @@ class Audit:
         self.model, self.terms, self.team = model, terms, team
         plus, minus = (team.sum(count) > 0 for count in model.matrix.sign_counts)
         self.upper_packs, self.lower_packs, self.mixed = ~minus, minus & ~plus, plus & minus
-        self._bounds: dict[int, tuple[Floats, float]] = {}
+        self._last_bound: tuple[Floats | None, float] = None, 0.0
 
     def judge(self, answer: Answer, point: Point | None, y: Floats | None, ray: Floats | None) -> str:
         """Raise Rejected, or say what is proved."""
@@ -225,9 +225,9 @@ class Audit:
 
     def bound(self, y: Floats) -> float:
         """The bound that y proves on the objective, or on lambda. The last is remembered, as it costs a pass."""
-        if id(y) not in self._bounds:
-            self._bounds = {id(y): (y, self._lambda_bound(y) if self.terms.goal == "lambda" else self._cost_bound(y))}
-        return self._bounds[id(y)][1]
+        if y is not self._last_bound[0]:
+            self._last_bound = y, self._lambda_bound(y) if self.terms.goal == "lambda" else self._cost_bound(y)
+        return self._last_bound[1]
 
     def _cost_bound(self, y: Floats) -> float:
         model = self.model

@@ -18,7 +18,7 @@ from ..model import Model
 from ..solver import collected, solve_shard
 from .app import describe, say
 from .flags import Input
-from .job import Job, Outputs, after, read_answer, with_reading
+from .job import Job, Outputs, read_answer, with_reading
 from .report import Reporter
 from .signals import SIGNALS
 
@@ -55,9 +55,7 @@ def _solve(job: Job, source: Input, ranks: Ranks, outputs: Outputs | None) -> tu
         model = _read(source, ranks)
         reading = time.perf_counter() - began
         reporter.notices(model.notices)
-        options = replace(
-            after(options, reading), goal=options.goal or (None if ranks.any(model.cost.any()) else job.aimless)
-        )
+        options = job.settled(reading, ranks.any(model.cost.any()))
 
         def described(answer: Answer) -> Answer:
             stats = {

@@ -67,6 +67,12 @@ class Job:
     live: bool
     indent: bool = False
 
+    def settled(self, reading: float, has_objective: bool) -> Options:
+        """The options for a model that has been read, in so many seconds."""
+        return replace(
+            after(self.options, reading), goal=self.options.goal or (None if has_objective else self.aimless)
+        )
+
     def run_alone(self, source: Input, outputs: Outputs) -> int:
         model, answer, reporter = self._solve(source, outputs)
         outputs.finish(model, answer, reporter)
@@ -94,9 +100,7 @@ class Job:
             reporter.log(
                 f"read {model.matrix.m:,} rows, {model.matrix.n:,} columns and {model.matrix.nonzeros:,} non-zeros"
             )
-            options = replace(
-                after(options, reading), goal=options.goal or (None if model.cost.any() else self.aimless)
-            )
+            options = self.settled(reading, bool(model.cost.any()))
             save = partial(outputs.save_checkpoint, reporter=reporter) if outputs and outputs.checkpoint else None
             hooks: dict[str, Any] = {"progress": reporter.solving, "stop": SIGNALS.pending, "checkpoint": save}
             answer = api.solve(model, **asdict(options), start=self.start, **hooks)

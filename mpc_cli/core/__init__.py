@@ -1,1 +1,1 @@
-"""What every stage stands on: sparse columns, packed names, and the team that sums across shards."""
+"""What every stage stands on: sparse columns, packed names, helper threads, and the team that sums across shards."""

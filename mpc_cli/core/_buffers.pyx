@@ -7,7 +7,8 @@ import os
 
 import numpy as np
 
-cdef uint64_t SEED = int.from_bytes(os.urandom(8))  # so that no file can be made to collide; positions do not depend on it
+# Random, so that no file can be made to collide. Positions do not depend on it.
+cdef uint64_t SEED = int.from_bytes(os.urandom(8))
 
 
 cdef class Buffer:

@@ -115,7 +115,7 @@ class Matrix(_matrix.Columns):
     def dots(self, y: Floats) -> Floats:
         """A.T @ y"""
         out = np.empty(self.n)
-        crew.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, avx2=AVX2))
+        crew.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, avx2=self._avx2))
         return out
 
     def scores(self, cost: Floats, y: Floats) -> Singles:
@@ -126,7 +126,11 @@ class Matrix(_matrix.Columns):
     def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.Scores]:
         """The kernels that will put those in `out`."""
         assert cost.size == out.size == self.n
-        return self._by_columns(_matrix.Scores, cost=cost, y=self._readable(y), out=out, avx2=AVX2)
+        return self._by_columns(_matrix.Scores, cost=cost, y=self._readable(y), out=out, avx2=self._avx2)
+
+    @property
+    def _avx2(self) -> bool:
+        return AVX2 and self.nonzeros > 2.5 * self.n  # shorter columns would leave its lanes idle
 
     def _readable(self, y: Floats) -> Floats:
         assert y.size == self.m

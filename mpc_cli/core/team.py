@@ -2,6 +2,9 @@
 
 What must be known across shards goes through the few methods of `Team`. Each is collective: all members call
 it, in the same order, and all get the same result, so they all take the same branches. Alone, each does nothing.
+
+MPI ranks are such a team, and so are the threads of `parallel`, whose steps are few and long. For `newton` the GIL
+would hold them back, so it has a crew instead: see crew.py.
 """
 
 from __future__ import annotations

@@ -25,7 +25,8 @@ cdef class PathRobin:
     cdef Buffer flows
 
     def __init__(self, Graph graph, origin, destination, weight, start, row, value):
-        self.graph, self.origin, self.destination, self.weight, self.links = graph, origin, destination, weight, len(weight)
+        self.graph, self.origin, self.destination = graph, origin, destination
+        self.weight, self.links = weight, len(weight)
         self.start, self.row, self.value, self.length = start, row, value, np.empty(len(weight))
         self.paths, self.flows = NameTable(), Buffer(np.float64)
 
@@ -49,7 +50,8 @@ cdef class PathRobin:
                     self.k = 0
                     while self.k < self.origin.shape[0] and not find_path(self, s, one()):  # line 5c
                         self.k += 1
-                    feasible, self.k, self.tree_origin = self.k < self.origin.shape[0], 0, -1 if self.k else self.tree_origin
+                    feasible = self.k < self.origin.shape[0]
+                    self.k, self.tree_origin = 0, -1 if self.k else self.tree_origin
                 elif find_path(self, s, 1 + s.eps):  # line 7
                     route(self, s)  # lines 6 and 8
                 else:

@@ -167,5 +167,7 @@ cdef int read_batch(Lexer lexer) except -1 nogil:
     expect(lexer.words, spent, batch.size)
     for k in range(batch.size):
         word = find_hashed(lexer.words, batch.word[k].text, batch.word[k].size, hashes[k])
-        batch.token[k].word = <int32_t>(word if word >= 0 else lexer.words.insert(batch.word[k].text, batch.word[k].size, hashes[k]))
+        if word < 0:
+            word = lexer.words.insert(batch.word[k].text, batch.word[k].size, hashes[k])
+        batch.token[k].word = <int32_t>word
     return 0

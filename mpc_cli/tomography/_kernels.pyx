@@ -36,7 +36,8 @@ def steer(const double[::1] image, Py_ssize_t width, const int64_t[::1] pixels, 
     cdef double[3] middles
     with nogil:
         for k in range(pixels.shape[0]):
-            least, most = 0, 1e300  # the median of nine is that of: the largest least, the middle middle, the least largest
+            # The median of nine is that of: the largest least, the middle middle, the least largest.
+            least, most = 0, 1e300
             for side in range(3):
                 p = &image[pixels[k] + (side - 1) * width - 1]
                 least = greater(lesser(lesser(p[0], p[1]), p[2]), least)

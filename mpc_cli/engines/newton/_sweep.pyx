@@ -77,13 +77,14 @@ cdef class Sweep(Kernel):
         cdef Csc A = self.matrix.csc
         cdef Row* rows = <Row*>&self.state[0, 0]
         cdef int32_t* active = &self.active[0]
+        cdef double* scratch = &self.scratch[0]
         cdef Strided cost = Strided(&self.cost[0], self.cost.strides[0] // 8)
         cdef Strided upper = Strided(&self.upper[0], self.upper.strides[0] // 8)
         cdef Py_ssize_t b, k, j, first, stop, kept = 0
         for b in range(self.order.shape[0]):
             first, stop = self.order[b] * self.block, min((self.order[b] + 1) * self.block, self.count)
             if self.avx2:
-                first += mpc_sweep_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first, &self.scratch[0])
+                first += mpc_sweep_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first, scratch)
             for k in range(first, stop):
                 j = active[k]
                 active[k] = j if step_column(&A, j, self.cost[j], self.upper[j], &self.x[j], rows) else -1

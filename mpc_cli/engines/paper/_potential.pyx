@@ -36,7 +36,8 @@ cdef inline void set_weight(Potential s, Py_ssize_t i, Pair weight) noexcept nog
     s.scaled[i] = Pair(weight.packing * s.scale[i].packing, weight.covering * s.scale[i].covering)
 
 
-cdef inline void measure_step(Potential s, Py_ssize_t i, double change, double* fastest, double* longest) noexcept nogil:
+cdef inline void measure_step(Potential s, Py_ssize_t i, double change, double* fastest,
+                              double* longest) noexcept nogil:
     """Take in a row whose activity a unit step raises by `change`: the most that any row rises, and the longest
     step.
     """
@@ -57,7 +58,8 @@ cdef class Potential:
         cdef double[:, :, ::1] memory = np.zeros((3, scale.shape[0], 2))
         self.A, self.arrays = matrix.csc, (matrix, scale, x, activity, memory.base)
         self.scale, self.values, self.loads = <Pair*>&scale[0, 0], &x[0] if x.shape[0] else NULL, &activity[0]
-        self.weight, self.scaled, self.growth = <Pair*>&memory[0, 0, 0], <Pair*>&memory[1, 0, 0], <Pair*>&memory[2, 0, 0]
+        self.weight, self.scaled = <Pair*>&memory[0, 0, 0], <Pair*>&memory[1, 0, 0]
+        self.growth = <Pair*>&memory[2, 0, 0]
         self.eps, self.N, self.deletes, self.long_steps, self.total = eps, N, deletes, long_steps, Pair(1, 1)
 
     @property
