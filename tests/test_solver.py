@@ -166,3 +166,10 @@ def test_a_start_saves_passes_even_on_a_changed_model(rng):
 def test_other_models_are_refused(lp, message):
     with pytest.raises(mpc_cli.UnsupportedError, match=message):
         mpc_cli.solve(lp.model())
+
+
+@pytest.mark.parametrize("engine", ["newton", "generic", "phases", "parallel", "optimize"])
+def test_an_eps_out_of_reach_is_worked_at_until_the_stop(engine, hard_model):
+    polls = iter(range(60))
+    answer = mpc_cli.solve(mpc_cli.read(hard_model), engine=engine, eps=1e-12, stop=lambda: next(polls, None) is None)
+    assert answer.status == "limit" and next(polls, None) is None

@@ -24,6 +24,7 @@ from .subproblems import Subproblems
 FIGURES = {"generic": generic, "phases": phases, "parallel": parallel}
 NARROW = 64  # the ratio of the interval's ends, below which rising runs take over from the search
 LOOKING = 8  # about the passes that it takes to repair and measure a run's findings
+LEAST_EPS = 1e-9  # of a rising run: below this, rounding would decide which columns are eligible
 NEARLY_ZERO = 1e-30  # stands for lambda = 0, as a share of the upper end: the figures do not mind the width
 
 
@@ -167,8 +168,8 @@ class Search:
         So each run begins just above the lower end, and is loosened as that rises. It ends with a point within
         1 + O(eps) of the lower end, and the next has half the eps.
         """
-        eps = min(2 * self.task.options.eps, 0.5)
-        while self.upper > self.lower and eps > 1e-9:
+        eps = min(max(2 * self.task.options.eps, LEAST_EPS), 0.5)
+        while self.upper > self.lower and eps >= LEAST_EPS:
             self.task.tally.subproblems += 1
             lam = self.lower * (1 + eps / 4)
             run = self.figure.start(self.family.system(lam), eps, False)
