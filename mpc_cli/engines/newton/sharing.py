@@ -15,7 +15,7 @@ import numpy as np
 from ...core.arrays import Flags, Floats, Ints, constant
 from ...reduction.problem import Problem
 
-DAMPING = 0.75  # that factor, over k
+DAMPING = 0.7  # that factor, over k
 
 
 class Sharing(NamedTuple):

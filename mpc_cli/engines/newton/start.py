@@ -11,8 +11,6 @@ from ...reduction.problem import Problem
 from .. import Proposal
 from ..repair import repair_multipliers
 
-GREEDY_SHORTFALL = 1.5  # prices that are lowered in one pass end about this far below the best
-
 
 class Iterate(NamedTuple):
     columns: Ints  # those that are not 0
@@ -88,11 +86,12 @@ def _packing_prices(problem: Problem, cost: Floats) -> Floats:
 
 
 def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
-    """What each row pays at its best column, lowered until none gets much more than its `price`, which is spent."""
+    """What each row pays at its best column, lowered where columns would get more than their `price`, which is spent."""
     A, team, low = problem.A, problem.team, problem.fixed_limits[0]
     price += 1e-3 * team.total(float(price.sum())) / team.total(A.n)
     best, where = A.row_maxima(np.reciprocal(price, out=price))
     worth = np.divide(1, team.combine(np.maximum, best), out=np.zeros(A.m), where=low > 0)
-    cover = Problem(A, np.reciprocal(price, out=price), constant(np.inf, A.n), low, constant(np.inf, A.m), team=team)
-    worth = np.minimum(GREEDY_SHORTFALL * repair_multipliers(cover, worth)[0], worth)
+    own = Problem(A, np.reciprocal(price, out=price), constant(np.inf, A.n), low, constant(np.inf, A.m))
+    lowered = team.sum(repair_multipliers(own, worth)[0]) / team.size  # the least of them would be far too low
+    worth = np.minimum(1.35 * lowered + 0.15 * worth, worth)  # one pass lowers too far, so go part of the way back
     return worth, where[(low > 0) & (where >= 0)].astype(np.int64)
