@@ -86,7 +86,7 @@ def _packing_prices(problem: Problem, cost: Floats) -> Floats:
 
 
 def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
-    """What each row pays at its best column, lowered where columns would get more than their `price`, which is spent."""
+    """What each row pays at its best column, lowered where columns get more than their `price`, which is spent."""
     A, team, low = problem.A, problem.team, problem.fixed_limits[0]
     price += 1e-3 * team.total(float(price.sum())) / team.total(A.n)
     best, where = A.row_maxima(np.reciprocal(price, out=price))
