@@ -17,7 +17,7 @@ from .shard import Shard
 from .sharing import share_rows
 
 NONZEROS_A_SHARD = 30_000  # of the working set: with fewer, merging costs more than a thread saves
-MUCH_DAMPING, ENOUGH_SHARDS = 1.25, 4  # fewer threads than this gain less than so much damping costs
+MUCH_DAMPING, ENOUGH_SHARDS = 1.1, 4  # fewer threads than this gain less than so much damping costs
 
 
 class Lagrangian:
