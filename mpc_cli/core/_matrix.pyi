@@ -6,7 +6,7 @@ from .arrays import Floats, Ints, Rows
 class Columns:
     """Pointers into CSC arrays, which the subclass must keep alive."""
 
-    def __init__(self, rows: int, start: Ints, row: Rows, value: Floats) -> None: ...
+    def __init__(self, rows: int, start: Ints, row: Rows, value: Floats, constant: bool) -> None: ...
 
 def has_avx2() -> bool:
     """Whether this processor runs the AVX2 kernels."""

@@ -9,10 +9,11 @@ cdef extern from "machine.h" nogil:
 
 
 cdef class Columns:
-    def __init__(self, Py_ssize_t rows, const int64_t[::1] start, const int32_t[::1] row, const double[:] value):
+    def __init__(self, Py_ssize_t rows, const int64_t[::1] start, const int32_t[::1] row, const double[:] value,
+                 bint constant):
         self.csc.rows, self.csc.columns, self.csc.start = rows, start.shape[0] - 1, &start[0]
         if row.shape[0]:
-            self.csc.row, self.csc.value, self.csc.mask = &row[0], &value[0], -1 if value.strides[0] else 0
+            self.csc.row, self.csc.value, self.csc.mask = &row[0], &value[0], 0 if constant else -1
 
 
 def has_avx2():

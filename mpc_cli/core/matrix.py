@@ -30,7 +30,7 @@ class Matrix(_matrix.Columns):
     def __init__(self, rows: int, start: Ints, row: Rows, value: Floats) -> None:
         if not is_constant(value):
             value = np.ascontiguousarray(value)
-        super().__init__(rows, start, row, value)
+        super().__init__(rows, start, row, value, is_constant(value))
         self.start, self.row, self.value = start, row, value
         self.m, self.n = rows, start.size - 1
         self.span = slice(int(start[0]), int(start[-1]))

@@ -66,6 +66,13 @@ def test_repeated_entries_are_summed_and_zeros_dropped():
     assert matrix.nonzeros == 2 and dense(matrix).tolist() == [[2, 0], [0, 4]]
 
 
+def test_copies_of_a_lone_constant_entry_write_no_values():
+    matrix, value = Matrix(1, np.array([0, 1]), np.zeros(1, np.int32), constant(3, 1)), np.zeros(1)
+    room = {"start": np.zeros(2, np.int64), "row": np.ones(1, np.int32), "value": value}
+    _matrix.CopyColumns(matrix=matrix, first=0, stop=1, columns=np.zeros(1, np.int64), **room)()
+    assert value[0] == 0 and matrix.columns(np.array([0, 0])).times(np.ones(2)).tolist() == [6]
+
+
 def test_offsets_past_two_to_the_31(tmp_path):
     """The entries lie at the far end of a sparse file, so that small data takes the 64-bit path."""
     far = 2**31 + 5
