@@ -45,7 +45,7 @@ def any_size_is_sharded(monkeypatch):
     monkeypatch.setattr("mpc_cli.solver.NONZEROS_A_THREAD", 1)
     monkeypatch.setattr("mpc_cli.core.matrix.LEAST_RUN", 1)
     monkeypatch.setattr("mpc_cli.engines.newton.lagrangian.NONZEROS_A_SHARD", 1)
-    monkeypatch.setattr("mpc_cli.engines.newton.lagrangian.ENOUGH_SHARDS", 1)
+    monkeypatch.setattr("mpc_cli.engines.newton.lagrangian.MOST_OVERLAP", 1)
 
 
 @pytest.fixture(scope="session")

@@ -89,7 +89,7 @@ class Newton:
     def _minimise(self) -> Iterator[Proposal]:
         """Sweep with the multipliers fixed. Damped steps are shorter, so there are more of them."""
         self.lagrangian.wake()
-        for _ in range(round(self.sweeps * min(self.lagrangian.damping, 1.5))):
+        for _ in range(round(self.sweeps * (1 + self.lagrangian.overlap / 2))):
             self.lagrangian.sweep(self.stiffness.span)
             if self.problem.nonzeros * self.sweeps > STINT:
                 yield Proposal()

@@ -17,7 +17,7 @@ from .shard import Shard
 from .sharing import share_rows
 
 NONZEROS_A_SHARD = 30_000  # of the working set: with fewer, merging costs more than a thread saves
-MUCH_DAMPING, ENOUGH_SHARDS = 1.1, 4  # fewer threads than this gain less than so much damping costs
+MOST_OVERLAP = 0.25  # with more, damping costs threads about what they gain, and one does the sweeps
 
 
 class Lagrangian:
@@ -33,9 +33,9 @@ class Lagrangian:
     def take(self, part: Problem, x: Floats) -> None:
         """Work on these columns from now on. The sweeps change x in place."""
         self.part, self.x = part, x
-        sharings, self.damping = share_rows(part, max(min(self._most_shards, part.A.nonzeros // NONZEROS_A_SHARD), 1))
-        if 1 < self._most_shards < ENOUGH_SHARDS and self.damping > MUCH_DAMPING:
-            self._most_shards, (sharings, self.damping) = 1, share_rows(part, 1)
+        sharings, self.overlap = share_rows(part, max(min(self._most_shards, part.A.nonzeros // NONZEROS_A_SHARD), 1))
+        if len(sharings) > 1 and self.overlap > MOST_OVERLAP:
+            self._most_shards, (sharings, self.overlap) = 1, share_rows(part, 1)
         self._changes = np.empty((len(sharings), sharings[0].common.size))
         self._shards = [Shard(part, x, sharing, self._changes, k) for k, sharing in enumerate(sharings)]
 

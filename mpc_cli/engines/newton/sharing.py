@@ -29,25 +29,24 @@ class Sharing(NamedTuple):
 
 
 def share_rows(part: Problem, count: int) -> tuple[list[Sharing], float]:
-    """Cut this member's columns into so many shards. Also returns the mean factor, over the rows that are touched."""
+    """Cut this member's columns into so many shards. Also returns their overlap: the common part of the rows in use."""
     A, team, cuts = part.A, part.team, part.A.cuts(count)
     if count * team.size == 1:
         every = np.array([[0, A.m]])
-        return [Sharing(cuts[0], np.empty(0, np.int64), constant(1, A.m), every, every)], 1.0
+        return [Sharing(cuts[0], np.empty(0, np.int64), constant(1, A.m), every, every)], 0.0
     touched = A.rows_touched(cuts)
     touching = team.sum(touched.sum(axis=0, dtype=np.int32))
     shared, idle = touching > 1, touching == 0
+    overlap = int(np.count_nonzero(shared)) / max(A.m - int(np.count_nonzero(idle)), 1)
     if part.level:
         shared[part.level.rows] = True
     common, reported = np.flatnonzero(shared), touched.view(bool) & ~shared
     if team.rank == 0:
         reported[0] |= shared | idle
-    factor = np.maximum(DAMPING * touching, 1)
-    mean = 1 + (float(factor.sum()) - A.m) / max(A.m - int(np.count_nonzero(idle)), 1)
-    share = np.reciprocal(factor, out=factor)
+    share = 1 / np.maximum(DAMPING * touching, 1)
     return [
         Sharing(cut, common, share, _runs(own | shared), _runs(own)) for cut, own in zip(cuts, reported, strict=True)
-    ], mean
+    ], overlap
 
 
 def _runs(flags: Flags) -> Ints:
