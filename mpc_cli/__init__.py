@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .answer import Answer, Status
     from .api import read, solve, verify
-    from .driver import Progress
     from .errors import InputError, MpcError, UnsupportedError
     from .flow.answer import FlowAnswer
     from .flow.network import Network
     from .flow.readers import read_network
     from .flow.solver import solve_flow
-    from .flow.verifier import verify_flow
-    from .linprog_api import linprog
     from .model import Model
+    from .plugins.linprog import linprog
+    from .solving.control import Progress
     from .tomography.answer import Reconstruction
     from .tomography.solver import reconstruct
-    from .verifier import Verdict
+    from .verification.flows import verify_flow
+    from .verification.verdict import Verdict
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Answer",
     "FlowAnswer",
@@ -49,18 +49,18 @@ __all__ = [
 _HOMES = {
     "answer": ("Answer", "Status"),
     "api": ("read", "solve", "verify"),
-    "driver": ("Progress",),
+    "solving.control": ("Progress",),
     "errors": ("InputError", "MpcError", "UnsupportedError"),
     "flow.answer": ("FlowAnswer",),
     "flow.network": ("Network",),
     "flow.readers": ("read_network",),
     "flow.solver": ("solve_flow",),
-    "flow.verifier": ("verify_flow",),
-    "linprog_api": ("linprog",),
+    "verification.flows": ("verify_flow",),
+    "plugins.linprog": ("linprog",),
     "model": ("Model",),
     "tomography.answer": ("Reconstruction",),
     "tomography.solver": ("reconstruct",),
-    "verifier": ("Verdict",),
+    "verification.verdict": ("Verdict",),
 }
 
 

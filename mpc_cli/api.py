@@ -6,13 +6,16 @@ import os
 from collections.abc import Callable
 from typing import IO
 
-from . import formats, solver, verifier
+from . import formats
 from .answer import Answer
-from .driver import Control, Progress
 from .errors import InputError
 from .model import Model
 from .options import Options
-from .verifier import Verdict
+from .solving import solver
+from .solving.control import Control, Progress
+from .verification import models
+from .verification.claims import Standard
+from .verification.verdict import Verdict
 
 
 def read(
@@ -38,6 +41,7 @@ def solve(
     eps: float = Options.eps,
     engine: str = Options.engine,
     goal: str | None = None,
+    strict: bool | None = None,
     exact: str = Options.exact,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -51,23 +55,39 @@ def solve(
 ) -> Answer:
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
+    The point meets every limit within 1e-7, unless `strict` is false or one of the paper's engines is asked for.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
     given that answer now and then, at least once a minute.
     Raises InputError for a wrong option, and UnsupportedError unless the model is a positive LP.
     """
-    options = Options(eps, engine, goal, exact, time_limit, threads, seed, inner, literal)
+    options = Options(
+        eps=eps,
+        engine=engine,
+        goal=goal,
+        strict=strict,
+        exact=exact,
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        inner=inner,
+        literal=literal,
+    )
     _expect(model, Model, "model")
     if start is not None:
         _expect(start, Answer, "start")
-    return solver.solve(model, options, Control(options.time_limit, progress, stop), start, checkpoint)
+    return solver.solve(model, solver.Request(options, Control(options.time_limit, progress, stop), start, checkpoint))
 
 
-def verify(model: Model, answer: Answer) -> Verdict:
-    """Check every claim of an answer against the model. The verdict is true if they all hold."""
+def verify(model: Model, answer: Answer, *, eps: float | None = None, strict: bool = False) -> Verdict:
+    """Check every claim of an answer against the model. The verdict is true if they all hold.
+
+    An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the point
+    and its gap must then be within; and `strict`, to have the point meet every limit within 1e-7.
+    """
     _expect(model, Model, "model")
     _expect(answer, Answer, "answer")
-    return verifier.verify(model, answer)
+    return models.verify(model, answer, Standard(eps, strict))
 
 
 def _expect(value: object, kind: type, name: str) -> None:

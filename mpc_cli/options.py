@@ -2,68 +2,134 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from enum import StrEnum
 from numbers import Integral, Real
 from typing import Any
 
 from .errors import InputError
 
+
+class Goal(StrEnum):
+    FEASIBLE = "feasible"
+    """Any point, or a proof that there is none."""
+    OBJECTIVE = "objective"
+    """The optimum of the model's objective."""
+    LAMBDA = "lambda"
+    """The least factor on the packing limits with which there is a point."""
+
+
+GOALS = tuple(goal.value for goal in Goal)
+KINDS_OF_LIMIT = ("covering", "packing")
 INNER_ENGINES = ("generic", "phases", "parallel")
 PAPER_ENGINES = (*INNER_ENGINES, "optimize")
-GOALS = ("feasible", "objective", "lambda")
 
 
-def _option(default: Any, kind: type | tuple[str, ...], help: str, **more: Any) -> Any:
-    """`kind` is a type or the choices. `valid` tests a number, and `range` says in words what it asks."""
-    return field(default=default, metadata={"kind": kind, "help": help, **more})
+@dataclass(frozen=True)
+class Declaration:
+    """What an option accepts, and what `--help` says of it."""
+
+    kind: type
+    help: str
+    choices: tuple[str, ...] = ()
+    is_valid: Callable[[Any], bool] | None = None
+    valid_range: str = ""  # What `is_valid` asks of a number, in words.
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value as a plain Python one, since JSON cannot hold NumPy's scalars. Raises InputError."""
+        if self.choices and value not in self.choices:
+            raise InputError(f"{flag(name)} is {value!r}; choose from {', '.join(self.choices)}")
+        if self.is_valid:
+            is_number = isinstance(value, Integral if self.kind is int else Real)
+            if not (is_number and self.is_valid(value)):
+                raise InputError(f"{flag(name)} is {value!r}, but must be {self.valid_range}")
+        return self.kind(value)
+
+
+def _option(default: Any, kind: type, help: str, **more: Any) -> Any:
+    return field(default=default, metadata={"declaration": Declaration(kind, help, **more)})
 
 
 @dataclass(frozen=True)
 class Options:
     eps: float = _option(
-        0.01, float, "Relative error allowed, in the objective and in the inexact limits.",
-        valid=lambda eps: 0 < eps < 1, range="between 0 and 1, as in 0.01 for 1%",
-    )  # fmt: skip
+        0.01,
+        float,
+        "Relative error allowed in the objective.",
+        is_valid=lambda eps: 0 < eps < 1,
+        valid_range="between 0 and 1, as in 0.01 for 1%",
+    )
     engine: str = _option(
-        "auto", ("auto", "newton", *PAPER_ENGINES), "auto runs newton, and the paper's method if that stalls."
+        "auto",
+        str,
+        "auto runs newton, and the paper's method if that stalls.",
+        choices=("auto", "newton", *PAPER_ENGINES),
     )
     goal: str | None = _option(
-        None, GOALS, "Find any point, optimise the objective, or minimise the factor on the packing limits."
+        None,
+        str,
+        "Find any point, optimise the objective, or minimise the factor on the packing limits.",
+        choices=GOALS,
     )
-    exact: str = _option("covering", ("covering", "packing"), "The limits that hold exactly; the others get eps.")
+    strict: bool | None = _option(
+        None,
+        bool,
+        "Meet all limits within 1e-7, or allow one kind eps.  [default: strict, but for the paper's engines]",
+    )
+    exact: str = _option(
+        "covering", str, "The limits that hold to rounding, even under --no-strict.", choices=KINDS_OF_LIMIT
+    )
     time_limit: float | None = _option(
-        None, float, "Stop after this many seconds, with the best answer so far.",
-        valid=lambda seconds: 0 <= seconds <= math.inf, range="a number of seconds, 0 or more",
-    )  # fmt: skip
-    threads: int | None = _option(
-        None, int, "The most threads to use; small models use fewer.  [default: the job's cores]",
-        valid=lambda threads: threads >= 1, range="a whole number, 1 or more",
-    )  # fmt: skip
-    seed: int = _option(
-        0, int, "Seed for the order of the columns.", valid=lambda seed: seed >= 0, range="a whole number, 0 or more"
+        None,
+        float,
+        "Stop after this many seconds, with the best answer so far.",
+        is_valid=lambda seconds: seconds >= 0,
+        valid_range="a number of seconds, 0 or more",
     )
-    inner: str = _option("phases", INNER_ENGINES, "The engine inside --engine optimize.")
+    threads: int | None = _option(
+        None,
+        int,
+        "The most threads to use; small models use fewer.  [default: the job's cores]",
+        is_valid=lambda threads: threads >= 1,
+        valid_range="a whole number, 1 or more",
+    )
+    seed: int = _option(
+        0,
+        int,
+        "Seed for the order of the columns.",
+        is_valid=lambda seed: seed >= 0,
+        valid_range="a whole number, 0 or more",
+    )
+    inner: str = _option("phases", str, "The engine inside --engine optimize.", choices=INNER_ENGINES)
     literal: bool = _option(False, bool, "Run the paper's figure as printed, with no speed-ups.")
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            value, about = getattr(self, option.name), option.metadata
-            if value is None and option.default is None:
-                continue
-            if isinstance(about["kind"], tuple) and value not in about["kind"]:
-                raise InputError(f"{flag(option.name)} is {value!r}; choose from {', '.join(about['kind'])}")
-            if "valid" in about:
-                if not (isinstance(value, Integral if about["kind"] is int else Real) and about["valid"](value)):
-                    raise InputError(f"{flag(option.name)} is {value!r}, but must be {about['range']}")
-                object.__setattr__(self, option.name, about["kind"](value))  # NumPy's scalars are no JSON
+            value = getattr(self, option.name)
+            if value is not None or option.default is not None:
+                object.__setattr__(self, option.name, option.metadata["declaration"].checked(option.name, value))
         if self.literal and self.engine not in PAPER_ENGINES:
             raise InputError(f"--literal needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
 
     @property
-    def figure(self) -> str:
-        """The engine that takes the steps."""
-        return self.inner if self.engine == "optimize" else self.engine
+    def first_engine(self) -> str:
+        return "newton" if self.engine == "auto" else self.engine
+
+    @property
+    def stepping_engine(self) -> str:
+        """The engine that takes the steps, which for `optimize` is the one inside it."""
+        return self.inner if self.engine == "optimize" else self.first_engine
+
+    @property
+    def wants_strict(self) -> bool:
+        return self.engine not in PAPER_ENGINES if self.strict is None else self.strict
+
+    def goal_for(self, has_objective: bool, default: Goal = Goal.FEASIBLE) -> Goal:
+        """The goal that was asked for. Failing that, the model's objective; and failing that, the default."""
+        if self.goal:
+            return Goal(self.goal)
+        return Goal.OBJECTIVE if has_objective else default
 
 
 def flag(name: str) -> str:

@@ -20,7 +20,8 @@ ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.envir
 
 def shell(command, cwd=SAMPLES, **more):
     """Run a command line that uses the installed `mpc`. No traceback may show."""
-    more = {"stdin": subprocess.DEVNULL, **more} if "input" not in more else more
+    if "input" not in more:
+        more.setdefault("stdin", subprocess.DEVNULL)
     command = ["bash", "-o", "pipefail", "-c", command]
     done = subprocess.run(command, cwd=cwd, env=ENV, capture_output=True, text=True, timeout=120, **more)
     assert "Traceback" not in done.stderr
@@ -42,10 +43,10 @@ def rng():
 
 @pytest.fixture
 def any_size_is_sharded(monkeypatch):
-    monkeypatch.setattr("mpc_cli.solver.NONZEROS_A_THREAD", 1)
+    monkeypatch.setattr("mpc_cli.engines.choice.NONZEROS_A_THREAD", 1)
     monkeypatch.setattr("mpc_cli.core.matrix.LEAST_RUN", 1)
-    monkeypatch.setattr("mpc_cli.engines.newton.lagrangian.NONZEROS_A_SHARD", 1)
-    monkeypatch.setattr("mpc_cli.engines.newton.lagrangian.MOST_OVERLAP", 1)
+    monkeypatch.setattr("mpc_cli.engines.newton.sharing.NONZEROS_A_SHARD", 1)
+    monkeypatch.setattr("mpc_cli.engines.newton.sharing.MOST_OVERLAP", 1)
 
 
 @pytest.fixture(scope="session")
@@ -54,5 +55,5 @@ def hard_model(tmp_path_factory):
     from .models import min_max
 
     path = tmp_path_factory.mktemp("hard") / "hard.mps"
-    min_max(np.random.default_rng(0), 300, 900).highs().writeModel(str(path))
+    min_max(np.random.default_rng(0), 1200, 3600, density=0.01).highs().writeModel(str(path))
     return path

@@ -11,6 +11,13 @@ from mpc_cli.model import Model, as_matrix
 INF = np.inf
 
 
+def dense(matrix):
+    A = np.zeros((matrix.m, matrix.n))
+    row, column, value = matrix.entries()
+    A[row, column] = value
+    return A
+
+
 @dataclass
 class Lp:
     A: np.ndarray
@@ -30,9 +37,7 @@ class Lp:
 
     @classmethod
     def of(cls, model):
-        A = np.zeros((model.matrix.m, model.matrix.n))
-        row, column, value = model.matrix.entries()
-        A[row, column] = value
+        A = dense(model.matrix)
         return cls(
             A, model.row_lower, model.row_upper, model.cost, model.lower, model.upper, model.offset, model.maximize
         )
@@ -44,13 +49,22 @@ class Lp:
         return Model(as_matrix(self.A, "A"), self.cost, self.offset, self.maximize, *vectors, *names)
 
     def highs(self):
-        matrix, lp, solver = as_matrix(self.A, "A"), highspy.HighsLp(), highspy.Highs()
+        model = self.model()
+        lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = self.A.shape
-        lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.offset_ = self.cost, self.lower, self.upper, self.offset
-        lp.row_lower_, lp.row_upper_ = self.low, self.high
-        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.start, matrix.row, np.array(matrix.value)
         lp.sense_ = highspy.ObjSense.kMaximize if self.maximize else highspy.ObjSense.kMinimize
-        lp.row_names_, lp.col_names_ = (list(names) for names in (self.model().row_names, self.model().column_names))
+        lp.offset_ = self.offset
+        lp.col_cost_ = self.cost
+        lp.col_lower_ = self.lower
+        lp.col_upper_ = self.upper
+        lp.col_names_ = list(model.column_names)
+        lp.row_lower_ = self.low
+        lp.row_upper_ = self.high
+        lp.row_names_ = list(model.row_names)
+        lp.a_matrix_.start_ = model.matrix.start
+        lp.a_matrix_.index_ = model.matrix.row
+        lp.a_matrix_.value_ = np.array(model.matrix.value)
+        solver = highspy.Highs()
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("presolve", "off")
         solver.passModel(lp)
@@ -64,7 +78,7 @@ class Lp:
         return status, solver.getObjectiveValue() if status == "optimal" else None
 
     def permuted(self, rng):
-        r, c = rng.permutation(self.A.shape[0]), rng.permutation(self.A.shape[1])
+        r, c = map(rng.permutation, self.A.shape)
         columns = {"cost": self.cost[c], "lower": self.lower[c], "upper": self.upper[c]}
         return replace(self, A=self.A[r][:, c], low=self.low[r], high=self.high[r], **columns)
 
@@ -73,6 +87,12 @@ class Lp:
         r, c = (10.0 ** rng.uniform(-decades, decades, size) for size in self.A.shape)
         columns = {"cost": self.cost * c, "lower": self.lower / c, "upper": self.upper / c}
         return replace(self, A=self.A * r[:, None] * c, low=self.low * r, high=self.high * r, **columns)
+
+    def negated(self, rows):
+        """The same model, with these rows times -1."""
+        low = np.where(rows, -self.high, self.low)
+        high = np.where(rows, -self.low, self.high)
+        return replace(self, A=np.where(rows[:, None], -self.A, self.A), low=low, high=high)
 
     def with_row(self, row, low, high):
         return replace(self, A=np.vstack([self.A, row]), low=np.r_[self.low, low], high=np.r_[self.high, high])
@@ -97,23 +117,27 @@ def packing(rng, m=30, n=60):
     return Lp(sparse(rng, m, n, 0.1), -INF, 1, rng.uniform(1, 10, n), maximize=True)
 
 
-def mixed(rng, m=15, n=60, room=1.3, decades=0.5):
+def mixed(rng, m=15, n=60, room=1.3, decades=0.5, density=0.15):
     """Packing and covering rows around a point that meets them if room >= 1, and a cost."""
-    P, C, x = sparse(rng, m, n, 0.15, decades), sparse(rng, m, n, 0.15, decades), rng.uniform(0.1, 1, n)
-    low, high = np.r_[np.full(m, -INF), C @ x], np.r_[room * P @ x, np.full(m, INF)]
+    P = sparse(rng, m, n, density, decades)
+    C = sparse(rng, m, n, density, decades)
+    x = rng.uniform(0.1, 1, n)
+    low = np.r_[np.full(m, -INF), C @ x]
+    high = np.r_[room * P @ x, np.full(m, INF)]
     return Lp(np.vstack([P, C]), low, high, rng.uniform(1, 10, n))
 
 
-def min_max(rng, m=15, n=60):
-    lp = mixed(rng, m, n)
-    stretch = np.where(np.isfinite(lp.high), -lp.high, 0)
-    return replace(lp, high=np.where(np.isfinite(lp.high), 0, INF), cost=0).with_column(stretch, 1)
+def min_max(rng, m=15, n=60, density=0.15):
+    lp = mixed(rng, m, n, density=density)
+    packs = np.isfinite(lp.high)
+    return replace(lp, high=np.where(packs, 0, INF), cost=0).with_column(np.where(packs, -lp.high, 0), cost=1)
 
 
 def max_min(rng, m=15, n=60):
     lp = mixed(rng, m, n)
-    stretch = np.where(np.isfinite(lp.low), -lp.low, 0)
-    return replace(lp, low=np.where(np.isfinite(lp.low), 0, -INF), cost=0, maximize=True).with_column(stretch, 1)
+    covers = np.isfinite(lp.low)
+    stretched = replace(lp, low=np.where(covers, 0, -INF), cost=0, maximize=True)
+    return stretched.with_column(np.where(covers, -lp.low, 0), cost=1)
 
 
 KINDS = (covering, packing, mixed, min_max, max_min)
@@ -122,52 +146,81 @@ KINDS = (covering, packing, mixed, min_max, max_min)
 def awkward(seed):
     """A small model with some of every oddity that the model class allows."""
     rng = np.random.default_rng(seed)
-    m, n = rng.integers(1, 8), rng.integers(1, 9)
-
-    def some(size, chance):
-        return rng.random(size) < chance * rng.integers(0, 3)
-
-    A = (rng.random((m, n)) < rng.uniform(0.3, 0.9)) * rng.integers(1, 6, (m, n)).astype(float)
-    lower = np.where(some(n, 0.2), rng.integers(-3, 4, n), 0.0)
-    point = lower + rng.integers(0, 4, n) * (rng.random(n) < 0.7)
-    upper = np.where(some(n, 0.25), point + rng.choice([0, 1, 2, 1e10], n), INF)
-    activity, kind = A @ point + some(m, 0.08) * rng.integers(-8, 9, m), rng.choice(4, m, p=rng.dirichlet([2, 2, 1, 1]))
-    low = np.where(kind == 0, -INF, activity - (kind != 2) * rng.integers(0, 4, m))
-    high = np.where(kind == 1, INF, activity + (kind != 2) * rng.choice([0, 1, 2, 3, 3, 1e10], m))
-    cost = rng.integers(*[(0, 6), (-5, 1), (-5, 6), (0, 1)][rng.choice(4, p=[0.45, 0.25, 0.2, 0.1])], n)
-    lp = Lp(A, low, high, cost, lower, upper, float(rng.choice([0, 0, 7, -3])))
+    lp = _around_a_point(rng)
     if rng.random() < 0.3:
         lp = _with_level(replace(lp, cost=0), rng)
     if rng.random() < 0.3:
-        k = rng.integers(0, lp.A.shape[0])
-        lp = lp.with_row(lp.A[k], lp.low[k], lp.high[k])
-    for i in np.flatnonzero((lp.low == lp.high) & some(lp.low.size, 0.3)):
-        column = np.eye(lp.low.size)[i] * rng.choice([-2, -1, 1, 3])
-        lp = lp.with_column(column, 0, rng.choice([0, 0, -1, -INF]), rng.choice([INF, INF, 2]))
-    flip = some(lp.low.size, 0.25)
-    lp = replace(
-        lp,
-        A=np.where(flip[:, None], -lp.A, lp.A),
-        low=np.where(flip, -lp.high, lp.low),
-        high=np.where(flip, -lp.low, lp.high),
-    )
-    return (replace(lp, cost=-lp.cost, maximize=True) if rng.random() < 0.4 else lp).permuted(rng)
+        repeated = rng.integers(0, lp.A.shape[0])
+        lp = lp.with_row(lp.A[repeated], lp.low[repeated], lp.high[repeated])
+    for i in np.flatnonzero((lp.low == lp.high) & _some(rng, lp.low.size, 0.3)):
+        slack = np.eye(lp.low.size)[i] * rng.choice([-2, -1, 1, 3])
+        lp = lp.with_column(slack, lower=rng.choice([0, 0, -1, -INF]), upper=rng.choice([INF, INF, 2]))
+    lp = lp.negated(_some(rng, lp.low.size, 0.25))
+    if rng.random() < 0.4:
+        lp = replace(lp, cost=-lp.cost, maximize=True)
+    return lp.permuted(rng)
+
+
+def _some(rng, size, chance):
+    """Flags, of which a third of the models have none, and a third twice the chance."""
+    return rng.random(size) < chance * rng.integers(0, 3)
+
+
+def _around_a_point(rng):
+    """Rows of each kind, which a whole point meets unless their limits have been knocked off it."""
+    m = rng.integers(1, 8)
+    n = rng.integers(1, 9)
+    A = (rng.random((m, n)) < rng.uniform(0.3, 0.9)) * rng.integers(1, 6, (m, n)).astype(float)
+    lower = np.where(_some(rng, n, 0.2), rng.integers(-3, 4, n), 0.0)
+    point = lower + rng.integers(0, 4, n) * (rng.random(n) < 0.7)
+    upper = np.where(_some(rng, n, 0.25), point + rng.choice([0, 1, 2, 1e10], n), INF)
+    activity = A @ point + _some(rng, m, 0.08) * rng.integers(-8, 9, m)
+    kind = rng.choice(["packing", "covering", "equation", "range"], m, p=rng.dirichlet([2, 2, 1, 1]))
+    below = np.where(kind == "equation", 0, rng.integers(0, 4, m))
+    above = np.where(kind == "equation", 0, rng.choice([0, 1, 2, 3, 3, 1e10], m))
+    low = np.where(kind == "packing", -INF, activity - below)
+    high = np.where(kind == "covering", INF, activity + above)
+    costs_gains_both_none = [(0, 6), (-5, 1), (-5, 6), (0, 1)]
+    cost = rng.integers(*costs_gains_both_none[rng.choice(4, p=[0.45, 0.25, 0.2, 0.1])], n)
+    return Lp(A, low, high, cost, lower, upper, offset=float(rng.choice([0, 0, 7, -3])))
 
 
 def _with_level(lp, rng):
     """Add the rows and the t of a min-max or a max-min."""
-    m, n, rows, upwards = *lp.A.shape, rng.integers(1, 4), rng.random() < 0.5
+    m, n = lp.A.shape
+    rows = rng.integers(1, 4)
+    is_max_min = rng.random() < 0.5
     for _ in range(rows):
         row = rng.integers(0, 4, n) + np.eye(n)[rng.integers(0, n)]
         limit = rng.choice([0, 0, 0, 2, -2])
-        lp = lp.with_row(row, *((limit, INF) if upwards else (-INF, limit)))
-    column = np.r_[np.zeros(m), -rng.integers(1, 4, rows)]
+        lp = lp.with_row(row, limit, INF) if is_max_min else lp.with_row(row, -INF, limit)
     lp = lp.with_column(
-        column,
-        rng.choice([1, 2.5]) * (-1 if upwards else 1),
-        rng.choice([0, 0, -INF, 0.7]),
-        rng.choice([INF, INF, 20.3]),
+        np.r_[np.zeros(m), -rng.integers(1, 4, rows)],
+        cost=rng.choice([1, 2.5]) * (-1 if is_max_min else 1),
+        lower=rng.choice([0, 0, -INF, 0.7]),
+        upper=rng.choice([INF, INF, 20.3]),
     )
     if rng.random() < 0.15:
-        lp = lp.with_row(2 * np.eye(n + 1)[n], rng.choice([-INF, 2.3]), rng.choice([INF, 30.1]))
+        t_alone = np.r_[np.zeros(n), 2]
+        lp = lp.with_row(t_alone, rng.choice([-INF, 2.3]), rng.choice([INF, 30.1]))
     return lp
+
+
+def shortage(seed):
+    """Plants can make a little less than is ordered, and each unit short costs far more than a delivery."""
+    rng = np.random.default_rng(seed)
+    shops = rng.integers(1, 25)
+    plants = rng.integers(1, 6)
+    orders = rng.lognormal(3, 1, shops)
+    share_short = 10 ** rng.uniform(-5, -2)
+    penalty = 10 ** rng.uniform(1, 6)
+    capacity = rng.dirichlet(np.full(plants, 3)) * orders.sum() * (1 - share_short)
+    served = np.hstack([np.kron(np.eye(shops), np.ones(plants)), np.eye(shops)])
+    made = np.hstack([np.tile(np.eye(plants), shops), np.zeros((plants, shops))])
+    most_served = orders if rng.random() < 0.5 else np.full(shops, INF)
+    return Lp(
+        np.vstack([served, made]),
+        low=np.r_[orders, np.full(plants, -INF)],
+        high=np.r_[most_served, capacity],
+        cost=np.r_[rng.uniform(0.2, 1, shops * plants), np.full(shops, penalty)],
+    )

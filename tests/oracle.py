@@ -5,14 +5,17 @@ import json
 import numpy as np
 
 ROUNDING = 1e-9
+STRICT = 1e-7
 PAPER_ENGINES = {"generic", "phases", "parallel", "optimize"}
 
 
 def check(lp, answer):
     """Assert all that the answer's JSON promises about an `Lp`."""
     said = json.loads(answer.to_json())
-    certificate, (m, n) = said["certificate"] or {}, lp.A.shape
-    x, y = _dense(said["x"], n), _dense(certificate.get("y"), m)
+    certificate = said["certificate"] or {}
+    m, n = lp.A.shape
+    x = _dense(said["x"], n)
+    y = _dense(certificate.get("y"), m)
     if said["status"] == "infeasible":
         rows, columns = _dual_terms(lp, np.zeros(n), y)
         crossed = (lp.lower > lp.upper).any() or (lp.low > lp.high).any()
@@ -38,7 +41,8 @@ def _dense(values, size):
 
 def _signs(lp):
     """Where the upper limit packs, where the lower does, and where a row has both signs."""
-    plus, minus = (lp.A > 0).any(axis=1), (lp.A < 0).any(axis=1)
+    plus = (lp.A > 0).any(axis=1)
+    minus = (lp.A < 0).any(axis=1)
     return ~minus, minus & ~plus, plus & minus
 
 
@@ -47,21 +51,29 @@ def _packs(lp, y):
 
 
 def _check_point(lp, x, said):
-    eps, packing_exact, (up, down, mixed) = said["eps"], said["exact"] == "packing", _signs(lp)
+    eps = min(said["eps"], STRICT) if said["strict"] else said["eps"]
+    packing_is_exact = said["exact"] == "packing"
+    upper_packs, lower_packs, mixed = _signs(lp)
     floor = np.where(np.isfinite(lp.lower), lp.lower, 0)
-    start, activity, terms = lp.A @ floor, lp.A @ x, abs(lp.A) @ abs(x)
-    covers = (up & (lp.low > start) | down & (lp.high < start)).any()
-    packs = (up & np.isfinite(lp.high) | down & np.isfinite(lp.low)).any()
-    give = eps if said["goal"] != "lambda" and (mixed.any() or (covers and packs)) else 0
-    room = ROUNDING + (eps if said["engine"] in PAPER_ENGINES and not packing_exact else 0)
+    resting = lp.A @ floor
+    covers = (upper_packs & (lp.low > resting) | lower_packs & (lp.high < resting)).any()
+    packs = (upper_packs & np.isfinite(lp.high) | lower_packs & np.isfinite(lp.low)).any()
+    has_both_kinds = mixed.any() or (covers and packs)
+    row_eps = eps if said["goal"] != "lambda" and has_both_kinds else 0
+    bound_eps = eps if said["engine"] in PAPER_ENGINES and not packing_is_exact else 0
     assert (x >= lp.lower - ROUNDING * abs(x)).all()
-    assert (x - lp.upper <= room * np.maximum(abs(lp.upper), lp.upper - floor)).all()
-    for limit, sign, packing, covering in ((lp.high, 1, up, down), (lp.low, -1, down, up)):
-        k = np.isfinite(limit)
-        rhs = limit[k] * np.where(packing[k], said["objective"] if said["goal"] == "lambda" else 1, 1)
-        allowed = give * (covering if packing_exact else packing)[k] * np.maximum(abs(rhs), abs(rhs - start[k]))
-        allowed += terms[k] * (ROUNDING + eps * (mixed & (lp.low == lp.high))[k])
-        assert (sign * (activity[k] - rhs) <= allowed).all()
+    assert (x - lp.upper <= (ROUNDING + bound_eps) * np.maximum(abs(lp.upper), lp.upper - floor)).all()
+
+    factor = said["objective"] if said["goal"] == "lambda" else 1
+    activity = lp.A @ x
+    by_magnitude = abs(lp.A) @ abs(x) * np.where(mixed & (lp.low == lp.high), ROUNDING + eps, ROUNDING)
+    sides = (lp.high, 1, upper_packs, lower_packs), (lp.low, -1, lower_packs, upper_packs)
+    for limits, sign, packing, covering in sides:
+        rows = np.isfinite(limits)
+        limit = limits[rows] * np.where(packing[rows], factor, 1)
+        is_inexact = covering[rows] if packing_is_exact else packing[rows]
+        by_limit = np.where(is_inexact, row_eps, 0) * np.maximum(abs(limit), abs(limit - resting[rows]))
+        assert (sign * (activity[rows] - limit) <= by_limit + by_magnitude[rows]).all()
 
 
 def _dual_terms(lp, cost, y):
@@ -73,26 +85,36 @@ def _dual_terms(lp, cost, y):
     return rows, columns
 
 
+def _lambda_bound(lp, y):
+    rows, columns = _dual_terms(lp, 0 * lp.cost, y)
+    packs = _packs(lp, y)
+    weight = -rows[packs].sum()
+    by_multipliers = (rows[~packs].sum() + columns.sum()) / weight if weight > 0 else 0
+    ranged = np.isfinite(lp.low) & np.isfinite(lp.high) & (np.sign(lp.low) * np.sign(lp.high) > 0)
+    ends = np.sort(abs(np.c_[lp.low, lp.high][ranged]))
+    return max([by_multipliers, *ends[:, 0] / ends[:, 1]])
+
+
 def _check_optimal(lp, x, y, said):
     if said["goal"] == "lambda":
-        sense, value, terms = 1, said["objective"], said["objective"]
-        (rows, columns), packs = _dual_terms(lp, 0 * lp.cost, y), _packs(lp, y)
-        ranged = np.isfinite(lp.low) & np.isfinite(lp.high) & (np.sign(lp.low) * np.sign(lp.high) > 0)
-        ends = np.sort(abs(np.c_[lp.low, lp.high][ranged]))
-        weight = -rows[packs].sum()
-        bound = max([*ends[:, 0] / ends[:, 1], (rows[~packs].sum() + columns.sum()) / weight if weight > 0 else 0])
+        sense = 1
+        value = magnitude = said["objective"]
+        bound = _lambda_bound(lp, y)
     else:
-        sense, value, terms = -1 if lp.maximize else 1, lp.cost @ x + lp.offset, abs(lp.cost) @ abs(x) + abs(lp.offset)
+        sense = -1 if lp.maximize else 1
+        value = lp.cost @ x + lp.offset
+        magnitude = abs(lp.cost) @ abs(x) + abs(lp.offset)
         bound = sense * sum(part.sum() for part in _dual_terms(lp, sense * lp.cost, sense * y)) + lp.offset
-    noise, excess = 1e-7 * max(terms, abs(bound)), sense * (value - bound)
+    noise = 1e-7 * max(magnitude, abs(bound))
+    excess = sense * (value - bound) if said["engine"] in PAPER_ENGINES else abs(value - bound)
     assert abs(value - said["objective"]) <= noise
     assert sense * (said["bound"] - bound) <= noise
-    excess = excess if said["engine"] in PAPER_ENGINES else abs(excess)
-    assert excess <= said["eps"] * max(min(abs(value), abs(bound)), 1e-3 * terms) + noise
+    assert excess <= said["eps"] * max(min(abs(value), abs(bound)), 1e-3 * magnitude) + noise
 
 
 def _check_ray(lp, ray):
-    change, noise = lp.A @ ray, ROUNDING * abs(lp.A) @ abs(ray)
+    change = lp.A @ ray
+    noise = ROUNDING * abs(lp.A) @ abs(ray)
     assert (-1 if lp.maximize else 1) * lp.cost @ ray < 0
     assert not (np.isfinite(lp.high) & (change > noise) | np.isfinite(lp.low) & (change < -noise)).any()
     assert not (np.isfinite(lp.upper) & (ray > 0) | np.isfinite(lp.lower) & (ray < 0)).any()

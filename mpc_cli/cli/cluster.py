@@ -10,70 +10,68 @@ from functools import partial
 from ..answer import Answer
 from ..distributed import matrices, mps
 from ..distributed.ranks import Ranks
-from ..driver import Control
+from ..engines.choice import check_distributed
 from ..errors import InputError, MpcError
 from ..formats.matrices import MatrixFiles
 from ..formats.source import Source
 from ..model import Model
-from ..solver import collected, solve_shard
+from ..solving.shards import gathered
+from ..solving.solver import solve_shard
 from .app import describe, say
-from .flags import Input
-from .job import Job, Outputs, read_answer, with_reading
+from .inputs import Input, read_answer
+from .job import Job, Outputs, with_reading
 from .report import Reporter
 from .signals import SIGNALS
+
+SECONDS_TO_FAIL_TOGETHER = 20  # How long a rank with an error waits to see whether all the others have it too.
 
 
 def run(job: Job, inputs: list[Input], start: str | None, open_outputs: Callable[[], Outputs]) -> int:
     if len(inputs) > 1 or start == "-":
         raise InputError("--distributed takes one model, and --start must be a file")
-    if job.options.figure in ("generic", "phases"):
-        raise InputError(
-            f"{job.options.figure} takes one column after another; with --distributed use newton or parallel"
-        )
+    check_distributed(job.options)
     SIGNALS.defer()
     ranks = Ranks()
     try:
-        outputs = ranks.together(lambda: None if ranks.rank else open_outputs())
-        job = replace(
-            job, quiet=job.quiet or ranks.rank > 0, start=ranks.together(lambda: read_answer(start) if start else None)
-        )
-        answer, reporter = _solve(job, inputs[0], ranks, outputs)
-        ranks.together(lambda: outputs.finish(None, answer, reporter) if outputs else None)
+        answer = _run_rank(job, inputs[0], start, open_outputs, ranks)
     except Exception as error:
-        if isinstance(error, MpcError) and ranks.all_arrive(20):  # as nearly always, every rank has it
+        if isinstance(error, MpcError) and ranks.all_arrive(SECONDS_TO_FAIL_TOGETHER):
             raise
         message, status = describe(error)
         say(f"mpc: error: rank {ranks.rank}: {message}")
         ranks.abort(status)
-    SIGNALS.received = max(ranks.gather(SIGNALS.received))
+    SIGNALS.received = max(ranks.allgather(SIGNALS.received))
     return answer.status.exit_status
 
 
-def _solve(job: Job, source: Input, ranks: Ranks, outputs: Outputs | None) -> tuple[Answer, Reporter]:
-    began, options = time.perf_counter(), job.options
-    with Reporter(source.name, options.eps, job.quiet, job.verbose) as reporter:
-        model = _read(source, ranks)
-        reading = time.perf_counter() - began
-        reporter.notices(model.notices)
-        options = job.settled(reading, ranks.any(model.cost.any()))
+def _run_rank(job: Job, source: Input, start: str | None, open_outputs: Callable[[], Outputs], ranks: Ranks) -> Answer:
+    outputs = ranks.together(lambda: open_outputs() if ranks.rank == 0 else None)
+    earlier = ranks.together(lambda: read_answer(start) if start else None)
+    job = replace(job, quiet=job.quiet or ranks.rank > 0, start=earlier)
+    with job.reporter(source) as reporter:
+        answer = _solve(job, source, ranks, outputs, reporter)
+    ranks.together(lambda: outputs.finish(None, answer, reporter) if outputs else None)
+    return answer
 
-        def described(answer: Answer) -> Answer:
-            stats = {
-                **answer.stats,
-                "seconds": {"solve": control.seconds()},
-                "ranks": ranks.size,
-                "bytes_combined": ranks.bytes_combined,
-            }
-            return replace(answer, input=source.name, stats=with_reading(replace(answer, stats=stats), reading))
 
-        def save(answer: Answer) -> None:
-            if outputs:
-                outputs.save_checkpoint(described(answer), reporter)
+def _solve(job: Job, source: Input, ranks: Ranks, outputs: Outputs | None, reporter: Reporter) -> Answer:
+    began = time.perf_counter()
+    model = _read(source, ranks)
+    reading = time.perf_counter() - began
+    reporter.notices(model.notices)
 
-        control = Control(options.time_limit, reporter.solving, SIGNALS.pending)
-        saves = ranks.any(outputs and outputs.checkpoint)
-        answer = solve_shard(model, options, control, job.start, ranks, save if saves else None)
-        return described(collected(answer, ranks)), reporter
+    def with_stats(answer: Answer) -> Answer:
+        seconds = {"solve": request.control.seconds()}
+        stats = {**answer.stats, "seconds": seconds, "ranks": ranks.size, "bytes_combined": ranks.bytes_combined}
+        return replace(answer, input=source.name, stats=with_reading(stats, reading))
+
+    def save(answer: Answer) -> None:
+        if outputs:
+            outputs.save_checkpoint(with_stats(answer), reporter)
+
+    wants_checkpoints = ranks.any(outputs and outputs.checkpoint)
+    request = job.request(reading, ranks.any(model.cost.any()), reporter, save if wants_checkpoints else None)
+    return with_stats(gathered(solve_shard(model, ranks, request), ranks))
 
 
 def _read(source: Input, ranks: Ranks) -> Model:

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 
 from ..answer import Answer, Outcome
-from ..driver import Progress
 from ..errors import InputError, missing_extra, printable
 from ..model import Model
+from ..solving.control import Progress
 from .output import Output
 from .report import Reporter
 

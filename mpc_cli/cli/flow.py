@@ -14,10 +14,10 @@ from ..errors import quote
 from ..flow.answer import FlowAnswer
 from ..flow.readers import read_network
 from ..flow.solver import ENGINES, solve_flow
-from ..options import GOALS
+from ..options import GOALS, Goal, Options
 from .extras import Extras
 from .flags import FILE, output_flags, plot_flag, solver_flags, take_options
-from .job import after, deliver, unread, with_reading
+from .job import deliver, time_left, unread, with_reading
 from .output import Output
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
@@ -29,7 +29,7 @@ from .signals import SIGNALS, Interrupted
 @click.option(
     "--goal",
     type=click.Choice(GOALS),
-    default="lambda",
+    default=Goal.LAMBDA.value,
     show_default=True,
     help="Any routing that fits, the least total weight, or the least congestion.",
 )
@@ -43,7 +43,7 @@ from .signals import SIGNALS, Interrupted
     show_default=True,
     help="auto and newton generate columns; phases is the paper's Figure 4.",
 )
-@solver_flags("eps", "time_limit", "seed")
+@solver_flags("eps", "strict", "time_limit", "seed")
 @output_flags
 @plot_flag
 def flow(
@@ -59,26 +59,38 @@ def flow(
       mpc flow roads.csv trips.csv --goal objective --capacity-factor 1.5 -o answer.json
       mpc verify roads.csv trips.csv answer.json
     """
-    began, options = time.perf_counter(), take_options(given)
-    target, extras = Output(output, [network, demands]), Extras(None, plot, output, [network, demands])
+    options = take_options(given)
+    inputs = [network, demands]
+    target = Output(output, inputs)
+    extras = Extras(None, plot, output, inputs)
     with Reporter(network, options.eps, quiet, verbose) as reporter:
-        try:
-            with SIGNALS.interruptible(options.time_limit):
-                read = read_network(network, demands)
-        except Interrupted:
-            answer = FlowAnswer(**unread(f"{network}, {demands}", options, time.perf_counter() - began), **given)
-        else:
-            reading = time.perf_counter() - began
-            reporter.notices(read.notices)
-            chosen = {
-                name: getattr(after(options, reading), name) for name in ("goal", "eps", "engine", "time_limit", "seed")
-            }
-            answer = solve_flow(read, **chosen, **given, progress=reporter.solving, stop=SIGNALS.pending)
-            answer = replace(answer, stats=with_reading(answer, reading))
+        answer = _read_and_solve(network, demands, options, given, reporter)
     deliver(answer, target)
     extras.write(None, answer, reporter)
     reporter.summary(answer, _details(answer))
     return answer.status.exit_status
+
+
+def _read_and_solve(
+    links: str, demands: str, options: Options, question: dict[str, Any], reporter: Reporter
+) -> FlowAnswer:
+    began = time.perf_counter()
+    try:
+        with SIGNALS.interruptible(options.time_limit):
+            network = read_network(links, demands)
+    except Interrupted:
+        return FlowAnswer(**unread(f"{links}, {demands}", options, time.perf_counter() - began), **question)
+    reading = time.perf_counter() - began
+    reporter.notices(network.notices)
+    answer = solve_flow(
+        network,
+        **{name: getattr(options, name) for name in ("goal", "eps", "strict", "engine", "seed")},
+        **question,
+        time_limit=time_left(options, reading),
+        progress=reporter.solving,
+        stop=SIGNALS.pending,
+    )
+    return replace(answer, stats=with_reading(answer.stats, reading))
 
 
 def _details(answer: FlowAnswer) -> Iterator[str]:

@@ -9,11 +9,11 @@ import click
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.team import ALONE
 from ..errors import UnsupportedError, printable
 from ..model import Model
-from ..reduction.recognise import recognise
-from .flags import FILE, input_flags, take_inputs
+from ..reduction import recognise
+from .flags import FILE, input_flags
+from .inputs import take_inputs
 from .output import show
 from .report import Reporter
 
@@ -31,52 +31,68 @@ def info(file: str | None, as_json: bool, **given: Any) -> int:
       mpc info --json model.lp.gz | jq .nonzeros
     """
     (source,) = take_inputs(() if file is None else (file,), given)
-    with Reporter(source.name, 0.01) as reporter:
+    with Reporter(source.name) as reporter:
         model = source.read(reporter.reading)
         reporter.notices(model.notices)
     facts = {"input": source.name, **describe(model)}
-    show(
-        json.dumps(facts)
-        if as_json
-        else "\n".join(
-            f"{name.replace('_', ' '):14}{_cell(fact)}" for name, fact in facts.items() if name != "reason" or fact
-        )
-    )
+    show(json.dumps(facts) if as_json else _table(facts))
     return 0 if facts["supported"] else UnsupportedError.exit_status
 
 
 def describe(model: Model) -> dict[str, Any]:
-    matrix, low, high = model.matrix, model.row_lower, model.row_upper
-    plus, minus = (count > 0 for count in matrix.sign_counts)
-    has_low, has_high = low > -np.inf, high < np.inf
-    mixed, both = plus & minus & (has_low | has_high), has_low & has_high
-    kinds = {
-        "packing": ~mixed & ~both & np.where(minus, has_low, has_high),
-        "covering": ~mixed & ~both & np.where(minus, has_high, has_low),
-        "equation": ~mixed & (low == high),
-        "range": ~mixed & both & (low != high),
-        "both_signs": mixed,
-        "no_limit": ~has_low & ~has_high,
-    }
-    objective, reason = "none" if not model.cost.any() else "maximize" if model.maximize else "minimize", None
-    try:
-        if level := recognise(model, ALONE).level:
-            objective = "min-max" if level.direction > 0 else "max-min"
-    except UnsupportedError as error:
-        reason = str(error).removeprefix(f"{model.source}: ")
+    matrix = model.matrix
+    objective, reason = _objective_and_refusal(model)
     return {
         "rows": matrix.m,
         "columns": matrix.n,
         "nonzeros": matrix.nonzeros,
         "objective": objective,
-        "row_kinds": {kind: int(rows.sum()) for kind, rows in kinds.items()},
+        "row_kinds": _row_kinds(model),
         "coefficients": _magnitudes(matrix.value[matrix.span]),
         "costs": _magnitudes(model.cost),
-        "limits": _magnitudes(np.r_[low, high]),
+        "limits": _magnitudes(np.r_[model.row_lower, model.row_upper]),
         "bounds": _magnitudes(np.r_[model.lower, model.upper]),
         "supported": reason is None,
         "reason": reason,
     }
+
+
+def _objective_and_refusal(model: Model) -> tuple[str, str | None]:
+    """The kind of objective, and the reason if the model is refused."""
+    objective = "maximize" if model.maximize else "minimize"
+    if not model.cost.any():
+        objective = "none"
+    try:
+        stretching = recognise(model).stretching
+    except UnsupportedError as error:
+        return objective, str(error).removeprefix(f"{model.source}: ")
+    if stretching:
+        objective = "min-max" if stretching.packs else "max-min"
+    return objective, None
+
+
+def _row_kinds(model: Model) -> dict[str, int]:
+    has_positive, has_negative = (count > 0 for count in model.matrix.sign_counts)
+    has_low = model.row_lower > -np.inf
+    has_high = model.row_upper < np.inf
+    is_mixed = has_positive & has_negative & (has_low | has_high)
+    one_sided = ~is_mixed & (has_low != has_high)
+    two_sided = ~is_mixed & has_low & has_high
+    packs = np.where(has_negative, has_low, has_high)
+    kinds = {
+        "packing": one_sided & packs,
+        "covering": one_sided & ~packs,
+        "equation": two_sided & (model.row_lower == model.row_upper),
+        "range": two_sided & (model.row_lower != model.row_upper),
+        "both_signs": is_mixed,
+        "no_limit": ~has_low & ~has_high,
+    }
+    return {kind: int(rows.sum()) for kind, rows in kinds.items()}
+
+
+def _table(facts: dict[str, Any]) -> str:
+    shown = {name: fact for name, fact in facts.items() if name != "reason" or fact}
+    return "\n".join(f"{name.replace('_', ' '):14}{_cell(fact)}" for name, fact in shown.items())
 
 
 def _magnitudes(values: Floats) -> list[float] | None:

@@ -13,7 +13,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from ..driver import Progress
+from ..solving.control import Progress
 
 
 class LiveDisplay:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import time
@@ -10,30 +11,36 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..answer import Outcome, Status
-from ..driver import Progress
+from ..answer import Certified, Outcome, Status
 from ..errors import printable
+from ..options import Goal, Options
+from ..solving.control import Progress
 from .app import say
 
 if TYPE_CHECKING:
     from .live import LiveDisplay
 
-LONG = 0.15  # seconds before work is worth a live display, and the time that importing rich takes
-LOG_EVERY = 0.5
+LIVE_AFTER = 0.15  # The seconds before work is worth a live display, and the time that importing rich takes.
+LOG_INTERVAL = 0.5  # The most seconds between two lines of progress. Early ones come sooner.
+LONGEST_HISTORY = 20_000  # Of progress, for the plot. Past this, every other entry is dropped.
 COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "green", Status.LIMIT: "yellow"}
 
 
 class Reporter:
     """Reports on one job. Use it as a context manager, so that the live display always ends."""
 
-    def __init__(self, name: str, eps: float, quiet: bool = False, verbose: bool = False, live: bool = True) -> None:
-        self._name, self._eps = printable("standard input" if name == "-" else name), eps
-        self._quiet, self._verbose = quiet, verbose and not quiet
-        terminal = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        self._colour = terminal and not os.environ.get("NO_COLOR") and not verbose
+    def __init__(
+        self, name: str, eps: float = Options.eps, quiet: bool = False, verbose: bool = False, live: bool = True
+    ) -> None:
+        self._name = printable("standard input" if name == "-" else name)
+        self._eps = eps
+        self._quiet = quiet
+        self._verbose = verbose and not quiet
+        self._colour = _terminal_takes_colour() and not verbose
         self._may_go_live = self._colour and live and not quiet
         self._live: LiveDisplay | None = None
-        self._began, self._logged = time.perf_counter(), float("-inf")
+        self._began = time.perf_counter()
+        self._logged_at = -math.inf
         self.history: list[Progress] = []
 
     def __enter__(self) -> Reporter:
@@ -43,7 +50,7 @@ class Reporter:
         self._end_display()
 
     def _display(self) -> LiveDisplay | None:
-        if self._may_go_live and not self._live and time.perf_counter() - self._began > LONG:
+        if self._may_go_live and not self._live and time.perf_counter() - self._began > LIVE_AFTER:
             from .live import LiveDisplay
 
             self._live = LiveDisplay(self._name, self._eps)
@@ -69,18 +76,19 @@ class Reporter:
 
     def solving(self, progress: Progress) -> None:
         self.history.append(progress)
-        if len(self.history) > 20_000:
+        if len(self.history) > LONGEST_HISTORY:
             del self.history[1:-1:2]
-        if self._verbose and progress.seconds - self._logged >= min(LOG_EVERY, progress.seconds / 2):
-            self._logged = progress.seconds
-            self.log(
-                f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}: {figures(progress)}"
-            )
+        if self._verbose and progress.seconds - self._logged_at >= min(LOG_INTERVAL, progress.seconds / 2):
+            self._logged_at = progress.seconds
+            work = f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}"
+            self.log(f"{work}: {', '.join(_figures(progress))}")
         if display := self._display():
-            display.solving(progress, figures(progress))
+            display.solving(progress, ", ".join(_figures(progress)))
 
     def notices(self, notices: Iterable[str]) -> None:
-        for notice in () if self._quiet else notices:
+        if self._quiet:
+            return
+        for notice in notices:
             self._end_display()
             say(f"mpc: notice: {printable(notice)}")
 
@@ -88,29 +96,48 @@ class Reporter:
         self._end_display()
         if self._quiet:
             return
-        status = (
-            click.style(answer.status, COLOURS.get(answer.status, "red"), bold=True) if self._colour else answer.status
-        )
+        status: str = answer.status
+        if self._colour:
+            status = click.style(status, COLOURS.get(answer.status, "red"), bold=True)
+        is_strict = isinstance(answer, Certified) and answer.strict
+        figures = _figures(answer, with_objective=answer.goal != Goal.FEASIBLE, with_violation=not is_strict)
         seconds = sum(answer.stats.get("seconds", {}).values())
-        text = ", ".join(filter(None, [status, figures(answer)])) + f" ({answer.engine}, {seconds:.2f} s)"
+        text = f"{', '.join([status, *figures])} ({answer.engine}, {seconds:.2f} s)"
         if self._verbose:
             self.log(text)
         else:
             say(f"{self._name}: {text}")
-        for line in details:
+        for line in (*_strictness(answer), *details):
             say(f"  {printable(line)}")
 
 
-def figures(of: Outcome | Progress) -> str:
-    aimless = isinstance(of, Outcome) and of.goal == "feasible"
-    parts = [
-        f"objective {of.objective:.7g}" if of.objective is not None and not aimless else "",
-        f"bound {of.bound:.7g}" if of.bound is not None else "",
-        f"gap {_percent(of.gap)}" if of.gap is not None else "",
-        f"violation {_percent(of.violation)}" if of.violation else "",
-    ]
-    return ", ".join(filter(None, parts))
+def _terminal_takes_colour() -> bool:
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return is_terminal and os.environ.get("TERM") != "dumb" and not os.environ.get("NO_COLOR")
+
+
+def _strictness(answer: Outcome) -> list[str]:
+    """The line that owns up to a point which is not strict."""
+    if not isinstance(answer, Certified) or answer.strict or not answer.violation:
+        return []
+    missed = f"not strict: the point misses limits by up to {_percent(answer.violation)}"
+    return [missed if answer.goal == Goal.FEASIBLE else f"{missed}, so its objective may beat the true optimum"]
+
+
+def _figures(of: Outcome | Progress, with_objective: bool = True, with_violation: bool = True) -> list[str]:
+    parts = []
+    if of.objective is not None and with_objective:
+        parts.append(f"objective {of.objective:.7g}")
+    if of.bound is not None:
+        parts.append(f"bound {of.bound:.7g}")
+    if of.gap is not None:
+        parts.append(f"gap {_percent(of.gap)}")
+    if of.violation and with_violation:
+        parts.append(f"violation {_percent(of.violation)}")
+    return parts
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if share < 0.1 else f"{100 * share:,.0f}%" if share < 1e4 else f"{share:.0e}"
+    if share < 0.1:
+        return f"{100 * share:.2g}%"
+    return f"{100 * share:,.0f}%" if share < 1e4 else f"{share:.0e}"

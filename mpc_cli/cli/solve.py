@@ -9,10 +9,13 @@ from typing import Any
 
 import click
 
-from ..core.crew import usable_cores
 from ..errors import InputError
-from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_inputs, take_options, together
-from .job import Job, Outputs, Result, read_answer
+from ..options import Goal, Options
+from ..workers.cores import usable_cores
+from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_options, together
+from .inputs import Input, read_answer, take_inputs
+from .job import Job, Outputs, Result
+from .output import Output
 from .signals import SIGNALS
 
 _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
@@ -44,7 +47,7 @@ def solve(files: tuple[str, ...], **given: Any) -> int:
       mpc solve models/*.mps --jobs 4 > answers.jsonl
       mpc solve --covering sets.mtx --minimize costs.txt
     """
-    return _run(files, given, "feasible")
+    return _run(files, given, default_goal=Goal.FEASIBLE)
 
 
 @click.command(short_help="Optimise a model, or the factor on its packing limits.")
@@ -61,39 +64,56 @@ def optimize(files: tuple[str, ...], **given: Any) -> int:
       zcat model.mps.gz | mpc optimize | jq .objective
       mpc optimize --packing loads.mtx --covering jobs.mtx
     """
-    return _run(files, given, "lambda")
+    return _run(files, given, default_goal=Goal.LAMBDA)
 
 
-def _run(files: tuple[str, ...], given: dict[str, Any], aimless: str) -> int:
-    options, inputs = take_options(given), take_inputs(files, given)
-    paths, jobs = [path for source in inputs for path in source.paths], min(given["jobs"], len(inputs))
-    if len(inputs) > 1 and (given["solution"] or given["plot"] or given["checkpoint"]):
-        raise InputError("--solution, --plot and --checkpoint take one model at a time")
-    if given["start"] == "-" and "-" in paths:
-        raise InputError("the model and --start cannot both be standard input")
-    if jobs > 1 and not options.threads:
-        options = replace(options, threads=max(1, usable_cores() // jobs))
-    job = Job(options, aimless, None, given["quiet"], given["verbose"], live=jobs == 1)
-    open_outputs = partial(Outputs, paths, *(given[name] for name in ("output", "solution", "plot", "checkpoint")))
+def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> int:
+    options = take_options(given)
+    inputs = take_inputs(files, given)
+    paths = [path for source in inputs for path in source.paths]
+    _check_combination(len(inputs), paths, given)
+    jobs = min(given["jobs"], len(inputs))
+    job = Job(_sharing_cores(options, jobs), default_goal, given["quiet"], given["verbose"], live=jobs == 1)
+    open_outputs = partial(Outputs, paths, given["output"], given["solution"], given["plot"], given["checkpoint"])
     if given["distributed"]:
         from . import cluster
 
         return cluster.run(job, inputs, given["start"], open_outputs)
+
     outputs = open_outputs()
-    output = outputs.answer
-    job = replace(job, start=read_answer(given["start"]) if given["start"] else None, indent=output.is_terminal)
+    job = replace(job, start=read_answer(given["start"]) if given["start"] else None, indent=outputs.answer.is_terminal)
     SIGNALS.defer()
     if len(inputs) == 1:
         return job.run_alone(inputs[0], outputs)
+    return _write_batch(_results(job, inputs, jobs), outputs.answer)
 
-    results: Iterator[Result] = (job.run_among_others(source) for source in inputs if not SIGNALS.pending())
-    if jobs > 1:
-        from .batch import in_processes
 
-        results = in_processes(job, inputs, jobs)
+def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> None:
+    if models > 1 and any(given[name] for name in ("solution", "plot", "checkpoint")):
+        raise InputError("--solution, --plot and --checkpoint take one model at a time")
+    if given["start"] == "-" and "-" in paths:
+        raise InputError("the model and --start cannot both be standard input")
+
+
+def _sharing_cores(options: Options, jobs: int) -> Options:
+    if jobs == 1 or options.threads:
+        return options
+    return replace(options, threads=max(1, usable_cores() // jobs))
+
+
+def _results(job: Job, inputs: list[Input], jobs: int) -> Iterator[Result]:
+    if jobs == 1:
+        return (job.run_among_others(source) for source in inputs if not SIGNALS.pending())
+    from .batch import in_processes
+
+    return in_processes(job, inputs, jobs)
+
+
+def _write_batch(results: Iterator[Result], output: Output) -> int:
+    """Returns the first exit status that is not 0."""
     status = 0
-    for line, exit_status in results:
-        output.write(line, b"\n")
-        status = status or exit_status
+    for result in results:
+        output.write(result.line, b"\n")
+        status = status or result.exit_status
     output.commit()
     return status

@@ -7,7 +7,7 @@ import re
 import time
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
@@ -16,15 +16,18 @@ from ..core.arrays import Floats
 from ..errors import InputError
 from ..formats.source import Source
 from ..formats.vectors import read_numbers
+from ..options import Options
 from ..tomography.answer import Reconstruction
 from ..tomography.files import encoded, image_kind, read_array
 from ..tomography.scan import checked_sinogram
-from ..tomography.solver import reconstruct
+from ..tomography.solver import options_for, reconstruct
 from .flags import FILE, output_flags, solver_flags, take_options
-from .job import after, conflict_lines, deliver, unread, with_reading
+from .job import conflict_lines, deliver, time_left, unread, with_reading
 from .output import Output
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
+
+DECIMAL = r"[-+]?\d+\.?\d*|[-+]?\.\d+"
 
 
 @click.command(short_help="Reconstruct an image from X-ray projections.")
@@ -66,46 +69,70 @@ def tomo(
       mpc tomo sinogram.csv --angles 0:120 --max-density 1 --image slice.npy
       mpc tomo scan.h5 --center 295.8 --image volume.tif
     """
-    began, inputs = time.perf_counter(), [sinogram, angles, mask]
-    options, kind = replace(take_options(given), engine="parallel", goal="feasible", exact="packing"), image_kind(image)
+    options = take_options(given)
+    options = options_for(options.eps, options.time_limit, options.threads)
+    kind = image_kind(image)
     if output and os.path.realpath(output) == os.path.realpath(image):
         raise InputError("-o and --image must name different files")
-    target, picture = Output(output, inputs), Output(image, inputs)
+    target = Output(output, [sinogram, angles, mask])
+    picture = Output(image, [sinogram, angles, mask])
     with Reporter(sinogram, options.eps, quiet, verbose) as reporter:
-        try:
-            with SIGNALS.interruptible(options.time_limit):
-                readings, degrees, notices = read_array(sinogram)
-                degrees = _angles(angles, checked_sinogram(readings).shape[-2], reporter) if angles else degrees
-                empty = read_array(mask).readings if mask else None
-        except Interrupted:
-            answer = Reconstruction(**unread(sinogram, options, time.perf_counter() - began))
-        else:
-            if kind == "png" and readings.ndim == 3:
-                raise InputError(
-                    f"{image}: a PNG file holds one slice, but {sinogram} has {len(readings)}; use .npy or .tif"
-                )
-            reading = time.perf_counter() - began
-            reporter.notices(notices)
-            answer = reconstruct(
-                readings, degrees, mask=empty, **given, eps=options.eps, time_limit=after(options, reading).time_limit,
-                threads=options.threads, progress=reporter.solving,
-                slice_done=partial(reporter.counting, "slices"), stop=SIGNALS.pending,
-            )  # fmt: skip
-            reporter.notices(answer.notices)
-            answer = replace(answer, input=sinogram, stats=with_reading(answer, reading))
+        answer = _read_and_reconstruct(_Files(sinogram, angles, mask, image), options, given, reporter)
     lines = list(conflict_lines(answer.explanation))
     if answer.image is not None:
         content, white = encoded(answer.image, kind)
         picture.save(content)
         lines.append(f"wrote {image}, {' x '.join(map(str, answer.image.shape))}, with a band of {answer.band:.4g}")
         answer = replace(answer, image_path=image, white=white)
+    if answer.explanation:
+        lines.append("widen --noise, or leave it out")
     deliver(answer, target)
-    reporter.summary(answer, lines + ["widen --noise, or leave it out"] * bool(answer.explanation))
+    reporter.summary(answer, lines)
     return answer.status.exit_status
 
 
+class _Files(NamedTuple):
+    sinogram: str
+    angles: str | None
+    mask: str | None
+    image: str
+
+
+def _read_and_reconstruct(
+    files: _Files, options: Options, settings: dict[str, Any], reporter: Reporter
+) -> Reconstruction:
+    began = time.perf_counter()
+    try:
+        with SIGNALS.interruptible(options.time_limit):
+            readings, degrees, notices = read_array(files.sinogram)
+            if files.angles:
+                degrees = _angles(files.angles, checked_sinogram(readings).shape[-2], reporter)
+            mask = read_array(files.mask).readings if files.mask else None
+    except Interrupted:
+        return Reconstruction(**unread(files.sinogram, options, time.perf_counter() - began))
+    if image_kind(files.image) == "png" and readings.ndim == 3:
+        cause = f"a PNG file holds one slice, but {files.sinogram} has {len(readings)}"
+        raise InputError(f"{files.image}: {cause}; use .npy or .tif")
+    reading = time.perf_counter() - began
+    reporter.notices(notices)
+    answer = reconstruct(
+        readings,
+        degrees,
+        mask=mask,
+        **settings,
+        eps=options.eps,
+        time_limit=time_left(options, reading),
+        threads=options.threads,
+        progress=reporter.solving,
+        slice_done=partial(reporter.counting, "slices"),
+        stop=SIGNALS.pending,
+    )
+    reporter.notices(answer.notices)
+    return replace(answer, input=files.sinogram, stats=with_reading(answer.stats, reading))
+
+
 def _angles(given: str, count: int, reporter: Reporter) -> Floats:
-    if span := re.fullmatch(r"([-+]?\d+\.?\d*|[-+]?\.\d+):([-+]?\d+\.?\d*|[-+]?\.\d+)", given):
+    if span := re.fullmatch(f"({DECIMAL}):({DECIMAL})", given):
         return np.linspace(float(span[1]), float(span[2]), count, endpoint=False)
     if given.endswith(".npy"):
         return read_array(given).readings

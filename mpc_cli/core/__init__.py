@@ -1,1 +1,1 @@
-"""What every stage stands on: sparse columns, packed names, helper threads, and the team that sums across shards."""
+"""What every stage stands on: arrays, the sparse matrix, and packed names."""

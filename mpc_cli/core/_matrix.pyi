@@ -1,6 +1,6 @@
 from typing import Any
 
-from ._threads import Kernel
+from ..workers._threads import Kernel
 from .arrays import Floats, Ints, Rows
 
 class Columns:
@@ -33,9 +33,6 @@ class MarkRows(ColumnKernel):
 
 def length_range(matrix: Columns) -> tuple[int, int]:
     """The fewest and the most entries in a column."""
-
-def dot_terms(matrix: Columns, y: Floats, columns: Ints, out: Floats) -> None:
-    """out = abs(A[:, columns]).T @ abs(y)"""
 
 class CountSigns(ColumnKernel):
     """Add each row's number of positive entries to out[0], and of negative ones to out[1]."""

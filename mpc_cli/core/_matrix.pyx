@@ -105,19 +105,6 @@ def length_range(Columns matrix):
     return shortest, longest
 
 
-def dot_terms(Columns matrix, const double[::1] y, const int64_t[::1] columns, double[::1] out):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t k
-    cdef int64_t q
-    cdef double total
-    with nogil:
-        for k in range(columns.shape[0]):
-            total = 0
-            for q in range(A.start[columns[k]], A.start[columns[k] + 1]):
-                total += fabs(entry(&A, q) * y[A.row[q]])
-            out[k] = total
-
-
 cdef class CountSigns(ColumnKernel):
     cdef public int32_t[:, ::1] out
 

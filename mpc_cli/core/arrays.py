@@ -12,6 +12,8 @@ Bytes = NDArray[np.uint8]
 Rows = NDArray[np.int32]
 Ints = NDArray[np.int64]
 
+TINY = 1e-300  # Stands in for a divisor of 0.
+
 
 def constant(value: float, size: int) -> Floats:
     """A read-only vector of one value, which takes no memory."""
@@ -23,22 +25,33 @@ def is_constant(vector: Floats) -> bool:
     return vector.size > 0 and vector.strides[0] == 0
 
 
+def distinct(vector: Floats) -> Floats:
+    """A vector with the same set of values, for a quick min or max: one value of a `constant`, or else all."""
+    return vector[:1] if is_constant(vector) else vector
+
+
 def compact(vector: Floats) -> Floats:
     """The same values, as a `constant` if they are all equal."""
-    equal = vector.size and (vector[:64] == vector[0]).all() and (is_constant(vector) or (vector == vector[0]).all())
-    return constant(vector[0], vector.size) if equal else vector
+    if not vector.size or is_constant(vector):
+        return vector
+    first_few = vector[:64]  # Most vectors differ within these, which spares a pass over all.
+    if (first_few == vector[0]).all() and (vector == vector[0]).all():
+        return constant(vector[0], vector.size)
+    return vector
 
 
 def pick(vector: Floats, which: Ints | slice) -> Floats:
     """vector[which], where a `constant` stays one."""
-    if is_constant(vector) and not isinstance(which, slice):
-        return constant(vector[0], which.size)
-    return vector[which] if isinstance(which, slice) else vector.take(which)
+    if isinstance(which, slice):
+        return vector[which]
+    return constant(vector[0], which.size) if is_constant(vector) else vector.take(which)
 
 
 def support(vector: Floats) -> Ints:
     """The positions of the non-zeros."""
-    return np.flatnonzero(vector[:1] != 0 if is_constant(vector) and not vector[0] else vector != 0)
+    if is_constant(vector) and not vector[0]:
+        return np.empty(0, np.int64)
+    return np.flatnonzero(vector != 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +71,7 @@ class Sparse:
 def dot(a: Floats, b: Floats) -> float:
     """a.b without BLAS, whose threads would fight ours and make the last digits depend on the machine."""
     return float(np.einsum("i,i", a, b))
+
+
+def clip(value: float, least: float, most: float) -> float:
+    return min(max(value, least), most)

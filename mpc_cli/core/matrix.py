@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _matrix, crew
+from ..workers import pool
+from . import _matrix
 from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, Sparse, compact, constant, is_constant
 from .cached import cached
 
@@ -77,13 +78,13 @@ class Matrix(_matrix.Columns):
         return list(pairwise([0, *inner.tolist(), self.n]))
 
     def _by_columns(self, kernel: type[K], listed: int | None = None, **arguments: Any) -> list[K]:
-        """A kernel that writes by column, cut up for the crew. It takes all columns, or a list of so many."""
-        count = min(crew.PIECES * crew.size(), 1 + self._work(listed) // LEAST_RUN) if crew.size() > 1 else 1
+        """A kernel that writes by column, cut up for the pool. It takes all columns, or a list of so many."""
+        count = min(pool.KERNELS_A_THREAD * pool.size(), 1 + self._work(listed) // LEAST_RUN) if pool.size() > 1 else 1
         return [kernel(**run, **arguments) for run in self._runs(count, listed)]
 
     def _by_rows(self, listed: int | None = None) -> list[dict[str, Any]]:
         """The runs for a kernel that writes by row. Each needs a vector of its own, so rows must be long to pay."""
-        return self._runs(max(min(crew.size(), self._work(listed) // (LEAST_RUN + 2 * self.m)), 1), listed)
+        return self._runs(max(min(pool.size(), self._work(listed) // (LEAST_RUN + 2 * self.m)), 1), listed)
 
     def _work(self, listed: int | None) -> int:
         return self.nonzeros if listed is None else self.nonzeros * listed // max(self.n, 1)
@@ -96,7 +97,7 @@ class Matrix(_matrix.Columns):
         """The sum of what a kernel adds to `count` row vectors, over the runs."""
         runs = self._by_rows(listed)
         outs: list[Any] = [np.zeros((count, self.m), dtype) for _ in runs]
-        crew.run([kernel(**run, out=out, **arguments) for run, out in zip(runs, outs, strict=True)])
+        pool.run([kernel(**run, out=out, **arguments) for run, out in zip(runs, outs, strict=True)])
         return reduce(iadd, outs)
 
     def times(self, x: Floats | Sparse) -> Floats:
@@ -106,7 +107,7 @@ class Matrix(_matrix.Columns):
             return self._summed(_matrix.Times, 1, np.float64, x.where.size, x=x.values, columns=x.where)[0]
         return self._summed(_matrix.Times, 1, np.float64, x=x, columns=None)[0]
 
-    def times_with_terms(self, x: Floats) -> tuple[Floats, Floats]:
+    def times_with_magnitudes(self, x: Floats) -> tuple[Floats, Floats]:
         """A @ x, and abs(A) @ abs(x)."""
         assert x.size == self.n
         out, terms = self._summed(_matrix.Times, 2, np.float64, x=x, columns=None)
@@ -115,12 +116,12 @@ class Matrix(_matrix.Columns):
     def dots(self, y: Floats) -> Floats:
         """A.T @ y"""
         out = np.empty(self.n)
-        crew.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, avx2=self._avx2))
+        pool.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, avx2=self._avx2))
         return out
 
     def scores(self, cost: Floats, y: Floats) -> Singles:
         """Each column's reduced cost, cost - A.T @ y, as a share of its terms: from -1 to 1."""
-        crew.run(self.scoring(cost, y, out := np.empty(self.n, np.float32)))
+        pool.run(self.scoring(cost, y, out := np.empty(self.n, np.float32)))
         return out
 
     def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.Scores]:
@@ -135,12 +136,6 @@ class Matrix(_matrix.Columns):
     def _readable(self, y: Floats) -> Floats:
         assert y.size == self.m
         return np.ascontiguousarray(y) if self.m else np.zeros(1)
-
-    def dot_terms(self, y: Floats, columns: Ints) -> Floats:
-        """abs(A[:, columns]).T @ abs(y)"""
-        out = np.empty(columns.size)
-        _matrix.dot_terms(self, y, columns, out)
-        return out
 
     @cached
     def sign_counts(self) -> tuple[Rows, Rows]:
@@ -157,7 +152,7 @@ class Matrix(_matrix.Columns):
     def rows_touched(self, runs: list[tuple[int, int]]) -> Bytes:
         """For each run of columns, a 1 for each row in which it has an entry."""
         touched = np.zeros((len(runs), self.m), np.uint8)
-        crew.run([_matrix.MarkRows(matrix=self, first=a, stop=b, out=touched[k]) for k, (a, b) in enumerate(runs)])
+        pool.run([_matrix.MarkRows(matrix=self, first=a, stop=b, out=touched[k]) for k, (a, b) in enumerate(runs)])
         return touched
 
     def row_maxima(self, weight: Floats) -> tuple[Floats, Rows]:
@@ -165,7 +160,7 @@ class Matrix(_matrix.Columns):
         assert weight.size == self.n
         runs = self._by_rows()
         outs, wheres = [np.zeros(self.m) for _ in runs], [np.full(self.m, -1, np.int32) for _ in runs]
-        crew.run([_matrix.RowMaxima(**run, weight=weight, out=outs[k], where=wheres[k]) for k, run in enumerate(runs)])
+        pool.run([_matrix.RowMaxima(**run, weight=weight, out=outs[k], where=wheres[k]) for k, run in enumerate(runs)])
         for out, where in zip(outs[1:], wheres[1:], strict=True):
             wheres[0] += (where - wheres[0]) * (out > outs[0])
             np.maximum(outs[0], out, out=outs[0])
@@ -185,14 +180,14 @@ class Matrix(_matrix.Columns):
             if (first, stop) == (0, self.n):
                 return self
             return Matrix(self.m, self.start[first : stop + 1], self.row, self.value)
-        crew.run(counts := self._by_columns(_matrix.CountEntries, which.size, columns=which))
+        pool.run(counts := self._by_columns(_matrix.CountEntries, which.size, columns=which))
         filled = [0, *accumulate(piece.count for piece in counts)]
         start, (row, value) = np.empty(which.size + 1, np.int64), self._room(filled[-1])
         start[0] = 0
         copies = self._by_columns(_matrix.CopyColumns, which.size, columns=which, start=start, row=row, value=value)
         for copy, before in zip(copies, filled, strict=False):
             copy.filled = before
-        crew.run(copies)
+        pool.run(copies)
         return self._like(self.m, start, row, value)
 
     def rows(self, which: Ints) -> Matrix:
@@ -216,6 +211,12 @@ class Matrix(_matrix.Columns):
         value = self.value[self.span]
         value = constant(function(value[:1])[0], value.size) if is_constant(value) else function(value)
         return Matrix(self.m, self.start - self.start[0], self.row[self.span], value).packed()
+
+    def scaled(self, row_scale: Floats, column_scale: Floats) -> Matrix:
+        """The matrix with each row and each column multiplied by its scale."""
+        row = self.row[self.span]
+        value = self.value[self.span] * row_scale[row] * np.repeat(column_scale, self.lengths())
+        return Matrix(self.m, self.start - self.start[0], row, value)
 
     def _room(self, size: int) -> tuple[Rows, Floats]:
         return np.empty(size, np.int32), np.empty(0 if is_constant(self.value) else size)

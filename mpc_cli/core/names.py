@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _names
 from ._buffers import NameTable
-from .arrays import Bytes, Floats, Ints, support
+from .arrays import Bytes, Flags, Floats, Ints, support
 from .cached import cached
 
 
@@ -68,6 +68,10 @@ class Names(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         text, ends = self.used_text().tobytes(), (self.ends - self.ends[0]).tolist()
         return (text[a:b].decode(errors="surrogatepass") for a, b in pairwise(ends))
+
+    def first(self, flags: Flags) -> str:
+        """The first name whose flag is true."""
+        return self[int(flags.argmax())]
 
     def used_text(self) -> Bytes:
         return self.text[self.ends[0] : self.ends[-1]]

@@ -44,7 +44,7 @@ def _matrix_part(ranks: Ranks, widths: dict[str, int], kind: str, source: Source
     matrix = to_matrix(
         source, replace(header, n=stop - first), entries._replace(column=entries.column - np.int32(first))
     )
-    source.merge(ranks.gather(source.noted()))
+    source.merge(ranks.allgather(source.noted()))
     return matrix
 
 

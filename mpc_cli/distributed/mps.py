@@ -47,7 +47,7 @@ def read_part(source: Source, ranks: Ranks, format: str | None) -> Model:
         raise unsplittable(source, "a column's entries stand in separate blocks", "write each column in one piece")
     model = ranks.together(reader.finish)
     _refuse_shared_names(source, ranks, model.column_names)
-    source.merge(ranks.gather(source.noted()))
+    source.merge(ranks.allgather(source.noted()))
     return replace(model, notices=source.notices())
 
 
@@ -78,7 +78,7 @@ def _read_columns(parts: Parts, reader: MpsReader, ranks: Ranks, begin: int, end
     except BaseException as failure:
         stop = failure
     last = (parts.size, scanner.line) if ranks.rank == ranks.size - 1 else None
-    stops, markers = ranks.gather(stop or last), ranks.gather(scanner.integer)
+    stops, markers = ranks.allgather(stop or last), ranks.allgather(scanner.integer)
     first = next(rank for rank, found in enumerate(stops) if found)
     if isinstance(outcome := stops[first], BaseException):
         raise outcome
@@ -101,7 +101,7 @@ class _PartAssembly(Assembly):
         """Every rank has read all bounds. It keeps those of its columns; the last also takes the columns nobody has."""
         if records := self._records.get("BOUNDS"):
             own = records.target < self._declared_columns
-            owned = self.ranks.combine(np.maximum, own.astype(np.uint8)) > 0
+            owned = self.ranks.allreduce(np.maximum, own.astype(np.uint8)) > 0
             records = records.where(own | (~owned & (self.ranks.rank == self.ranks.size - 1)))
             self._own = np.union1d(np.arange(self._declared_columns), records.target)
             self._records["BOUNDS"] = Records(
@@ -131,7 +131,7 @@ def _count_on(numberings: list[tuple[bytes, range] | tuple[()] | None]) -> bool:
 
 def _refuse_shared_names(source: Source, ranks: Ranks, names: Names) -> None:
     """Equal names meet at the rank that their bytes' sum picks."""
-    if ranks.size == 1 or _count_on(ranks.gather(names.numbering() if names else ())):
+    if ranks.size == 1 or _count_on(ranks.allgather(names.numbering() if names else ())):
         return
     sums = np.r_[0, np.cumsum(names.used_text(), dtype=np.uint32)][names.ends - names.ends[0]]
     meeting = np.diff(sums).astype(np.uint32) % ranks.size

@@ -67,8 +67,8 @@ class Parts:
         """
         guess = begin + (self.size - begin) * ranks.rank // ranks.size
         start = begin if not ranks.rank else align(guess) if align else self.after_lines(guess, 1)
-        starts = np.maximum.accumulate([*ranks.gather(start), self.size]).tolist()
+        starts = np.maximum.accumulate([*ranks.allgather(start), self.size]).tolist()
         start, end = starts[ranks.rank : ranks.rank + 2]
         count = sum(int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) for piece in self._pieces(start, end))
-        line += sum(ranks.gather(count)[: ranks.rank])
+        line += sum(ranks.allgather(count)[: ranks.rank])
         return start, end, range(line, line + count)

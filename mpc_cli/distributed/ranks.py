@@ -1,4 +1,4 @@
-"""The team of MPI ranks."""
+"""The comm of MPI ranks."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core.team import Team, Vector
 from ..errors import InputError, missing_extra
+from ..workers.communicator import Communicator, Vector
 
 T = TypeVar("T")
 
 
-class Ranks(Team):
+class Ranks(Communicator):
     def __init__(self) -> None:
         try:
             from mpi4py import MPI
@@ -30,13 +30,13 @@ class Ranks(Team):
         self._operations: dict[np.ufunc, MPI.Op] = {np.add: MPI.SUM, np.minimum: MPI.MIN, np.maximum: MPI.MAX}
         self.bytes_combined, self._aside = 0, self._world.Dup()
 
-    def gather(self, item: T) -> list[T]:
+    def allgather(self, item: T) -> list[T]:
         return self._world.allgather(item)
 
-    def collect(self, item: T) -> list[T]:
+    def gather(self, item: T) -> list[T]:
         return self._large.gather(item) or []
 
-    def combine(self, how: np.ufunc, vector: Vector) -> Vector:
+    def allreduce(self, how: np.ufunc, vector: Vector) -> Vector:
         if self.size == 1:
             return vector
         result = np.empty_like(vector, order="C")

@@ -1,61 +1,79 @@
-"""An engine is an iterator of proposals. It knows nothing of files, names, clocks or terminals, and nothing that it
-says is believed: the driver measures each proposal. So a bug here costs time, never a wrong answer.
+"""An engine is an iterator of proposals.
+
+It knows nothing of files, names, clocks or terminals, and nothing that it says is believed: the driver measures each
+proposal. So a bug here costs time, never a wrong answer. An engine must yield now and then, even with nothing to
+propose, since that is when the driver looks at the clock.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
 from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Floats, Sparse
-from ..options import Options
-from ..reduction.problem import Measure, Problem
+from ..options import PAPER_ENGINES, Goal, Options
+from ..reduction.problem import Problem
+from ..tolerances import Tolerances
 
 
 class Proposal(NamedTuple):
-    """A point, multipliers, both, or neither, which just lets the driver look at the clock. It gives up its arrays."""
+    """A point, multipliers, both or neither. Whoever proposes an array must not change it afterwards."""
 
     x: Floats | Sparse | None = None
     y: Floats | None = None
-    farkas: bool = False  # y is meant to prove that there is no feasible point
+    farkas: bool = False  # Whether y is meant to prove that there is no feasible point.
 
 
 @dataclass
-class Tally:
+class Counters:
     """The work done. A pass is one visit to every non-zero."""
 
     passes: float = 0.0
     increments: int = 0
     phases: int = 0
     subproblems: int = 0
+    projections: int = 0
+    projection_passes: float = 0.0  # The part of `passes` that the projections took.
+    simplex_rounds: int = 0
+    simplex_iterations: int = 0
 
-
-class Shaping(NamedTuple):
-    """A preference among the feasible points, for `parallel`. It starts from equal values, and nothing is repaired."""
-
-    steer: Callable[[Floats], Floats]  # for the whole of x: a positive factor on each column's increment
-    eps: float  # the inner eps to try first
+    def stats(self, engine: str) -> dict[str, float]:
+        """For an answer of this engine. Counts that are 0 are left out, unless they are the engine's own."""
+        own = ("passes", "increments", "phases", "subproblems") if engine in PAPER_ENGINES else ("passes",)
+        return {name: round(count, 2) for name, count in asdict(self).items() if count or name in own}
 
 
 @dataclass(frozen=True)
 class Task:
     problem: Problem
     options: Options
-    accepts: Callable[[Measure, str], bool]  # whether a point from the named engine would be within tolerance
     start: Proposal = Proposal()
-    tally: Tally = field(default_factory=Tally)
-    shaping: Shaping | None = None
+    counters: Counters = field(default_factory=Counters)
+
+    def tolerances(self, engine: str) -> Tolerances:
+        """What this engine aims for. Making its points strict is left to `finishing`."""
+        options = self.options
+        return Tolerances.of(options.goal or Goal.OBJECTIVE, options.eps, options.exact, engine, strict=False)
+
+
+class Engine(NamedTuple):
+    module: str  # Its `propose(task, name)` gives the proposals. It is imported only if it runs.
+    patience: float  # The passes that it may take before simplex is called on to help.
+    sharpens_proofs: bool  # Whether it is quick enough to be spent on a clearer proof of infeasibility.
+
+
+_PAPER = Engine("paper.optimize", patience=np.inf, sharpens_proofs=False)
+ENGINES = {"newton": Engine("newton", patience=3000, sharpens_proofs=True)} | dict.fromkeys(PAPER_ENGINES, _PAPER)
 
 
 def run(name: str, task: Task) -> Iterator[Proposal]:
-    """Start an engine. Only the one that is asked for gets imported."""
+    """Start an engine."""
     problem = task.problem
-    if not problem.has_objective and not problem.packs.any():  # nothing to weigh: let each column cover all its rows
+    if not problem.has_objective and not problem.packs.any():  # Nothing speaks against any column.
         enough = problem.A.mapped(np.reciprocal).column_maxima(np.maximum(problem.low, 0))
         return iter([Proposal(np.minimum(enough, problem.upper))])
-    module = "newton" if name == "newton" else "paper.optimize"
-    return import_module(f"{__name__}.{module}").propose(task, name)
+    return import_module(f"{__name__}.{ENGINES[name].module}").propose(task, name)

@@ -44,16 +44,16 @@ cdef class PathRobin:
         cdef bint feasible = True
         with nogil:
             while s.uncovered and s.work < until and feasible:
-                if self.k == self.origin.shape[0]:  # line 5a
+                if self.k == self.origin.shape[0]:  # Line 5a.
                     self.log_g = log(s.total.packing / s.total.covering) + s.shift.packing + s.shift.covering  # 5b
                     s.phases += 1
                     self.k = 0
-                    while self.k < self.origin.shape[0] and not find_path(self, s, one()):  # line 5c
+                    while self.k < self.origin.shape[0] and not find_path(self, s, one()):  # Line 5c.
                         self.k += 1
                     feasible = self.k < self.origin.shape[0]
                     self.k, self.tree_origin = 0, -1 if self.k else self.tree_origin
-                elif find_path(self, s, 1 + s.eps):  # line 7
-                    route(self, s)  # lines 6 and 8
+                elif find_path(self, s, 1 + s.eps):  # Line 7.
+                    route(self, s)  # Lines 6 and 8.
                 else:
                     self.k += 1
         return feasible

@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints
 from ..core.cached import cached
 from ..errors import InputError, quote
+from ..options import Goal
 
 Node = int | str
 
@@ -19,12 +20,12 @@ class Network:
     """Links in file order, and one positive demand for each pair of different nodes. Get one from `read_network`."""
 
     nodes: list[Node]
-    through: Flags  # the nodes that a path may pass through
+    through: Flags  # The nodes that a path may pass through.
     tail: Ints
     head: Ints
     capacity: Floats
     weight: Floats
-    origin: Ints  # sorted
+    origin: Ints  # In rising order.
     destination: Ints
     demand: Floats
     source: str
@@ -39,10 +40,10 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """The packing rows are the links and then the budget; without one, that last row has an infinite limit."""
+    """The packing rows are the links and then the budget. Without a budget, that last row has an infinite limit."""
 
     network: Network
-    goal: str
+    goal: Goal
     budget: float | None = None
     capacity_factor: float = 1.0
     undirected: bool = False
@@ -59,8 +60,12 @@ class Question:
     @cached
     def arcs(self) -> tuple[Ints, Ints, Ints]:
         """The tail, head and link of each way that a link can be used."""
-        tail, head, link = self.network.tail, self.network.head, np.arange(self.network.tail.size)
-        return (np.r_[tail, head], np.r_[head, tail], np.r_[link, link]) if self.undirected else (tail, head, link)
+        tail = self.network.tail
+        head = self.network.head
+        link = np.arange(tail.size)
+        if self.undirected:
+            return np.r_[tail, head], np.r_[head, tail], np.r_[link, link]
+        return tail, head, link
 
     def loads(self, flow: Floats) -> Floats:
         """The activity of the packing rows, as a share of their limits."""
@@ -69,7 +74,8 @@ class Question:
 
     def lengths(self, prices: Floats, with_cost: bool) -> Floats:
         """What each link costs under prices on the packing rows, and under the objective too if asked."""
-        return prices[:-1] + (prices[-1] + with_cost) * self.network.weight
+        price_of_weight = prices[-1] + 1 if with_cost else prices[-1]
+        return prices[:-1] + price_of_weight * self.network.weight
 
     def worth(self, prices: Floats) -> float:
         """What all the packing limits are worth at these prices."""

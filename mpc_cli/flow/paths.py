@@ -9,13 +9,13 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Rows, constant
 from ..core.matrix import Matrix
-from ..engines import Tally
+from ..engines import Counters
 from ._graph import Graph
 from .network import Question
 
 
 class Paths(NamedTuple):
-    links: Matrix  # a column for each path, whose entries stand in the order of travel
+    links: Matrix  # A column for each path, whose entries stand in the order of travel.
     commodity: Ints
 
     @classmethod
@@ -28,7 +28,8 @@ class Paths(NamedTuple):
         return Paths(self.links.columns(which), self.commodity[which])
 
     def plus(self, other: Paths) -> Paths:
-        links, sizes = np.r_[self.links.row, other.links.row], np.r_[self.links.lengths(), other.links.lengths()]
+        links = np.r_[self.links.row, other.links.row]
+        sizes = np.r_[self.links.lengths(), other.links.lengths()]
         return Paths.of(self.links.m, links, sizes, np.r_[self.commodity, other.commodity])
 
 
@@ -38,34 +39,31 @@ class FlowProposal(NamedTuple):
     paths: Paths | None = None
     flows: Floats | None = None
     prices: Floats | None = None
-    with_cost: bool = False  # whether the prices come on top of the weights, and so bound the cost
+    with_cost: bool = False  # Whether the prices come on top of the weights, and so bound the cost.
+    shorter_than: Floats | float = 0  # For each commodity: keep its shortest path under the prices if it is below this.
 
 
 @dataclass
-class FlowTally(Tally):
-    shortest_paths: int = 0  # trees, each from one origin
+class FlowCounters(Counters):
+    shortest_paths: int = 0  # The trees that were grown, each from one origin.
 
 
 class Router(Graph):
     """Shortest paths over the links that have any capacity."""
 
     def __init__(self, question: Question) -> None:
-        self.network, (tail, head, link) = question.network, question.arcs
-        order = np.flatnonzero(question.limits[link] > 0)
-        order = order[np.argsort(tail[order], kind="stable")]
-        first = np.searchsorted(tail[order], np.arange(len(self.network.nodes) + 1))
-        super().__init__(first, head[order], link[order], self.network.through)
+        self._network = question.network
+        tail, head, link = question.arcs
+        arcs = np.flatnonzero(question.limits[link] > 0)
+        arcs = arcs[np.argsort(tail[arcs], kind="stable")]
+        first_arc = np.searchsorted(tail[arcs], np.arange(len(self._network.nodes) + 1))
+        super().__init__(first_arc, head[arcs], link[arcs], self._network.through)
 
-    def shortest(self, lengths: Floats, shorter_than: Floats | float = 0) -> tuple[Floats, Paths]:
+    def shortest(self, lengths: Floats, shorter_than: Floats | float) -> tuple[Floats, Paths]:
         """Each commodity's distance, and its path if that is below `shorter_than`."""
-        network = self.network
-        distance, limit = (
-            np.empty(network.demand.size),
-            np.broadcast_to(np.asarray(shorter_than, np.float64), network.demand.size),
-        )
-        links, sizes = self.search(np.append(lengths, 0), network.origin, network.destination, limit, distance)
+        network = self._network
+        distance = np.empty(network.demand.size)
+        limit = np.broadcast_to(np.asarray(shorter_than, np.float64), distance.size)
+        padded = np.append(lengths, 0)  # The kernel cannot point into an empty array.
+        links, sizes = self.search(padded, network.origin, network.destination, limit, distance)
         return distance, Paths.of(lengths.size, links, sizes, np.flatnonzero(distance < limit))
-
-    def total(self, lengths: Floats) -> float:
-        """The sum of demand times distance: the least that any routing pays under these lengths."""
-        return float(np.sum(self.network.demand * self.shortest(lengths)[0]))

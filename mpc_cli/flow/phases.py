@@ -10,96 +10,130 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, clip
 from ..core.matrix import Matrix
+from ..engines.paper.rising import just_above, rising_runs
 from ..engines.paper.run import Run, System
-from ..options import Options
+from ..engines.paper.watching import NEXT_LOOK
+from ..options import Goal, Options
 from ._phases import PathRobin
-from .ledger import BestFlow
-from .paths import FlowProposal, FlowTally, Paths, Router
+from .incumbent import FlowIncumbent
+from .paths import FlowCounters, FlowProposal, Paths, Router
 
-STINT = 1e5  # visits to links between pauses, or those of a few phases if that is more
+PHASES_A_PAUSE = 4
+WORK_LIMITS = 1e5, 2e6  # The least and the most visits to links between two pauses.
+LEAST_COST = 1e-12  # A limit on the cost is at least this share of a known routing's.
+OTHER_ROWS = 2  # Besides its links, a path's column has the budget's row and its commodity's.
 
 
-def propose(best: BestFlow, options: Options, tally: FlowTally) -> Iterator[FlowProposal]:
-    """Runs with half the eps each time, as in `Search.rising_runs`. The cost comes once a routing is known to fit."""
-    eps, for_cost = min(2 * options.eps, 0.5), False
-    while True:
-        if best.question.goal == "objective" and best.fits(best.routing) and not for_cost:
-            eps, for_cost = min(2 * options.eps, 0.5), True
-        yield from Figure4(best, eps, for_cost, tally).proposals()
-        eps /= 2
+def propose(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[FlowProposal]:
+    """First the least congestion. If the cost is wanted, then that, once a routing is known to fit."""
+    yield from rising_runs(Figure4(incumbent, counters, for_cost=False), options.eps)
+    if incumbent.question.goal == Goal.OBJECTIVE:
+        yield from rising_runs(Figure4(incumbent, counters, for_cost=True), options.eps)
 
 
 class Figure4:
-    """One run. Its level is the limit on the cost if `for_cost`, and else the factor on all the packing limits."""
+    """The level of its runs is the limit on the cost if `for_cost`, and else the factor on all the packing limits."""
 
-    def __init__(self, best: BestFlow, eps: float, for_cost: bool, tally: FlowTally) -> None:
-        self.best, self.eps, self.for_cost, self.tally, network = best, eps, for_cost, tally, best.question.network
-        self.links, room = network.tail.size, len(network.nodes) + 4
-        self.column = Matrix(
-            self.links + 1 + network.demand.size, np.zeros(2, np.int64), np.zeros(room, np.int32), np.ones(room)
-        )
-        self.router, column = Router(best.question), self.column
-        self.robin = PathRobin(
-            self.router, network.origin, network.destination, network.weight, column.start, column.row, column.value
-        )
-        self.level = 0.0
-        self.run = Run(self._next_system(), np.zeros(1), eps, literal=False)  # lines 0 to 3
-        self.robin.attach(self.run)
+    def __init__(self, incumbent: FlowIncumbent, counters: FlowCounters, for_cost: bool) -> None:
+        network = incumbent.question.network
+        self._incumbent = incumbent
+        self._question = incumbent.question
+        self._counters = counters
+        self._for_cost = for_cost
+        self._links = network.tail.size
+        longest = len(network.nodes) + OTHER_ROWS
+        rows = self._links + 1 + network.demand.size
+        self._column = Matrix(rows, np.zeros(2, np.int64), np.zeros(longest, np.int32), np.ones(longest))
+        self._work_limit = int(clip(PHASES_A_PAUSE * self._links * np.unique(network.origin).size, *WORK_LIMITS))
+        self._router = Router(self._question)  # The robin keeps its latest tree there, so it cannot be shared.
+        self._robin = self._new_robin()
+        self._level = 0.0
+        self._look_at = 0.0
 
-    def _next_system(self) -> System:
-        """Just above what is proved to be too tight."""
-        best, question = self.best, self.best.question
-        limits = question.limits.copy()
-        if self.for_cost:
-            self.level = max(self.level, best.least_cost, 1e-12 * best.routing.cost) * (1 + self.eps / 4)
-            limits[-1] = self.level
-        elif question.goal == "lambda":
-            self.level = max(self.level, best.least_congestion, best.routing.congestion / limits.size**2) * (
-                1 + self.eps / 4
+    def _new_robin(self) -> PathRobin:
+        network = self._question.network
+        column = self._column
+        router = self._router
+        return PathRobin(
+            router, network.origin, network.destination, network.weight, column.start, column.row, column.value
+        )
+
+    def is_settled(self) -> bool:
+        """The congestion matters no more once a routing fits, if the cost is what is wanted."""
+        incumbent = self._incumbent
+        return not self._for_cost and self._question.goal == Goal.OBJECTIVE and incumbent.fits(incumbent.routing)
+
+    def start(self, eps: float) -> Run:
+        self._robin = self._new_robin()
+        self._level = 0.0
+        self._look_at = 0.0
+        run = Run(self._next_system(eps), np.zeros(1), eps, literal=False)  # Lines 0 to 3.
+        self._robin.attach(run)
+        return run
+
+    def loosen(self, run: Run) -> Run | None:
+        if not self._for_cost and self._question.goal != Goal.LAMBDA:
+            return None
+        run = run.loosened(self._next_system(run.eps))
+        self._robin.attach(run)
+        return run
+
+    def _next_system(self, eps: float) -> System:
+        incumbent = self._incumbent
+        limits = self._question.limits.copy()
+        if self._for_cost:
+            self._level = just_above(
+                max(self._level, incumbent.of_cost.bound, LEAST_COST * incumbent.routing.cost), eps
             )
-            limits *= self.level
-        pack = np.divide(1, limits, out=np.zeros(limits.size), where=limits > 0)
-        demand = question.network.demand
-        return System(self.column, np.r_[pack, 0 * demand], np.r_[0 * pack, 1 / demand], self.column.m)
+            limits[-1] = self._level
+        elif self._question.goal == Goal.LAMBDA:
+            least = incumbent.routing.congestion / limits.size**2  # As in section 5's starting interval.
+            self._level = just_above(max(self._level, incumbent.of_congestion.bound, least), eps)
+            limits *= self._level
+        demand = self._question.network.demand
+        pack = np.r_[np.divide(1, limits, out=np.zeros(limits.size), where=limits > 0), np.zeros(demand.size)]
+        return System(self._column, pack, np.r_[np.zeros(limits.size), 1 / demand], self._column.m)
 
-    def proposals(self) -> Iterator[FlowProposal]:
-        tally, look_at = self.tally, 0.0
-        stint = int(min(max(STINT, 4 * self.links * np.unique(self.best.question.network.origin).size), 2e6))
-        while self.run.uncovered:  # line 4
-            run, before = self.run, (self.run.work, self.run.increments, self.run.phases, self.router.searches)
-            feasible = self.robin.advance(run.work + stint)  # lines 5 to 8
-            tally.passes += (run.work - before[0]) / self.links
-            tally.increments += run.increments - before[1]
-            tally.phases += run.phases - before[2]
-            tally.shortest_paths += self.router.searches - before[3]
-            if not feasible:
+    def follow(self, run: Run) -> Iterator[FlowProposal]:
+        while run.uncovered:  # Line 4.
+            self._advance(run)  # Lines 5 to 8.
+            if run.infeasible:
                 yield self._proof(run.prices()[0])
-                if not self.for_cost and self.best.question.goal != "lambda":
-                    return
-                self.run = run.loosened(self._next_system())
-                self.robin.attach(self.run)
-            elif not run.uncovered:
-                yield self._routing()  # line 9
-            else:
+                return
+            if run.uncovered:
                 run.sample_prices()
-                if run.work >= look_at:
-                    look_at = 1.25 * run.work
+                if run.work >= self._look_at:
+                    self._look_at = NEXT_LOOK * run.work
                     yield self._proof(run.mean_prices[0])
                     yield self._routing()
                 yield FlowProposal()
+        yield self._routing()  # Line 9.
+
+    def _advance(self, run: Run) -> None:
+        work = run.work
+        increments = run.increments
+        phases = run.phases
+        searches = self._router.searches
+        run.infeasible = not self._robin.advance(run.work + self._work_limit)
+        self._counters.passes += (run.work - work) / self._links
+        self._counters.increments += run.increments - increments
+        self._counters.phases += run.phases - phases
+        self._counters.shortest_paths += self._router.searches - searches
 
     def _proof(self, packing: Floats) -> FlowProposal:
         """The price of the row that limits the cost is the objective's own."""
-        prices = packing[: self.links + 1].copy()
-        if self.for_cost:
+        prices = packing[: self._links + 1].copy()
+        if self._for_cost:
             prices /= max(prices[-1], 1e-200)
             prices[-1] = 0
-        return FlowProposal(prices=prices, with_cost=self.for_cost)
+        return FlowProposal(prices=prices, with_cost=self._for_cost)
 
     def _routing(self) -> FlowProposal:
-        rows, ends, flows = self.robin.routed()
-        commodity, backwards = rows[ends[1:] - 1].astype(np.int64) - self.links - 1, rows[::-1]
-        paths = Paths.of(self.links, backwards[backwards < self.links], np.diff(ends)[::-1] - 2, commodity[::-1])
-        return FlowProposal(paths, flows[::-1])
+        """The robin keeps each path's links backwards, so everything is reversed."""
+        rows, ends, flows = self._robin.routed()
+        commodity = rows[ends[1:] - 1].astype(np.int64) - self._links - 1
+        links = rows[rows < self._links][::-1].copy()
+        sizes = np.diff(ends)[::-1] - OTHER_ROWS
+        return FlowProposal(Paths.of(self._links, links, sizes, commodity[::-1]), flows[::-1])

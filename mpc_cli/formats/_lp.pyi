@@ -6,7 +6,6 @@ class Collector:
     spelt.
     """
 
-    constant: float  # the sum of the constants in the current expression
     column_word: Buffer  # for each column, its name's number among the lexer's words
     column: Buffer
     value: Buffer
@@ -33,6 +32,9 @@ class Collector:
 
     def end_row(self, word: int, lower: float, upper: float) -> None:
         """Close the expression as a row, and move its constant to the limits."""
+
+    def add_constant(self, value: float) -> None:
+        """Add a constant term to the row in hand."""
 
     def plain_rows(self) -> None:
         """Take whole rows of the commonest form."""

@@ -10,11 +10,13 @@ from mpc_cli.formats._scan cimport Field, spells
 
 import numpy as np
 
+cdef double CANCELLED = 1e-14  # A sum below this share of its terms is what rounding has left of a 0.
+
 
 cdef class Collector:
     cdef Lexer lexer
     cdef Buffer column_of  # for each word, its column or -1
-    cdef public double constant
+    cdef double constant, constant_magnitude  # The sum of the row's constants so far, and of their sizes.
     cdef readonly Buffer column_word, column, value, row_end, row_word, row_lower, row_upper
     cdef readonly Buffer bound_column, bound_lower, bound_upper, bound_line
 
@@ -46,6 +48,9 @@ cdef class Collector:
 
     def end_row(self, int32_t word, double lower, double upper):
         end_row(self, word, lower, upper)
+
+    def add_constant(self, double value):
+        add_constant(self, value)
 
     def plain_rows(self):
         while plain_row(self):
@@ -111,17 +116,33 @@ cdef inline int take_term(Collector c, const Token* t, bint begun, bint in_row) 
         push(c.value, value)
         return k + 1
     if numbered and t[k - 1].kind == NUMBER and (in_row or not t[k].keyword):
-        c.constant += value
+        add_constant(c, value)
         return k
     return 0
+
+
+cdef inline void add_constant(Collector c, double value) noexcept:
+    c.constant += value
+    c.constant_magnitude += fabs(value)
+
+
+cdef inline void forget_constants(Collector c) noexcept:
+    c.constant = 0
+    c.constant_magnitude = 0
+
+
+cdef inline double less_constants(Collector c, double limit) noexcept:
+    """What is left of a limit. It is 0 if only rounding is left, as in x + 0.1 + 0.2 <= 0.3."""
+    limit -= c.constant
+    return 0 if fabs(limit) <= CANCELLED * c.constant_magnitude else limit
 
 
 cdef inline int end_row(Collector c, int32_t word, double lower, double upper) except -1:
     push(c.row_end, <int64_t>(c.value.size // sizeof(double)))
     push(c.row_word, word)
-    push(c.row_lower, lower - c.constant)
-    push(c.row_upper, upper - c.constant)
-    c.constant = 0
+    push(c.row_lower, less_constants(c, lower))
+    push(c.row_upper, less_constants(c, upper))
+    forget_constants(c)
     return 0
 
 
@@ -145,7 +166,9 @@ cdef bint plain_row(Collector c) except -1:
                 -INFINITY if t.kind == AT_MOST else limit, INFINITY if t.kind == AT_LEAST else limit)
         c.lexer.position += t + 1 + size - begin
         return True
-    c.column.size, c.value.size, c.constant = entries * sizeof(int32_t), entries * sizeof(double), 0
+    c.column.size = entries * sizeof(int32_t)
+    c.value.size = entries * sizeof(double)
+    forget_constants(c)
     return False
 
 

@@ -142,7 +142,7 @@ class _Reader:
                 return
             value, size = self._number()
             if size and self._header(size) and abs(value) < INFINITE and (size == 2 or not begun):
-                self.collector.constant += value
+                self.collector.add_constant(value)
                 self.lexer.skip(size)
             elif self._is_quadratic():
                 self._skip_to(())

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
-from ..core import crew
 from ..errors import quote
 from ..model import Model
+from ..workers import pool
 from ._mps import Scanner
 from ._mps_ahead import Lexer
 from ._table import number
@@ -108,7 +108,7 @@ class MpsReader:
 
     def read_on_threads(self) -> Model:
         blocks = lexed(self.source.blocks(read_ahead=False), self.scanner.rows, lambda: self.section in PAIR_SECTIONS)
-        with crew.hired(min(self.source.threads, MOST_THREADS)), closing(blocks):
+        with pool.started(min(self.source.threads, MOST_THREADS)), closing(blocks):
             for block, lexer in blocks:
                 self.take([block], lexer=lexer)
         return self.finish()

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator
 from itertools import chain, islice
 
-from ..core import crew
 from ..core._buffers import NameTable
+from ..workers import pool
 from ._mps_ahead import Lexer
 from .source import Block
 
@@ -18,18 +18,18 @@ def lexed(
     blocks: Iterator[Block], rows: NameTable, wanted: Callable[[], bool]
 ) -> Generator[tuple[Block, Lexer | None], None, None]:
     """Each block; and while that is `wanted`, what a lexer has made of it, good until the next is asked for."""
-    while crew.size() == 1 or not wanted():
+    while pool.size() == 1 or not wanted():
         if not (block := next(blocks, None)):
             return
         yield block, None
-    size, failures = BLOCKS * crew.size(), list[Exception]()
+    size, failures = BLOCKS * pool.size(), list[Exception]()
     sound = _until_failure(blocks, failures)  # a fault in an earlier line must be reported first
     idle, busy = ([Lexer(rows, ENTRIES) for _ in range(size)] for _ in range(2))
     done, batch = list[Block](), list(islice(sound, size))
     while batch and wanted():
         for lexer, block in zip(busy, batch, strict=False):
             lexer.load(block.text)
-        with crew.meanwhile(busy[: len(batch)]):
+        with pool.in_background(busy[: len(batch)]):
             yield from zip(done, idle, strict=False)
             done, batch = batch, list(islice(sound, size))
         idle, busy = busy, idle

@@ -12,8 +12,8 @@ from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ..core.crew import usable_cores
 from ..errors import InputError, UnsupportedError, counted
+from ..workers.cores import usable_cores
 from .streams import Replay, Watcher, ahead
 
 T = TypeVar("T")

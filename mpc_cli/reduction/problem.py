@@ -8,31 +8,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, Sparse, compact, constant, dot, is_constant, pick
+from ..core.arrays import Flags, Floats, Ints, Sparse, compact, constant, distinct, dot, pick
 from ..core.cached import cached
 from ..core.matrix import Matrix
-from ..core.team import ALONE, Team
+from ..tolerances import Tolerances
+from ..workers.communicator import SERIAL, Communicator
 from . import _rows
 
-ROUNDING = 1e-10  # a tenth of what the verifier allows
+ROUNDING = 1e-10  # A tenth of what the verifier allows.
+CANCELLATION_CHARGE = 1e-9  # The share of the terms that cancel which is taken off a bound.
+CONTRADICTION_MARGIN = 1e-8  # The share of its terms by which a proof of infeasibility must hold.
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """A variable t to be minimised, whose rise loosens some rows: lambda, a min-max's t, or minus a max-min's."""
+    """A variable t to be minimised, whose rise loosens some rows: lambda, a min-max's t, or minus a max-min's.
+
+    The limit of each of these rows is high + stretch * t if the level `packs`, and else low - stretch * t.
+    """
 
     rows: Ints
-    stretch: Floats  # for each of these rows, positive: the limit is high + stretch * t, or low - stretch * t
-    packs: bool  # which of the two
+    stretch: Floats  # Positive, and one for each of the rows.
+    packs: bool
     lowest: float
     highest: float = math.inf
 
 
 class Measure(NamedTuple):
-    value: float  # cost.x, or the least t that x meets
-    overload: float  # the largest relative excess over a fixed packing limit
-    shortfall: float  # the same for covering limits, lower bounds and the highest t
-    overflow: float  # the same for upper bounds
+    value: float  # It is cost.x, or the least level that x meets.
+    overload: float  # The largest relative excess over a fixed packing limit.
+    shortfall: float  # The same for covering limits and the highest level.
+    overflow: float  # The same for upper bounds.
+
+    @property
+    def violation(self) -> float:
+        return max(self.overload, self.shortfall, self.overflow)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +50,7 @@ class Problem:
     """Minimise cost.x, or the level, subject to low <= A @ x <= high and 0 <= x <= upper.
 
     A's entries are positive. A row that does not cover has low = -inf, and one that does not pack has high = inf;
-    all other fixed limits are positive. Each member of the team holds some columns, and every row.
+    all other fixed limits are positive. Each rank holds some columns, and every row.
     Rows keep the model's units, so that A can be the model's own matrix; engines scale each by its limit.
     """
 
@@ -50,8 +60,8 @@ class Problem:
     low: Floats
     high: Floats
     level: Level | None = None
-    team: Team = ALONE
-    importance: Floats | None = None  # where rows of one kind are known to differ in worth: each against their mean
+    comm: Communicator = SERIAL
+    importance: Floats | None = None  # If rows of one kind are known to differ in worth: each one's over their mean.
 
     @cached
     def covers(self) -> Flags:
@@ -62,73 +72,95 @@ class Problem:
         return self.high < np.inf
 
     @cached
-    def cost_signs(self) -> tuple[bool, bool]:
-        """Whether any cost is positive, and whether any is negative."""
-        cost = self.cost[:1] if is_constant(self.cost) else self.cost
-        return self.team.any(cost.max(initial=0) > 0), self.team.any(cost.min(initial=0) < 0)
+    def has_costs(self) -> bool:
+        """Whether any cost is positive."""
+        return self.comm.any(distinct(self.cost).max(initial=0) > 0)
+
+    @cached
+    def has_gains(self) -> bool:
+        """Whether any cost is negative."""
+        return self.comm.any(distinct(self.cost).min(initial=0) < 0)
 
     @cached
     def has_objective(self) -> bool:
-        return bool(self.level.rows.size) if self.level else any(self.cost_signs)
+        if self.level:
+            return self.level.rows.size > 0
+        return self.has_costs or self.has_gains
+
+    @property
+    def is_max_min(self) -> bool:
+        return self.level is not None and not self.level.packs
 
     @cached
-    def capped(self) -> bool:
-        """Whether any of this member's columns has an upper bound."""
-        return bool((self.upper[:1] if is_constant(self.upper) else self.upper).min(initial=np.inf) < np.inf)
+    def has_upper_bounds(self) -> bool:
+        """Whether any of this rank's columns has one."""
+        return bool(distinct(self.upper).min(initial=np.inf) < np.inf)
 
     @cached
     def nonzeros(self) -> int:
-        return int(self.team.total(self.A.nonzeros))
+        return int(self.comm.total(self.A.nonzeros))
 
     @cached
     def fixed_limits(self) -> tuple[Floats, Floats]:
-        """The limits that do not stretch."""
+        """The limits that do not stretch, with the others infinite."""
         low, high = self.limits(math.inf)
         return compact(low), compact(high)
 
     @cached
-    def fixed_kinds(self) -> tuple[bool, bool]:
-        """Whether there is a fixed covering limit, and whether a fixed packing limit."""
-        low, high = self.fixed_limits
-        return bool(low.max(initial=-np.inf) > -np.inf), bool(high.min(initial=np.inf) < np.inf)
+    def has_fixed_covering(self) -> bool:
+        return bool(self.fixed_limits[0].max(initial=-np.inf) > -np.inf)
+
+    @cached
+    def has_fixed_packing(self) -> bool:
+        return bool(self.fixed_limits[1].min(initial=np.inf) < np.inf)
 
     def limits(self, t: float) -> tuple[Floats, Floats]:
         """low and high, at a given level."""
-        if not self.level:
+        level = self.level
+        if not level:
             return self.low, self.high
-        moved = (self.high if self.level.packs else self.low).copy()
-        moved[self.level.rows] += self.level.stretch * (t if self.level.packs else -t)
-        return (self.low, moved) if self.level.packs else (moved, self.high)
+        if level.packs:
+            high = self.high.copy()
+            high[level.rows] += level.stretch * t
+            return self.low, high
+        low = self.low.copy()
+        low[level.rows] -= level.stretch * t
+        return low, self.high
+
+    # Related problems
 
     def restricted(self, columns: Ints) -> Problem:
-        """The same rows over some of the columns, which are copied together."""
+        """The same rows over some of the columns, which are copied together. What is known of the whole is kept."""
         part = replace(self, A=self.A.columns(columns), cost=pick(self.cost, columns), upper=pick(self.upper, columns))
-        for name in ("covers", "packs", "cost_signs", "capped", "fixed_limits", "fixed_kinds"):
-            vars(part)[name] = getattr(self, name)
+        of_rows = "covers", "packs", "fixed_limits", "has_fixed_covering", "has_fixed_packing"
+        of_columns = "has_costs", "has_gains", "has_upper_bounds"
+        vars(part).update({name: getattr(self, name) for name in (*of_rows, *of_columns)})
         return part
 
     def without_objective(self) -> Problem:
         """The same rows with nothing to minimise, a level being at its highest."""
         low, high = self.limits(self.level.highest) if self.level else (self.low, self.high)
-        return Problem(
-            self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, None, self.team
-        )
+        return Problem(self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, comm=self.comm)
 
     def stretched(self) -> Problem:
-        """Minimise the factor on all packing limits. For a problem with no level; its cost is dropped."""
+        """Minimise the factor on all packing limits. The problem must have no level, and its cost is dropped."""
         rows = np.flatnonzero(self.packs)
-        level = Level(rows, self.high[rows], True, float(np.max(self.low[rows] / self.high[rows], initial=0)))
+        least_factor = float(np.max(self.low[rows] / self.high[rows], initial=0))
+        level = Level(rows, self.high[rows], packs=True, lowest=least_factor)
         return replace(self, cost=constant(0, self.A.n), high=np.where(self.packs, 0, np.inf), level=level)
 
+    # Points
+
     def activity(self, x: Floats | Sparse) -> Floats:
-        return self.team.sum(self.A.times(x))
+        return self.comm.sum(self.A.times(x))
 
     def level_of(self, activity: Floats) -> float:
-        """The least t at which the stretching rows hold."""
+        """The least level at which the stretching rows hold."""
         level = self.level
         assert level
-        beyond = activity[level.rows] - (self.high if level.packs else self.low)[level.rows]
-        return float(np.max(beyond / (level.stretch if level.packs else -level.stretch), initial=level.lowest))
+        rows = level.rows
+        excess = activity[rows] - self.high[rows] if level.packs else self.low[rows] - activity[rows]
+        return float(np.max(excess / level.stretch, initial=level.lowest))
 
     def excesses(self, activity: Floats) -> tuple[float, float]:
         """The largest relative excess over a fixed packing limit, and the largest shortfall of a fixed covering one."""
@@ -136,28 +168,52 @@ class Problem:
         return load - 1, 1 - cover
 
     def measure(self, x: Floats | Sparse) -> Measure:
-        """A point with a value that is not finite, or is negative, gets an infinite shortfall."""
-        team, (where, values) = self.team, (x.where, x.values) if isinstance(x, Sparse) else (slice(None), x)
-        if team.any(not (values.min(initial=0) >= 0 and values.max(initial=0) < np.inf)):
+        """A point with a value that is negative or not finite measures infinite throughout."""
+        where, values = (x.where, x.values) if isinstance(x, Sparse) else (slice(None), x)
+        is_sound = values.min(initial=0) >= 0 and values.max(initial=0) < np.inf
+        if self.comm.any(not is_sound):
             return Measure(math.inf, math.inf, math.inf, math.inf)
         activity = self.activity(x)
         overload, shortfall = self.excesses(activity)
-        overflows = self.capped and (values > (upper := self.upper[where])).any()
-        overflow = team.largest(float((values / upper).max()) - 1 if overflows else 0)
-        value = self.level_of(activity) if self.level else team.total(dot(self.cost[where], values))
+        overflow = self.comm.largest(self._overflow(where, values))
+        value = self.level_of(activity) if self.level else self.comm.total(dot(self.cost[where], values))
         if self.level and value > self.level.highest:
             over = (value - self.level.highest) / max(abs(value), abs(self.level.highest))
-            value, shortfall = self.level.highest, max(shortfall, 1 + over if over > ROUNDING else 0)
+            if over > ROUNDING:  # The rows of a min-max or a max-min are allowed no tolerance.
+                shortfall = max(shortfall, 1 + over)
+            value = self.level.highest
         return Measure(value, *(excess if excess > ROUNDING else 0.0 for excess in (overload, shortfall, overflow)))
 
+    def _overflow(self, where: Ints | slice, values: Floats) -> float:
+        if not self.has_upper_bounds:
+            return 0.0
+        upper = self.upper[where]
+        return float((values / upper).max()) - 1 if (values > upper).any() else 0.0
+
+    def accepts(self, measure: Measure, tolerances: Tolerances) -> bool:
+        """Whether a point is within tolerance. With one kind of limit, that means meeting all of them."""
+        has_both_kinds = self.has_fixed_packing and (self.has_fixed_covering or self.is_max_min)
+        if has_both_kinds:
+            rows_hold = measure.overload <= tolerances.packing and measure.shortfall <= tolerances.covering
+        else:
+            rows_hold = measure.overload == 0 and measure.shortfall == 0
+        return rows_hold and measure.overflow <= tolerances.upper_bounds
+
+    # Multipliers
+
+    def with_backed_signs(self, y: Floats) -> Floats:
+        """y, with 0 where its sign picks a limit that the row does not have."""
+        return np.where(np.where(y > 0, self.covers, self.packs), y, 0)
+
     def row_terms(self, y: Floats) -> tuple[float, float]:
-        """The sum of y times the limit that its sign picks, and of those terms' sizes. A wrong sign gives -inf."""
+        """The sum of y times the limit that its sign picks, and that sum's magnitude. A wrong sign gives -inf."""
         return _rows.sum_terms(y, self.low, self.high)
 
     def column_terms(self, y: Floats) -> float:
         """What the columns with a negative reduced cost take from the bound, at their upper bounds."""
-        k = np.flatnonzero(self.A.scores(self.cost, y) < -ROUNDING)
-        return self.team.total(dot(self.cost[k] - self.A.columns(k).dots(y), self.upper[k]) if k.size else 0.0)
+        columns = np.flatnonzero(self.A.scores(self.cost, y) < -ROUNDING)
+        reduced = self.cost[columns] - self.A.columns(columns).dots(y)
+        return self.comm.total(dot(reduced, self.upper[columns]))
 
     def level_weight(self, y: Floats) -> float:
         """How fast y's terms fall as the level rises."""
@@ -170,29 +226,37 @@ class Problem:
         """The bound that y = 0 proves."""
         if self.level:
             return self.level.lowest
-        if not self.cost_signs[1]:
+        if not self.has_gains:
             return 0.0
-        if self.team.any(not self.capped and self.cost.min(initial=0) < 0):
+        if self.comm.any(not self.has_upper_bounds and self.cost.min(initial=0) < 0):
             return -math.inf
-        gains = np.flatnonzero(self.cost < 0)
-        return self.team.total(float(np.sum(self.cost[gains] * self.upper[gains])))
+        gaining = np.flatnonzero(self.cost < 0)
+        return self.comm.total(float(np.sum(self.cost[gaining] * self.upper[gaining])))
 
     def bound(self, y: Floats, column_terms: float | None = None) -> float:
-        """The lower bound that y proves on the value; inf if it proves that there is no feasible point."""
+        """The lower bound that y proves on the value; inf if it proves that there is no feasible point.
+
+        A caller that knows the `column_terms`, or a lower bound on them, saves a pass.
+        """
         if not np.isfinite(y).all():
             return -math.inf
-        rows, row_sizes = self.row_terms(y)
+        rows, row_magnitude = self.row_terms(y)
         columns = self.column_terms(y) if column_terms is None else column_terms
-        total, sizes = rows + columns, row_sizes - columns
-        if not math.isfinite(sizes):
+        magnitude = row_magnitude - columns
+        if not math.isfinite(magnitude):
             return -math.inf
-        total -= 10 * ROUNDING * (sizes - abs(total))  # huge terms that cancel prove nothing
-        if not self.level and any(self.cost_signs):
+        total = rows + columns
+        total -= CANCELLATION_CHARGE * (magnitude - abs(total))
+        if self.level:
+            return self._bound_on_level(self.level, self.level_weight(y), total, magnitude)
+        if self.has_objective:
             return total
-        weight = self.level_weight(y) if self.level else 0
-        loosened = weight * self.level.highest if self.level and weight else 0
-        if total - loosened > 100 * ROUNDING * (sizes + abs(loosened)):
+        return math.inf if total > CONTRADICTION_MARGIN * magnitude else 0.0
+
+    @staticmethod
+    def _bound_on_level(level: Level, weight: float, total: float, magnitude: float) -> float:
+        """A feasible point makes total - weight * level at most 0."""
+        at_highest = weight * level.highest if weight else 0.0
+        if total - at_highest > CONTRADICTION_MARGIN * (magnitude + abs(at_highest)):
             return math.inf
-        if not self.level:
-            return 0.0
-        return max(total / weight, self.level.lowest) if weight else self.level.lowest
+        return max(total / weight, level.lowest) if weight else level.lowest

@@ -164,4 +164,4 @@ def test_info_version_help_and_completion():
 
 def test_a_plain_solve_imports_nothing_heavy():
     imported = shell("python -X importtime -m mpc_cli solve diet.mps").stderr
-    assert "numpy" in imported and not re.search(r"\| +(scipy|rich|mpi4py|matplotlib)\b", imported)
+    assert "numpy" in imported and not re.search(r"\| +(scipy|highspy|rich|mpi4py|matplotlib)\b", imported)

@@ -12,7 +12,7 @@ import mpc_cli
 
 from ..conftest import ENV, SAMPLES, answers, shell
 from ..formats.fuzz import CASES
-from ..models import covering, min_max, mixed
+from ..models import covering, min_max, mixed, shortage
 from ..oracle import check
 
 
@@ -26,6 +26,8 @@ def on_ranks(count, arguments, **more):
     [
         (lambda rng: replace(covering(rng), upper=3.2, lower=rng.choice([0, 0.01], 60)), "", 0),
         (min_max, "", 0),
+        (lambda _: shortage(1), "", 0),
+        (lambda rng: mixed(rng, room=1), "--eps 1e-9", 0),
         (min_max, "--engine parallel --eps 0.2", 0),
         (lambda rng: mixed(rng, room=0.1), "", 3),
     ],
@@ -36,7 +38,9 @@ def test_answers_keep_the_contract(count, make, flags, status, rng, tmp_path):
     done = on_ranks(count, f"m.mps {flags}", cwd=tmp_path)
     assert done.returncode == status and answers(done.stdout)[0]["stats"]["ranks"] == count
     assert done.stderr.count("m.mps") == 1
-    check(lp, mpc_cli.Answer.from_json(done.stdout))
+    answer = mpc_cli.Answer.from_json(done.stdout)
+    assert answer.strict or answer.status == "infeasible"
+    check(lp, answer)
 
 
 @pytest.mark.parametrize(

@@ -12,12 +12,11 @@ from scipy.special import logsumexp, softmax
 import mpc_cli
 from mpc_cli.core.arrays import constant
 from mpc_cli.core.matrix import Matrix
-from mpc_cli.engines import Task
 from mpc_cli.engines.paper import generic, parallel, phases
-from mpc_cli.engines.paper.optimize import Search
 from mpc_cli.engines.paper.run import System, proof, safe_eps
+from mpc_cli.engines.paper.subproblems import Subproblems
 from mpc_cli.model import as_matrix
-from mpc_cli.options import Options
+from mpc_cli.options import Goal
 from mpc_cli.reduction import Reduction
 
 from ..models import Lp, min_max, mixed, sparse
@@ -93,8 +92,8 @@ def test_equations_run_figure_5(rng):
 @pytest.mark.parametrize("seed", range(4))
 def test_section_5(seed):
     lp, m, eps = min_max(np.random.default_rng(seed), 6, 15), 12, 0.2
-    problem, optimum = Reduction(lp.model(), "objective").problem, lp.exact()[1]
-    x, y, _ = Search(Task(problem, Options(), lambda *_: True), "optimize").starting_interval()
+    problem, optimum = Reduction(lp.model(), Goal.OBJECTIVE).problem, lp.exact()[1]
+    x, y, _ = Subproblems(problem, packing_is_exact=False).first_guess()
     lower, point = problem.bound(y), problem.measure(x)
     assert not point.shortfall and lower <= optimum <= point.value <= m**2 * lower
     answer = mpc_cli.solve(lp.model(), engine="optimize", literal=True, eps=eps)

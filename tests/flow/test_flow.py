@@ -1,79 +1,84 @@
 import json
 import math
-from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import mpc_cli
-from mpc_cli.flow.ledger import BestFlow
-from mpc_cli.flow.network import Network, Question
-from mpc_cli.flow.paths import FlowTally
+from mpc_cli.answer import FIGURES
+from mpc_cli.flow.incumbent import FlowIncumbent
+from mpc_cli.flow.network import Question
+from mpc_cli.flow.paths import FlowCounters
 from mpc_cli.flow.phases import Figure4
+from mpc_cli.options import Goal
+from mpc_cli.verification.flows import flow_tolerances
 
 from ..conftest import SAMPLES, answers, shell
-from ..models import INF, Lp
+from .networks import CLOSED_LINK, least_congestion, least_cost, network_of, random_network
 
 
-def random_network(seed, n=7):
-    """A ring, and random links, some parallel and some closed."""
-    rng = np.random.default_rng(seed)
-    tail = np.r_[np.arange(n), rng.integers(0, n, 12)]
-    head = (tail + np.r_[np.ones(n, int), rng.integers(1, n, 12)]) % n
-    capacity, origin = rng.uniform(1, 9, n + 12) * (np.arange(n + 12) != n), np.sort(rng.choice(n, 4, replace=False))
-    demands = origin, (origin + rng.integers(1, n, 4)) % n, rng.uniform(1, 5, 4)
-    return Network(
-        list(range(n)), np.ones(n, bool), tail, head, capacity, rng.integers(0, 6, n + 12) * 1.0, *demands, "net"
-    )
-
-
-def exact(network, undirected, factor=None):
-    """By HiGHS, on links: the least congestion; or, given a factor on the capacities, the least cost."""
-    tail, head, link = Question(network, "lambda", undirected=undirected).arcs
-    nodes, k = np.eye(len(network.nodes)), network.demand.size
-    A = np.vstack([np.kron(np.eye(k), nodes[:, head] - nodes[:, tail]), np.tile(np.eye(network.tail.size)[:, link], k)])
-    net = ((nodes[network.destination] - nodes[network.origin]) * network.demand[:, None]).ravel()
-    lp = Lp(A, np.r_[net, np.full(network.tail.size, -INF)], np.r_[net, network.capacity * (factor or 0)], 0)
-    lp = (
-        replace(lp, cost=np.tile(network.weight[link], k))
-        if factor
-        else lp.with_column(np.r_[0 * net, -network.capacity], 1)
-    )
-    return lp.exact()[1]
-
-
-@pytest.mark.parametrize(("engine", "eps"), [("auto", 0.01), ("phases", 0.05)])
+@pytest.mark.parametrize(
+    ("engine", "eps", "strict"), [("auto", 0.01, None), ("phases", 0.05, None), ("phases", 0.05, True)]
+)
 @pytest.mark.parametrize("seed", range(12))
-def test_against_highs(seed, engine, eps):
-    network, undirected = random_network(seed), seed % 3 == 0
-    congestion = exact(network, undirected)
-    cost = exact(network, undirected, 1.2 * congestion)
+def test_against_highs(seed, engine, eps, strict):
+    network = random_network(seed)
+    undirected = seed % 3 == 0
+    congestion = least_congestion(network, undirected)
+    cost = least_cost(network, undirected, 1.2 * congestion)
 
-    def solve(factor=1.2 * congestion, **more):
-        answer = mpc_cli.solve_flow(
-            network, engine=engine, eps=eps, undirected=undirected, capacity_factor=factor, time_limit=30, **more
-        )
-        assert mpc_cli.verify_flow(network, mpc_cli.FlowAnswer.from_json(answer.to_json()))
+    def solve(capacity_factor=1.2 * congestion, **more):
+        options = {"engine": engine, "eps": eps, "strict": strict, "undirected": undirected, "time_limit": 30}
+        answer = mpc_cli.solve_flow(network, capacity_factor=capacity_factor, **options, **more)
+        stored = mpc_cli.FlowAnswer.from_json(answer.to_json())
+        assert mpc_cli.verify_flow(network, stored, strict=engine == "auto" or bool(strict))
         return answer
 
     for answer, optimum in ((solve(1), congestion), (solve(goal="objective"), cost)):
-        assert answer.status == "optimal" and answer.flow[7] == 0
-        assert answer.bound <= optimum * (1 + 1e-7) and answer.objective <= optimum * (1 + eps)
+        assert answer.status == "optimal"
+        assert answer.flow[CLOSED_LINK] == 0
+        assert answer.bound <= optimum * (1 + 1e-7)
+        assert answer.objective <= optimum * (1 + eps)
+        assert answer.objective >= optimum * (1 - 1e-5) or not answer.strict
     assert solve(goal="feasible", budget=1.02 * cost + 1e-9).status == "feasible"
     assert solve(goal="feasible", budget=0.5 * cost).status == "infeasible"
     assert solve(0.8 * congestion, goal="objective").status == "infeasible"
 
 
+def test_a_least_cost_flow_keeps_its_capacities():
+    network = network_of([(0, 1, 1000, 1), (0, 2, 1000, 5000), (2, 1, 1000, 5000)], [(0, 1, 1005)])
+    answer = mpc_cli.solve_flow(network, goal="objective")
+    assert answer.strict
+    assert answer.bound <= 51_000 <= answer.objective * (1 + 1e-5)
+    assert not mpc_cli.solve_flow(network, goal="objective", strict=False).strict
+
+
+@pytest.mark.parametrize("goal", ["feasible", "objective"])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_verdict_turns_where_the_capacities_just_suffice(seed, goal):
+    network = random_network(seed)
+    congestion = least_congestion(network, undirected=False)
+    for shortage, is_feasible in ((0, True), (1e-8, True), (1e-6, False), (1e-3, False)):
+        answer = mpc_cli.solve_flow(network, goal=goal, capacity_factor=congestion * (1 - shortage), time_limit=30)
+        assert answer.status != "limit"
+        assert answer.strict == is_feasible
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_papers_bound_on_shortest_paths(seed):
-    network, eps, tally = random_network(seed), 0.1, FlowTally()
-    question = Question(network, "feasible", capacity_factor=1.01 * exact(network, False))
-    figure = Figure4(BestFlow(question, 0.01), eps, False, tally)
-    list(figure.proposals())
-    m, N, k = 1 + network.tail.size + network.demand.size, figure.run.N, network.demand.size
-    assert not figure.run.uncovered and figure.run.heaviest_load() <= (1 + 4 * eps) * N
-    assert tally.increments <= m * 1.4 * N / eps and tally.phases <= 3 * N / math.log1p(eps)
-    assert 0 < tally.shortest_paths <= tally.increments + 2 * k * tally.phases
+    network = random_network(seed)
+    eps = 0.1
+    counters = FlowCounters()
+    question = Question(network, Goal.FEASIBLE, capacity_factor=1.01 * least_congestion(network, undirected=False))
+    figure = Figure4(FlowIncumbent(question, flow_tolerances(0.01, strict=False)), counters, for_cost=False)
+    run = figure.start(eps)
+    list(figure.follow(run))
+    commodities = network.demand.size
+    rows = 1 + network.tail.size + commodities
+    assert not run.uncovered
+    assert run.heaviest_load() <= (1 + 4 * eps) * run.N
+    assert counters.increments <= rows * 1.4 * run.N / eps
+    assert counters.phases <= 3 * run.N / math.log1p(eps)
+    assert 0 < counters.shortest_paths <= counters.increments + 2 * commodities * counters.phases
 
 
 TNTP = """<NUMBER OF NODES> 5\n<FIRST THRU NODE> 4\n<NUMBER OF LINKS> 5\n<END OF METADATA> ~ from to\nsome stray words
@@ -111,12 +116,13 @@ def test_bad_demands_name_file_and_line(row, tmp_path):
         (lambda a: a["paths"].pop(), "demand from"),
         (lambda a: a["flow"].__setitem__(2, 0), "link 2"),
         (lambda a: a["certificate"].update(lengths=[0, 0, 0, 0, 0, 0, 1]), "proves only"),
-        (lambda a: a.update(status="infeasible"), "no contradiction"),
+        (lambda a: a.update(dict.fromkeys([*FIGURES, "flow", "paths"]), status="infeasible"), "no contradiction"),
     ],
 )
 def test_spoilt_flow_answers_are_rejected(spoil, message):
     network = mpc_cli.read_network(SAMPLES / "roads.csv", SAMPLES / "trips.csv")
-    spoil(answer := json.loads(mpc_cli.solve_flow(network).to_json()))
+    answer = json.loads(mpc_cli.solve_flow(network).to_json())
+    spoil(answer)
     assert message in mpc_cli.verify_flow(network, mpc_cli.FlowAnswer.from_json(json.dumps(answer))).message
 
 

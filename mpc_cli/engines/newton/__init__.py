@@ -8,103 +8,138 @@ docs/newton.md explains the steps.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from ...core.arrays import Ints, support
+from ...core.arrays import Floats, Ints, Sparse, support
+from ...finishing.pricing import best_columns
+from ...reduction.problem import Problem
 from .. import Proposal, Task
 from .certify import Certifier, Report
-from .lagrangian import Lagrangian
-from .pricing import working_set
+from .lagrangian import Iterate, Lagrangian
+from .penalty import Penalty
+from .shard import Shuffler
+from .sharing import Sharder
 from .start import first_iterate, symmetric_guess
-from .stiffness import Stiffness
 
-UPDATES = 4  # of the multipliers, in a round
-NEAR = 0.05  # a column joins the working set if its reduced cost is below this share of its terms
-SHUFFLED = 5000  # a working set up to this size fits the cache, so it may be in any order
-STINT = 4e6  # visits to non-zeros, after which the driver should get to look at the clock
+UPDATES = 4  # Of the multipliers, in a round.
+FIRST_SWEEPS = 2  # Between two updates.
+MOST_SWEEPS = 48
+PROGRESS = 0.9  # The error must fall to this share of its least so far to count as progress.
+ROUNDS_TO_MORE_SWEEPS = 8  # After so many without progress, there are half as many sweeps again.
+ROUNDS_TO_RESTART = 80  # After so many without progress, the run starts afresh. The next gets twice as many.
+NEAR_TO_PAYING = 0.05  # A column may join the working set if its score is below this.
+LEAST_NEW_COLUMNS = 200
+SHUFFLED = 5000  # A working set up to this size fits the cache, so it may be in any order.
+WORK_LIMIT = 4e6  # The visits to non-zeros after which the driver must get to look at the clock.
+STARTING_PASSES = 3
 
 
 def propose(task: Task, name: str = "newton") -> Iterator[Proposal]:
+    """A run can trap itself with wild prices. The next starts from its best ones, and the one after from none."""
     if guess := symmetric_guess(task.problem):
         yield guess
-    for attempt in count():  # a run can trap itself with wild prices; the next starts afresh from its best ones
+    for attempt in count():
         newton = Newton(task, task.options.seed + attempt)
-        yield from newton.rounds(patience=80 << attempt)
+        yield from newton.rounds(patience=ROUNDS_TO_RESTART << attempt)
+        yield Proposal()  # The run may have ended before its first round, on prices that are not finite.
         task = replace(task, start=Proposal(y=None if attempt % 2 else newton.certifier.proof))
 
 
 class Newton:
-    """With nothing to optimise, it minimises the factor on the packing limits: that is feasible at 1."""
+    """One run. With nothing to optimise, it minimises the factor on the packing limits, which is feasible at 1."""
 
     def __init__(self, task: Task, seed: int) -> None:
-        self.task, given = task, task.problem
-        aims = given.has_objective
-        self.problem = problem = given if aims else given.without_objective().stretched()
-        start = first_iterate(problem, task.start if aims else Proposal(task.start.x), None if aims else 1.0)
-        self.lagrangian = Lagrangian(problem, start.y, start.activity, start.level, seed)
-        self.stiffness = Stiffness(problem, start.y, start.level, start.scale)
-        self.certifier = Certifier(task, problem, self.lagrangian, self.stiffness)
-        self.used, self.values, self.needed, self.cold = start.columns, start.values, start.needed, not start.warm
-        self.sweeps, self.idle, self.least_error = 2, 0, math.inf
+        self._counters = task.counters
+        if task.problem.has_objective:
+            self._problem = task.problem
+            start = first_iterate(self._problem, task.start, likely_level=None)
+        else:
+            self._problem = task.problem.without_objective().stretched()
+            start = first_iterate(self._problem, Proposal(task.start.x), likely_level=1.0)
+        self._iterate = start.iterate
+        self._used = start.used  # The columns that are not 0, in order, with their values.
+        self._needed = start.needed  # Columns with which every row can be covered.
+        self._is_cold = not start.is_warm
+        self._score = self._problem.A.scores(self._problem.cost, start.iterate.y)
+        self._penalty = Penalty(self._problem, start.scale)
+        self._shuffler = Shuffler(seed, self._problem.comm)
+        self._sharder = Sharder()
+        self.certifier = Certifier(task, self._problem, self._penalty)
+        self._sweeps = FIRST_SWEEPS
+        self._idle_rounds = 0
+        self._least_error = math.inf
+        self._counters.passes += STARTING_PASSES
 
     def rounds(self, patience: int) -> Iterator[Proposal]:
         """Until so many rounds in a row have brought no progress."""
-        lagrangian, stiffness, certifier = self.lagrangian, self.stiffness, self.certifier
-        self.score = self.problem.A.scores(self.problem.cost, lagrangian.y)
-        self.task.tally.passes += 3
-        while self.idle < patience and np.isfinite(lagrangian.y.sum()):
-            chosen, before = self._choose_columns(), lagrangian.y
-            lagrangian.stiffen(stiffness.update(lagrangian.y, lagrangian.activity, certifier.likely_level()))
-            for _ in range(UPDATES):
-                yield from self._minimise()
-                lagrangian.adopt_prices()
-            lagrangian.settle()
-            report, self.score = certifier.examine(chosen)
-            self._learn(chosen, report)
-            lagrangian.release()
-            yield certifier.proposal(report)
-            stiffness.balance(report.primal_error, report.dual_error)
-            if report.suspect and self.idle:
-                yield certifier.contradiction(lagrangian.y - before)
-            del chosen, report  # before the next round's are made
+        while self._idle_rounds < patience and np.isfinite(self._iterate.y.sum()):
+            y_before = self._iterate.y
+            report = yield from self._round()
+            self._note_progress(report.error)
+            yield self.certifier.proposal(report)
+            self._penalty.balance(report.primal_error, report.dual_error)
+            if report.suspects_conflict and self._idle_rounds:
+                yield self.certifier.contradiction(self._iterate.y - y_before)
+            del report  # Its arrays are freed before the next round makes its own.
 
-    def _choose_columns(self) -> Ints:
-        """Those in use, those that covering needs, and about as many more as there are rows with a price."""
-        problem, lagrangian = self.problem, self.lagrangian
-        rows = 2 * problem.A.m if self.cold else int(np.count_nonzero(lagrangian.y))
-        room = max(rows // problem.team.size, self.used.size, 200)
-        chosen, x = working_set(self.score, self.used, self.values, self.needed, room, 1 if self.cold else NEAR)
-        del self.score, self.used, self.values  # the round renews them
-        if chosen.size <= SHUFFLED:
-            lagrangian.shuffle(order := np.arange(chosen.size))
-            chosen, x = chosen[order], x[order]
-        lagrangian.take(problem.restricted(chosen), x)
-        self.cold = False
-        return chosen
+    def _round(self) -> Generator[Proposal, None, Report]:
+        """Choose a working set, minimise over it, and see what the result proves."""
+        columns, x = self._working_set()
+        part = self._problem.restricted(columns)
+        self._iterate, residual_worth, work = yield from self._minimise(part, x)
+        report, self._score = self.certifier.examine(part, columns, x, self._iterate, residual_worth)
 
-    def _minimise(self) -> Iterator[Proposal]:
-        """Sweep with the multipliers fixed. Damped steps are shorter, so there are more of them."""
-        self.lagrangian.wake()
-        for _ in range(round(self.sweeps * (1 + self.lagrangian.overlap / 2))):
-            self.lagrangian.sweep(self.stiffness.span)
-            if self.problem.nonzeros * self.sweeps > STINT:
-                yield Proposal()
+        used = support(x)
+        if columns.size <= SHUFFLED:
+            used = used[np.argsort(columns[used])]
+        self._used = Sparse(self._problem.A.n, columns[used], x[used])
+        self._needed = report.bought.where
+        work += 2 * part.A.nonzeros  # For the copy and the repair. Pricing is one more whole pass.
+        self._counters.passes += 1 + self._problem.comm.total(work) / self._problem.nonzeros
+        return report
 
-    def _learn(self, chosen: Ints, report: Report) -> None:
-        """Note the round's result and its work. If the error has stopped falling, the sweeps were too few."""
-        lagrangian, problem, error = self.lagrangian, self.problem, report.error
-        used = support(lagrangian.x)
-        if chosen.size <= SHUFFLED:
-            used = used[np.argsort(chosen[used])]
-        self.used, self.values, self.needed = chosen[used], lagrangian.x[used], report.needed
-        work, lagrangian.work = lagrangian.work + 2 * lagrangian.part.A.nonzeros, 0
-        self.task.tally.passes += 1 + problem.team.total(work) / problem.nonzeros
-        self.least_error, self.idle = (
-            (error, 0) if error < 0.9 * self.least_error else (self.least_error, self.idle + 1)
-        )
-        if self.idle % 8 == 7 and self.sweeps < 48:
-            self.sweeps += self.sweeps // 2
+    def _working_set(self) -> tuple[Ints, Floats]:
+        """The columns in use, those that covering needs, and about as many more as there are rows with a price."""
+        problem = self._problem
+        priced_rows = 2 * problem.A.m if self._is_cold else int(np.count_nonzero(self._iterate.y))
+        room = max(priced_rows // problem.comm.size, self._used.where.size, LEAST_NEW_COLUMNS)
+        kept = np.append(self._needed, self._used.where)
+        columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else NEAR_TO_PAYING)
+        x = np.zeros(columns.size)
+        self._score[self._used.where] = np.inf  # This marks them, and is quicker than a search.
+        x[np.flatnonzero(self._score.take(columns) == np.inf)] = self._used.values
+        self._score = np.empty(0, np.float32)  # The round renews it, and needs the memory.
+        self._is_cold = False
+        if columns.size > SHUFFLED:
+            return columns, x
+        order = self._shuffler.order(columns.size)
+        return columns[order], x[order]
+
+    def _minimise(self, part: Problem, x: Floats) -> Generator[Proposal, None, tuple[Iterate, float, int]]:
+        """Change x in place. Returns the new iterate, the worth of its residuals, and the non-zeros visited."""
+        rho = self._penalty.update(self._iterate, self.certifier.likely_level(self._iterate.level))
+        sharings, overlap = self._sharder.cut(part)
+        lagrangian = Lagrangian(part, x, self._iterate, rho, sharings, self._shuffler)
+        sweeps = round(self._sweeps * (1 + overlap / 2))  # Overlap damps the steps, so it takes more of them.
+        for _ in range(UPDATES):
+            lagrangian.wake_all_columns()
+            for _ in range(sweeps):
+                lagrangian.sweep(self._penalty.span)
+                if self._problem.nonzeros * self._sweeps > WORK_LIMIT:
+                    yield Proposal()
+            lagrangian.adopt_prices()
+        return *lagrangian.result(), lagrangian.work
+
+    def _note_progress(self, error: float) -> None:
+        """If the error has stopped falling, the sweeps were too few."""
+        if error < PROGRESS * self._least_error:
+            self._least_error = error
+            self._idle_rounds = 0
+        else:
+            self._idle_rounds += 1
+        if (self._idle_rounds + 1) % ROUNDS_TO_MORE_SWEEPS == 0 and self._sweeps < MOST_SWEEPS:
+            self._sweeps += self._sweeps // 2

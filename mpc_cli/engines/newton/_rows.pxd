@@ -5,6 +5,6 @@ cdef extern from "sweep.h" nogil:
         double s, rho, low, high
 
 
-cdef inline double lack(const Row* row, double s) noexcept nogil:
+cdef inline double residual(const Row* row, double s) noexcept nogil:
     """How far s is below the row's range; negative if it is above. The row's price is rho times this."""
     return clip(s, row.low, row.high) - s

@@ -1,6 +1,6 @@
 from typing import Any
 
-from ...core._threads import Kernel
+from ...workers._threads import Kernel
 
 class RowKernel(Kernel):
     """A loop over a shard's `state`, or over the `runs` of rows in it, each a start and a stop.
@@ -21,7 +21,7 @@ class Unload(RowKernel):
 class AdoptPrices(RowKernel):
     """Make each row's price its multiplier, with its activity unchanged."""
 
-class Note(RowKernel):
+class Difference(RowKernel):
     """out = s[common] - base"""
 
 class Merge(RowKernel):

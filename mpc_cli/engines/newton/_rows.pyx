@@ -4,7 +4,12 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 from mpc_cli.core._matrix cimport clip, greater
-from mpc_cli.core._threads cimport Kernel
+from mpc_cli.workers._threads cimport Kernel
+
+
+cdef int MOST_LEVEL_STEPS = 8
+cdef double FLAT_ENOUGH = 0.03  # The level's slope, against its cost of 1.
+cdef double FAR = 1e30  # Moves a number past either limit of its row.
 
 
 cdef class RowKernel(Kernel):
@@ -43,8 +48,9 @@ cdef class Unload(RowKernel):
         for k in range(self.runs.shape[0]):
             for i in range(self.runs[k, 0], self.runs[k, 1]):
                 own = greater(rows[i].s + self.shift[i], 0)
-                limit = clip(own - 1e30 * self.shift[i], rows[i].low, rows[i].high)  # the one that y's sign picks
-                self.y[i], self.activity[i] = rows[i].rho * self.shift[i], own / self.share[i]
+                limit = clip(own - FAR * self.shift[i], rows[i].low, rows[i].high)  # The one that y's sign picks.
+                self.y[i] = rows[i].rho * self.shift[i]
+                self.activity[i] = own / self.share[i]
                 worth += self.y[i] * (limit - own) / self.share[i]
         self.worth = worth
 
@@ -53,15 +59,15 @@ cdef class AdoptPrices(RowKernel):
     cdef void run(self) noexcept nogil:
         cdef Row* rows = self.rows()
         cdef Py_ssize_t k, i
-        cdef double gap
+        cdef double lack
         for k in range(self.runs.shape[0]):
             for i in range(self.runs[k, 0], self.runs[k, 1]):
-                gap = lack(&rows[i], rows[i].s)
-                rows[i].s += self.shift[i] - gap
-                self.shift[i] = gap
+                lack = residual(&rows[i], rows[i].s)
+                rows[i].s += self.shift[i] - lack
+                self.shift[i] = lack
 
 
-cdef class Note(RowKernel):
+cdef class Difference(RowKernel):
     cdef public const int64_t[::1] common
     cdef public const double[:] base
     cdef public double[::1] out
@@ -86,7 +92,8 @@ cdef class Merge(RowKernel):
             change = 0
             for shard in range(self.changes.shape[0]):
                 change += self.changes[shard, k]
-            rows[self.common[k]].s = self.agreed[k] = self.agreed[k] + self.share[self.common[k]] * change
+            self.agreed[k] += self.share[self.common[k]] * change
+            rows[self.common[k]].s = self.agreed[k]
 
 
 cdef class StepLevel(RowKernel):
@@ -100,19 +107,26 @@ cdef class StepLevel(RowKernel):
         cdef Row* rows = self.rows()
         cdef Row* row
         cdef Py_ssize_t k
-        cdef double step = 0, last, slope, curve, b, excess
-        for _ in range(8):  # the slope is concave, so after one step Newton's method closes in from below
-            slope, curve = 1, 0
+        cdef double step = 0, last_step, slope, curvature, own_stretch, excess
+        # The slope is concave, so after one step Newton's method closes in from below.
+        for _ in range(MOST_LEVEL_STEPS):
+            slope = 1
+            curvature = 0
             for k in range(self.stretching.shape[0]):
-                row, b = &rows[self.stretching[k]], self.stretch[k] * self.share[self.stretching[k]]
-                excess = greater((row.s - row.high if self.packs else row.low - row.s) - b * step, 0)
+                row = &rows[self.stretching[k]]
+                own_stretch = self.stretch[k] * self.share[self.stretching[k]]
+                excess = greater((row.s - row.high if self.packs else row.low - row.s) - own_stretch * step, 0)
                 slope -= row.rho * self.stretch[k] * excess
-                curve += row.rho * self.stretch[k] * b * (excess > 0)
-            last, step = step, clip(step - slope / curve, self.least, self.most)
-            if fabs(slope) < 0.03 or step == last:
+                curvature += row.rho * self.stretch[k] * own_stretch * (excess > 0)  # A branch would be unpredictable.
+            last_step = step
+            step = clip(step - slope / curvature, self.least, self.most)
+            if fabs(slope) < FLAT_ENOUGH or step == last_step:
                 break
         for k in range(self.stretching.shape[0]):
-            row, b = &rows[self.stretching[k]], self.stretch[k] * self.share[self.stretching[k]]
-            row.high += b * step if self.packs else 0
-            row.low -= 0 if self.packs else b * step
+            row = &rows[self.stretching[k]]
+            own_stretch = self.stretch[k] * self.share[self.stretching[k]]
+            if self.packs:
+                row.high += own_stretch * step
+            else:
+                row.low -= own_stretch * step
         self.step = step

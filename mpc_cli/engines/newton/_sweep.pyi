@@ -1,14 +1,17 @@
-from ...core._threads import Kernel
 from ...core.arrays import Floats, Ints, Rows
 from ...core.matrix import Matrix
+from ...workers._threads import Kernel
 
 def shuffle(items: Ints, random: object) -> None:
     """Shuffle in place. `random` is the generator's state, an array of one uint64."""
 
+def scratch_size(longest_column: int) -> int:
+    """How many numbers a sweep needs as its `scratch`."""
+
 class Sweep(Kernel):
     """Step on the first `count` of the `active` columns, taking their blocks in the order given.
 
-    Those that moved are then the first `count`. `scratch` needs 6 numbers for each entry of a column, and 40 more.
+    Those that moved are then the first `count`.
     """
 
     active: Rows

@@ -3,9 +3,9 @@
 from libc.math cimport copysign, fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, entry, greater, lesser
-from mpc_cli.core._threads cimport Kernel
-from mpc_cli.engines.newton._rows cimport Row, lack
+from mpc_cli.core._matrix cimport Columns, Csc, entry, lesser
+from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.engines.newton._rows cimport Row, residual
 
 cdef extern from "sweep.h" nogil:
     ctypedef struct Strided "mpc_strided":
@@ -14,37 +14,52 @@ cdef extern from "sweep.h" nogil:
     int64_t mpc_sweep_avx2(Csc, Strided, Strided, double*, Row*, int32_t*, int64_t, void*)
 
 
+cdef double LEAST_CURVATURE = 1e-30  # The share of the sleeping rows' curvature that keeps a step finite.
+
+
 cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upper, double* x,
                              Row* rows) noexcept nogil:
-    """One projected Newton step. False if the column is at rest."""
-    cdef double push = -cost, awake = 0, asleep = 0, late = 0, a, gap, room, trial, nearest, distance
+    """One projected Newton step. Returns False if the column is at rest."""
     cdef int64_t q, first = A.start[j], stop = A.start[j + 1]
     cdef Row* row
+    cdef double a, lack, distance
+    cdef double push = -cost  # Minus the slope of the Lagrangian.
+    cdef double awake = 0  # The curvature of the rows that have a price.
+    cdef double asleep = 0  # The curvature that the others would add.
     for q in range(first, stop):
-        row, a = &rows[A.row[q]], entry(A, q)
-        gap = lack(row, row.s)
-        push += row.rho * a * gap
-        awake += row.rho * a * a if gap != 0 else 0
-        asleep += row.rho * a * a if gap == 0 else 0
-    room = upper - x[0] if push > 0 else x[0]
+        row = &rows[A.row[q]]
+        a = entry(A, q)
+        lack = residual(row, row.s)
+        push += row.rho * a * lack
+        awake += row.rho * a * a if lack != 0 else 0
+        asleep += row.rho * a * a if lack == 0 else 0
+    cdef double room = upper - x[0] if push > 0 else x[0]
     if room == 0 or push == 0:
         return False
 
-    # A row with no price adds no curvature, until the step wakes it. So find the rows that a trial step would wake,
+    # A row with no price adds no curvature until the step wakes it. So find the rows that a trial step would wake,
     # and take it that all of them wake where the first does. That step can fall short, but never overshoots.
-    awake += 1e-30 * asleep
-    nearest = trial = lesser(fabs(push) / awake, room)
+    awake += LEAST_CURVATURE * asleep
+    cdef double trial = lesser(fabs(push) / awake, room)
+    cdef double nearest = trial
+    cdef double woken = 0
     for q in range(first, stop):
-        row, a = &rows[A.row[q]], entry(A, q)
+        row = &rows[A.row[q]]
+        a = entry(A, q)
         distance = (row.high - row.s if push > 0 else row.s - row.low) / a
-        if lack(row, row.s) == 0 and distance < trial:
-            late += row.rho * a * a
+        if residual(row, row.s) == 0 and distance < trial:
+            woken += row.rho * a * a
             nearest = lesser(distance, nearest)
-    cdef double step = copysign(lesser((fabs(push) + late * nearest) / (awake + late), room), push)
+    cdef double step = copysign(lesser((fabs(push) + woken * nearest) / (awake + woken), room), push)
+
     x[0] = lesser(x[0] + step, upper)
     for q in range(first, stop):
         rows[A.row[q]].s += entry(A, q) * step
     return True
+
+
+def scratch_size(Py_ssize_t longest_column):
+    return 6 * longest_column + 40  # See `mpc_four` in sweep.h: 24 numbers for 4 entries, and room to align them.
 
 
 cdef inline uint64_t next_random(uint64_t* state) noexcept nogil:
@@ -82,13 +97,14 @@ cdef class Sweep(Kernel):
         cdef Strided upper = Strided(&self.upper[0], self.upper.strides[0] // 8)
         cdef Py_ssize_t b, k, j, first, stop, kept = 0
         for b in range(self.order.shape[0]):
-            first, stop = self.order[b] * self.block, min((self.order[b] + 1) * self.block, self.count)
+            first = self.order[b] * self.block
+            stop = min(first + self.block, self.count)
             if self.avx2:
                 first += mpc_sweep_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first, scratch)
             for k in range(first, stop):
                 j = active[k]
                 active[k] = j if step_column(&A, j, self.cost[j], self.upper[j], &self.x[j], rows) else -1
-        for k in range(self.count):
+        for k in range(self.count):  # Close the gaps with no branch, which would be unpredictable.
             active[kept] = active[k]
             kept += active[k] >= 0
         self.count = kept

@@ -7,120 +7,157 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, Singles, Sparse, dot, support
+from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
+from ...finishing.repair import MultiplierRepair, buy, repair_multipliers, repair_point
 from ...reduction.problem import Problem
+from ...tolerances import CANCELLATION
 from .. import Proposal, Task
-from ..repair import MultiplierRepair, buy, repair_multipliers, repair_point
-from .lagrangian import Lagrangian
-from .stiffness import Stiffness
+from .lagrangian import Iterate
+from .penalty import Penalty
+
+MET = 1e-11  # A row that lacks less than this share of its limit needs no column from outside the working set.
+LOAD_PRICE = 0.1  # A packing row that has no price yet charges what this relative overload would cost.
+LEAST_PRICE = 1e-6  # When buying, every column costs at least this share of the mean.
+LEAST_OUTSIDE_PRICE = 1e-3
+
+# Measuring costs the driver a pass, so it gets a point only if that may end the solve, or is real news.
+NEARLY_DONE = 1.2  # Times eps.
+NEWS = 5  # The factor by which the error must have fallen.
+MOST_SILENT_ROUNDS = 8
 
 
 class Report(NamedTuple):
     """The repaired point, and the errors as shares of the value."""
 
-    columns: Ints  # the working set
+    columns: Ints  # The working set.
     values: Floats
-    needed: Ints  # the columns bought from outside it
-    bought: Floats
-    suspect: bool  # the rows are far from met, or the bound has passed the point: perhaps they conflict
-    error: float  # the gap to the best bound, or the violation
-    primal_error: float  # the part that would go if the rows were met
-    dual_error: float  # the part that would go if the sweeps had converged
+    bought: Sparse  # The part of the point that lies outside the working set.
+    suspects_conflict: bool  # The rows are far from met, or the bound has passed the point.
+    error: float  # The gap to the best bound, or the violation.
+    primal_error: float  # The part that would go if the rows were met.
+    dual_error: float  # The part that would go if the sweeps had converged.
+
+
+class _Values(NamedTuple):
+    repaired: float
+    raw: float  # Of the point before its repair.
+    size: float  # What the errors are shares of.
 
 
 class Certifier:
     """`problem` is the one that is swept. If the task's has nothing to optimise, the two differ."""
 
-    def __init__(self, task: Task, problem: Problem, lagrangian: Lagrangian, stiffness: Stiffness) -> None:
-        self._task, self._problem, self._lagrangian, self._stiffness = task, problem, lagrangian, stiffness
-        self._rows_alone = task.problem.without_objective() if problem is not task.problem else None
-        self._exact = "covering" if task.options.goal == "lambda" else task.options.exact
-        self.bound, self._told_error, self._untold = problem.trivial_bound, math.inf, 0
-        self.proof: Floats | None = None  # of the bound
-        self._told_proof: Floats | None = None
+    def __init__(self, task: Task, problem: Problem, penalty: Penalty) -> None:
+        self._task = task
+        self._problem = problem
+        self._penalty = penalty
+        self._rows_alone = None if problem is task.problem else task.problem.without_objective()
+        self._packing_is_exact = task.tolerances("newton").packing_is_exact
+        self.bound = problem.trivial_bound
+        self.proof: Floats | None = None  # Of that bound.
+        self._proposed_proof: Floats | None = None
+        self._proposed_error = math.inf
+        self._silent_rounds = 0
 
-    def examine(self, chosen: Ints) -> tuple[Report, Singles]:
-        """`chosen` is the working set. Also returns every column's score."""
-        problem, lagrangian, team = self._problem, self._lagrangian, self._problem.team
-        part = self._rows_alone.restricted(chosen) if self._rows_alone else lagrangian.part
-        multipliers = MultiplierRepair(problem, lagrangian.y, lagrangian.level)
+    def examine(
+        self, part: Problem, columns: Ints, x: Floats, iterate: Iterate, residual_worth: float
+    ) -> tuple[Report, Singles]:
+        """`part` is the problem on the working set `columns`. Also returns every column's score."""
+        problem = self._problem
+        to_meet = self._rows_alone.restricted(columns) if self._rows_alone else part
+        multipliers = MultiplierRepair(problem, iterate.y, iterate.level)
         with multipliers.running():
-            x, activity = repair_point(part, lagrangian.x, lagrangian.level, self._exact, self._prices)
-            (overload, shortfall), needed, bought = problem.excesses(activity), np.empty(0, np.int64), np.empty(0)
-            if shortfall > 1e-11 and not (self._exact == "packing" and part.fixed_kinds[1]):
-                needed, bought, activity = self._buy_outside(part, chosen, activity)
-                overload, shortfall = problem.excesses(activity)
-            violation = max(overload, shortfall)
-        proof, paid = multipliers.result()
-        proven = problem.bound(proof, paid)
-        if proven > self.bound:
-            self.bound, self.proof = proven, proof
+            repaired, activity = repair_point(
+                to_meet, x, iterate.level, self._packing_is_exact, lambda: self._prices(part, iterate.y)
+            )
+            bought, activity, violation = self._complete(to_meet, columns, activity, iterate.y)
+        proven = self._keep_if_better(*multipliers.result())
 
         if problem.level:
-            value, raw, size = problem.level_of(activity), lagrangian.level, self._stiffness.span
+            values = _Values(problem.level_of(activity), iterate.level, self._penalty.span)
         else:
-            sums = (
-                dot(part.cost, x) + dot(problem.cost[needed], bought),
-                dot(part.cost, lagrangian.x),
-                dot(abs(part.cost), lagrangian.x),
-            )
-            value, raw, terms = map(sum, zip(*team.gather(sums), strict=True))
-            size = max(abs(raw), 1e-3 * terms, 1e-300)
-        settled = min(raw, raw + lagrangian.worth_of_residuals)  # what the Lagrangian makes of x
-        primal = max(abs(value - raw) / size, (raw - settled) / size, violation)
-        dual = max(settled - max(proven, problem.trivial_bound), 0) / size
-        error = max(abs(value - self.bound) / size, violation)
+            values = self._costs(part, x, repaired, bought)
+        lagrangian_value = min(values.raw, values.raw + residual_worth)
+        primal_error = max(abs(values.repaired - values.raw), values.raw - lagrangian_value) / values.size
+        dual_error = max(lagrangian_value - max(proven, problem.trivial_bound), 0) / values.size
         if self._rows_alone:
-            error = 0 if proven > 1 else max(part.excesses(activity))
-        suspect = violation > self._task.options.eps or self.bound > value
-        return Report(chosen, x, needed, bought, suspect, error, primal, dual), multipliers.score
+            error = 0 if proven > 1 else max(to_meet.excesses(activity))
+        else:
+            error = max(abs(values.repaired - self.bound) / values.size, violation)
+        suspects_conflict = violation > self._task.options.eps or self.bound > values.repaired
+        report = Report(columns, repaired, bought, suspects_conflict, error, max(primal_error, violation), dual_error)
+        return report, multipliers.score
 
-    def likely_level(self) -> float:
+    def _keep_if_better(self, y: Floats, column_terms: float) -> float:
+        proven = self._problem.bound(y, column_terms)
+        if proven > self.bound:
+            self.bound = proven
+            self.proof = y
+        return proven
+
+    def _costs(self, part: Problem, x: Floats, repaired: Floats, bought: Sparse) -> _Values:
+        own = (
+            dot(part.cost, repaired) + dot(self._problem.cost[bought.where], bought.values),
+            dot(part.cost, x),
+            dot(abs(part.cost), x),
+        )
+        repaired_cost, raw_cost, magnitude = map(sum, zip(*self._problem.comm.allgather(own), strict=True))
+        return _Values(repaired_cost, raw_cost, max(abs(raw_cost), CANCELLATION * magnitude, TINY))
+
+    def likely_level(self, level: float) -> float:
         """A min-max's level can lag far below what is proved of it, and must not set the scale then."""
-        level, lags = self._lagrangian.level, self._problem.level and self._problem.level.packs
-        return max(level, self.bound) if lags and self.bound < math.inf else level
+        can_lag = self._problem.level and self._problem.level.packs
+        return max(level, self.bound) if can_lag and self.bound < math.inf else level
 
-    def _prices(self) -> Floats:
-        """What a column costs, its load on the packing rows included."""
-        part, stiffness = self._lagrangian.part, self._stiffness
+    def _prices(self, part: Problem, y: Floats) -> Floats:
+        """What each column of the working set costs, with its load on the packing rows."""
         price = np.zeros(part.A.n)
         if part.packs.any():
-            price = part.A.dots(0.1 * stiffness.rho * stiffness.unit * part.packs - np.minimum(self._lagrangian.y, 0))
-        if part.cost_signs[0]:
+            unpriced_charge = np.where(part.packs, LOAD_PRICE * self._penalty.rho * self._penalty.unit, 0)
+            price = part.A.dots(unpriced_charge - np.minimum(y, 0))
+        if part.has_costs:
             price += np.maximum(part.cost, 0)
-        price += 1e-6 * price.sum() / max(price.size, 1) + 1e-300
+        price += LEAST_PRICE * price.sum() / max(price.size, 1) + TINY
         return price
 
-    def _buy_outside(self, part: Problem, chosen: Ints, activity: Floats) -> tuple[Ints, Floats, Floats]:
-        """Columns that cover what the working set cannot, their values, and the activity with them."""
-        problem, low = self._problem, part.fixed_limits[0]
-        lacking = activity < low * (1 - 1e-11)
-        helps = problem.A.touching(lacking)
-        helps[chosen] = False
-        extra = np.flatnonzero(helps)
-        outside = problem.restricted(extra)
-        price, x = np.maximum(outside.cost - outside.A.dots(self._lagrangian.y), 0), np.zeros(extra.size)
-        price += 1e-3 * price.sum() / max(price.size, 1) + 1e-200
-        buy(outside, np.where(lacking, low - activity, 0), x, added := np.zeros(low.size), price.copy)
-        return extra[x > 0], x[x > 0], activity + problem.team.sum(added)
+    def _complete(self, part: Problem, columns: Ints, activity: Floats, y: Floats) -> tuple[Sparse, Floats, float]:
+        """Buy columns that cover what the working set cannot. Returns them, and the activity and violation with them."""
+        problem = self._problem
+        overload, shortfall = problem.excesses(activity)
+        if not shortfall > MET or (self._packing_is_exact and part.has_fixed_packing):
+            return Sparse(problem.A.n, np.empty(0, np.int64), np.empty(0)), activity, max(overload, shortfall)
+        low, _ = part.fixed_limits
+        lacks = activity < low * (1 - MET)
+        helps = problem.A.touching(lacks)
+        helps[columns] = False
+        candidates = np.flatnonzero(helps)
+        outside = problem.restricted(candidates)
+        price = np.maximum(outside.cost - outside.A.dots(y), 0)
+        price += LEAST_OUTSIDE_PRICE * price.sum() / max(price.size, 1) + 1e-200
+        x = np.zeros(candidates.size)
+        added = np.zeros(low.size)
+        buy(outside, np.where(lacks, low - activity, 0), x, added, price.copy)
+        activity = activity + problem.comm.sum(added)
+        return Sparse(problem.A.n, candidates[x > 0], x[x > 0]), activity, max(problem.excesses(activity))
 
     def proposal(self, report: Report) -> Proposal:
-        """Measuring costs the driver a pass, so it gets what might finish the job, and otherwise only real news."""
-        self._untold += 1
-        if not (
-            report.error < 1.2 * self._task.options.eps or report.error < self._told_error / 5 or self._untold == 8
-        ):
+        self._silent_rounds += 1
+        is_nearly_done = report.error < NEARLY_DONE * self._task.options.eps
+        is_news = report.error < self._proposed_error / NEWS
+        if not (is_nearly_done or is_news or self._silent_rounds == MOST_SILENT_ROUNDS):
             return Proposal()
-        used, proof = support(report.values), None if self.proof is self._told_proof else self.proof
-        where, values = np.append(report.columns[used], report.needed), np.append(report.values[used], report.bought)
-        x = Sparse(self._problem.A.n, where, values)
-        self._told_error, self._untold, self._told_proof = min(report.error, self._told_error), 0, self.proof
-        return Proposal(x, proof, farkas=self._rows_alone is not None)
+        used = support(report.values)
+        where = np.append(report.columns[used], report.bought.where)
+        x = Sparse(self._problem.A.n, where, np.append(report.values[used], report.bought.values))
+        new_proof = None if self.proof is self._proposed_proof else self.proof
+        self._proposed_proof = self.proof
+        self._proposed_error = min(report.error, self._proposed_error)
+        self._silent_rounds = 0
+        return Proposal(x, new_proof, farkas=self._rows_alone is not None)
 
     def contradiction(self, change: Floats) -> Proposal:
-        """If the rows conflict, y runs off along a Farkas certificate. So try its latest change as one."""
-        rows = self._task.problem.without_objective()
-        change = np.where(np.where(change > 0, rows.covers, rows.packs), change, 0)
-        proof, paid = repair_multipliers(rows, change)
-        self._task.tally.passes += 1
-        return Proposal(y=proof, farkas=True) if rows.bound(proof, paid) == math.inf else Proposal()
+        """If the rows conflict, y runs off along a Farkas certificate. So its latest change is tried as one."""
+        rows_alone = self._task.problem.without_objective()
+        y, column_terms = repair_multipliers(rows_alone, rows_alone.with_backed_signs(change))
+        self._task.counters.passes += 1
+        return Proposal(y=y, farkas=True) if rows_alone.bound(y, column_terms) == math.inf else Proposal()

@@ -1,78 +1,87 @@
 """The augmented Lagrangian of a problem, and the steps that minimise it over a working set of columns.
 
-Row i has a multiplier y_i and a stiffness rho_i. With s_i = activity_i - y_i / rho_i, its price is
-rho_i * (clip(s_i, low_i, high_i) - s_i): positive while it lacks, negative while it overflows, and 0 between.
-With threads or ranks, the columns are swept in shards; sharing.py explains how.
+Row i has a multiplier y_i and a penalty rho_i. With s_i = activity_i - y_i / rho_i, its residual is
+clip(s_i, low_i, high_i) - s_i, and its price is rho_i times that: positive while the row lacks, negative while it
+overflows, and 0 between. With threads or ranks, the columns are swept in shards; sharing.py explains how.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...core import crew
-from ...core.arrays import Floats, Ints
-from ...reduction.problem import Problem
-from . import _sweep
-from .shard import Shard
-from .sharing import share_rows
+from ...core.arrays import Floats
+from ...reduction.problem import Level, Problem
+from ...workers import pool
+from .shard import Shard, Shuffler
+from .sharing import Sharing
 
-NONZEROS_A_SHARD = 30_000  # of the working set: with fewer, merging costs more than a thread saves
-MOST_OVERLAP = 0.25  # with more, damping costs threads about what they gain, and one does the sweeps
+TIGHTENING_STEP = 0.5  # The most spans by which a sweep may move the level towards a limit of 0 on its rows.
+MAX_MIN_FALL = 4  # The most spans by which a sweep may raise a max-min's t.
+
+
+class Iterate(NamedTuple):
+    """What the rows carry from round to round."""
+
+    y: Floats
+    activity: Floats
+    level: float
 
 
 class Lagrangian:
-    def __init__(self, problem: Problem, y: Floats, activity: Floats, level: float, seed: int) -> None:
-        self.team, self.y, self.activity, self.level = problem.team, y, activity, level
-        self._most_shards = crew.size()
-        self._random = np.array([(seed * self.team.size + self.team.rank) % 2**64], np.uint64)
-        self.work = 0  # about how many non-zeros this member's sweeps have visited
+    """It lives for one round. The sweeps change x in place."""
 
-    def shuffle(self, items: Ints) -> None:
-        _sweep.shuffle(items, self._random)
-
-    def take(self, part: Problem, x: Floats) -> None:
-        """Work on these columns from now on. The sweeps change x in place."""
-        self.part, self.x = part, x
-        sharings, self.overlap = share_rows(part, max(min(self._most_shards, part.A.nonzeros // NONZEROS_A_SHARD), 1))
-        if len(sharings) > 1 and self.overlap > MOST_OVERLAP:
-            self._most_shards, (sharings, self.overlap) = 1, share_rows(part, 1)
+    def __init__(
+        self, part: Problem, x: Floats, start: Iterate, rho: Floats, sharings: list[Sharing], shuffler: Shuffler
+    ) -> None:
+        self._part = part
+        self._level = start.level
+        self._shuffler = shuffler
         self._changes = np.empty((len(sharings), sharings[0].common.size))
         self._shards = [Shard(part, x, sharing, self._changes, k) for k, sharing in enumerate(sharings)]
+        self.work = 0  # About how many non-zeros this rank's sweeps have visited.
+        low, high = part.limits(start.level)
+        pool.run([shard.loading(start.activity, start.y, rho, low, high) for shard in self._shards])
 
-    def release(self) -> None:
-        """Free the working set."""
-        del self.part, self.x
-
-    def stiffen(self, rho: Floats) -> None:
-        limits = self.part.limits(self.level)
-        crew.run([shard.loading(self.activity, self.y, rho, *limits) for shard in self._shards])
-
-    def wake(self) -> None:
-        """Make all columns active. One that a sweep finds at rest sits the next ones out."""
+    def wake_all_columns(self) -> None:
+        """A column that a sweep finds at rest sits the next ones out, until this is called."""
         for shard in self._shards:
             shard.wake()
 
     def sweep(self, span: float) -> None:
-        """A Newton step on each active column, and one on the level, of the order of `span`."""
+        """A Newton step on each active column, and one on the level, whose order of size is `span`."""
         self.work += sum(shard.active_nonzeros() for shard in self._shards)
-        crew.run([shard.sweeping(self.shuffle) for shard in self._shards])
-        if self.team.size > 1:
-            self._changes[:] = self.team.sum(self._changes)
-        if level := self.part.level:
-            least = max(level.lowest - self.level, -span * (0.5 if level.packs else 4))
-            for shard in self._shards:
-                shard.level.least, shard.level.most = least, np.inf if level.packs else span / 2
-        crew.run([shard.merging for shard in self._shards])
-        self.level += self._shards[0].level.step if level else 0
+        pool.run([shard.sweeping(self._shuffler) for shard in self._shards])
+        if self._part.comm.size > 1:
+            self._changes[:] = self._part.comm.sum(self._changes)
+        if self._part.level:
+            self._merge_and_step(self._part.level, span)
+        else:
+            pool.run([shard.merging for shard in self._shards])
+
+    def _merge_and_step(self, level: Level, span: float) -> None:
+        """Each shard takes the same step on the level, straight after its merge."""
+        fall = TIGHTENING_STEP if level.packs else MAX_MIN_FALL
+        least = max(level.lowest - self._level, -span * fall)
+        most = np.inf if level.packs else span * TIGHTENING_STEP
+        steps = [shard.level_step for shard in self._shards if shard.level_step]
+        for step in steps:
+            step.least = least
+            step.most = most
+        pool.run([shard.merging for shard in self._shards])
+        self._level += steps[0].step
 
     def adopt_prices(self) -> None:
         """The multipliers become the prices."""
-        crew.run([shard.adopting for shard in self._shards])
+        pool.run([shard.adopting for shard in self._shards])
 
-    def settle(self) -> None:
-        """End the sweeps. Update `y` and `activity`, and the sum of y times what each row lacks of its limit."""
-        y, activity = np.zeros(self.y.size), np.zeros(self.y.size)
-        crew.run(unloads := [shard.unloading(activity, y) for shard in self._shards])
-        self.worth_of_residuals = self.team.total(sum(unload.worth for unload in unloads))
-        self.y, self.activity = self.team.sum(y), self.team.sum(activity)
-        del self._shards, self._changes
+    def result(self) -> tuple[Iterate, float]:
+        """The iterate, and the sum of y times what each row lacks of its limit."""
+        comm = self._part.comm
+        y = np.zeros(self._part.A.m)
+        activity = np.zeros(self._part.A.m)
+        unloads = [shard.unloading(activity, y) for shard in self._shards]
+        pool.run(unloads)
+        residual_worth = comm.total(sum(unload.worth for unload in unloads))
+        return Iterate(comm.sum(y), comm.sum(activity), self._level), residual_worth

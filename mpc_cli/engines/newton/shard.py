@@ -2,42 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
 from ...core import matrix
-from ...core._threads import Kernel
 from ...core.arrays import Floats, Ints, constant
-from ...core.crew import chained
 from ...reduction.problem import Problem
+from ...workers._threads import Kernel
+from ...workers.communicator import Communicator
+from ...workers.pool import chained
 from . import _rows, _sweep
 from .sharing import Sharing
 
-BLOCK = 512  # columns that a sweep takes in order, so that memory streams
+LONGEST_BLOCK = 512  # A sweep takes the columns of a block in order, so that memory streams.
+LEAST_BLOCKS = 256  # Blocks are shorter if there would be fewer than this, so that the order is still random.
+STATE_SIZE = 4  # Numbers a row: s, rho, low and high.
+CACHE_LINE = 64
+
+
+class Shuffler:
+    """Random orders, which differ between ranks."""
+
+    def __init__(self, seed: int, comm: Communicator) -> None:
+        self._state = np.array([(seed * comm.size + comm.rank) % 2**64], np.uint64)
+
+    def order(self, size: int) -> Ints:
+        order = np.arange(size)
+        _sweep.shuffle(order, self._state)
+        return order
 
 
 class Shard:
-    """Each sweep leaves its change to the common rows in changes[own], and a merge adds all those changes."""
+    """Each sweep leaves its change to the common rows in changes[number], and a merge adds all shards' changes."""
 
-    def __init__(self, part: Problem, x: Floats, sharing: Sharing, changes: Floats, own: int) -> None:
-        m, common, agreed = part.A.m, sharing.common, np.empty(sharing.common.size)
-        memory = np.empty(4 * m + 8)
-        state = memory[-memory.ctypes.data % 64 // 8 :][: 4 * m].reshape(m, 4)  # no row straddles a cache line
-        shift, scratch = np.empty(m), np.empty(6 * part.A.length_range[1] + 40)
-        self._sharing, (first, stop) = sharing, sharing.columns
-        self._density = int(part.A.start[stop] - part.A.start[first]) / max(stop - first, 1)
-        self._rows = rows = {"state": state, "shift": shift, "share": sharing.share}
+    def __init__(self, part: Problem, x: Floats, sharing: Sharing, changes: Floats, number: int) -> None:
+        A = part.A
+        first, stop = sharing.columns
+        common = sharing.common
+        state = _aligned_state(A.m)
+        agreed = np.empty(common.size)  # The common rows' s at the last merge.
+        self._sharing = sharing
+        self._entries_a_column = int(A.start[stop] - A.start[first]) / max(stop - first, 1)
+        self._rows = {"state": state, "shift": np.empty(A.m), "share": sharing.share}
+
+        scratch = np.empty(_sweep.scratch_size(A.length_range[1]))
         self._sweep = _sweep.Sweep(
-            matrix=part.A, cost=part.cost, upper=part.upper, x=x, state=state, scratch=scratch, avx2=matrix.AVX2
+            matrix=A, cost=part.cost, upper=part.upper, x=x, state=state, scratch=scratch, avx2=matrix.AVX2
         )
-        self._sweep.then = _rows.Note(state=state, common=common, base=agreed, out=changes[own])
-        self._agreeing = _rows.Note(state=state, common=common, base=constant(0, common.size), out=agreed)
-        self.adopting = chained(_rows.AdoptPrices(**rows, runs=sharing.kept), self._agreeing)
-        self.merging = _rows.Merge(**rows, common=common, changes=changes, agreed=agreed)
+        self._sweep.then = _rows.Difference(state=state, common=common, base=agreed, out=changes[number])
+        self._agreeing = _rows.Difference(state=state, common=common, base=constant(0, common.size), out=agreed)
+        self.adopting = chained(_rows.AdoptPrices(**self._rows, runs=sharing.kept), self._agreeing)
+        self.merging = _rows.Merge(**self._rows, common=common, changes=changes, agreed=agreed)
+        self.level_step = None
         if level := part.level:
-            self.level = _rows.StepLevel(**rows, stretching=level.rows, stretch=level.stretch, packs=level.packs)
-            self.merging.then = self.level
+            self.level_step = _rows.StepLevel(
+                **self._rows, stretching=level.rows, stretch=level.stretch, packs=level.packs
+            )
+            self.merging.then = self.level_step
 
     def loading(self, activity: Floats, y: Floats, rho: Floats, low: Floats, high: Floats) -> Kernel:
         load = _rows.Load(**self._rows, runs=self._sharing.kept, activity=activity, y=y, rho=rho, low=low, high=high)
@@ -48,15 +70,22 @@ class Shard:
 
     def wake(self) -> None:
         active = np.arange(*self._sharing.columns, dtype=np.int32)
-        self._sweep.active, self._sweep.count = active, active.size
+        self._sweep.active = active
+        self._sweep.count = active.size
 
     def active_nonzeros(self) -> int:
-        return int(self._density * self._sweep.count)
+        return int(self._entries_a_column * self._sweep.count)
 
-    def sweeping(self, shuffle: Callable[[Ints], None]) -> Kernel:
+    def sweeping(self, shuffler: Shuffler) -> Kernel:
         """The next sweep, which takes the active columns by blocks in random order."""
         sweep = self._sweep
-        sweep.block = min(BLOCK, 1 + sweep.count // 256)
-        shuffle(order := np.arange(-(-sweep.count // sweep.block)))
-        sweep.order = order
+        sweep.block = min(LONGEST_BLOCK, 1 + sweep.count // LEAST_BLOCKS)
+        sweep.order = shuffler.order(math.ceil(sweep.count / sweep.block))
         return sweep
+
+
+def _aligned_state(rows: int) -> Floats:
+    """It starts on a cache line, so that no row straddles two."""
+    memory = np.empty(STATE_SIZE * rows + CACHE_LINE // 8)
+    first = -memory.ctypes.data % CACHE_LINE // memory.itemsize
+    return memory[first : first + STATE_SIZE * rows].reshape(rows, STATE_SIZE)

@@ -1,9 +1,9 @@
 """How shards of the working set share the rows.
 
 Each thread or rank sweeps a shard of the columns against its own copy of the rows' state, and the changes are summed.
-A row that k shards touch is made stiffer for each, so that their steps together do not overshoot. A factor of k would
-rule that out; on a quadratic, anything over k / 2 still converges. Dividing the row's s, low and high by the factor
-keeps its price as it was, so the sweeps need know nothing of this. A row that one shard touches is left to it.
+A row that k shards touch gets a higher penalty in each, so that their steps together do not overshoot. A factor of k
+would rule that out; on a quadratic, anything over k / 2 still converges. Dividing the row's s, low and high by the
+factor keeps its price as it was, so the sweeps need know nothing of this. A row that one shard touches is left to it.
 """
 
 from __future__ import annotations
@@ -14,39 +14,62 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, constant
 from ...reduction.problem import Problem
+from ...workers import pool
 
-DAMPING = 0.7  # that factor, over k
+DAMPING = 0.7  # That factor, over k.
+NONZEROS_A_SHARD = 30_000  # Of the working set. With fewer, merging costs more than a thread saves.
+MOST_OVERLAP = 0.25  # With more, damping costs threads about what they gain.
 
 
 class Sharing(NamedTuple):
     """One shard's part."""
 
-    columns: tuple[int, int]  # its first, and its stop
-    common: Ints  # the rows that several shards touch, or that stretch
-    share: Floats  # for each row, 1 over the factor on its stiffness
-    kept: Ints  # the runs of rows whose state it keeps up
-    reported: Ints  # the runs for which it speaks
+    columns: tuple[int, int]  # Its first, and its stop.
+    common: Ints  # The rows that several shards touch, or that stretch.
+    share: Floats  # For each row, 1 over the factor on its penalty.
+    kept: Ints  # The runs of rows whose state this shard keeps up.
+    reported: Ints  # The runs of rows whose result is read from this shard.
 
 
-def share_rows(part: Problem, count: int) -> tuple[list[Sharing], float]:
-    """Cut this member's columns into so many shards. Also returns their overlap: the common part of the rows in use."""
-    A, team, cuts = part.A, part.team, part.A.cuts(count)
-    if count * team.size == 1:
-        every = np.array([[0, A.m]])
-        return [Sharing(cuts[0], np.empty(0, np.int64), constant(1, A.m), every, every)], 0.0
+class Sharder:
+    """Gives each thread a shard. Once those overlap too much, one thread does the sweeps for the rest of the run."""
+
+    def __init__(self) -> None:
+        self._most_shards = pool.size()
+
+    def cut(self, part: Problem) -> tuple[list[Sharing], float]:
+        """This rank's shards, and the overlap of all: the share of the rows in use that are common."""
+        count = max(min(self._most_shards, part.A.nonzeros // NONZEROS_A_SHARD), 1)
+        sharings, overlap = _share_rows(part, count)
+        if count == 1 or overlap <= MOST_OVERLAP:
+            return sharings, overlap
+        self._most_shards = 1
+        return _share_rows(part, 1)
+
+
+def _share_rows(part: Problem, count: int) -> tuple[list[Sharing], float]:
+    A = part.A
+    cuts = A.cuts(count)
+    if count * part.comm.size == 1:
+        all_rows = np.array([[0, A.m]])
+        return [Sharing(cuts[0], np.empty(0, np.int64), constant(1, A.m), all_rows, all_rows)], 0.0
     touched = A.rows_touched(cuts)
-    touching = team.sum(touched.sum(axis=0, dtype=np.int32))
-    shared, idle = touching > 1, touching == 0
-    overlap = int(np.count_nonzero(shared)) / max(A.m - int(np.count_nonzero(idle)), 1)
+    shards_touching = part.comm.sum(touched.sum(axis=0, dtype=np.int32))
+    is_common = shards_touching > 1
+    is_idle = shards_touching == 0
+    overlap = int(np.count_nonzero(is_common)) / max(A.m - int(np.count_nonzero(is_idle)), 1)
     if part.level:
-        shared[part.level.rows] = True
-    common, reported = np.flatnonzero(shared), touched.view(bool) & ~shared
-    if team.rank == 0:
-        reported[0] |= shared | idle
-    share = 1 / np.maximum(DAMPING * touching, 1)
-    return [
-        Sharing(cut, common, share, _runs(own | shared), _runs(own)) for cut, own in zip(cuts, reported, strict=True)
-    ], overlap
+        is_common[part.level.rows] = True
+    reported = touched.view(bool) & ~is_common
+    if part.comm.rank == 0:
+        reported[0] |= is_common | is_idle
+    common = np.flatnonzero(is_common)
+    share = 1 / np.maximum(DAMPING * shards_touching, 1)
+    sharings = [
+        Sharing(cut, common, share, kept=_runs(own | is_common), reported=_runs(own))
+        for cut, own in zip(cuts, reported, strict=True)
+    ]
+    return sharings, overlap
 
 
 def _runs(flags: Flags) -> Ints:

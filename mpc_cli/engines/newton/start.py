@@ -2,96 +2,124 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...core.arrays import Floats, Ints, constant, support
+from ...core.arrays import Floats, Ints, Sparse, constant, support
+from ...finishing.repair import repair_multipliers
 from ...reduction.problem import Problem
 from .. import Proposal
-from ..repair import repair_multipliers
+from .lagrangian import Iterate
+
+ALIKE = 0.1  # Rows or columns that differ by no more than this share are alike.
+SAMPLE_SIZE = 2000
+LEAST_PRICE = 1e-3  # Every column is given this share of the mean price, so that none is free.
+FORBIDDING = 1e9  # A price of so many times the lower quartile stands for "never", and must not set the scale.
+LOWERED_WEIGHT = 1.35  # One pass of repair lowers the first prices too far, so they are mixed with the unlowered ones.
+UNLOWERED_WEIGHT = 0.15
 
 
-class Iterate(NamedTuple):
-    columns: Ints  # those that are not 0
-    values: Floats
-    activity: Floats
-    y: Floats
-    level: float
-    scale: float  # the size of the value
-    needed: Ints  # columns with which every row can be covered
-    warm: bool
+class Start(NamedTuple):
+    iterate: Iterate
+    used: Sparse
+    scale: float  # The order of size of the optimum.
+    needed: Ints  # Columns with which every row can be covered.
+    is_warm: bool
 
 
 def symmetric_guess(problem: Problem) -> Proposal | None:
-    """Equal values and equal prices. They are optimal if all rows are alike and all columns are: there, sweeps
-    crawl.
-    """
-    A, team, (covers, packs) = problem.A, problem.team, problem.fixed_kinds
-    if problem.level or covers == packs:
+    """Equal values and equal prices, which are optimal if all rows are alike and all columns are. There, sweeps crawl."""
+    A = problem.A
+    if problem.level or problem.has_fixed_covering == problem.has_fixed_packing:
         return None
-    shortest, longest = A.length_range
-    if team.any(A.n and (longest > 1.1 * shortest or np.ptp(problem.cost) > 0 or not problem.cost[0])):
+    if problem.comm.any(A.n and not _columns_are_alike(problem)):
         return None
-    limit = problem.low if covers else problem.high
-    if np.ptp(supply := problem.activity(constant(1, A.n)) / limit) > 0.1 * supply.min():
+    limit = problem.low if problem.has_fixed_covering else problem.high
+    supply = problem.activity(constant(1, A.n)) / limit
+    if np.ptp(supply) > ALIKE * supply.min():
         return None
-    prices = problem.cost / A.dots(1 / limit)
-    price = min(team.gather(prices.min(initial=np.inf)))
-    return Proposal(np.minimum(1 / (supply.min() if covers else supply.max()), problem.upper), price / limit)
+    value = 1 / (supply.min() if problem.has_fixed_covering else supply.max())
+    price = problem.comm.smallest((problem.cost / A.dots(1 / limit)).min(initial=np.inf))
+    return Proposal(np.minimum(value, problem.upper), price / limit)
 
 
-def first_iterate(problem: Problem, known: Proposal, level: float | None) -> Iterate:
-    """From a known point and multipliers, where there are any. `level` is its likely value, if that is known."""
-    team, A = problem.team, problem.A
-    y, needed = first_multipliers(problem)
-    worth, size = problem.row_terms(y)
-    scale = level or size or team.total(float(np.abs(problem.cost).sum()))
-    level = level or (max(worth, problem.level.lowest) if problem.level else 0.0)
-    used, values, activity = np.empty(0, np.int64), np.empty(0), np.zeros(A.m)
-    if known.x is not None and team.any((x := np.asarray(known.x)).any()):
-        used, activity = support(x), problem.activity(x)
-        values, level = x[used], problem.level_of(activity) if problem.level else 0.0
-    warm = known.y is not None and bool(known.y.any())
-    if known.y is not None and warm:
+def _columns_are_alike(problem: Problem) -> bool:
+    shortest, longest = problem.A.length_range
+    return bool(longest <= (1 + ALIKE) * shortest and problem.cost[0] and np.ptp(problem.cost) == 0)
+
+
+def first_iterate(problem: Problem, known: Proposal, likely_level: float | None) -> Start:
+    """From a known point and multipliers, where there are any."""
+    y, needed = _first_multipliers(problem)
+    worth, magnitude = problem.row_terms(y)
+    scale = likely_level or magnitude or problem.comm.total(float(np.abs(problem.cost).sum()))
+    level = likely_level or (max(worth, problem.level.lowest) if problem.level else 0.0)
+    used = Sparse(problem.A.n, np.empty(0, np.int64), np.empty(0))
+    activity = np.zeros(problem.A.m)
+    x = None if known.x is None else np.asarray(known.x)
+    if x is not None and problem.comm.any(x.any()):
+        columns = support(x)
+        used = Sparse(x.size, columns, x[columns])
+        activity = problem.activity(x)
+        level = problem.level_of(activity) if problem.level else 0.0
+    is_warm = False
+    if known.y is not None and known.y.any():
+        is_warm = True
         y = known.y / (problem.level_weight(known.y) or 1) if problem.level else known.y
-    return Iterate(used, values, activity, y, level, scale, needed, warm)
+    return Start(Iterate(y, activity, level), used, scale, needed, is_warm)
 
 
-def first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
-    """Also the best column of each covering row, where this member holds it."""
-    A, level, (covers, packs) = problem.A, problem.level, problem.fixed_kinds
-    y, cost, cheapest = np.zeros(A.m), problem.cost, np.empty(0, np.int64)
-    if level:  # the stretching rows share a weight of 1, and that acts as a cost
+def _first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
+    """Also returns the best column of each covering row, where this rank holds it."""
+    y = np.zeros(problem.A.m)
+    cost = problem.cost
+    if level := problem.level:  # The stretching rows share a weight of 1, and that acts as a cost.
         y[level.rows] = (-1 if level.packs else 1) / (level.stretch * level.rows.size)
-        cost = A.dots(-y)
-    if packs and problem.team.any(cost.min(initial=0) < 0):
+        cost = problem.A.dots(-y)
+    if problem.has_fixed_packing and problem.comm.any(cost.min(initial=0) < 0):
         y -= _packing_prices(problem, cost)
-    if covers:
-        worth, cheapest = _covering_prices(problem, np.abs(cost, out=cost if level else None))
-        y += worth
-    return y, cheapest
+    if not problem.has_fixed_covering:
+        return y, np.empty(0, np.int64)
+    prices, cheapest = _covering_prices(problem, np.abs(cost, out=cost if level else None))
+    return y + prices, cheapest
 
 
 def _packing_prices(problem: Problem, cost: Floats) -> Floats:
     """One price for the whole of each limit, at which about as many columns gain as there are rows."""
-    A, team, (low, high) = problem.A, problem.team, problem.fixed_limits
-    gains = np.flatnonzero(cost < 0)
-    sample = gains[:: gains.size // 2000 | 1].copy()
-    load = A.columns(sample).dots(1 / high)
-    ratios = np.sort(-cost[sample][load > 0] / load[load > 0])
-    k = int(ratios.size * (1 - min(0.5, A.m / team.total(A.n))))
-    prices = [price for price in team.gather(ratios[k] if ratios.size else 0) if price]
+    comm = problem.comm
+    low, high = problem.fixed_limits
+    sample = _sample(np.flatnonzero(cost < 0))
+    load = problem.A.columns(sample).dots(1 / high)
+    gain_a_load = np.sort(-cost[sample][load > 0] / load[load > 0])
+    gaining_share = min(0.5, problem.A.m / comm.total(problem.A.n))
+    own_price = gain_a_load[int(gain_a_load.size * (1 - gaining_share))] if gain_a_load.size else 0
+    prices = [price for price in comm.allgather(own_price) if price]
     return np.where(low > 0, 0, sum(prices) / max(len(prices), 1) / high)
 
 
 def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
-    """What each row pays at its best column, lowered where columns get more than their `price`, which is spent."""
-    A, team, low = problem.A, problem.team, problem.fixed_limits[0]
-    price += 1e-3 * team.total(float(price.sum())) / team.total(A.n)
-    best, where = A.row_maxima(np.reciprocal(price, out=price))
-    worth = np.divide(1, team.combine(np.maximum, best), out=np.zeros(A.m), where=low > 0)
-    own = Problem(A, np.reciprocal(price, out=price), constant(np.inf, A.n), low, constant(np.inf, A.m))
-    lowered = team.sum(repair_multipliers(own, worth)[0]) / team.size  # the least of them would be far too low
-    worth = np.minimum(1.35 * lowered + 0.15 * worth, worth)  # one pass lowers too far, so go part of the way back
-    return worth, where[(low > 0) & (where >= 0)].astype(np.int64)
+    """What each row pays at its best column, lowered where columns get more than their price. This changes `price`."""
+    A = problem.A
+    comm = problem.comm
+    low, _ = problem.fixed_limits
+    sample = np.sort(_sample(price))
+    sample = sample[sample > 0]
+    np.minimum(price, comm.smallest(FORBIDDING * sample[sample.size // 4] if sample.size else np.inf), out=price)
+    price += LEAST_PRICE * comm.total(float(price.sum())) / comm.total(A.n)
+
+    best_value, best_column = A.row_maxima(np.reciprocal(price, out=price))
+    np.reciprocal(price, out=price)
+    unlowered = np.divide(1, comm.allreduce(np.maximum, best_value), out=np.zeros(A.m), where=low > 0)
+    own_cover = Problem(A, price, constant(np.inf, A.n), low, constant(np.inf, A.m))
+    lowered = (
+        comm.sum(repair_multipliers(own_cover, unlowered)[0]) / comm.size
+    )  # The ranks' least would be far too low.
+    prices = np.minimum(LOWERED_WEIGHT * lowered + UNLOWERED_WEIGHT * unlowered, unlowered)
+    return prices, best_column[(low > 0) & (best_column >= 0)].astype(np.int64)
+
+
+def _sample(items: NDArray[Any]) -> NDArray[Any]:
+    """Evenly spaced, by an odd stride, which cannot fall into step with alternating columns."""
+    return items[:: items.size // SAMPLE_SIZE | 1].copy()

@@ -18,7 +18,7 @@ def raise_best(Potential s, int64_t until):
                 if sums.packing < least * sums.covering:
                     least, best = sums.packing / sums.covering, j
             least *= s.total.covering / s.total.packing
-            if not least <= one():  # line 5
+            if not least <= one():  # Line 5.
                 break
-            s.increment(best)  # lines 6 to 8
+            s.increment(best)  # Lines 6 to 8.
     return least <= one()

@@ -20,10 +20,10 @@ cdef class RoundRobin:
         cdef bint feasible = True
         with nogil:
             while s.uncovered and s.work < until and feasible:
-                if self.j == s.A.columns:  # line 5a: local_j only rises, so one round leaves all above (1 + eps) g
+                if self.j == s.A.columns:  # Line 5a: local_j only rises, so one round leaves all above (1 + eps) g.
                     feasible = begin_phase(self, s)
-                elif is_within(s, self.j, (1 + s.eps) * current_g(self, s)):  # line 7b
-                    s.increment(self.j)  # lines 6, 7c and 8
+                elif is_within(s, self.j, (1 + s.eps) * current_g(self, s)):  # Line 7b.
+                    s.increment(self.j)  # Lines 6, 7c and 8.
                 else:
                     self.j += 1
         return feasible
@@ -44,9 +44,9 @@ cdef inline double current_g(RoundRobin r, Potential s) noexcept nogil:
 
 cdef bint begin_phase(RoundRobin r, Potential s) noexcept nogil:
     cdef Py_ssize_t j
-    r.g, r.shift, r.j = s.total.packing / s.total.covering, s.shift, 0  # line 5b
+    r.g, r.shift, r.j = s.total.packing / s.total.covering, s.shift, 0  # Line 5b.
     s.phases += 1
-    for j in range(s.A.columns):  # line 5c
+    for j in range(s.A.columns):  # Line 5c.
         if is_within(s, j, one() * r.g):
             return True
     return False

@@ -16,11 +16,11 @@ from .run import Run, System
 
 
 def start(system: System, eps: float, literal: bool) -> Run:
-    return Run(system, np.zeros(system.A.n), eps, literal)  # lines 1 to 3
+    return Run(system, np.zeros(system.A.n), eps, literal)  # Lines 1 to 3.
 
 
-def steps(run: Run, stint: int) -> Iterator[None]:
-    """Pauses after about `stint` visits to non-zeros."""
-    while run.uncovered and not run.infeasible:  # line 4
-        run.infeasible = not raise_best(run, run.work + stint)  # lines 5 to 8
+def steps(run: Run, work_limit: int) -> Iterator[None]:
+    """Pauses after about `work_limit` visits to non-zeros."""
+    while run.uncovered and not run.infeasible:  # Line 4.
+        run.infeasible = not raise_best(run, run.work + work_limit)  # Lines 5 to 8.
         yield

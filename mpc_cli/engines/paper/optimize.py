@@ -8,38 +8,41 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
-from ...core.arrays import Floats
 from ...reduction.problem import Problem
 from .. import Proposal, Task
-from ..repair import repair_multipliers, repair_point
 from . import generic, parallel, phases
-from .run import Run, proof, safe_eps
+from .interval import NEARLY_ZERO, Interval
+from .rising import just_above, rising_runs
+from .run import LARGEST_EPS, Run, safe_eps
 from .subproblems import Subproblems
+from .watching import watched
 
 FIGURES = {"generic": generic, "phases": phases, "parallel": parallel}
-NARROW = 64  # the ratio of the interval's ends, below which rising runs take over from the search
-LOOKING = 8  # about the passes that it takes to repair and measure a run's findings
-LEAST_EPS = 1e-9  # of a rising run: below this, rounding would decide which columns are eligible
-NEARLY_ZERO = 1e-30  # stands for lambda = 0, as a share of the upper end: the figures do not mind the width
+NARROW = 64  # The ratio of the interval's ends below which rising runs take over from the search.
+COARSE_ERROR = 0.5  # To which a subproblem is decided while the ends are over a factor of 2 apart.
+FIRST_STRICTNESS = 0.99  # A factor on each error. It is halved when a subproblem fails to narrow, as offsets can cause.
+LEAST_STRICTNESS = 1e-9
+BOLD_EPS = 4  # The inner eps to try first, over the error. A larger eps often does better than it promises.
+PASSES_A_LOOK = 8  # About what it takes to repair and measure a run's findings.
+PASSES_A_LITERAL_LOOK = 2
 
 
 def propose(task: Task, name: str) -> Iterator[Proposal]:
-    problem = task.problem
-    if not problem.has_objective:
-        problem = problem.without_objective()
-        if name == "optimize":
-            return _until_feasible(task, problem)
-    return Search(replace(task, problem=problem), name).proposals()
+    if task.problem.has_objective:
+        return Search(task, task.problem, name).proposals()
+    rows_alone = task.problem.without_objective()
+    if name == "optimize":
+        return _until_feasible(task, rows_alone)
+    return Search(task, rows_alone, name).proposals()
 
 
 def _until_feasible(task: Task, problem: Problem) -> Iterator[Proposal]:
-    """Minimise the factor on the packing limits: the driver stops once it is proved above 1, or met near 1."""
-    for proposal in Search(replace(task, problem=problem.stretched(), start=Proposal()), "optimize").proposals():
+    """Minimise the factor on the packing limits. The driver stops once that is proved above 1, or met near 1."""
+    task = Task(task.problem, task.options, Proposal(), task.counters)
+    for proposal in Search(task, problem.stretched(), "optimize").proposals():
         if proposal.x is not None and task.options.exact == "packing":
             x = np.minimum(proposal.x, problem.upper)
             proposal = proposal._replace(x=x / (1 + problem.measure(x).overload))
@@ -47,209 +50,119 @@ def _until_feasible(task: Task, problem: Problem) -> Iterator[Proposal]:
 
 
 class Search:
-    def __init__(self, task: Task, name: str) -> None:
-        self.task, self.problem, self.name = task, task.problem, name
-        self.figure = FIGURES[task.options.inner if name == "optimize" else name]
-        self.literal, self.exact = (
-            task.options.literal,
-            "covering" if task.options.goal == "lambda" else task.options.exact,
-        )
-        self.family = Subproblems(self.problem, self.exact, all_bounds=task.shaping is not None)
-        self.lower, self.upper = 0.0, math.inf
-        self.point: Floats | None = None  # the best within tolerance
-        self._value = math.inf
+    """`problem` is the task's, or what stands for it if that has nothing to optimise."""
+
+    def __init__(self, task: Task, problem: Problem, name: str) -> None:
+        self._task = task
+        self._problem = problem
+        self._figure = FIGURES[task.options.inner if name == "optimize" else name]
+        self._literal = task.options.literal
+        tolerances = task.tolerances(name)
+        self._family = Subproblems(problem, tolerances.packing_is_exact)
+        self._interval = Interval(self._family, lambda measure: task.problem.accepts(measure, tolerances))
+        self._lambda = 0.0  # Of the run in hand.
 
     def proposals(self) -> Iterator[Proposal]:
-        family, eps = self.family, self.task.options.eps
-        if family.moves:
-            self.lower = family.lambda_of(self.problem.trivial_bound)
-            self._offer(self.task.start)
-            yield self._offer(self.starting_interval())
-        strictness = 0.99  # falls whenever a subproblem fails to do what the paper promises, as with offsets it can
-        while strictness > 1e-9 and (not family.moves or self.upper > self.lower):
-            if not self.literal and self.upper <= NARROW * self.lower < math.inf:
-                yield from self.rising_runs()
+        interval = self._interval
+        if self._family.has_objective:
+            interval.take(self._task.start)
+            yield interval.take(self._family.first_guess())
+        strictness = FIRST_STRICTNESS
+        while strictness > LEAST_STRICTNESS and not self.is_settled():
+            if not self._literal and interval.upper <= NARROW * interval.lower < math.inf:
+                yield from rising_runs(self, self._task.options.eps)
                 return
-            before = self.lower, self.upper
-            lam, error = self.next_subproblem()
-            if family.has_fixed_packing and (self.problem.fixed_kinds[0] or family.loosest() < math.inf):
-                error = min(error, eps)  # those rows do not stretch, so their error is the user's
-            proposals = self.decide(lam, error * strictness)
-            yield from (
-                self._as_printed(proposals, lam, error)
-                if self.literal and 0 < before[0] < before[1] < math.inf
-                else proposals
-            )
-            if not self._narrowed(*before):
+            lower = interval.lower
+            upper = interval.upper
+            yield from self._narrow(strictness)
+            if not interval.is_narrower_than(lower, upper):
                 strictness /= 2
 
-    def starting_interval(self) -> Proposal:
-        """Each covering row takes the column that covers it at the least total load on the packing rows.
+    def is_settled(self) -> bool:
+        return self._family.has_objective and self._interval.upper <= self._interval.lower
 
-        If those loads sum to L, their columns together meet lambda = L, and the dearest alone proves lambda >= L / m^2.
-        """
-        system, loosest, team = (
-            self.family.system(self.family.least + 1),
-            self.family.system(math.inf),
-            self.problem.team,
-        )
-        pack = system.pack if self.family.maximizing else np.where(loosest.pack > 0, 0, system.pack)
-        load = system.A.dots(pack)
-        best, column = system.A.row_maxima(1 / np.maximum(load, 1e-200))
-        rows = np.flatnonzero(system.cover)
-        overall = team.combine(np.maximum, best[rows])
-        mine = rows[(best[rows] == overall) & (overall > 0)]
-        amounts = 1 / (system.cover[mine] * best[mine] * np.maximum(load, 1e-200)[column[mine]])
-        x = np.bincount(column[mine], amounts, system.A.n).astype(np.float64)
-        weights = -pack
-        if rows.size and overall.all():
-            moving = loosest.cover[rows] != system.cover[rows]
-            dearest = np.argmin(np.where(moving | (not moving.any()), overall * system.cover[rows], np.inf))
-            weights[rows[dearest]] += 1 / overall[dearest] if overall[dearest] < 1e100 else 0
-        return Proposal(self.family.point(x, system.times(x), 1), *self.family.multipliers(weights))
+    def _narrow(self, strictness: float) -> Iterator[Proposal]:
+        """One step of the search."""
+        self._lambda, error = self._next_subproblem()
+        if self._family.has_rows_that_need_eps:
+            error = min(error, self._task.options.eps)
+        proposals = self._decide(error * strictness)
+        if self._literal and 0 < self._interval.lower < self._interval.upper < math.inf:
+            return self._as_printed(proposals, error)
+        return proposals
 
-    def next_subproblem(self) -> tuple[float, float]:
+    def _next_subproblem(self) -> tuple[float, float]:
         """lambda', and the error eps' to which it is decided."""
-        if self.upper == math.inf:
-            return 4 * self.lower if self.point is not None and self.lower else self.family.loosest(), 0.5
-        if self.lower == 0:
-            return NEARLY_ZERO * self.upper, 0.5
-        if self.upper > 2 * self.lower:  # binary search on the exponent
-            return math.sqrt(self.lower * self.upper / 1.5), 0.5
-        delta = self.upper / self.lower - 1  # each of these steps leaves at most 3/4 of it
-        return self.lower * (1 + delta / 4), delta / 4
+        lower = self._interval.lower
+        upper = self._interval.upper
+        if upper == math.inf:
+            can_double = self._interval.point is not None and lower
+            return 4 * lower if can_double else self._family.loosest(), COARSE_ERROR
+        if lower == 0:
+            return NEARLY_ZERO * upper, COARSE_ERROR
+        if upper > 2 * lower:  # This is a binary search on the exponent.
+            return math.sqrt(lower * upper / (1 + COARSE_ERROR)), COARSE_ERROR
+        delta = upper / lower - 1  # Each of these steps leaves at most 3/4 of it.
+        return lower * (1 + delta / 4), delta / 4
 
-    def _as_printed(self, proposals: Iterator[Proposal], lam: float, error: float) -> Iterator[Proposal]:
+    def _as_printed(self, proposals: Iterator[Proposal], error: float) -> Iterator[Proposal]:
         """Section 5 takes only a yes or a no from each subproblem, and gives its point at the end."""
-        lower, upper = self.lower, self.upper
+        interval = self._interval
+        lower = interval.lower
+        upper = interval.upper
         for proposal in proposals:
             yield proposal._replace(x=None)
-        if self.lower >= lam:
-            self.lower, self.upper = lam, upper
+        if interval.lower >= self._lambda:
+            interval.lower = self._lambda
+            interval.upper = upper
         else:
-            self.lower, self.upper = lower, max(self.upper, min(lam * (1 + error), upper))
-        if self.upper <= self.lower * (1 + self.task.options.eps):
-            yield Proposal(self.point)
+            interval.lower = lower
+            interval.upper = max(interval.upper, min(self._lambda * (1 + error), upper))
+        if interval.upper <= interval.lower * (1 + self._task.options.eps):
+            yield Proposal(interval.point)
 
-    def _narrowed(self, lower: float, upper: float) -> bool:
-        if upper == math.inf or lower == 0:
-            return self.upper < upper / 2 or self.lower > 2 * lower
-        return math.log(max(self.upper / self.lower, 1)) <= 0.9 * math.log(upper / lower)
-
-    def decide(self, lam: float, error: float) -> Iterator[Proposal]:
+    def _decide(self, error: float) -> Iterator[Proposal]:
         """Find x with Cx >= 1 and Px <= 1 + error at this lambda, or weights that prove Px <= 1 out of reach."""
-        system = self.family.system(lam)
-        self.task.tally.subproblems += 1
-        if not system.cover.any() or not self.problem.team.any(system.pack.any()):
-            yield self._offer(Proposal(np.zeros(system.A.n)))
+        system = self._family.system(self._lambda)
+        self._task.counters.subproblems += 1
+        if not system.cover.any() or not self._problem.comm.any(system.pack.any()):
+            yield self._interval.take(Proposal(np.zeros(system.A.n)))
             return
+
+        def is_decided(run: Run) -> bool:
+            return self._interval.decides(self._lambda, error) or run.is_balanced(error)
+
         safe = safe_eps(error, system.constraints)
-        eps = safe if self.literal else min(4 * error, 0.5)  # a larger eps often does better than it promises
-        eps = shaping.eps if (shaping := self.task.shaping) else eps
+        eps = safe if self._literal else min(BOLD_EPS * error, LARGEST_EPS)
         while True:
-            run = (
-                parallel.even_start(system, eps, shaping.steer)
-                if shaping
-                else self.figure.start(system, eps, self.literal)
-            )
-
-            def settled(run: Run = run) -> bool:
-                by_interval = self.family.moves and (self.lower >= lam or self.upper <= lam * (1 + error) < math.inf)
-                return by_interval or 0 < run.heaviest_load() <= (1 + error) * run.least_cover()
-
-            yield from self._follow(run, lam, settled)
-            if run.infeasible or settled() or eps <= safe:
+            run = self._figure.start(system, eps, self._literal)
+            yield from self.follow(run, is_decided)
+            if run.infeasible or is_decided(run) or eps <= safe:
                 return
             eps = max(eps / 2, safe)
 
-    def rising_runs(self) -> Iterator[Proposal]:
-        """The shrinking steps, sped up. A run that proves its lambda too small need not start again at the next.
+    def start(self, eps: float) -> Run:
+        self._task.counters.subproblems += 1
+        self._lambda = just_above(self._interval.lower, eps)
+        return self._figure.start(self._family.system(self._lambda), eps, False)
 
-        So each run begins just above the lower end, and is loosened as that rises. It ends with a point within
-        1 + O(eps) of the lower end, and the next has half the eps.
-        """
-        eps = min(max(2 * self.task.options.eps, LEAST_EPS), 0.5)
-        while self.upper > self.lower and eps >= LEAST_EPS:
-            self.task.tally.subproblems += 1
-            lam = self.lower * (1 + eps / 4)
-            run = self.figure.start(self.family.system(lam), eps, False)
-            while True:
-                yield from self._follow(run, lam, lambda: False)
-                if not run.infeasible:
-                    break
-                lam = self.lower * (1 + eps / 4)
-                run = run.loosened(self.family.system(lam))
-            eps /= 2
+    def loosen(self, run: Run) -> Run:
+        self._lambda = just_above(self._interval.lower, run.eps)
+        return run.loosened(self._family.system(self._lambda))
 
-    def _follow(self, run: Run, lam: float, settled: Callable[[], bool]) -> Iterator[Proposal]:
-        """Take a run to its end, keeping the tally. Unless literal, look at it now and then, and stop once settled."""
-        tally, team = self.task.tally, self.problem.team
-        stint = int(min(max(6 * team.total(run.system.A.nonzeros), 1e5), 2e7))
-        base, first = replace(tally), (team.total(run.work), run.increments, run.phases)
-        look_at, looking = 1.2 * first[0], 2 if self.literal or self.task.shaping else LOOKING
-        for finished in chain((False for _ in self.figure.steps(run, stint)), [True]):
-            work = team.total(run.work)
-            if run.uncovered and not self.literal and not self.task.shaping:
+    def follow(self, run: Run, is_decided: Callable[[Run], bool] = lambda _: False) -> Iterator[Proposal]:
+        """Take a run to its end. Unless literal, look at it now and then, and stop as soon as it has decided."""
+        counters = self._task.counters
+        for look_is_due in watched(run, self._figure.steps, counters, self._problem.nonzeros, self._literal):
+            if run.uncovered and not self._literal:
                 run.sample_prices()
-            tally.passes = base.passes + (work - first[0]) / max(self.problem.nonzeros, 1)
-            tally.increments, tally.phases = (
-                base.increments + run.increments - first[1],
-                base.phases + run.phases - first[2],
-            )
-            if finished or (
-                run.uncovered and not run.infeasible and not self.literal and (work >= look_at or settled())
-            ):
-                look_at = 1.25 * work + 4 * stint
-                yield from self._findings(run, lam)
-                base.passes, tally.passes = base.passes + looking, tally.passes + looking
-                if run.infeasible and lam < math.inf:  # the multipliers say so too, unless rounding hides a tiny lambda
-                    self.lower = max(self.lower, lam)
-                if settled():
-                    return
-            else:
+            ends_early = not self._literal and run.uncovered and not run.infeasible and is_decided(run)
+            if not look_is_due and not ends_early:
                 yield Proposal()
-
-    def _findings(self, run: Run, lam: float) -> Iterator[Proposal]:
-        """What a run's x and weights are worth, as they stand and then repaired."""
-        family, problem, cover = self.family, self.problem, run.least_cover()
-        x = family.point(run.x, run.activity, cover) if cover > 0 else None
-        if x is not None and not family.maximizing and lam <= NEARLY_ZERO * self.upper < math.inf:
-            x = family.at_floor(x)
-        if x is not None:
-            yield self._offer(Proposal(x))
-        if run.uncovered:
-            if run.infeasible or self.literal:
-                yield self._offer(Proposal(None, *family.multipliers(proof(run.system, run.prices()))))
-            if not self.literal and not self.task.shaping:
-                packing, covering = run.mean_prices
-                yield self._offer(Proposal(None, *family.multipliers(proof(run.system, run.mean_prices))))
-                y, farkas = family.multipliers((1 + run.eps) * covering - packing)  # the columns in use have that ratio
-                rows = problem.without_objective() if farkas else problem
-                y, _ = repair_multipliers(rows, y, family.value_of(lam))
-                yield self._offer(Proposal(None, y, farkas))
-                usual = float(np.sum(run.prices()[1] * run.activity))  # the cover of the rows that carry the weight
-                x = family.point(run.x, run.activity, usual) if usual > 0 and lam > NEARLY_ZERO * self.upper else x
-        if (
-            x is not None
-            and not self.task.shaping
-            and (not self.literal or not self.task.accepts(problem.measure(x), self.name))
-        ):
-            yield self._offer(Proposal(self._repaired(x, run, lam)))
-
-    def _repaired(self, x: Floats, run: Run, lam: float) -> Floats:
-        problem = self.problem
-        charges = run.system.A.dots(run.prices()[0] + run.system.pack / run.system.constraints) + 1e-200
-        level = self.family.value_of(lam)
-        return repair_point(problem, np.minimum(x, problem.upper), level, self.exact, charges.copy)[0]
-
-    def _offer(self, proposal: Proposal) -> Proposal:
-        """Move the ends of the interval by what a proposal is worth."""
-        if self.family.moves and proposal.x is not None:
-            measure = self.problem.measure(proposal.x)
-            if self.task.accepts(measure, self.name):
-                if measure.value < self._value:
-                    self.point, self._value = np.asarray(proposal.x), measure.value
-                self.upper = min(self.upper, self.family.lambda_of(self._value))
-        if self.family.moves and proposal.y is not None and not proposal.farkas:
-            self.lower = max(self.lower, self.family.lambda_of(self.problem.bound(proposal.y)))
-        return proposal
+                continue
+            yield from self._interval.findings(run, self._lambda, self._literal)
+            counters.passes += PASSES_A_LITERAL_LOOK if self._literal else PASSES_A_LOOK
+            if run.infeasible and self._lambda < math.inf:  # Rounding can hide a tiny lambda from the multipliers.
+                self._interval.lower = max(self._interval.lower, self._lambda)
+            if is_decided(run):
+                return

@@ -16,9 +16,9 @@ from .run import Run
 __all__ = ["start", "steps"]
 
 
-def steps(run: Run, stint: int) -> Iterator[None]:
-    """Pauses after about `stint` visits to non-zeros."""
+def steps(run: Run, work_limit: int) -> Iterator[None]:
+    """Pauses after about `work_limit` visits to non-zeros."""
     round_robin = RoundRobin(run)
-    while run.uncovered and not run.infeasible:  # line 4
-        run.infeasible = not round_robin.advance(run.work + stint)  # lines 5 to 8
+    while run.uncovered and not run.infeasible:  # Line 4.
+        run.infeasible = not round_robin.advance(run.work + work_limit)  # Lines 5 to 8.
         yield

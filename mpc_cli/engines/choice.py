@@ -1,0 +1,62 @@
+"""Which engines run on a model, and on how many threads."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..errors import InputError, UnsupportedError
+from ..model import Model
+from ..options import PAPER_ENGINES, Goal, Options
+from ..reduction.problem import Problem
+from ..workers.communicator import Communicator
+from ..workers.cores import usable_cores
+
+SEQUENTIAL_ENGINES = ("generic", "phases")  # They take one column after another.
+NONZEROS_A_THREAD = 100_000  # With fewer, meeting costs the threads more than sharing the work saves.
+NEWTON_NONZEROS_A_THREAD = 350_000  # By default. A smaller solve is over before a second core is up to speed.
+NEWTON_THREADS = 8  # By default. About a third of its work stays on one thread, so more would gain little.
+
+
+class Threads(NamedTuple):
+    ranks: int  # Each runs the whole solve on a shard of the columns.
+    pool: int  # These run kernels for a single rank.
+
+
+def threads_for(model: Model, options: Options) -> Threads:
+    """As many threads as pay."""
+    if options.stepping_engine in SEQUENTIAL_ENGINES:
+        return Threads(1, 1)
+    nonzeros = model.matrix.nonzeros
+    worthwhile = max(nonzeros // NONZEROS_A_THREAD, 1)
+    wanted = options.threads or usable_cores()
+    if options.stepping_engine == "parallel":
+        return Threads(min(wanted, worthwhile), 1)
+    if not options.threads:
+        wanted = max(min(wanted, nonzeros // NEWTON_NONZEROS_A_THREAD, NEWTON_THREADS), 1)
+    return Threads(1, min(wanted, worthwhile))
+
+
+def engines_for(problem: Problem, options: Options) -> list[str]:
+    """The first engine, and any that takes a turn if it stalls."""
+    if options.engine != "auto" or (problem.has_costs and problem.has_gains):
+        return [options.first_engine]
+    return [options.first_engine, "phases" if problem.comm.size == 1 else "parallel"]
+
+
+def check_objective(model: Model, options: Options, comm: Communicator) -> None:
+    """The paper's engines treat the objective as one more row, so it must pack or cover."""
+    if options.engine not in PAPER_ENGINES or options.goal != Goal.OBJECTIVE:
+        return
+    cost = model.cost[model.lower != model.upper]
+    if comm.any(cost.max(initial=0) > 0) and comm.any(cost.min(initial=0) < 0):
+        raise UnsupportedError(
+            f"{model.source}: the objective has costs of both signs, so it is neither a packing nor a covering row, "
+            f"which --engine {options.engine} needs; use --engine newton"
+        )
+
+
+def check_distributed(options: Options) -> None:
+    if options.stepping_engine in SEQUENTIAL_ENGINES:
+        raise InputError(
+            f"{options.stepping_engine} takes one column after another; with --distributed use newton or parallel"
+        )

@@ -1,0 +1,93 @@
+"""From a point that nearly meets its rows to a strict one: choose the columns that may move, and project."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+import numpy as np
+
+from ..core.arrays import Floats, Ints, Sparse, support
+from ..engines import Counters, Proposal
+from ..reduction.problem import Problem
+from .pricing import best_columns
+from .projection import Projection
+from .repair import repair_point
+
+IDLE_COLUMNS_A_ROW = 2  # Besides the columns in use, this many for each row that binds may move.
+LEAST_IDLE_COLUMNS = 100
+IDLE_FREEDOM = 0.003  # A column at 0 may move as if it supplied this share of a row.
+STALLED_STEPS = 30  # The projection is given up if so many Newton steps have not halved its violation.
+NEARLY_THERE = 1e-6  # A projection that ends with no more violation than this may still be mended by the repair.
+
+
+def strict_point(
+    problem: Problem,
+    x: Floats,
+    y: Floats,
+    tolerance: float,
+    packing_is_exact: bool,
+    most_passes: float,
+    counters: Counters,
+    costless: bool = False,
+) -> Generator[Proposal, None, Sparse | None]:
+    """Yields only to let the driver see the clock, and returns the point if one is found.
+
+    Costs count only through the choice of columns, for which y prices them. If `costless`, only those with no cost
+    are used. The rows that stretch are left to follow.
+    """
+    rows_alone = problem.without_objective() if problem.level else problem
+    columns = _movable_columns(problem, x, y, costless)
+    part = rows_alone.restricted(columns)
+    projection, column_scale = _scaled_projection(part, np.minimum(x[columns], part.upper))
+    counters.projections += 1
+    counted = -float(problem.nonzeros)  # Choosing the columns took a pass.
+    least = np.inf
+    stalled = 0
+    while projection.violation > tolerance and stalled < STALLED_STEPS:
+        for _ in projection.step(tolerance):
+            yield Proposal()
+        passes = (projection.work - counted) / problem.nonzeros
+        counted = projection.work
+        counters.passes += passes
+        counters.projection_passes += passes
+        yield Proposal()
+        stalled += 1
+        if projection.violation < least / 2:
+            least = projection.violation
+            stalled = 0
+        if projection.work > most_passes * problem.nonzeros:
+            break
+    if not projection.violation <= NEARLY_THERE:
+        return None
+    values = np.minimum(projection.x * column_scale, part.upper)
+    values, _ = repair_point(part, values, 0.0, packing_is_exact, lambda: np.ones(columns.size))
+    used = support(values)
+    return Sparse(problem.A.n, columns[used], values[used])
+
+
+def _movable_columns(problem: Problem, x: Floats, y: Floats, costless: bool) -> Ints:
+    """Those in use, and the idle ones that are nearest to paying."""
+    score = problem.A.scores(problem.cost, y)
+    used = support(x)
+    if costless:
+        score[problem.cost != 0] = np.inf
+        used = used[problem.cost[used] == 0]
+    binding = max(int(np.count_nonzero(y)), min(problem.A.m, int(problem.comm.total(used.size))))
+    idle = max(IDLE_COLUMNS_A_ROW * binding // problem.comm.size, LEAST_IDLE_COLUMNS)
+    return best_columns(score, used, idle, worst=1)
+
+
+def _scaled_projection(part: Problem, x: Floats) -> tuple[Projection, Floats]:
+    """With each row's limit scaled to 1, and then each column's largest entry. Also returns the columns' scales.
+
+    A column is free to move in proportion to its value, so small values stay small.
+    """
+    limit = np.where(part.covers, part.low, part.high)
+    row_scale = np.where(limit > 0, 1 / limit, 0)
+    largest = part.A.column_maxima(row_scale)
+    column_scale = np.where(largest > 0, 1 / largest, 1)
+    A = part.A.scaled(row_scale, column_scale)
+    start = x / column_scale
+    low = np.where(row_scale > 0, part.low * row_scale, -np.inf)
+    high = np.where(row_scale > 0, part.high * row_scale, np.inf)
+    return Projection(A, low, high, part.upper / column_scale, start, start + IDLE_FREEDOM, part.comm), column_scale

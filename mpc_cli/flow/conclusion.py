@@ -1,0 +1,125 @@
+"""Writes the best routing and proof as an answer."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..answer import Status
+from ..core.arrays import Floats
+from ..errors import counted
+from ..options import Goal, Options
+from ..solving.explanation import growth_in_words
+from .answer import FlowAnswer
+from .incumbent import FlowIncumbent, Routing
+from .network import Network, Question
+
+BOTTLENECKS_SHOWN = 5
+LEAST_SHOWN = 0.01  # A bottleneck must have this share of the worst one's weight.
+
+
+def answer_of(incumbent: FlowIncumbent, status: Status, options: Options) -> FlowAnswer:
+    question = incumbent.question
+    answer = FlowAnswer(
+        input=question.network.source,
+        goal=question.goal.value,
+        status=status,
+        eps=options.eps,
+        engine=options.first_engine,
+        budget=question.budget and float(question.budget),
+        capacity_factor=float(question.capacity_factor),
+        undirected=bool(question.undirected),
+    )
+    if incumbent.unreachable.size:
+        return _unreachable(incumbent, answer)
+    if status == Status.INFEASIBLE:
+        return _infeasible(incumbent, answer)
+    return _routed(incumbent, answer)
+
+
+def _unreachable(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
+    """Only the links without capacity get a length, and those cost the proof nothing."""
+    network = incumbent.question.network
+    first, *others = incumbent.unreachable.tolist()
+    origin = network.origin[first]
+    destination = network.destination[first]
+    summary = f"no path leads from {network.between(origin, destination)}"
+    if others:
+        summary += f" (nor for {counted(len(others), 'other pair')})"
+    pair = {"origin": network.nodes[origin], "destination": network.nodes[destination]}
+    lengths = (network.capacity == 0).astype(np.float64).tolist()
+    return replace(answer, lengths=lengths, explanation={"summary": summary, "unreachable": pair})
+
+
+def _infeasible(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
+    factor, prices = incumbent.of_congestion
+    limits = "capacities and the budget" if prices[-1] else "capacities"
+    explanation = {
+        "summary": growth_in_words(limits, factor, incumbent.tolerances),
+        "factor": factor,
+        "bottlenecks": _bottlenecks(incumbent.question, prices, None),
+    }
+    return replace(_with_proof(incumbent.question, answer, prices, with_cost=False), explanation=explanation)
+
+
+def _routed(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
+    question = incumbent.question
+    routing = incumbent.routing
+    with_cost = question.goal == Goal.OBJECTIVE
+    prices = (incumbent.of_cost if with_cost else incumbent.of_congestion).prices
+    if question.goal != Goal.FEASIBLE:
+        answer = _with_proof(question, answer, prices, with_cost)
+    flow = routing.paths.links.times(routing.flows)
+    objective, bound, gap, violation = incumbent.figures()
+    return replace(
+        answer,
+        objective=routing.cost if objective is None else objective,
+        bound=bound,
+        gap=gap,
+        violation=violation,
+        strict=(violation or 0) <= incumbent.tolerances.made_strict().packing,
+        flow=flow.tolist(),
+        paths=_listed(question.network, routing),
+        explanation={"summary": "the bottlenecks", "bottlenecks": _bottlenecks(question, prices, question.loads(flow))},
+    )
+
+
+def _with_proof(question: Question, answer: FlowAnswer, prices: Floats, with_cost: bool) -> FlowAnswer:
+    """A link without capacity is made so long that no shortest path takes it, which costs the proof nothing."""
+    prices = np.where(question.limits == 0, question.lengths(prices, with_cost).sum(), prices)
+    return replace(answer, lengths=prices[:-1].tolist(), budget_weight=float(prices[-1]) if question.budget else None)
+
+
+def _listed(network: Network, routing: Routing) -> list[dict[str, Any]]:
+    """The paths, in the order of their commodities."""
+    links, commodity = routing.paths
+    joined = links.row.tolist()
+    origins = network.origin[commodity].tolist()
+    destinations = network.destination[commodity].tolist()
+    each = zip(origins, destinations, pairwise(links.start.tolist()), routing.flows.tolist(), strict=True)
+    paths = [
+        {"origin": network.nodes[origin], "destination": network.nodes[end], "links": joined[first:stop], "flow": flow}
+        for origin, end, (first, stop), flow in each
+    ]
+    return [paths[k] for k in np.argsort(commodity, kind="stable")]
+
+
+def _bottlenecks(question: Question, prices: Floats, loads: Floats | None) -> list[dict[str, Any]]:
+    """The links that bear most of the proof; if it rests on none, the fullest."""
+    network = question.network
+    share = prices[:-1] * question.limits[:-1] / (question.worth(prices) or 1)
+    key = share if share.any() or loads is None else loads[:-1]
+    return [
+        {
+            "link": link,
+            "from": network.nodes[network.tail[link]],
+            "to": network.nodes[network.head[link]],
+            "weight": float(share[link]),
+            "load": None if loads is None else float(loads[link]),
+        }
+        for link in np.argsort(-key, kind="stable")[:BOTTLENECKS_SHOWN].tolist()
+        if key[link] > LEAST_SHOWN * key.max()
+    ]

@@ -1,0 +1,78 @@
+"""From a routing that is nearly within the capacities to a strict one: column generation with strict master solves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+
+from ..answer import Answer, Status
+from ..core.arrays import Floats, constant
+from ..core.names import Names, Values
+from ..engines import Counters
+from ..model import Model
+from ..options import Goal, Options
+from ..reduction.problem import Problem
+from ..solving.control import Control
+from ..solving.solver import Request, solve
+from .incumbent import FlowIncumbent
+from .master import TIE_BREAK, Master
+from .paths import FlowCounters, FlowProposal
+
+SHARE_OF_EPS = 1 / 2  # To which the master is solved at first.
+REFINEMENT = 1 / 4  # When a round finds no new path, that and the tie-break are cut to this share.
+MOST_REFINEMENTS = 20
+
+
+def propose(
+    incumbent: FlowIncumbent, options: Options, counters: FlowCounters, stop: Callable[[], bool]
+) -> Iterator[FlowProposal]:
+    """A master that is infeasible gives prices too, under which a shorter path relieves its bottleneck."""
+    master = Master(incumbent)
+    goal = incumbent.question.goal
+    proof = incumbent.of_cost if goal == Goal.OBJECTIVE else incumbent.of_congestion
+    yield master.pricing(proof.prices, with_cost=goal == Goal.OBJECTIVE)
+    master.add_shortest_paths()
+    y = None
+    fineness = 1.0
+    while fineness > REFINEMENT**MOST_REFINEMENTS:
+        model = _as_model(master.problem())
+        master_options = Options(eps=SHARE_OF_EPS * fineness * options.eps, goal=goal, threads=1, seed=options.seed)
+        answer = solve(model, Request(master_options, Control(stop=stop), _start(model, master.flows, y)))
+        for count in fields(Counters):
+            setattr(counters, count.name, getattr(counters, count.name) + answer.stats.get(count.name, 0))
+        has_point = answer.status != Status.INFEASIBLE
+        if has_point:
+            master.flows = answer.x_array(model)
+            y = answer.y_array(model)
+            yield FlowProposal(master.paths, master.flows)
+        yield master.pricing(master.prices(answer.y_array(model)), has_point, TIE_BREAK * fineness)
+        if not master.add_shortest_paths():
+            fineness *= REFINEMENT
+
+
+def _as_model(problem: Problem) -> Model:
+    A = problem.A
+    return Model(
+        matrix=A,
+        cost=problem.cost,
+        offset=0.0,
+        maximize=False,
+        row_lower=problem.low,
+        row_upper=problem.high,
+        lower=constant(0, A.n),
+        upper=problem.upper,
+        row_names=Names.numbered("row", A.m),
+        column_names=Names.numbered("path", A.n),
+    )
+
+
+def _start(model: Model, x: Floats, y: Floats | None) -> Answer:
+    return Answer(
+        input=model.source,
+        goal=Goal.OBJECTIVE,
+        status=Status.LIMIT,
+        eps=Options.eps,
+        engine="newton",
+        x=Values(model.column_names, x),
+        y=None if y is None else Values(model.row_names, y),
+    )

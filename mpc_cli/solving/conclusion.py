@@ -1,0 +1,150 @@
+"""Writes answers whose figures are the verifier's own, and has the verifier judge each."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .. import engines
+from ..answer import Answer, Status, figure
+from ..core.arrays import Floats
+from ..core.names import Names, Values, tidied
+from ..engines import Counters, Task
+from ..model import Model
+from ..options import Goal, Options
+from ..tolerances import CANCELLATION, Tolerances
+from ..verification.bounds import picked_limits
+from ..verification.claims import Point
+from ..verification.facts import Facts
+from ..verification.models import Measured, bound_for, judge
+from ..verification.points import measure_point
+from ..verification.verdict import Rejected
+from ..workers.communicator import Communicator
+from .incumbent import Incumbent
+
+LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
+FAR = 1e6  # A lower bound below minus this may well stand for none.
+NUDGES = 6  # The most multipliers that are moved to make a bound exactly 0.
+
+
+class Conclusion:
+    """For one question on the user's model. Each method that returns an Answer raises Rejected if it does not hold."""
+
+    def __init__(self, model: Model, options: Options, counters: Counters, comm: Communicator) -> None:
+        self.model = model
+        self.options = options
+        self.counters = counters
+        self.comm = comm
+        self.facts = Facts(model, comm)
+        self.goal = Goal(options.goal or Goal.OBJECTIVE)
+        self.tolerances = Tolerances.of(self.goal, options.eps, options.exact, options.engine, options.wants_strict)
+
+    def of(self, incumbent: Incumbent, status: Status) -> Answer:
+        """Carry the best point and proof back to the model."""
+        reduction = incumbent.reduction
+        if status == Status.INFEASIBLE:
+            return self._narrowly_infeasible(incumbent)
+        value = incumbent.point.measure.value
+        x = tidied(reduction.restore_point(incumbent.point.x, value))
+        y = None
+        if incumbent.status_if_settled == Status.OPTIMAL and incumbent.bound > -np.inf:
+            y = tidied(reduction.restore_multipliers(incumbent.y, farkas=False))
+        factor = float(tidied(np.array([value]))[0])
+        if status == Status.OPTIMAL and self._rests_on_far_bounds(x):
+            raise Rejected("the objective is the difference of huge terms")
+        return self.with_point(status, incumbent, x, y, factor)
+
+    def _rests_on_far_bounds(self, x: Floats) -> bool:
+        """Whether bounds that stand for none have let the objective's terms grow until they cancel.
+
+        The gap is then measured against those terms, and says little. Simplex finds a point of ordinary size.
+        """
+        model = self.model
+        if not self.facts.has_negative_values or not self.comm.any(((model.lower < -FAR) & (abs(x) > FAR)).any()):
+            return False
+        terms = model.cost * x
+        return CANCELLATION * self.comm.total(float(abs(terms).sum())) > abs(self.comm.total(float(terms.sum())))
+
+    def _narrowly_infeasible(self, incumbent: Incumbent) -> Answer:
+        """With a proof on few rows, if one is found."""
+        from .conflict import narrowed
+
+        restore = incumbent.reduction.restore_multipliers
+        task = Task(incumbent.problem.without_objective(), self.options)
+        with suppress(Rejected):
+            y = narrowed(task, incumbent.y, engines.ENGINES[incumbent.engine].sharpens_proofs)
+            return self.infeasible(restore(y, farkas=True), incumbent.engine)
+        return self.infeasible(restore(incumbent.y, farkas=True), incumbent.engine)
+
+    def infeasible(self, y: Floats, engine: str | None = None) -> Answer:
+        from .explanation import explain
+
+        y = tidied(y)
+        answer = self._blank(Status.INFEASIBLE, engine or self.options.first_engine)
+        judge(self.facts, answer, Measured(y=y))
+        return replace(answer, y=Values(self.model.row_names, y), explanation=explain(self.facts, y, self.tolerances))
+
+    def with_point(self, status: Status, incumbent: Incumbent, x: Floats, y: Floats | None, factor: float) -> Answer:
+        """x and y are the model's. Under goal lambda, `factor` is the one that x needs. This may change x."""
+        model = self.model
+        np.maximum(x, model.lower, out=x)
+        point = measure_point(self.facts, x, self.goal, self.tolerances, factor)
+        answer = replace(
+            self._blank(status, incumbent.engine),
+            objective=figure(point.objective),
+            violation=figure(point.violation),
+            strict=point.strict_fault is None,
+        )
+        proven = None
+        if y is not None:
+            if self.goal == Goal.OBJECTIVE and point.magnitude == 0:
+                y = self._cancelling_exactly(y)
+            proven, stated = self._bounds(y, point)
+            sense = 1 if self.goal == Goal.LAMBDA else model.sense
+            gap = self.tolerances.gap_between(point.objective, stated, point.magnitude, sense)
+            answer = replace(answer, bound=figure(stated), gap=figure(gap))
+            if status == Status.OPTIMAL and not gap <= self.tolerances.gap:
+                raise Rejected(f"the gap is {gap:g}")  # The verifier would allow a little more, for rounding.
+        ray = incumbent.reduction.ray if status == Status.UNBOUNDED else None
+        judge(self.facts, answer, Measured(point, proven, y, ray))
+        columns = model.column_names
+        return replace(answer, x=_named(columns, x), y=_named(model.row_names, y), ray=_named(columns, ray))
+
+    def _bounds(self, y: Floats, point: Point) -> tuple[float, float]:
+        """The bound that y proves, and the one to state. They differ by rounding at the most."""
+        proven, plain = bound_for(self.facts, self.goal, y)
+        size = max(abs(proven), CANCELLATION * point.magnitude)
+        if abs(plain - proven) <= LAST_DIGITS * size and abs(point.objective) > LAST_DIGITS * point.magnitude:
+            return proven, plain
+        if self.goal == Goal.OBJECTIVE and abs(point.objective - proven) <= self.facts.resolution / 2:
+            return proven, point.objective
+        return proven, proven
+
+    def _cancelling_exactly(self, y: Floats) -> Floats:
+        """Move y by its last digits until its bound is exactly 0, as the objective is, in plain arithmetic too."""
+        limits = picked_limits(self.facts, self.model.sense * y)
+        terms = np.abs(y * limits)
+        for i in np.repeat(np.argsort(-terms), 2)[:NUDGES]:
+            bound = bound_for(self.facts, self.goal, y).plain
+            if not 0 < abs(bound) < 1000 * LAST_DIGITS * terms[i]:
+                break
+            y = y.copy()
+            y[i] -= bound / limits[i]
+        return y
+
+    def _blank(self, status: Status, engine: str) -> Answer:
+        return Answer(
+            input=self.model.source,
+            goal=self.goal.value,
+            status=status,
+            eps=self.options.eps,
+            exact=self.options.exact,
+            engine=engine,
+            stats={"seconds": {}, **self.counters.stats(engine)},
+        )
+
+
+def _named(names: Names, vector: Floats | None) -> Values | None:
+    return None if vector is None else Values(names, vector)

@@ -1,0 +1,134 @@
+"""Narrows a proof of infeasibility down to a few rows, keeping it valid at every step."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import engines
+from ..core.arrays import Flags, Floats, Ints, constant, pick, support
+from ..engines import Task
+from ..finishing.repair import repair_multipliers
+from ..reduction.problem import Problem
+
+FEW_ROWS = 40  # With no more rows than this, each is dropped in turn to see whether the proof needs it.
+DEMAND_COUNTS = 1, 4, 16, 256  # How many covering rows a local conflict is sought around.
+LEAST_MARGIN = 1e-7  # A narrower proof must keep at least this share of its terms as its contradiction.
+
+# A sharper proof may cost this many visits to non-zeros. It is not tried with fewer passes than the least.
+SHARPENING_WORK = 2e6
+LEAST_PASSES = 30
+MOST_PASSES = 300
+SHARP_ENOUGH = 1.001  # The ratio of a point's factor to the proven one.
+
+
+def narrowed(task: Task, y: Floats, may_sharpen: bool) -> Floats:
+    """A sparser Farkas certificate than y, for a task with no objective."""
+    problem = task.problem
+    passes = SHARPENING_WORK / max(problem.nonzeros, 1)
+    if may_sharpen and problem.packs.any() and passes > LEAST_PASSES:
+        y = _sharpened(task, y, min(passes, MOST_PASSES))
+    whole = _Conflict(problem, y, np.arange(y.size), max(_margin(problem, y) / 2, LEAST_MARGIN))
+    conflict = whole.within(support(y)).around_heaviest_demands().heaviest_rows().needed_rows()
+    narrow = np.zeros(y.size)
+    narrow[conflict.rows] = conflict.y
+    return narrow
+
+
+def _sharpened(task: Task, y: Floats, passes: float) -> Floats:
+    """The first proof found may be blunt. The one for the least factor on the packing limits rests on the worst spot."""
+    stretched = task.problem.stretched()
+    proven = stretched.bound(y)
+    reached = math.inf
+    for proposal in engines.run("newton", replace(task, problem=stretched)):
+        if proposal.y is not None and not proposal.farkas:
+            bound = stretched.bound(proposal.y)
+            if bound > proven:
+                y = proposal.y
+                proven = bound
+        if proposal.x is not None:
+            measure = stretched.measure(proposal.x)
+            if not measure.shortfall:
+                reached = min(reached, measure.value)
+        if reached <= SHARP_ENOUGH * proven or task.counters.passes > passes:
+            break
+    return y
+
+
+def _margin(problem: Problem, y: Floats) -> float:
+    """By what share of its magnitude y shows a contradiction."""
+    rows, row_magnitude = problem.row_terms(y)
+    columns = problem.column_terms(y)
+    magnitude = row_magnitude - columns
+    return (rows + columns) / magnitude if 0 < magnitude < math.inf else -math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class _Conflict:
+    """A proof y, on a problem that has been cut down to some `rows` of the whole."""
+
+    problem: Problem
+    y: Floats
+    rows: Ints
+    least_margin: float
+
+    def within(self, kept: Ints) -> _Conflict:
+        """The same proof, with the problem cut down to these rows."""
+        old = self.problem
+        A = old.A.rows(kept)
+        used = np.flatnonzero(A.lengths())
+        cost = constant(0, used.size)
+        problem = Problem(A.columns(used), cost, pick(old.upper, used), old.low[kept], old.high[kept], comm=old.comm)
+        return replace(self, problem=problem, y=self.y[kept], rows=self.rows[kept])
+
+    def reduced_to(self, kept: Flags) -> _Conflict | None:
+        """The proof on these rows alone, if it can be mended."""
+        problem = replace(self.problem, high=np.where(kept, self.problem.high, np.inf))
+        y, _ = repair_multipliers(problem, self.y * kept)
+        if not _margin(problem, y) >= self.least_margin:
+            return None
+        return replace(self, y=y).within(support(y))
+
+    def _by_weight(self) -> Ints:
+        """The rows, from the largest term to the least."""
+        limit = np.where(self.y > 0, self.problem.low, np.where(self.y < 0, self.problem.high, 0))
+        return np.argsort(-np.abs(self.y * limit), kind="stable")
+
+    def around_heaviest_demands(self) -> _Conflict:
+        """Try a few covering rows, with the packing rows that share a column with them."""
+        order = self._by_weight()
+        demands = order[self.y[order] > 0]
+        for count in DEMAND_COUNTS:
+            if 2 * count > demands.size:
+                break
+            chosen = np.zeros(self.y.size)
+            chosen[demands[:count]] = 1
+            near = self.problem.activity(self.problem.A.dots(chosen)) > 0
+            if smaller := self.reduced_to((chosen > 0) | (near & (self.y < 0))):
+                return smaller
+        return self
+
+    def heaviest_rows(self) -> _Conflict:
+        """Drop the lighter half of the rows for as long as that works; then a quarter, and then an eighth."""
+        conflict = self
+        for share in (1 / 2, 1 / 4, 1 / 8):
+            while conflict.y.size * share >= 2:
+                kept = np.zeros(conflict.y.size, bool)
+                kept[conflict._by_weight()[: math.ceil(kept.size * (1 - share))]] = True
+                smaller = conflict.reduced_to(kept)
+                if not smaller:
+                    break
+                conflict = smaller
+        return conflict
+
+    def needed_rows(self) -> _Conflict:
+        """If the rows are few, drop each that the proof can do without, the lightest first."""
+        if self.y.size > FEW_ROWS:
+            return self
+        conflict = self
+        for row in self.rows[self._by_weight()[::-1]]:
+            if row in conflict.rows and conflict.y.size > 1:
+                conflict = conflict.reduced_to(conflict.rows != row) or conflict
+        return conflict

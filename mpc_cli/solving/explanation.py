@@ -1,0 +1,75 @@
+"""Puts a proof of infeasibility into words."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Floats, support
+from ..core.names import Names
+from ..errors import counted, quote
+from ..tolerances import Tolerances
+from ..verification import bounds
+from ..verification.facts import Facts
+
+ROWS_SHOWN = 10
+
+
+def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
+    """The heaviest rows of a checked certificate, and by what factor it shows that the packing limits must grow."""
+    used = support(y)
+    if not used.size:
+        return {"summary": _crossed_limits(facts), "count": 0, "rows": [], "factor": None}
+    limits = bounds.picked_limits(facts, y)
+    terms = np.abs(y * limits)
+    weight = terms / (terms.sum() or 1)
+    heaviest = used[np.argsort(-weight[used], kind="stable")[:ROWS_SHOWN]]
+    rows = [
+        {
+            "name": facts.model.row_names[i],
+            "side": "at least" if y[i] > 0 else "at most",
+            "limit": float(limits[i]),
+            "weight": float(weight[i]),
+        }
+        for i in heaviest.tolist()
+    ]
+    summary = "this row cannot hold" if used.size == 1 else f"{counted(used.size, 'row')} cannot all hold"
+    summary += " within the bounds of the variables"
+    factor = _factor(facts, y)
+    if factor:
+        summary += f"; {growth_in_words('packing limits', factor, tolerances)}"
+    elif not terms[bounds.picks_packing_limit(facts, y)].any():
+        summary += "; no factor on the packing limits can help"
+    return {"summary": summary, "count": used.size, "rows": rows, "factor": factor}
+
+
+def _factor(facts: Facts, y: Floats) -> float | None:
+    proven, plain = bounds.growth(facts, y)
+    factor = plain if math.isclose(proven, plain) else proven
+    return factor if factor > 1 else None
+
+
+def growth_in_words(limits: str, factor: float, tolerances: Tolerances) -> str:
+    """The factor is rounded down, to three decimals or to two digits of its excess over 1."""
+    scale = 10 ** max(3, 1 - math.floor(math.log10(factor - 1)))
+    shown = math.floor(factor * scale + 1e-6) / scale if factor < 1e9 else factor
+    words = f"the {limits} must grow by a factor of at least {shown:.12g}"
+    if tolerances.strict and factor - 1 < tolerances.gap:
+        words += f", which is only {100 * (factor - 1):.2g}%; --no-strict allows limits to be missed by eps"
+    return words
+
+
+def _crossed_limits(facts: Facts) -> str:
+    model = facts.model
+    column = facts.comm.first(_first_crossed("column", model.column_names, model.lower, model.upper))
+    return column or _first_crossed("row", model.row_names, model.row_lower, model.row_upper) or ""
+
+
+def _first_crossed(kind: str, names: Names, low: Floats, high: Floats) -> str | None:
+    crossed = np.flatnonzero(low > high)
+    if not crossed.size:
+        return None
+    k = int(crossed[0])
+    return f"{kind} {quote(names[k])} must be at least {low[k]:g} and at most {high[k]:g}"

@@ -1,0 +1,139 @@
+"""The best point and the best proof so far for a model, measured on its reduced problem."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..answer import Status, figure
+from ..core.arrays import Floats, Sparse, constant
+from ..core.cached import cached
+from ..engines import Proposal
+from ..options import Goal
+from ..reduction import Reduction
+from ..reduction.problem import Measure, Problem
+from ..tolerances import CANCELLATION, Tolerances
+from .driver import Figures
+
+MARGIN = 1 - 1e-6  # The tolerances are cut by this factor, since the verifier's arithmetic differs a little.
+HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by the limits it misses.
+NEARLY_ZERO = 1e-8  # An objective below this share of the constant that it cancels is taken for 0.
+
+
+class Point(NamedTuple):
+    x: Floats | Sparse
+    measure: Measure
+    magnitude: float  # The sum of the objective's terms in absolute value.
+
+
+class Incumbent:
+    def __init__(self, reduction: Reduction, tolerances: Tolerances, engine: str) -> None:
+        self.reduction = reduction
+        self.problem = reduction.problem
+        self.tolerances = tolerances.scaled(MARGIN)
+        self.engine = engine  # The one that last improved the point or the bound.
+        self.y = constant(0, self.problem.A.m)
+        self.bound = self.problem.trivial_bound
+        self.point = self._measured(Sparse(self.problem.A.n, np.empty(0, np.int64), np.empty(0)))
+        self.latest = self.point  # The last point that was proposed, better or not.
+
+    @cached
+    def _rows_alone(self) -> Problem:
+        return self.problem.without_objective()
+
+    def consider(self, proposal: Proposal, engine: str) -> bool:
+        better_bound = proposal.y is not None and self._consider_multipliers(proposal.y, proposal.farkas)
+        better_point = proposal.x is not None and self._consider_point(proposal.x)
+        if better_bound or better_point:
+            self.engine = engine
+        return better_bound or better_point
+
+    def _consider_multipliers(self, y: Floats, farkas: bool) -> bool:
+        bound = (self._rows_alone if farkas else self.problem).bound(y)
+        if not bound > self.bound or (farkas and bound < math.inf):
+            return False
+        self.y = y
+        self.bound = bound
+        return True
+
+    def _consider_point(self, x: Floats | Sparse) -> bool:
+        point = self._measured(x)
+        if not math.isfinite(point.measure.value):
+            return False
+        self.latest = point
+        if self._rank(point) >= self._rank(self.point):
+            return False
+        self.point = point
+        return True
+
+    def _measured(self, x: Floats | Sparse) -> Point:
+        measure = self.problem.measure(x)
+        return Point(x, measure, self.reduction.objective.magnitude(x, measure.value))
+
+    def accepts(self, point: Point) -> bool:
+        """Whether a point is within tolerance, and if that is strict, gains next to nothing by the limits it misses."""
+        if not self.problem.accepts(point.measure, self.tolerances):
+            return False
+        violation = point.measure.violation
+        return not self.tolerances.strict or violation == 0 or violation <= self.harmless_violation(point)
+
+    def harmless_violation(self, point: Point) -> float:
+        """Where limits are dear, even the strict tolerance could take the objective well past the optimum."""
+        if self.status_if_settled != Status.OPTIMAL:
+            return math.inf
+        _, worth_of_limits = self.problem.row_terms(self.y)
+        if self.problem.level:
+            worth_of_limits /= self.problem.level_weight(self.y) or math.inf
+        objective = self.reduction.objective
+        worth_of_limits *= objective.weight
+        size = max(abs(objective.at(point.measure.value)), CANCELLATION * point.magnitude)
+        return min(HARMLESS_GAIN, self.tolerances.gap) * size / worth_of_limits if worth_of_limits > 0 else math.inf
+
+    def _rank(self, point: Point) -> tuple[bool, float, float]:
+        """Lower is better: first be within tolerance, and then be near the bound."""
+        value = point.measure.value
+        if not self.accepts(point):
+            return True, point.measure.violation, value
+        distance = value - self.bound if math.isfinite(self.bound) else 0
+        return False, max(distance, 0) if self.tolerances.one_sided else abs(distance), value
+
+    def gap(self, point: Point) -> float:
+        """The gap in the model's objective; 0 if there is nothing to optimise."""
+        if self.reduction.goal == Goal.FEASIBLE or self.reduction.ray is not None:
+            return 0.0
+        if not math.isfinite(self.bound):
+            return math.inf
+        objective = self.reduction.objective
+        value = point.measure.value
+        is_zero = abs(objective.at(value)) < NEARLY_ZERO * abs(objective.offset)
+        if is_zero and abs(value - self.bound) <= NEARLY_ZERO * abs(self.bound):
+            return 0.0
+        return self.tolerances.gap_between(objective.at(value), objective.at(self.bound), point.magnitude)
+
+    def status(self) -> Status | None:
+        if self.bound == math.inf:
+            return Status.INFEASIBLE
+        if self.accepts(self.point) and self.gap(self.point) <= self.tolerances.gap:
+            return self.status_if_settled
+        return None
+
+    @property
+    def status_if_settled(self) -> Status:
+        if self.reduction.ray is not None:
+            return Status.UNBOUNDED
+        return Status.FEASIBLE if self.reduction.goal == Goal.FEASIBLE else Status.OPTIMAL
+
+    def figures(self) -> Figures:
+        measure = self.point.measure
+        if self.status_if_settled != Status.OPTIMAL:
+            return Figures(None, None, None, measure.violation)
+        sense = self.reduction.model.sense if self.reduction.goal == Goal.OBJECTIVE else 1
+        objective = self.reduction.objective
+        return Figures(
+            figure(sense * objective.at(measure.value)),
+            figure(sense * objective.at(self.bound)),
+            figure(self.gap(self.point)),
+            measure.violation,
+        )

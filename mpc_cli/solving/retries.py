@@ -1,0 +1,135 @@
+"""What is tried when the verifier will not take an answer, or when a model is infeasible by next to nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..answer import Answer, Status
+from ..core.arrays import Floats
+from ..core.names import tidied
+from ..errors import MpcError
+from ..finishing.finisher import Finisher
+from ..model import Model
+from ..options import Goal
+from ..tolerances import Tolerances
+from ..verification import bounds
+from ..verification.facts import Facts
+from ..verification.slacks import Slacks
+from ..verification.verdict import Rejected
+from .conclusion import Conclusion
+from .control import Control
+from .incumbent import Incumbent
+
+TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the last word.
+WIDENING = 0.8  # The share of the strict tolerance by which limits are widened.
+LEFT_TO_ENGINES = 0.15  # The share that the engines may then use.
+CROSSED_BY_ROUNDING = 1e-13  # A lower limit may exceed the upper by this share, as 0.1 + 0.2 does 0.3.
+
+
+def until_verified(
+    drive: Callable[[], Status], incumbent: Incumbent, finisher: Finisher, conclusion: Conclusion, control: Control
+) -> Answer:
+    """The reduced problem measures a little differently from the model, and far lower bounds cost it digits.
+
+    So a rejected answer is worked on with tighter tolerances, and at last by simplex in the model's own terms.
+    """
+    for _ in range(TIGHTENINGS):
+        status = drive()
+        if status == Status.LIMIT:
+            break
+        with suppress(Rejected):
+            return conclusion.of(incumbent, status)
+        if status == Status.INFEASIBLE:
+            break
+        incumbent.tolerances = incumbent.tolerances.scaled(1 / 2)
+    if not conclusion.comm.any(control.expired()):
+        for _ in finisher.simplex_to_the_end():
+            if conclusion.comm.any(control.expired()):
+                break
+    return _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
+
+
+def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
+    """Simplex's own point and multipliers, if the verifier takes them: with short numbers, or else with all digits."""
+    solution = finisher.solution
+    if solution is None:
+        return None
+    if solution.x is None:
+        return conclusion.infeasible(solution.y, incumbent.engine)
+    status = incumbent.status_if_settled
+    y = solution.y if status == Status.OPTIMAL else None
+    for written in (lambda vector: tidied(vector.copy()), np.copy):
+        with suppress(Rejected):
+            proof = None if y is None else written(y)
+            return conclusion.with_point(status, incumbent, written(solution.x), proof, solution.factor)
+    with suppress(Rejected):  # Doubles cannot hold a proof to this eps, but the point may be the best there is.
+        answer = conclusion.with_point(Status.LIMIT, incumbent, solution.x, y, solution.factor)
+        return answer if answer.strict else None
+    return None
+
+
+def _stopped(incumbent: Incumbent, conclusion: Conclusion) -> Answer:
+    """The best point so far, with its bound if the verifier takes that."""
+    if incumbent.bound < np.inf:
+        with suppress(Rejected):
+            return conclusion.of(incumbent, Status.LIMIT)
+    incumbent.bound = -np.inf
+    return conclusion.of(incumbent, Status.LIMIT)
+
+
+def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusion: Conclusion) -> Answer:
+    """A model that is infeasible by less than the strict tolerance gets a point, from one with wider limits.
+
+    An attempt raises Rejected if it finds a contradiction that is too slight to be proved.
+    """
+    tolerances = conclusion.tolerances
+    with suppress(Rejected):
+        answer = attempt(conclusion.model, tolerances)
+        if answer.status != Status.INFEASIBLE or not _is_slight(answer.y_array(conclusion.model), conclusion):
+            return answer
+    strict = tolerances.made_strict()
+    try:
+        return attempt(_widened(conclusion, strict), replace(tolerances, inexact=LEFT_TO_ENGINES * tolerances.inexact))
+    except Rejected as rejection:
+        source = conclusion.model.source
+        raise MpcError(f"{source}: internal fault: the answer fails its own check: {rejection}") from None
+
+
+def _is_slight(y: Floats, conclusion: Conclusion) -> bool:
+    """Whether a proof of infeasibility might fail on the model with wider limits."""
+    if not conclusion.tolerances.strict and y.any():
+        return False
+    wider = _widened(conclusion, conclusion.tolerances.made_strict())
+    try:
+        bounds.check_contradiction(Facts(wider, conclusion.comm), y, conclusion.goal == Goal.LAMBDA)
+    except Rejected:
+        return True
+    return False
+
+
+def _widened(conclusion: Conclusion, strict: Tolerances) -> Model:
+    """The model with its inexact limits moved outwards, and with what only rounding has crossed made equal.
+
+    An equation with a slack column stays as it is, or the reduction would not know that column.
+    """
+    model = conclusion.model
+    facts = conclusion.facts
+    low = model.row_lower
+    high = _uncrossed(low, model.row_upper)
+    if conclusion.goal != Goal.LAMBDA and facts.has_both_kinds:
+        slacks = Slacks(facts)
+        rows = ~facts.mixed & (slacks.sum_by_row(slacks.values != 0) == 0)
+        down = WIDENING * np.where(facts.lower_packs, strict.packing, strict.covering)
+        up = WIDENING * np.where(facts.upper_packs, strict.packing, strict.covering)
+        low = np.where(rows & np.isfinite(low), low - down * np.abs(low), low)
+        high = np.where(rows & np.isfinite(high), high + up * np.abs(high), high)
+    return replace(model, row_lower=low, row_upper=high, upper=_uncrossed(model.lower, model.upper))
+
+
+def _uncrossed(low: Floats, high: Floats) -> Floats:
+    crossed = (low > high) & (low - high <= CROSSED_BY_ROUNDING * np.abs(high))
+    return np.where(crossed, low, high) if crossed.any() else high

@@ -1,0 +1,30 @@
+"""Turns an earlier answer into a first proposal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ..answer import Answer
+from ..core.arrays import Floats
+from ..core.names import Names, Values
+from ..engines import Proposal
+from ..reduction import Reduction
+
+
+def proposal_from(start: Answer | None, reduction: Reduction) -> Proposal:
+    """Names that the model no longer has are passed over."""
+    if start is None:
+        return Proposal()
+    x = _arranged(start.x, reduction.model.column_names)
+    y = _arranged(start.y, reduction.model.row_names)
+    return Proposal(
+        None if x is None else reduction.reduce_point(x),
+        None if y is None else reduction.reduce_multipliers(y),
+    )
+
+
+def _arranged(values: Mapping[str, float] | None, names: Names) -> Floats | None:
+    if values is None:
+        return None
+    vector, _ = Values.of(values).arranged(names)
+    return vector

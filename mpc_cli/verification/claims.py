@@ -1,0 +1,210 @@
+"""Checks an answer's status and figures against a measured point and a proven bound. Models and flows share this."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+from ..answer import FIGURES, Certified, Status
+from ..errors import InputError
+from ..options import GOALS, KINDS_OF_LIMIT, Goal, Options
+from ..tolerances import CANCELLATION, Tolerances
+from .rounding import ROUNDING
+from .verdict import require
+
+AGREEMENT = 1e-7  # How closely a stated figure must match the one that is recomputed, as a share of it.
+
+
+class Point(NamedTuple):
+    """A point as it was measured."""
+
+    objective: float
+    error: float  # The most that rounding has moved the objective.
+    magnitude: float  # The sum of the objective's terms in absolute value.
+    violation: float
+    fault: str | None  # Why it is not within tolerance.
+    strict_fault: str | None  # Why it is not strict.
+
+
+@dataclass(frozen=True)
+class Standard:
+    """What the reader asks of an answer, on top of what the answer claims for itself."""
+
+    eps: float | None = None
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        if self.eps is not None:
+            Options(eps=self.eps)
+        if self.strict not in (True, False, None):
+            raise InputError(f"strict is {self.strict!r}, but must be True or False")
+
+    def eps_for(self, answer: Certified) -> float:
+        return min(answer.eps, self.eps or answer.eps)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the checks have established."""
+
+    point: Point | None
+    bound: float | None
+    sense: int  # 1 if the objective is minimised, and -1 if it is maximised.
+    resolution: Callable[[], float]  # A difference in the objective that is mere rounding. It costs a pass to find.
+
+
+def check_form(answer: Certified) -> None:
+    """An answer that was built in Python may hold anything, and one from a file may contradict itself."""
+    require(answer.status in tuple(Status), f"there is no status {answer.status!r}")
+    require(answer.goal in GOALS, f"there is no goal {answer.goal!r}")
+    require(answer.exact in KINDS_OF_LIMIT, f"there is no kind of limit {answer.exact!r}")
+    require(is_finite(answer.eps) and 0 < answer.eps < 1, f"eps is {answer.eps}, but must lie between 0 and 1")
+    for name in FIGURES:
+        value = getattr(answer, name)
+        require(value is None or is_finite(value), f"the {name} is {value}, but must be a finite number")
+        require(value is None or answer.status != Status.INFEASIBLE, f"an infeasible answer can have no {name}")
+    require(
+        answer.status != Status.FEASIBLE or answer.goal == Goal.FEASIBLE,
+        f"goal {answer.goal} asks for more than 'feasible'",
+    )
+    require(answer.status != Status.OPTIMAL or answer.goal != Goal.FEASIBLE, "goal feasible has no optimum")
+
+
+def check_kind(answer: Certified) -> None:
+    stated = answer._stated_kind
+    require(
+        stated in (None, answer._kind), f"the certificate's kind is {stated!r}, but this status needs {answer._kind!r}"
+    )
+
+
+def check_factor(answer: Certified, proven: Callable[[], float]) -> None:
+    """The explanation may say by what factor the packing limits must grow."""
+    stated = answer.explanation.get("factor") if isinstance(answer.explanation, Mapping) else None
+    if stated is None:
+        return
+    require(is_finite(stated), f"the explanation's factor is {stated}, but must be a finite number")
+    factor = proven()
+    require(
+        stated <= factor * (1 + AGREEMENT),
+        f"the explanation's factor is {stated:.10g}, but the certificate proves only {factor:.10g}",
+    )
+
+
+def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances, standard: Standard) -> str:
+    """Check an answer that is not infeasible. Returns what holds, in words."""
+    point = evidence.point
+    must_be_settled = answer.status != Status.LIMIT or standard.eps is not None
+    if point is None:
+        require(not must_be_settled and not standard.strict, f"the answer has status {answer.status}, but no point")
+        require(answer.objective is None and answer.violation is None, "the figures have no point to go with them")
+        require(not answer.strict, "the answer is called strict, but has no point")
+    else:
+        require(not must_be_settled or not point.fault, f"{point.fault}")
+        require(
+            not (answer.strict or standard.strict) or not point.strict_fault,
+            f"the point is not strict: {point.strict_fault}",
+        )
+        _check_objective(answer, point, evidence)
+        _check_violation(answer, point)
+    if answer.bound is not None:
+        _check_bound(answer, answer.bound, evidence)
+    gap = _checked_gap(answer, evidence, tolerances)
+    if must_be_settled and answer.status != Status.UNBOUNDED and answer.goal != Goal.FEASIBLE:
+        _check_closed(answer, evidence, tolerances, gap)
+    return _findings(answer, point, gap)
+
+
+def _check_objective(answer: Certified, point: Point, evidence: Evidence) -> None:
+    if answer.objective is None:
+        return
+    difference = abs(answer.objective - point.objective) + point.error
+    size = max(abs(point.objective), CANCELLATION * point.magnitude)
+    require(
+        difference <= AGREEMENT * size or difference <= evidence.resolution(),
+        f"the objective is given as {answer.objective:.10g}, but the point has {point.objective:.10g}",
+    )
+
+
+def _check_violation(answer: Certified, point: Point) -> None:
+    if answer.violation is not None or answer.status == Status.LIMIT:
+        require(
+            point.violation <= (answer.violation or 0) * (1 + AGREEMENT) + 2 * ROUNDING,
+            f"the violation is given as {answer.violation}, but the point has {point.violation:.6g}",
+        )
+
+
+def _check_bound(answer: Certified, stated: float, evidence: Evidence) -> None:
+    """A point that is not within tolerance could have any magnitude, so only one that is adds to the allowance."""
+    proven = evidence.bound
+    require(proven is not None, "the bound has no certificate")
+    assert proven is not None
+    point = evidence.point
+    size = max(abs(proven), CANCELLATION * point.magnitude if point and not point.fault else 0)
+    excess = evidence.sense * (stated - proven)
+    require(
+        excess <= AGREEMENT * size or excess <= evidence.resolution(),
+        f"the bound is given as {stated:.10g}, but the certificate proves only {proven:.10g}",
+    )
+
+
+def _checked_gap(answer: Certified, evidence: Evidence, tolerances: Tolerances) -> float | None:
+    """The gap between the stated figures, which have been checked."""
+    if evidence.point is None or answer.objective is None or answer.bound is None:
+        require(answer.gap is None, "a gap needs an objective and a bound")
+        return None
+    gap = tolerances.gap_between(answer.objective, answer.bound, evidence.point.magnitude, evidence.sense)
+    require(
+        answer.gap is None or gap <= answer.gap * (1 + AGREEMENT) + ROUNDING,
+        f"objective {answer.objective:.10g} and bound {answer.bound:.10g} have a gap of {gap:.6g}, not {answer.gap}",
+    )
+    return gap
+
+
+def _check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances, gap: float | None) -> None:
+    """The stated figures must be within eps, and so must the worst case of the recomputed ones."""
+    point = evidence.point
+    require(gap is not None, "an answer within eps needs an objective and a bound")
+    assert gap is not None and point is not None and evidence.bound is not None
+    allowed = tolerances.gap + ROUNDING
+    require(
+        gap <= allowed,
+        f"objective {answer.objective:.10g} and bound {answer.bound:.10g} have a gap of {gap:.6g}, "
+        f"over eps = {tolerances.gap:g}",
+    )
+    excess = evidence.sense * (point.objective - evidence.bound) + point.error
+    size = max(min(abs(point.objective), abs(evidence.bound)), CANCELLATION * point.magnitude)
+    require(
+        excess <= allowed * size or excess <= evidence.resolution(),
+        f"the point has objective {point.objective:.17g}, and the certificate proves only {evidence.bound:.17g}, "
+        f"which is a gap of over eps = {tolerances.gap:g}",
+    )
+
+
+def _findings(answer: Certified, point: Point | None, gap: float | None) -> str:
+    parts = []
+    if point and answer.objective is not None and answer.goal != Goal.FEASIBLE:
+        parts.append(f"objective {answer.objective:.10g}")
+    if answer.bound is not None:
+        parts.append(f"proven bound {answer.bound:.10g}")
+    if gap is not None:
+        parts.append(f"gap {gap:.3g}")
+    parts.append(f"violation {point.violation:.3g}" if point else "no point")
+    return ", ".join(parts)
+
+
+def question(answer: Certified, standard: Standard, point: Point | None) -> list[str]:
+    """What was asked, in the words of the verdict."""
+    parts = [f"goal {answer.goal}", f"eps {standard.eps_for(answer):g}"]
+    if point:
+        parts.append("not strict" if point.strict_fault else "strict")
+    return parts
+
+
+def is_finite(value: object) -> bool:
+    try:
+        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    except OverflowError:  # It is an integer beyond the doubles.
+        return False

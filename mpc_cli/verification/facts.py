@@ -1,0 +1,111 @@
+"""What the checks need to know of a model. Nothing here depends on an answer, so it is safe ground for allowances."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.arrays import Floats, clip, support
+from ..core.cached import cached
+from ..model import Model
+from ..workers.communicator import SERIAL, Communicator
+from . import _columns
+from .rounding import NEGLIGIBLE, ROUNDING
+
+COARSEST_RESOLUTION = 1e-6  # A limit or bound may be a huge number that stands for none, and must not set the scale.
+
+
+class Facts:
+    """With several ranks, `model` is one shard of the columns. Facts about rows cover all shards."""
+
+    def __init__(self, model: Model, comm: Communicator = SERIAL) -> None:
+        self.model = model
+        self.comm = comm
+        positive, negative = model.matrix.sign_counts
+        self.positive_entries = comm.sum(positive)
+        self.negative_entries = comm.sum(negative)
+        self.row_entries = self.positive_entries + self.negative_entries
+        self.upper_packs = self.negative_entries == 0  # The rows whose upper limit packs, and whose lower one covers.
+        self.lower_packs = ~self.upper_packs & (self.positive_entries == 0)  # The rows that are written negated.
+        self.mixed = ~self.upper_packs & ~self.lower_packs
+
+    @cached
+    def at_lower_bounds(self) -> tuple[Floats, Floats]:
+        """Each row's activity, and its magnitude, with the columns at their lower bounds where those are finite."""
+        lower = self.model.lower
+        if not self.comm.any(support(lower).size):
+            return np.zeros(self.model.matrix.m), np.zeros(self.model.matrix.m)
+        return self.row_sums(finite_or_zero(lower))
+
+    def row_sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """Each row's activity at x, and its magnitude."""
+        activity, magnitude = self.model.matrix.times_with_magnitudes(x)
+        return self.comm.sum(activity), self.comm.sum(magnitude)
+
+    @cached
+    def has_both_kinds(self) -> bool:
+        """Whether the model both packs and covers. If not, its limits can all be met exactly, and must be."""
+        model = self.model
+        resting, _ = self.at_lower_bounds
+        covers = (self.upper_packs & (model.row_lower > resting)) | (self.lower_packs & (model.row_upper < resting))
+        packs = (self.upper_packs & np.isfinite(model.row_upper)) | (self.lower_packs & np.isfinite(model.row_lower))
+        return bool(self.mixed.any() or (covers.any() and packs.any()))
+
+    @cached
+    def has_negative_values(self) -> bool:
+        return self.comm.any(self.model.lower.min(initial=0) < 0)
+
+    @cached
+    def limit_sizes(self) -> Floats:
+        """Each row's largest finite limit, in absolute value."""
+        return largest_finite(self.model.row_lower, self.model.row_upper)
+
+    @cached
+    def natural_values(self) -> Floats:
+        """For each column, the most that its bounds force, or that it takes to reach a limit on its own."""
+        values = np.maximum(self.model.lower, -self.model.upper).clip(min=0)
+        _columns.largest_quotients(self.model.matrix, self.limit_sizes, self.limit_sizes, values)
+        return values
+
+    @cached
+    def bound_sizes(self) -> Floats:
+        """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for none."""
+        return largest_finite(self.model.lower, self.model.upper)
+
+    @cached
+    def natural_magnitudes(self) -> Floats:
+        """Each row's magnitude with the columns at their natural values."""
+        return self.row_sums(self.natural_values)[1]
+
+    @cached
+    def extreme_magnitudes(self) -> Floats:
+        """Each row's magnitude with the columns at their bounds, doubled for the columns that balance those."""
+        return 2 * self.row_sums(self.bound_sizes)[1]
+
+    @cached
+    def extreme_objective(self) -> float:
+        """The objective's magnitude with each column as large as the model suggests."""
+        sizes = self.natural_values + self.bound_sizes
+        costly = support(self.model.cost)
+        return abs(self.model.offset) + 2 * self.comm.total(float(np.sum(abs(self.model.cost[costly]) * sizes[costly])))
+
+    @cached
+    def resolution(self) -> float:
+        """A difference in the objective that is mere rounding even when the optimum is 0, and sets no scale.
+
+        It is the allowance for rounding, of the least that any column costs when it fills one of its rows or bounds.
+        """
+        model = self.model
+        row_sizes = np.where(self.limit_sizes > 0, self.limit_sizes, self.at_lower_bounds[1])
+        row, column, value = model.matrix.entries()
+        by_rows = np.abs(model.cost[column] * row_sizes[row] / value)
+        by_bounds = np.abs(model.cost * self.bound_sizes)
+        least = self.comm.smallest(min(costs.min(where=costs > 0, initial=np.inf) for costs in (by_rows, by_bounds)))
+        return clip(ROUNDING * least, NEGLIGIBLE, COARSEST_RESOLUTION) if least < np.inf else NEGLIGIBLE
+
+
+def finite_or_zero(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, 0)
+
+
+def largest_finite(low: Floats, high: Floats) -> Floats:
+    return np.maximum(np.abs(finite_or_zero(low)), np.abs(finite_or_zero(high)))

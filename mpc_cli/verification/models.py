@@ -1,0 +1,110 @@
+"""Checks an answer against its model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..answer import Answer, Status
+from ..core.arrays import Floats
+from ..core.names import Names, Values
+from ..errors import quote
+from ..model import Model
+from ..options import Goal
+from ..tolerances import Tolerances
+from . import bounds, claims
+from .claims import Evidence, Point, Standard
+from .facts import Facts
+from .points import measure_point
+from .rays import check_ray
+from .rounding import NEGLIGIBLE
+from .verdict import Rejected, Verdict, require
+
+OWN_STANDARD = Standard()
+
+
+class Measured(NamedTuple):
+    """An answer's point and certificate, in the model's order, as far as they have been evaluated."""
+
+    point: Point | None = None
+    bound: float | None = None
+    y: Floats | None = None
+    ray: Floats | None = None
+
+
+def verify(model: Model, answer: Answer, standard: Standard = OWN_STANDARD) -> Verdict:
+    try:
+        with np.errstate(all="ignore"):  # Each check looks for overflow itself.
+            claims.check_form(answer)
+            facts = Facts(model)
+            return Verdict(True, judge(facts, answer, _measure(facts, answer, standard), standard))
+    except Rejected as rejection:
+        return Verdict(False, str(rejection))
+
+
+def _measure(facts: Facts, answer: Answer, standard: Standard) -> Measured:
+    model = facts.model
+    x = _by_position(answer.x, model.column_names, "column")
+    y = _by_position(answer.y, model.row_names, "row")
+    ray = _by_position(answer.ray, model.column_names, "column")
+    point = None
+    if x is not None:
+        point = measure_point(facts, x, answer.goal, _tolerances(answer, standard), answer.objective)
+    bound = None
+    if y is not None and answer.bound is not None:
+        bound = bound_for(facts, answer.goal, y).proven
+    return Measured(point, bound, y, ray)
+
+
+def judge(facts: Facts, answer: Answer, measured: Measured, standard: Standard = OWN_STANDARD) -> str:
+    """Say what is proved, or raise Rejected. The solver, which has measured its answer already, comes in here."""
+    y = np.zeros(facts.model.matrix.m) if measured.y is None else measured.y
+    if answer.status == Status.INFEASIBLE:
+        bounds.check_contradiction(facts, y, at_any_factor=answer.goal == Goal.LAMBDA)
+        require(measured.point is None, "an infeasible answer can have no point")
+        findings = "no point meets the rows and bounds exactly"
+    else:
+        evidence = _evidence(facts, answer.goal, measured)
+        findings = claims.check_claims(answer, evidence, _tolerances(answer, standard), standard)
+    if answer.status == Status.UNBOUNDED:
+        if measured.ray is None or answer.goal != Goal.OBJECTIVE:
+            raise Rejected("status unbounded needs a ray, and goal objective")
+        check_ray(facts, measured.ray)
+        findings += ", and the ray improves the point for ever"
+    else:
+        require(measured.ray is None, f"status {answer.status} can have no ray")
+    claims.check_kind(answer)
+    claims.check_factor(answer, lambda: bounds.growth(facts, y).proven)
+    return f"{answer.status} ({', '.join(claims.question(answer, standard, measured.point))}): {findings}"
+
+
+def bound_for(facts: Facts, goal: str, y: Floats) -> bounds.Bound:
+    return bounds.lambda_bound(facts, y) if goal == Goal.LAMBDA else bounds.objective_bound(facts, y)
+
+
+def _evidence(facts: Facts, goal: str, measured: Measured) -> Evidence:
+    if goal == Goal.LAMBDA:
+        return Evidence(measured.point, measured.bound, 1, lambda: NEGLIGIBLE)
+    return Evidence(measured.point, measured.bound, facts.model.sense, lambda: facts.resolution)
+
+
+def _tolerances(answer: Answer, standard: Standard) -> Tolerances:
+    """The loose ones. Whether the point is strict is measured besides."""
+    return Tolerances.of(answer.goal, standard.eps_for(answer), answer.exact, answer.engine, strict=False)
+
+
+def _by_position(values: Mapping[str, float] | None, names: Names, kind: str) -> Floats | None:
+    if values is None:
+        return None
+    try:
+        given = Values.of(values)
+    except (AttributeError, OverflowError, TypeError, ValueError):
+        raise Rejected(f"the values must be a mapping from {kind} names to numbers") from None
+    vector, unknown = given.arranged(names)
+    if unknown.size:
+        name = quote(given.names[int(unknown[0])])
+        raise Rejected(f"the model has no {kind} {name}: this is the answer to another model")
+    require(np.isfinite(vector).all(), f"the value of a {kind} is not finite")
+    return vector

@@ -1,0 +1,167 @@
+"""Measures a point against the rows and bounds of a model."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats, Ints, support
+from ..errors import quote
+from ..options import Goal
+from ..tolerances import CANCELLATION, Tolerances
+from .claims import Point
+from .facts import Facts
+from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_error
+from .verdict import require
+
+WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
+
+
+class Misses(NamedTuple):
+    """How a point fares on one group of limits or bounds."""
+
+    violation: float = 0.0
+    fault: str | None = None  # The worst miss beyond the tolerances.
+    strict_fault: str | None = None  # The worst miss beyond the strict tolerances.
+
+
+def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, stated: float | None) -> Point:
+    """Under goal lambda, the `stated` objective is the factor on the packing limits at which x is measured."""
+    if goal == Goal.LAMBDA:
+        require(stated is not None and stated >= 0, "goal lambda needs an objective that is not negative")
+        factor = stated or 0.0
+        objective, magnitude, error = factor, factor, 0.0
+    else:
+        factor = 1.0
+        objective, magnitude, error = _objective(facts, x)
+    rows = _Rows(facts, x, goal, tolerances)
+    found = [rows.misses(side, factor) for side in (1, -1)]
+    found += facts.comm.allgather(_bound_misses(facts, x, tolerances))
+    return Point(
+        objective=objective,
+        error=error,
+        magnitude=magnitude,
+        violation=max(misses.violation for misses in found),
+        fault=next((misses.fault for misses in found if misses.fault), None),
+        strict_fault=next((misses.strict_fault for misses in found if misses.strict_fault), None),
+    )
+
+
+def _objective(facts: Facts, x: Floats) -> tuple[float, float, float]:
+    """Its value, its magnitude and its rounding error. Huge values that cancel do not add to the magnitude."""
+    model = facts.model
+    used = support(x)
+    terms = model.cost[used] * x[used]
+    magnitude = facts.comm.total(float(np.abs(terms).sum())) + abs(model.offset)
+    require(magnitude < np.inf, "the point is so large that its objective overflows")
+    objective = facts.comm.total(float(terms.sum())) + model.offset
+    error = facts.comm.total(sum_error(terms)) + relative_error(facts.comm.size) * magnitude
+    if CANCELLATION * magnitude > abs(objective):
+        magnitude = min(magnitude, facts.extreme_objective)
+    return objective, magnitude, error
+
+
+class _Rows:
+    """The rows at one point."""
+
+    def __init__(self, facts: Facts, x: Floats, goal: str, tolerances: Tolerances) -> None:
+        self._facts = facts
+        self._tolerances = tolerances
+        self._one_signed_rows_give = goal != Goal.LAMBDA and facts.has_both_kinds
+        self._activity, self._magnitude = facts.row_sums(x)
+        require(np.isfinite(self._magnitude).all(), "the point is so large that a row's activity overflows")
+
+    def misses(self, side: int, factor: float) -> Misses:
+        """Against the upper limits if side is 1, and the lower ones if -1. Packing limits are times the factor."""
+        facts = self._facts
+        limits = facts.model.row_upper if side > 0 else facts.model.row_lower
+        packs = facts.upper_packs if side > 0 else facts.lower_packs
+        if factor != 1:
+            limits = np.multiply(limits, factor, out=limits.copy(), where=packs & np.isfinite(limits))
+        rate = relative_error(facts.row_entries)
+        worst_excess = side * (self._activity - limits) + rate * self._magnitude
+        rows = np.flatnonzero(worst_excess > ROUNDING * np.abs(limits))
+        if not rows.size:
+            return Misses()
+
+        # Rounding is allowed for in proportion to the row's magnitude, but only as far as the model accounts for that.
+        # Otherwise huge values that cancel could hide any excess.
+        natural, extreme = self._accounted_magnitudes(rows, np.abs(limits[rows]))
+        rounding = ROUNDING * natural + (WRITTEN_DIGITS + 2 * rate[rows]) * extreme + NEGLIGIBLE
+        beyond_rounding = worst_excess[rows] - rounding
+
+        size = self._sizes(rows, limits[rows])
+        excess = side * (self._activity[rows] - limits[rows])
+        relative = excess / np.where(size > 0, size, np.maximum(self._magnitude[rows], excess))
+        loose_size = np.where(facts.mixed[rows], extreme, size)
+        strict_size = np.minimum(size, natural)
+
+        def fault(tolerances: Tolerances) -> str | None:
+            allowed = self._shares(rows, packs[rows], tolerances) * (strict_size if tolerances.strict else loose_size)
+            broken = ~(beyond_rounding <= allowed)
+            if not broken.any():
+                return None
+            i = int(rows[broken][relative[broken].argmax()])
+            name = quote(facts.model.row_names[i])
+            return f"row {name} has activity {self._activity[i]:.10g} against its limit {limits[i]:.10g}"
+
+        violation = float(relative.max(where=beyond_rounding > 0, initial=0))
+        return Misses(violation, fault(self._tolerances), fault(self._tolerances.made_strict()))
+
+    def _accounted_magnitudes(self, rows: Ints, limit_sizes: Floats) -> tuple[Floats, Floats]:
+        """The rows' magnitudes, capped by what the model's limits suggest; and by what its bounds allow as well."""
+        facts = self._facts
+        if not facts.has_negative_values and not facts.mixed[rows].any():  # No terms can cancel.
+            return limit_sizes, limit_sizes
+        natural = facts.natural_magnitudes[rows]
+        extreme = natural + facts.extreme_magnitudes[rows]
+        magnitude = self._magnitude[rows]
+        return (
+            np.maximum(limit_sizes, np.minimum(magnitude, natural)),
+            np.maximum(limit_sizes, np.minimum(magnitude, extreme)),
+        )
+
+    def _sizes(self, rows: Ints, limits: Floats) -> Floats:
+        """What a violation is a share of: the limit, or its distance from the lower bounds if that is more."""
+        resting = self._facts.at_lower_bounds[0][rows]
+        one_signed = np.maximum(np.abs(limits), np.abs(limits - resting))
+        return np.where(self._facts.mixed[rows], self._magnitude[rows], one_signed)
+
+    def _shares(self, rows: Ints, packs: Flags, tolerances: Tolerances) -> Floats:
+        """The share of its size by which each limit may be missed.
+
+        An equation with both signs is an inequality and its slack. Other rows with both signs must hold exactly.
+        """
+        model = self._facts.model
+        one_signed = np.where(packs, tolerances.packing, tolerances.covering) if self._one_signed_rows_give else 0.0
+        mixed = np.where(model.row_lower[rows] == model.row_upper[rows], tolerances.inexact, 0.0)
+        return np.where(self._facts.mixed[rows], mixed, one_signed)
+
+
+def _bound_misses(facts: Facts, x: Floats, tolerances: Tolerances) -> Misses:
+    model = facts.model
+    columns = np.flatnonzero((x < model.lower) | (x > model.upper))
+    if not columns.size:
+        return Misses()
+    values = x[columns]
+    lower = model.lower[columns]
+    below = values < lower
+    bound = np.where(below, lower, model.upper[columns])
+    width = np.maximum(np.abs(bound), np.where(np.isfinite(lower), bound - lower, 0))
+    excess = np.abs(values - bound)
+    beyond_rounding = excess - (ROUNDING * np.abs(bound) + WRITTEN_DIGITS * width)
+    relative = excess / np.where(below | (width == 0), np.maximum(np.abs(values), np.abs(bound)), width)
+
+    def fault(tolerances: Tolerances) -> str | None:
+        size = np.abs(bound) if tolerances.strict else width
+        broken = ~(beyond_rounding <= np.where(below, 0, tolerances.upper_bounds * size))
+        if not broken.any():
+            return None
+        k = np.flatnonzero(broken)[relative[broken].argmax()]
+        return (
+            f"column {quote(model.column_names[int(columns[k])])} is {values[k]:.10g}, past its bound {bound[k]:.10g}"
+        )
+
+    violation = float(relative.max(where=beyond_rounding > 0, initial=0))
+    return Misses(violation, fault(tolerances), fault(tolerances.made_strict()))

@@ -1,0 +1,53 @@
+"""Checks a ray: a direction that improves the objective, and that no limit or bound ever stops."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats, support
+from ..errors import quote
+from .facts import Facts
+from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_most
+from .slacks import Slacks
+from .verdict import Rejected, require
+
+
+def check_ray(facts: Facts, ray: Floats) -> None:
+    """The smallest drift towards a limit reaches it in the end, so a ray gets no tolerance at all."""
+    _check_bounds(facts, ray)
+
+    # A max-min's t keeps pace with its rows only to rounding. If so, the ray with t a trifle slower is the proof.
+    if _broken_rows(facts, ray).any():
+        ray = np.where(facts.model.cost != 0, ray * (1 - ROUNDING), ray)
+    broken = _broken_rows(facts, ray)
+    if broken.any():
+        raise Rejected(f"the ray breaks row {quote(facts.model.row_names.first(broken))}")
+
+    moving = support(ray)
+    terms = facts.model.sense * facts.model.cost[moving] * ray[moving]
+    require(not facts.comm.any(np.abs(terms).sum() == np.inf), "the ray is so large that its objective overflows")
+    change = sum_at_most(np.array(facts.comm.allgather(sum_at_most(terms))))
+    require(change < 0, "the ray does not improve the objective")
+
+
+def _check_bounds(facts: Facts, ray: Floats) -> None:
+    model = facts.model
+    stopped = (ray != 0) & np.isfinite(np.where(ray > 0, model.upper, model.lower))
+    name = facts.comm.first(model.column_names.first(stopped) if stopped.any() else None)
+    if name is not None:
+        raise Rejected(f"the ray breaks a bound of column {quote(name)}")
+
+
+def _broken_rows(facts: Facts, ray: Floats) -> Flags:
+    """The rows that may drift towards a finite limit."""
+    model = facts.model
+    change, magnitude = facts.row_sums(ray)
+    touched = facts.row_sums(np.sign(ray))[1] > 0
+    error = relative_error(facts.row_entries) * magnitude + np.where(touched, NEGLIGIBLE, 0)
+
+    # A slack that moves along the ray could move a trifle faster or slower, and so take up that much of a drift.
+    slacks = Slacks(facts)
+    taken_up = ROUNDING * slacks.sum_by_row(np.abs(slacks.values * ray[slacks.columns]))
+    rises = ~(change + error <= taken_up) & np.isfinite(model.row_upper)
+    falls = ~(change - error >= -taken_up) & np.isfinite(model.row_lower)
+    return rises | falls | ~np.isfinite(magnitude)

@@ -1,0 +1,126 @@
+"""How threads meet without the GIL. They spin rather than sleep: a core that sleeps can take milliseconds to wake."""
+
+from cpython.ref cimport PyObject
+from libc.stdlib cimport calloc, free
+
+cdef extern from "threads.h" nogil:
+    long load "mpc_load"(long* at)
+    long add "mpc_add"(long* at, long amount)
+    PyObject* peek "mpc_load"(PyObject** at)
+    PyObject* swap "mpc_swap"(PyObject** at, PyObject* item)
+    void pause "mpc_pause"()
+    int this_core "mpc_this_core"()
+    void keep_off "mpc_keep_off"(int core)
+    int sched_yield()
+    int usleep(unsigned microseconds)
+
+
+cdef inline void linger(long tries) noexcept nogil:
+    """Now and then let another thread have the core; and sleep after some tens of milliseconds."""
+    if tries > 1 << 20:
+        usleep(100)
+    elif tries % 1024 == 1023:
+        sched_yield()
+    else:
+        pause()
+
+
+cdef class Kernel:
+    def __init__(self, **arguments):
+        for name, value in arguments.items():
+            setattr(self, name, value)
+
+    def __call__(self):
+        with nogil:
+            run_chain(<PyObject*>self)
+        return self
+
+    cdef void run(self) noexcept nogil:
+        pass
+
+
+cdef void run_chain(PyObject* kernel) noexcept nogil:
+    while kernel != <PyObject*>None:
+        (<Kernel>kernel).run()
+        kernel = <PyObject*>(<Kernel>kernel).then
+
+
+cdef class Queue:
+    cdef PyObject** slots  # whoever swaps a kernel out of its slot runs it
+    cdef Kernel last
+    cdef long unfinished, closed  # the first counts the posted kernels, and `last`
+    cdef long core  # the posting thread's
+    cdef readonly long capacity
+    cdef readonly list posted
+
+    def __cinit__(self, long capacity):
+        self.slots, self.capacity = <PyObject**>calloc(capacity, sizeof(PyObject*)), capacity
+        self.core = this_core()
+        if self.slots == NULL:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.slots)
+
+    def post(self, list kernels, Kernel last):
+        cdef Py_ssize_t k
+        assert self.posted is None and 0 < len(kernels) <= self.capacity
+        self.posted, self.last = [<Kernel?>kernel for kernel in kernels], last
+        add(&self.core, this_core() - self.core)
+        add(&self.unfinished, len(kernels) + 1)
+        for k in range(len(kernels) - 1, -1, -1):
+            swap(&self.slots[k], <PyObject*>self.posted[k])
+
+    def finish(self):
+        cdef long tries = 0
+        with nogil:
+            while load(&self.unfinished):
+                tries = 0 if self.take_one(0) else tries + 1
+                linger(tries)
+        self.posted = self.last = None
+
+    def serve(self, long own):
+        cdef long tries = 0
+        with nogil:
+            while not load(&self.closed):
+                if tries % 1024 == 0:
+                    keep_off(load(&self.core))
+                tries = 0 if self.take_one(own) else tries + 1
+                linger(tries)
+
+    def close(self):
+        add(&self.closed, 1)
+
+    cdef bint take_one(self, long own) noexcept nogil:
+        """A thread tries its own slot first, so that it tends to get the same shard again, still in its cache."""
+        cdef PyObject* kernel = NULL
+        cdef long k
+        for k in range(self.capacity):
+            if peek(&self.slots[k]):
+                kernel = swap(&self.slots[own], NULL) or swap(&self.slots[k], NULL)
+            if kernel:
+                run_chain(kernel)
+                if add(&self.unfinished, -1) == 1:
+                    run_chain(<PyObject*>self.last)
+                    add(&self.unfinished, -1)
+                return True
+        return False
+
+
+cdef class Barrier:
+    cdef long parties, arrivals, broken
+
+    def __init__(self, long parties):
+        self.parties = parties
+
+    def abort(self):
+        add(&self.broken, 1)
+
+    def wait(self):
+        cdef long goal, tries = 0
+        with nogil:
+            goal = (add(&self.arrivals, 1) + self.parties - 1) // self.parties * self.parties
+            while load(&self.arrivals) < goal and not load(&self.broken):
+                tries += 1
+                linger(tries)
+        return load(&self.arrivals) >= goal

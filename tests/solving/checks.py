@@ -1,0 +1,47 @@
+"""What the tests of whole solves assert of every answer."""
+
+import io
+
+import mpc_cli
+
+from ..oracle import check
+
+SLOP = 1e-5  # HiGHS's own tolerances, and what a strict point may gain.
+
+
+def solved(lp, **options):
+    """The answer, which both the oracle and the verifier must accept."""
+    answer = mpc_cli.solve(lp.model(), time_limit=60, **options)
+    check(lp, answer)
+    assert mpc_cli.verify(lp.model(), mpc_cli.Answer.from_json(answer.to_json()))
+    return answer
+
+
+def assert_between(answer, optimum):
+    """The true optimum lies between the bound and the objective."""
+    least, most = sorted((answer.bound, answer.objective))
+    slop = SLOP * abs(optimum) + 1e-9
+    assert answer.status == "optimal"
+    assert least - slop <= optimum <= most + slop
+    assert most - least <= answer.eps * abs(optimum) + slop or answer.gap <= answer.eps
+
+
+def assert_agrees_with_highs(lp, answer):
+    status, optimum = lp.exact()
+    if status == "infeasible":
+        assert answer.status == "infeasible" or not answer.strict
+    elif status == "unbounded":
+        assert answer.status == "unbounded"
+    elif status == "optimal" and answer.goal == "feasible":
+        assert answer.status == "feasible"
+    elif status == "optimal":
+        sense = -1 if lp.maximize else 1
+        assert answer.status == "optimal"
+        assert sense * (answer.bound - optimum) <= 1e-6 * (1 + abs(optimum))
+        assert sense * (optimum - answer.objective) <= SLOP * (1 + abs(optimum)) or not answer.strict
+
+
+def written(objective, rows, bounds=""):
+    """A model from the parts of an LP file. Semicolons part the rows, and the bounds."""
+    text = f"{objective}\nSubject To\n{rows}\nBounds\n{bounds}\nEnd\n".replace(";", "\n")
+    return mpc_cli.read(io.BytesIO(text.encode()))

@@ -1,0 +1,134 @@
+"""No false claim is accepted: known kinds of forgery, and made-up ones."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mpc_cli
+from mpc_cli.model import as_matrix
+from mpc_cli.verification import _columns
+
+from ..flow.networks import chain
+from ..models import awkward, sparse
+from ..solving.checks import written
+from . import forgery
+from .exact import minimum
+
+ASSIGNMENT = "Minimize a1 + 100 a2 + 100 b1 + b2", "A: a1 + a2 = 1; B: b1 + b2 = 1; J1: a1 + b1 = 1; J2: a2 + b2 = 1"
+ONE_ROW = "Minimize x", "need: 0.4 x >= 1"
+TRUE = {"objective": 2.5, "bound": 2.5, "gap": 0, "violation": 0, "x": {"x": 2.5}, "y": {"need": 2.5}}
+FEASIBLE = {"goal": "feasible", "status": "feasible"}
+FORGERIES = {
+    "multipliers that cancel": (
+        ASSIGNMENT,
+        {"objective": 200, "bound": 200, "x": {"a2": 1, "b1": 1}}
+        | {"y": {"A": 1e11 + 100, "B": 1e11 + 100, "J1": -1e11, "J2": -1e11}},
+    ),
+    "a far bound to excuse a false objective": (
+        ONE_ROW,
+        TRUE | {"status": "limit", "objective": 0.01, "bound": -1e9, "gap": None},
+    ),
+    "a huge point to excuse a false bound": (
+        ("Minimize x - y", "x + y <= 4"),
+        {
+            "status": "limit",
+            "x": {"x": 1e20, "y": 1e20},
+            "objective": 0,
+            "violation": 1e21,
+            "bound": 1,
+            "y": {"R1": -1},
+        },
+    ),
+    "a point that overflows": (("Minimize x", "x >= 10; 5 x <= 1"), FEASIBLE | {"x": {"x": 9e307}}),
+    "values that cancel": (("Minimize x", "x - y >= 1; x - y <= 0"), FEASIBLE | {"x": {"x": 1e12, "y": 1e12}}),
+    "values that cancel at far bounds": (
+        ("Minimize x", "x + y >= 1; x + y <= 0", "x >= -1e9"),
+        FEASIBLE | {"x": {"x": -1e9, "y": 1e9}},
+    ),
+    "multipliers that overflow": (("Minimize x", "need: 100 x >= 1"), {"status": "infeasible", "y": {"need": 1e307}}),
+    "multipliers that underflow": (ONE_ROW, {"status": "infeasible", "y": {"need": 5e-324}}),
+    "a reduced cost that is small but unbounded": (
+        ("Minimize x", "a: x - y >= 1; b: x - 1.000000000001 y <= 0"),
+        {"status": "infeasible", "y": {"a": 1, "b": -1}},
+    ),
+    "a ray that drifts": (
+        ("Maximize x", "x - y <= 0; y - 0.999999999999 x <= 1"),
+        {"status": "unbounded", "x": {}, "ray": {"x": 1, "y": 1}},
+    ),
+    "a ray that underflows": (
+        ("Maximize 1e10 x", "0.4 x <= 1"),
+        {"status": "unbounded", "x": {}, "ray": {"x": 5e-324}},
+    ),
+    "an infinite bound": (ONE_ROW, TRUE | {"bound": math.inf, "gap": None, "engine": "phases"}),
+    "a gap that is not a number": (ONE_ROW, TRUE | {"gap": math.nan}),
+    "a value that is text": (ONE_ROW, TRUE | {"x": {"x": "much"}}),
+    "figures on an infeasible answer": (
+        ("Minimize x", "a: x >= 2; b: x <= 1"),
+        {"status": "infeasible", "y": {"a": 1, "b": -1}, "objective": 7},
+    ),
+    "too large a factor": (
+        ("Minimize x", "a: x >= 2; b: x <= 1"),
+        {"status": "infeasible", "y": {"a": 1, "b": -1}, "explanation": {"factor": 2.001}},
+    ),
+}
+
+
+def claiming(**claims):
+    usual = {"input": "m", "goal": "objective", "status": "optimal", "eps": 0.01, "engine": "newton"}
+    return mpc_cli.Answer(**usual | claims)
+
+
+def test_the_true_answer_is_accepted():
+    assert mpc_cli.verify(written(*ONE_ROW), claiming(**TRUE))
+
+
+@pytest.mark.parametrize("name", FORGERIES)
+def test_a_forgery_is_rejected(name):
+    parts, claims = FORGERIES[name]
+    assert not mpc_cli.verify(written(*parts), claiming(**claims))
+
+
+@pytest.mark.parametrize("length", [9e307, 5e-324])
+def test_link_lengths_that_overflow_or_underflow(length):
+    usual = {"input": "n", "goal": "feasible", "status": "infeasible", "eps": 0.01, "engine": "newton"}
+    assert not mpc_cli.verify_flow(chain(capacity=0.4, demand=0.3), mpc_cli.FlowAnswer(**usual, lengths=[length] * 3))
+
+
+def test_a_flow_without_its_paths():
+    network = chain(capacity=10, demand=1)
+    stopped = replace(
+        mpc_cli.solve_flow(network), status="limit", objective=None, gap=None, violation=None, strict=False
+    )
+    assert mpc_cli.verify_flow(network, replace(stopped, paths=None, flow=None))
+    assert "without its paths" in mpc_cli.verify_flow(network, replace(stopped, paths=None)).message
+
+
+def test_the_exact_judge_agrees_with_highs():
+    for lp in map(awkward, range(40)):
+        status, optimum = lp.exact()
+        sense = -1 if lp.maximize else 1
+        least = minimum(lp.A, lp.low, lp.high, sense * lp.cost, lp.lower, lp.upper)
+        expected = {"infeasible": math.inf, "unbounded": -math.inf}.get(status) or sense * (optimum - lp.offset)
+        assert float(least) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("case", "seeds"), [(forgery.ModelCase, 100), (forgery.FlowCase, 20)])
+def test_whatever_is_accepted_is_true_in_exact_arithmetic(case, seeds):
+    counts = sum((forgery.try_forgeries(case(seed)) for seed in range(seeds)), Counter())
+    assert all(counts[outcome] for outcome in ("rejected", "optimal", "feasible", "infeasible", "limit"))
+
+
+def test_the_kernels_match_numpy(rng):
+    A = sparse(rng, 6, 9, 0.4) * rng.choice([-1, 1], (6, 9))
+    cost = rng.normal(size=9)
+    y, for_positive, for_negative = rng.random((3, 6))
+    reduced, magnitude, quotients = np.zeros((3, 9))
+    _columns.reduced_costs(as_matrix(A, "A"), cost, y, reduced, magnitude)
+    _columns.largest_quotients(as_matrix(A, "A"), for_positive, for_negative, quotients)
+    numerators = np.where(A.T > 0, for_positive, for_negative)
+    assert reduced == pytest.approx(cost - A.T @ y)
+    assert magnitude == pytest.approx(abs(cost) + abs(A).T @ y)
+    assert quotients == pytest.approx((numerators / np.where(A.T, abs(A.T), np.inf)).max(axis=1))
