@@ -22,11 +22,13 @@ def race(args: argparse.Namespace) -> None:
     """To a proven 1%, against the fastest peer whose objective lands within 1%."""
     ratios = []
     for path in sorted(args.models.glob("*.mps*")) if args.models else [model_file(FOLDER, kind) for kind in KINDS]:
-        ours, optimum = mpc("solve", path, runs=3), mpc("solve", path, "--eps", 0.002).said.get("objective")
+        ours = mpc("solve", path, runs=3)
+        optimum = mpc("solve", path, "--eps", 0.002).said.get("objective")
         if ours.said.get("status") != "optimal":
             print(f"{path.name}: passed over, as mpc gives no optimum")
             continue
-        best, name = None, f"none within {args.seconds:g} s"
+        best = None
+        name = f"none within {args.seconds:g} s"
         for other in reversed(PEERS):
             run = peer_within(path, other, 0.01, optimum, best.solve if best else args.seconds)
             best, name = (run, other) if run else (best, name)
@@ -46,12 +48,11 @@ def accuracy(args: argparse.Namespace) -> None:
     """Time against eps, drawn into docs/accuracy.png."""
     from matplotlib.figure import Figure
 
-    path, epses, figure = (
-        model_file(FOLDER, "set-cover", 0.1),
-        [0.1, 0.01, 0.001, 0.0001],
-        Figure((7, 4), layout="tight"),
-    )
-    ours, axes = [mpc("solve", path, "--eps", eps) for eps in epses], figure.subplots()
+    path = model_file(FOLDER, "set-cover", 0.1)
+    epses = [0.1, 0.01, 0.001, 0.0001]
+    figure = Figure((7, 4), layout="tight")
+    ours = [mpc("solve", path, "--eps", eps) for eps in epses]
+    axes = figure.subplots()
     optimum = mpc("solve", path, "--eps", 2e-5).said["objective"]
     axes.loglog(epses, [run.solve for run in ours], "ko-", label="mpc (proven)")
     for name in PEERS:
@@ -75,8 +76,10 @@ def overheads(_: argparse.Namespace) -> None:
     diet = ROOT / "sample_instances/diet.mps"
     ratios = [mpc("solve", diet).whole / lap(sys.executable, "-c", "import numpy, click").whole for _ in range(15)]
     print(f"a tiny model takes {median(ratios):.2f} times as long as the imports")
-    path, memory = model_file(FOLDER, "mixed"), np.ones(1 << 26)
-    matrix, stream = mpc_cli.read(path).matrix, memory.nbytes / min(timed(memory.max) for _ in range(3))
+    path = model_file(FOLDER, "mixed")
+    memory = np.ones(1 << 26)
+    matrix = mpc_cli.read(path).matrix
+    stream = memory.nbytes / min(timed(memory.max) for _ in range(3))
     pricing = (12 * matrix.nonzeros + 16 * matrix.n) / min(timed(matrix.dots, memory[: matrix.m]) for _ in range(9))
     print(f"a pricing pass moves {pricing / 1e9:.1f} GB/s, {pricing / stream:.0%} of one core's memory bandwidth")
     (earlier := FOLDER / "earlier.json").write_text(json.dumps(mpc("solve", path, "--eps", 0.005).said))
@@ -92,12 +95,11 @@ def reading(_: argparse.Namespace) -> None:
         ("set-cover", 3, "lp"),
         ("scheduling", 2, "lp"),
     ]:
-        path, solver = model_file(FOLDER, kind, scale, suffix), highspy.Highs()
+        path = model_file(FOLDER, kind, scale, suffix)
+        solver = highspy.Highs()
         solver.setOptionValue("output_flag", False)
-        theirs, ours = (
-            timed(solver.readModel, str(path)),
-            median(timed(mpc_cli.read, path) for _ in range(3)),
-        )
+        theirs = timed(solver.readModel, str(path))
+        ours = median(timed(mpc_cli.read, path) for _ in range(3))
         print(f"{path.name:18} {path.stat().st_size / 1e6:3.0f} MB in {ours:.2f} s: {theirs / ours:.1f}x")
 
 
@@ -117,7 +119,8 @@ def paper(_: argparse.Namespace) -> None:
         rows = {"packing": A[: m // 2], "covering": A[m // 2 :]}
         least = mpc_cli.solve(mpc_cli.Model.from_matrices(**rows), goal="lambda").objective
         model = mpc_cli.Model.from_matrices(**rows, packing_rhs=1.02 * least)
-        stats, inner = mpc_cli.solve(model, engine="phases", literal=True, eps=eps).stats, safe_eps(eps, m)
+        stats = mpc_cli.solve(model, engine="phases", literal=True, eps=eps).stats
+        inner = safe_eps(eps, m)
         steps = 2 * math.log(m) / inner**2
         print(
             f"width {width:5.0e}, m {m:4}, eps {eps}: {stats['increments']:9,} increments "
@@ -137,7 +140,8 @@ def flow(args: argparse.Namespace) -> None:
     """The least congestion of a street grid, against HiGHS's simplex on the link formulation."""
     *files, lp = generators.grid(FOLDER)
     generators.highs(*lp).writeModel(str(FOLDER / "grid.mps"))
-    ours, theirs = mpc("flow", *files), peer(FOLDER / "grid.mps", "highs-simplex", 0, args.seconds)
+    ours = mpc("flow", *files)
+    theirs = peer(FOLDER / "grid.mps", "highs-simplex", 0, args.seconds)
     print(
         f"{ours.whole:.2f} s, {ours.megabytes:.0f} MB: "
         f"{'over ' * (theirs.solve >= args.seconds)}{theirs.solve / ours.whole:.1f}x"
@@ -162,7 +166,8 @@ def tomo(_: argparse.Namespace) -> None:
             f"{cells} x {cells} from {count} angles: {ours.whole:.1f} s, "
             f"{ours.whole / theirs:.1f} times SART's; {ours.megabytes:.0f} MB"
         )
-    figure, truth = Figure((8, 5.6), layout="tight"), phantom.image(128)
+    figure = Figure((8, 5.6), layout="tight")
+    truth = phantom.image(128)
     for row, (title, angles) in zip(
         figure.subplots(2, 3),
         {"20 angles": np.arange(20) * 9.0, "0° to 120°": np.arange(60) * 2.0}.items(),

@@ -17,19 +17,22 @@ def _scattered(rng: np.random.Generator, rows: int, values: np.ndarray) -> sp.cs
 
 
 def _min_max(P: sp.sparray, C: sp.sparray) -> tuple:
-    A, sizes = sp.block_array([[P, -np.ones((P.shape[0], 1))], [C, None]]), [P.shape[0], C.shape[0]]
+    A = sp.block_array([[P, -np.ones((P.shape[0], 1))], [C, None]])
+    sizes = [P.shape[0], C.shape[0]]
     return A, np.repeat([-np.inf, 1], sizes), np.repeat([0, np.inf], sizes), np.r_[np.zeros(P.shape[1]), 1]
 
 
 def set_cover(rng: np.random.Generator, scale: float = 1) -> tuple:
-    m, n = int(20_000 * scale), int(100_000 * scale)
+    m = int(20_000 * scale)
+    n = int(100_000 * scale)
     A = _scattered(rng, m, np.ones((n, 10)))
     A.sum_duplicates()
     return A.sign(), np.ones(m), np.full(m, np.inf), rng.integers(1, 101, n)
 
 
 def matching(rng: np.random.Generator, scale: float = 1) -> tuple:
-    m, n = int(60_000 * scale), int(400_000 * scale)
+    m = int(60_000 * scale)
+    n = int(400_000 * scale)
     return _scattered(rng, m, np.ones((n, 2))), np.full(m, -np.inf), np.ones(m), -rng.lognormal(0, 0.5, n)
 
 
@@ -41,7 +44,8 @@ def scheduling(rng: np.random.Generator, scale: float = 1) -> tuple:
 
 def allocation(rng: np.random.Generator, scale: float = 1) -> tuple:
     """Sell each item at most once, to one of six bidders, who have budgets."""
-    items, bidders = int(100_000 * scale), int(2_000 * scale)
+    items = int(100_000 * scale)
+    bidders = int(2_000 * scale)
     bids = rng.lognormal(0, 0.8, 6 * items)
     A = sp.vstack([sp.kron(sp.eye_array(items), np.ones((1, 6)), "csc"), _scattered(rng, bidders, bids[:, None])])
     limits = np.r_[np.ones(items), rng.lognormal(4, 1, bidders)]
@@ -50,7 +54,8 @@ def allocation(rng: np.random.Generator, scale: float = 1) -> tuple:
 
 def mixed(rng: np.random.Generator, scale: float = 1, width: float | None = None) -> tuple:
     """A min-max model. With `width`, the coefficients are spread evenly over that range, on a logarithmic scale."""
-    m, shape = int(10_000 * scale), (int(50_000 * scale), 8)
+    m = int(10_000 * scale)
+    shape = (int(50_000 * scale), 8)
     values = (rng.lognormal(0, 1, shape) if width is None else width ** rng.uniform(-0.5, 0.5, shape) for _ in range(2))
     return _min_max(*(_scattered(rng, m, entries) for entries in values))
 
@@ -65,12 +70,19 @@ KINDS = {
 
 
 def highs(A: sp.sparray, low: np.ndarray, high: np.ndarray, cost: np.ndarray) -> highspy.Highs:
-    A, lp, solver = sp.csc_array(A), highspy.HighsLp(), highspy.Highs()
+    A = sp.csc_array(A)
+    lp = highspy.HighsLp()
+    solver = highspy.Highs()
     A.sum_duplicates()
     lp.num_row_, lp.num_col_ = A.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, np.zeros(len(cost)), np.full(len(cost), np.inf)
-    lp.row_lower_, lp.row_upper_ = low, high
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = A.indptr, A.indices, A.data
+    lp.col_cost_ = cost
+    lp.col_lower_ = np.zeros(len(cost))
+    lp.col_upper_ = np.full(len(cost), np.inf)
+    lp.row_lower_ = low
+    lp.row_upper_ = high
+    lp.a_matrix_.start_ = A.indptr
+    lp.a_matrix_.index_ = A.indices
+    lp.a_matrix_.value_ = A.data
     solver.setOptionValue("output_flag", False)
     solver.passModel(lp)
     return solver
@@ -85,17 +97,21 @@ def model_file(folder: Path, kind: str, scale: float = 1, suffix: str = "mps", *
 
 def grid(folder: Path, side: int = 22, zones: int = 30) -> tuple[Path, Path, tuple]:
     """A street grid as two CSV files, and its least congestion as an LP with one flow for each origin."""
-    rng, at = np.random.default_rng(1), np.arange(side * side).reshape(side, side)
+    rng = np.random.default_rng(1)
+    at = np.arange(side * side).reshape(side, side)
     one_way = np.c_[np.r_[at[1:].ravel(), at[:, 1:].ravel()], np.r_[at[:-1].ravel(), at[:, :-1].ravel()]]
-    links, places = np.r_[one_way, one_way[:, ::-1]], rng.choice(at.size, zones, replace=False)
-    capacity, demand = rng.integers(200, 600, len(links)), rng.integers(1, 30, (zones, zones)) * (1 - np.eye(zones))
+    links = np.r_[one_way, one_way[:, ::-1]]
+    places = rng.choice(at.size, zones, replace=False)
+    capacity = rng.integers(200, 600, len(links))
+    demand = rng.integers(1, 30, (zones, zones)) * (1 - np.eye(zones))
     trips = [(a, b, demand[i, j]) for i, a in enumerate(places) for j, b in enumerate(places)]
     files = folder / "grid.csv", folder / "trips.csv"
     np.savetxt(
         files[0], np.c_[links, capacity, capacity * 0 + 1], "%d", ",", header="from,to,capacity,weight", comments=""
     )
     np.savetxt(files[1], trips, "%d", ",", header="from,to,demand", comments="")
-    nodes, net = sp.eye_array(at.size, format="csc"), np.zeros((zones, at.size))
+    nodes = sp.eye_array(at.size, format="csc")
+    net = np.zeros((zones, at.size))
     net[:, places] = demand - np.diag(demand.sum(axis=1))
     balance = sp.block_diag([nodes[:, links[:, 1]] - nodes[:, links[:, 0]]] * zones)
     A = sp.block_array([[balance, None], [sp.hstack([sp.eye_array(len(links))] * zones), -capacity[:, None]]])

@@ -17,7 +17,7 @@ def highs(path: str, method: str, tolerance: float, seconds: float) -> tuple[flo
     options |= {"presolve": "off", "run_crossover": "off"}
     options |= {"ipm": {"ipm_optimality_tolerance": tolerance}, "simplex": {}}.get(method, {"kkt_tolerance": tolerance})
     solver.setOptionValue("output_flag", False)
-    solver.readModel(path)  # first, or the time limit would cut the reading short
+    solver.readModel(path)  # First, or the time limit would cut the reading short.
     for name, value in options.items():
         solver.setOptionValue(name, value)
     began = time.perf_counter()
@@ -32,7 +32,8 @@ def pdlp(path: str, tolerance: float, seconds: float) -> tuple[float, float]:
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=len(os.sched_getaffinity(0)))
     settings.termination_criteria.time_sec_limit = seconds
     criteria = settings.termination_criteria.simple_optimality_criteria
-    criteria.eps_optimal_relative, criteria.eps_optimal_absolute = tolerance, 1e-9
+    criteria.eps_optimal_relative = tolerance
+    criteria.eps_optimal_absolute = 1e-9
     program = pdlp.read_quadratic_program_or_die(path)
     began = time.perf_counter()
     x = pdlp.primal_dual_hybrid_gradient(program, settings).primal_solution
@@ -41,7 +42,9 @@ def pdlp(path: str, tolerance: float, seconds: float) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    path, name, limits = sys.argv[1], sys.argv[2], (float(sys.argv[3]), float(sys.argv[4]))
+    path = sys.argv[1]
+    name = sys.argv[2]
+    limits = (float(sys.argv[3]), float(sys.argv[4]))
     took, objective = (
         pdlp(path, *limits) if name == "ortools-pdlp" else highs(path, name.removeprefix("highs-"), *limits)
     )

@@ -24,7 +24,8 @@ def image(cells: int) -> np.ndarray:
 
 
 def sinogram(cells: int, degrees: np.ndarray, center: float | None = None) -> np.ndarray:
-    at, angle = (np.arange(cells) - (center or cells // 2)) / (cells / 2), np.deg2rad(degrees)[:, None]
+    at = (np.arange(cells) - (center or cells // 2)) / (cells / 2)
+    angle = np.deg2rad(degrees)[:, None]
     total = np.zeros((len(degrees), cells))
     for density, a, b, right, up, turn in ELLIPSES:
         reach = (a * np.cos(angle - np.deg2rad(turn))) ** 2 + (b * np.sin(angle - np.deg2rad(turn))) ** 2

@@ -52,9 +52,11 @@ def cluster(args: argparse.Namespace) -> None:
 
 def _against_one_thread(path: Path, other: Callable[[], Lap], runs: int) -> tuple[str, Lap, Lap]:
     """The median ratios of alternating runs, in words; and the last run of each kind."""
-    one, ratios = partial(mpc, "solve", path, "--threads", 1), []
+    one = partial(mpc, "solve", path, "--threads", 1)
+    ratios = []
     for _ in range(runs):
-        alone, both = one(), other()
+        alone = one()
+        both = other()
         with ThreadPoolExecutor(2) as pool:
             slower = max(run.result().whole for run in [pool.submit(one), pool.submit(one)])
         times = (alone.read, both.read), (alone.solve, both.solve), (alone.whole, both.whole), (2 * alone.whole, slower)

@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .core.arrays import Floats, constant
+from .core.arrays import Floats, constant, first_true
 from .core.matrix import Matrix
 from .core.names import Names
 from .errors import InputError
 
-KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # and the letter that the names of their rows begin with
+KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
+NO_LIMIT = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
+
+Block = tuple[Matrix, Floats | None]  # Rows of one kind, and their right-hand side unless it is all ones.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,9 +37,9 @@ class Model:
     upper: Floats
     row_names: Names
     column_names: Names
-    source: str = "model"  # how messages and answers name it
-    notices: tuple[str, ...] = ()  # how the reader settled disputed points
-    remarks: Mapping[str, str] = field(default_factory=dict)  # by column: why it has no lower bound
+    source: str = "model"  # How messages and answers name it.
+    notices: tuple[str, ...] = ()  # How the reader settled disputed points.
+    remarks: Mapping[str, str] = field(default_factory=dict)  # By column: why it has no lower bound.
 
     @staticmethod
     def from_matrices(
@@ -57,21 +60,16 @@ class Model:
         and rows P1, ..., C1, ... and E1, ...
         """
         given = zip(KINDS, (packing, covering, equations), (packing_rhs, covering_rhs, equations_rhs), strict=True)
-        blocks: dict[str, tuple[Matrix, Floats | None]] = {}
-        for kind, entries, rhs in given:
-            if entries is not None:
-                matrix = as_matrix(entries, kind)
-                idle = {"packing": np.inf, "covering": -np.inf}.get(kind)
-                blocks[kind] = matrix, None if rhs is None else as_vector(rhs, matrix.m, f"{kind}_rhs", idle)
-            elif rhs is not None:
-                raise InputError(f"{kind}_rhs needs {kind}")
+        blocks = {kind: block for kind, entries, rhs in given if (block := _checked_block(kind, entries, rhs))}
         widths = {matrix.n for matrix, _ in blocks.values()}
         if len(widths) != 1:
             raise InputError("give packing, covering or equations, all with the same number of columns")
         if minimize is not None and maximize is not None:
             raise InputError("give only one of minimize and maximize")
-        least, most = (None if c is None else as_vector(c, min(widths), "the objective") for c in (minimize, maximize))
-        return stack(blocks, least, most)
+        cost = maximize if minimize is None else minimize
+        if cost is not None:
+            cost = as_vector(cost, widths.pop(), "the objective")
+        return stack(blocks, cost, maximize is not None)
 
     def __repr__(self) -> str:
         matrix = self.matrix
@@ -86,41 +84,48 @@ class Model:
         """One of `size` runs of columns with about equal work. It shares this model's arrays."""
         if size == 1:
             return self
-        mine = slice(*self.matrix.cuts(size)[rank])
+        own = slice(*self.matrix.cuts(size)[rank])
         return replace(
             self,
-            matrix=self.matrix.columns(mine),
-            cost=self.cost[mine],
-            lower=self.lower[mine],
-            upper=self.upper[mine],
-            column_names=self.column_names[mine],
+            matrix=self.matrix.columns(own),
+            cost=self.cost[own],
+            lower=self.lower[own],
+            upper=self.upper[own],
+            column_names=self.column_names[own],
         )
 
 
-def stack(
-    blocks: Mapping[str, tuple[Matrix, Floats | None]],
-    minimize: Floats | None,
-    maximize: Floats | None,
-    first_column: int = 1,
-) -> Model:
-    """The model of `Model.from_matrices`, from a checked matrix and right-hand side for each kind of row."""
+def _checked_block(kind: str, entries: Any, rhs: Any) -> Block | None:
+    if entries is None:
+        if rhs is not None:
+            raise InputError(f"{kind}_rhs needs {kind}")
+        return None
+    matrix = as_matrix(entries, kind)
+    return matrix, None if rhs is None else as_vector(rhs, matrix.m, f"{kind}_rhs", NO_LIMIT.get(kind))
+
+
+def stack(blocks: Mapping[str, Block], cost: Floats | None, maximize: bool, first_column: int = 1) -> Model:
+    """The model of `Model.from_matrices`, from a checked block for each kind of row."""
     matrix = stacked([matrix for matrix, _ in blocks.values()])
     limits = {kind: np.ones(block.m) if rhs is None else rhs for kind, (block, rhs) in blocks.items()}
-    row_lower = np.concatenate([np.full(b.size, -np.inf) if kind == "packing" else b for kind, b in limits.items()])
-    row_upper = np.concatenate([np.full(b.size, np.inf) if kind == "covering" else b for kind, b in limits.items()])
-    cost, upwards = (minimize, False) if maximize is None else (maximize, True)
+    low = [np.full(rhs.size, -np.inf) if kind == "packing" else rhs for kind, rhs in limits.items()]
+    high = [np.full(rhs.size, np.inf) if kind == "covering" else rhs for kind, rhs in limits.items()]
     if cost is None:
-        cost, upwards = (
-            np.full(matrix.n, float(list(blocks) in (["packing"], ["covering"]))),
-            list(blocks) == ["packing"],
-        )
-    rows = Names.joined([Names.numbered(KINDS[kind], b.size) for kind, b in limits.items()])
-    lower, upper, columns = (
-        constant(0, matrix.n),
-        constant(np.inf, matrix.n),
-        Names.numbered("x", matrix.n, first_column),
+        has_one_kind = list(blocks) in (["packing"], ["covering"])
+        cost = np.ones(matrix.n) if has_one_kind else np.zeros(matrix.n)
+        maximize = list(blocks) == ["packing"]
+    return Model(
+        matrix=matrix,
+        cost=cost,
+        offset=0.0,
+        maximize=maximize,
+        row_lower=np.concatenate(low),
+        row_upper=np.concatenate(high),
+        lower=constant(0, matrix.n),
+        upper=constant(np.inf, matrix.n),
+        row_names=Names.joined([Names.numbered(KINDS[kind], rhs.size) for kind, rhs in limits.items()]),
+        column_names=Names.numbered("x", matrix.n, first_column),
     )
-    return Model(matrix, cost, 0.0, upwards, row_lower, row_upper, lower, upper, rows, columns)
 
 
 def stacked(matrices: Sequence[Matrix]) -> Matrix:
@@ -138,14 +143,18 @@ def as_matrix(entries: Any, name: str) -> Matrix:
     try:
         if hasattr(entries, "tocoo"):
             sparse = entries.tocoo()
-            (m, n), row, column, value = sparse.shape, sparse.row, sparse.col, _real(sparse.data)
+            m, n = sparse.shape
+            row = sparse.row
+            column = sparse.col
+            value = _real(sparse.data)
         else:
             dense = _real(entries)
-            (m, n), (row, column) = dense.shape, np.nonzero(dense)
+            (m, n) = dense.shape
+            (row, column) = np.nonzero(dense)
             value = dense[row, column]
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a two-dimensional array of real numbers: {error}") from None
-    for k in np.flatnonzero(~np.isfinite(value)):
+    if (k := first_true(~np.isfinite(value))) is not None:
         raise InputError(f"{name}[{row[k]}, {column[k]}] is {value[k]}; coefficients must be finite")
     return Matrix.from_entries(m, n, row, column, value)
 
@@ -159,7 +168,7 @@ def as_vector(values: Any, size: int, name: str, allowed: float | None = None) -
     if vector.ndim and (vector.size != size or vector.squeeze().ndim > 1):
         raise InputError(f"{name} has shape {vector.shape}, but must hold {size:,} numbers")
     vector = vector.flatten() if vector.ndim else np.full(size, vector)
-    for k in np.flatnonzero(~np.isfinite(vector) & (vector != allowed)):
+    if (k := first_true(~np.isfinite(vector) & (vector != allowed))) is not None:
         raise InputError(f"{name} holds {vector[k]} at position {k}, where it must be finite")
     return vector
 

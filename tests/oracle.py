@@ -81,7 +81,8 @@ def _dual_terms(lp, cost, y):
     reduced[abs(reduced) <= ROUNDING * (abs(cost) + abs(lp.A).T @ abs(y))] = 0
     rows = y * np.select([y > 0, y < 0], [lp.low, lp.high])
     columns = reduced * np.select([reduced > 0, reduced < 0], [lp.lower, lp.upper])
-    assert np.isfinite(rows).all() and np.isfinite(columns).all()
+    assert np.isfinite(rows).all()
+    assert np.isfinite(columns).all()
     return rows, columns
 
 

@@ -10,21 +10,28 @@ from .models import sparse
 
 
 def test_matrices_are_left_unchanged_and_nothing_is_printed(rng, capfd):
-    P, C, seen = sp.csr_array(sparse(rng, 8, 20, 0.3)), sparse(rng, 8, 20, 0.3), []
+    P = sp.csr_array(sparse(rng, 8, 20, 0.3))
+    C = sparse(rng, 8, 20, 0.3)
+    seen = []
     before = P.copy(), C.copy()
     model = mpc_cli.Model.from_matrices(packing=P, covering=C)
     answer = mpc_cli.solve(model, goal="lambda", progress=seen.append)
     x = answer.x_array(model)
-    assert (P @ x).max() == pytest.approx(answer.objective) and (C @ x).min() >= 1 - 1e-9
-    assert (before[0] != P).nnz == 0 and (before[1] == C).all() and capfd.readouterr() == ("", "")
-    assert seen[-1].gap <= 0.01 and list(model.row_names)[7:9] == ["P8", "C1"]
+    assert (P @ x).max() == pytest.approx(answer.objective)
+    assert (C @ x).min() >= 1 - 1e-9
+    assert (before[0] != P).nnz == 0
+    assert (before[1] == C).all()
+    assert capfd.readouterr() == ("", "")
+    assert seen[-1].gap <= 0.01
+    assert list(model.row_names)[7:9] == ["P8", "C1"]
 
 
 def test_one_kind_of_row_implies_an_objective():
     A = [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
     for kind in ("packing", "covering"):
         model = mpc_cli.Model.from_matrices(**{kind: A})
-        assert model.maximize == (kind == "packing") and mpc_cli.solve(model).objective == pytest.approx(1.5, rel=0.01)
+        assert model.maximize == (kind == "packing")
+        assert mpc_cli.solve(model).objective == pytest.approx(1.5, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -46,12 +53,15 @@ def test_wrong_arguments(call, message):
 def test_linprog_matches_scipy():
     problem = {"A_ub": [[-1, -2, 0], [3, 1, 1]], "b_ub": [-4, 20], "A_eq": [[0, 1, 1]], "b_eq": [1.5]}
     problem["bounds"] = [(0, None), (0, 1), (0.2, 9)]
-    ours, theirs = mpc_cli.linprog([2, 1, 3], **problem, eps=1e-6), scipy.optimize.linprog([2, 1, 3], **problem)
-    assert ours.success and ours.status == 0
+    ours = mpc_cli.linprog([2, 1, 3], **problem, eps=1e-6)
+    theirs = scipy.optimize.linprog([2, 1, 3], **problem)
+    assert ours.success
+    assert ours.status == 0
     for name in ("x", "fun", "slack", "con"):
         assert_allclose(ours[name], theirs[name], atol=1e-3)
     for name in ("ineqlin", "eqlin", "lower", "upper"):
         assert_allclose(ours[name].marginals, theirs[name].marginals, atol=1e-3)
-    assert mpc_cli.linprog([1, 1], [[1, 1], [-1, -1]], [1, -2]).status == 2 and mpc_cli.linprog([-1]).status == 3
+    assert mpc_cli.linprog([1, 1], [[1, 1], [-1, -1]], [1, -2]).status == 2
+    assert mpc_cli.linprog([-1]).status == 3
     with pytest.raises(mpc_cli.UnsupportedError, match="integer"):
         mpc_cli.linprog([1], integrality=1)

@@ -9,8 +9,8 @@ from .signals import SIGNALS, Interrupted
 
 def main() -> None:
     SIGNALS.listen()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no BLAS is used, and starting its threads takes time
-    gc.disable()  # while importing, it finds nothing to collect
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # No BLAS is used, and starting its threads takes time.
+    gc.disable()  # While importing, it finds nothing to collect.
     try:
         from .app import run
 

@@ -21,7 +21,10 @@ COMMANDS = {
     "tomo": "tomo",
     "schema": "schema",
 }
-CLOSED_PIPE = 141
+CLOSED_PIPE = 141  # The exit status of a process that SIGPIPE has ended.
+M_TRIM_THRESHOLD = -1  # These are glibc's names and numbers for the settings of malloc.
+M_MMAP_THRESHOLD = -3
+M_ARENA_MAX = -8
 RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCID")
 
 
@@ -44,9 +47,9 @@ def _keep_freed_memory() -> None:
     import ctypes
 
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        trim_threshold, mmap_threshold, arena_max = -1, -3, -8
-        for parameter, value in ((trim_threshold, 1 << 28), (mmap_threshold, 1 << 24), (arena_max, 1)):
-            mallopt(parameter, value)
+        mallopt(M_TRIM_THRESHOLD, 256 << 20)
+        mallopt(M_MMAP_THRESHOLD, 16 << 20)
+        mallopt(M_ARENA_MAX, 1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

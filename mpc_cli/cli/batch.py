@@ -25,7 +25,7 @@ class _Worker(NamedTuple):
 
 
 def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Iterator[Result]:
-    """The results in input order, each as soon as those before it are out. A signal is passed on, and starts no more."""
+    """The results in input order, each as soon as those before it are out. After a signal, no more are started."""
     waiting = deque(enumerate(inputs))
     running: dict[Connection, _Worker] = {}
     finished: dict[int, Result] = {}

@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Sequence
 from importlib.util import find_spec
+from typing import Any
 
 from ..answer import Answer, Outcome
 from ..errors import InputError, missing_extra, printable
@@ -16,6 +17,7 @@ from .output import Output
 from .report import Reporter
 
 PICTURES = ("png", "svg", "pdf")
+MOST_MARKERS = 60  # A curve with more points is drawn as a plain line.
 
 
 class Extras:
@@ -42,9 +44,7 @@ class Extras:
 
 
 def solution_text(model: Model | None, answer: Answer) -> str:
-    """Every column, zeros too: some solvers take a missing one as unknown. On a cluster, only the non-zeros are at
-    hand.
-    """
+    """Every column, since some solvers take a missing one as unknown. On a cluster, only the non-zeros are at hand."""
     values = zip(model.column_names, answer.x_array(model).tolist(), strict=True) if model else (answer.x or {}).items()
     return f"# Objective value = {answer.objective!r}\n" + "".join(f"{name} {value!r}\n" for name, value in values)
 
@@ -52,23 +52,14 @@ def solution_text(model: Model | None, answer: Answer) -> str:
 def plot(answer: Outcome, history: Sequence[Progress], kind: str) -> bytes:
     from matplotlib.figure import Figure
 
-    steps = [*history, answer]
+    steps: list[Progress | Outcome] = [*history, answer]
     seconds = [step.seconds for step in history] + [answer.stats["seconds"]["solve"]]
     figure = Figure(figsize=(7, 5), dpi=110, layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    for axes, name, colour in (
-        (above, "objective", "C0"),
-        (above, "bound", "C1"),
-        (below, "gap", "C2"),
-        (below, "violation", "C3"),
-    ):
-        values = [getattr(step, name) for step in steps]
-        values = [math.nan if value is None or (axes is below and value <= 0) else value for value in values]
-        if not all(map(math.isnan, values)):
-            label = "proven bound" if name == "bound" else name
-            axes.plot(
-                seconds, values, ".-" if len(steps) < 60 else "-", drawstyle="steps-post", color=colour, label=label
-            )
+    _draw(above, seconds, [step.objective for step in steps], "objective", "C0")
+    _draw(above, seconds, [step.bound for step in steps], "proven bound", "C1")
+    _draw(below, seconds, [step.gap or None for step in steps], "gap", "C2")  # A log scale cannot show 0.
+    _draw(below, seconds, [step.violation or None for step in steps], "violation", "C3")
     below.axhline(answer.eps, color="grey", linestyle="--", label=f"eps = {answer.eps:g}")
     below.set(yscale="log", xlabel="seconds of solving", xlim=(0, None))
     above.set_title(f"{printable(os.path.basename(answer.input))}: {answer.status}", parse_math=False)
@@ -76,5 +67,13 @@ def plot(answer: Outcome, history: Sequence[Progress], kind: str) -> bytes:
         axes.grid(alpha=0.3)
         if axes.lines:
             axes.legend()
-    figure.savefig(picture := io.BytesIO(), format=kind)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind)
     return picture.getvalue()
+
+
+def _draw(axes: Any, seconds: list[float], values: list[float | None], label: str, colour: str) -> None:
+    if any(value is not None for value in values):
+        style = ".-" if len(values) < MOST_MARKERS else "-"
+        known = [math.nan if value is None else value for value in values]
+        axes.plot(seconds, known, style, drawstyle="steps-post", color=colour, label=label)

@@ -20,8 +20,12 @@ class LiveDisplay:
     """A bar, with a line of figures below it. All that comes from a file goes in as Text, never as markup."""
 
     def __init__(self, name: str, eps: float) -> None:
-        self._name, self._eps, self._began, self._spinner = name, eps, time.perf_counter(), Spinner("dots")
-        self._stage, self._detail = "starting", ""
+        self._name = name
+        self._eps = eps
+        self._began = time.perf_counter()
+        self._spinner = Spinner("dots")
+        self._stage = "starting"
+        self._detail = ""
         self._share: float | None = None
         self._live = Live(
             console=Console(stderr=True), get_renderable=self._render, transient=True, redirect_stdout=False
@@ -29,16 +33,23 @@ class LiveDisplay:
         self._live.start()
 
     def reading(self, done: int, total: int | None) -> None:
-        self._stage, self._share = "reading", done / total if total else None
+        self._stage = "reading"
+        self._share = done / total if total else None
         self._detail = decimal(done) + (f" of {decimal(total)}" if total else "")
 
     def counting(self, noun: str, done: int, total: int) -> None:
-        self._stage, self._share, self._detail = "solving", done / total, f"{done} of {total} {noun}"
+        self._stage = "solving"
+        self._share = done / total
+        self._detail = f"{done} of {total} {noun}"
 
     def solving(self, progress: Progress, figures: str) -> None:
         """The bar runs from an error of 100% to one of eps, on a logarithmic scale."""
-        error = max(progress.violation or 0, progress.gap or (0 if progress.objective is None else 1), self._eps)
-        self._stage, self._share = f"{progress.engine} on", max(math.log(error) / math.log(self._eps), 0)
+        gap = progress.gap or 0
+        if progress.gap is None and progress.objective is not None:  # There is no bound yet.
+            gap = 1
+        error = max(progress.violation or 0, gap, self._eps)
+        self._stage = f"{progress.engine} on"
+        self._share = max(math.log(error) / math.log(self._eps), 0)
         self._detail = f"{figures}; aiming for {100 * self._eps:g}%"
 
     def close(self) -> None:

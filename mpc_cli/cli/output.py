@@ -19,10 +19,10 @@ class Output:
     def __init__(self, path: str | None = None, inputs: Iterable[str | None] = ()) -> None:
         self._path = path or "-"
         self._file: IO[bytes] | None = None
-        known = {"-": "1", "/dev/stdout": "1", "/dev/stderr": "2"}.get(self._path)
-        numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", self._path)
-        self._descriptor = int(known) if known else int(numbered[1]) if numbered else None
-        self._target, self._draft, self._mode = "", "", 0  # of a regular file: its real path, its name until then
+        self._descriptor = _descriptor_named(self._path)
+        self._target = ""  # A regular file's real path.
+        self._draft = ""  # Its name until it is whole.
+        self._mode = 0  # That of what is at the path now, or 0 if nothing is.
         with self._failing():
             if self._descriptor is not None:
                 os.fstat(self._descriptor)
@@ -40,18 +40,22 @@ class Output:
     def _prepare(self, inputs: Iterable[str | None]) -> None:
         with suppress(FileNotFoundError):
             self._mode = os.stat(self._path).st_mode
-        if self._path.endswith(os.sep) or (self._mode and stat.S_ISDIR(self._mode)):
+        if self._path.endswith(os.sep) or stat.S_ISDIR(self._mode):
             raise InputError(f"{self._path}: cannot be written: it is a directory")
-        if self._mode and not os.access(self._path, os.W_OK):
-            raise InputError(f"{self._path}: cannot be written: Permission denied")
-        if self._mode and not stat.S_ISREG(self._mode):
-            return
-        if self._mode and any(name and os.path.exists(name) and os.path.samefile(name, self._path) for name in inputs):
-            raise InputError(f"{self._path}: is an input too, and would be lost; choose another output")
+        if self._mode:
+            if not os.access(self._path, os.W_OK):
+                raise InputError(f"{self._path}: cannot be written: Permission denied")
+            if not stat.S_ISREG(self._mode):
+                return
+            self._refuse_inputs(inputs)
         self._target = os.path.realpath(self._path)
         self._draft = os.path.join(os.path.dirname(self._target), f".mpc-{os.urandom(6).hex()}.tmp")
         open(self._draft, "xb").close()
         os.unlink(self._draft)
+
+    def _refuse_inputs(self, inputs: Iterable[str | None]) -> None:
+        if any(name and os.path.exists(name) and os.path.samefile(name, self._path) for name in inputs):
+            raise InputError(f"{self._path}: is an input too, and would be lost; choose another output")
 
     def _open(self) -> IO[bytes]:
         if self._descriptor is not None:
@@ -59,7 +63,7 @@ class Output:
         if not self._draft:
             return open(self._path, "wb")
         if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
-            with suppress(OSError):  # a file with no name, of which a kill leaves nothing
+            with suppress(OSError):  # A file with no name, of which a kill leaves nothing.
                 return open(os.open(os.path.dirname(self._draft), os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
         return open(self._draft, "xb")
 
@@ -71,19 +75,24 @@ class Output:
 
     def commit(self) -> None:
         """Put what was written in its place. A later write starts a new file."""
+        if not self._file:
+            return
         with self._failing():
-            if self._file and self._draft:
-                if self._mode:
-                    os.fchmod(self._file.fileno(), stat.S_IMODE(self._mode))
-                if not os.path.exists(self._draft):
-                    links = os.open("/proc/self/fd", os.O_RDONLY)
-                    os.link(str(self._file.fileno()), self._draft, src_dir_fd=links)
-                    os.close(links)
-                self._file.close()
+            if self._draft:
+                self._name_draft(self._file.fileno())
+            self._file.close()
+            if self._draft:
                 os.replace(self._draft, self._target)
-            elif self._file:
-                self._file.close()
             self._file = None
+
+    def _name_draft(self, descriptor: int) -> None:
+        """Give the open file the mode of the one that it replaces, and the draft's name if it has none."""
+        if self._mode:
+            os.fchmod(descriptor, stat.S_IMODE(self._mode))
+        if not os.path.exists(self._draft):
+            links = os.open("/proc/self/fd", os.O_RDONLY)
+            os.link(str(descriptor), self._draft, src_dir_fd=links)
+            os.close(links)
 
     def save(self, *parts: bytes | memoryview) -> None:
         self.write(*parts)
@@ -104,6 +113,12 @@ class Output:
                 raise ClosedPipe from None
             name = "standard output" if self._path == "-" else self._path
             raise InputError(f"{name}: cannot be written: {error.strerror}") from None
+
+
+def _descriptor_named(path: str) -> int | None:
+    if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path):
+        return int(numbered[1])
+    return {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}.get(path)
 
 
 def show(text: str) -> None:

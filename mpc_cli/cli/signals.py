@@ -4,7 +4,8 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-READING_GRACE = 0.5  # seconds past the time limit in which reading may finish, so that the answer has a point
+READING_GRACE = 0.5  # Seconds past the time limit in which reading may finish, so that the answer has a point.
+LONGEST_TIMER = 1e8  # In seconds. The system refuses a much longer one.
 
 
 class Interrupted(BaseException):
@@ -13,7 +14,8 @@ class Interrupted(BaseException):
 
 class Signals:
     def __init__(self) -> None:
-        self.received, self._interrupting = 0, False
+        self.received = 0
+        self._interrupting = False
 
     @property
     def exit_status(self) -> int:
@@ -38,7 +40,7 @@ class Signals:
         try:
             if self.received:
                 raise Interrupted
-            if time_limit is not None and time_limit < 1e8:
+            if time_limit is not None and time_limit < LONGEST_TIMER:
                 signal.setitimer(signal.ITIMER_REAL, time_limit + READING_GRACE)
             yield
         finally:

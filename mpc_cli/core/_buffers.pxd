@@ -11,12 +11,12 @@ ctypedef fused item_t:
     double
 
 cdef enum:
-    PADDING = 8  # names are hashed a word at a time, so this many bytes must be readable after each
+    PADDING = 8  # Names are hashed a word at a time, so this many bytes must be readable after each.
 
 
 cdef class Buffer:
     cdef char* data
-    cdef Py_ssize_t size, capacity  # in bytes
+    cdef Py_ssize_t size, capacity  # In bytes.
     cdef object dtype
     cdef int grow(self, Py_ssize_t more) except -1 nogil
 
@@ -30,7 +30,7 @@ cdef inline int push(Buffer buffer, item_t item) except -1 nogil:
 
 
 cdef struct Slot:
-    uint32_t tag  # the low half of the name's hash
+    uint32_t tag  # The low half of the name's hash.
     uint32_t number  # 1 + the name's position; 0 in an empty slot
 
 

@@ -1,13 +1,18 @@
 """Containers that kernels fill without the GIL: a growing array, and a hash table of names."""
 
 from cpython.buffer cimport PyBuffer_FillInfo
+from libc.stdint cimport INT32_MAX
 from libc.stdlib cimport calloc, free, realloc
 
 import os
 
 import numpy as np
 
-# Random, so that no file can be made to collide. Positions do not depend on it.
+cdef enum:
+    LEAST_GROWTH = 4096  # Of a buffer, in bytes.
+    FIRST_SLOTS = 1024  # Of a name table. It is a power of 2.
+
+# The seed is random, so that no file can be made to collide. Positions do not depend on it.
 cdef uint64_t SEED = int.from_bytes(os.urandom(8))
 
 
@@ -26,11 +31,12 @@ cdef class Buffer:
         PyBuffer_FillInfo(view, self, self.data, self.size, 0, flags)
 
     cdef int grow(self, Py_ssize_t more) except -1 nogil:
-        cdef Py_ssize_t capacity = self.size + self.size // 2 + more + 4096
+        cdef Py_ssize_t capacity = self.size + self.size // 2 + more + LEAST_GROWTH
         cdef char* data = <char*>realloc(self.data, capacity)
         if data == NULL:
             raise MemoryError
-        self.data, self.capacity = data, capacity
+        self.data = data
+        self.capacity = capacity
         return 0
 
     def reserve(self, Py_ssize_t count):
@@ -39,16 +45,19 @@ cdef class Buffer:
     def take(self):
         cdef Buffer owner = Buffer(self.dtype)
         owner.data, self.data = self.data, owner.data
-        owner.size, self.size = self.size, 0
+        owner.size = self.size
+        self.size = 0
         owner.capacity, self.capacity = self.capacity, owner.capacity
         return np.frombuffer(owner, self.dtype)
 
 
 cdef class NameTable:
     def __cinit__(self):
-        self.text, self.ends = Buffer(np.uint8), Buffer(np.int64)
+        self.text = Buffer(np.uint8)
+        self.ends = Buffer(np.int64)
         push(self.ends, <int64_t>0)
-        self.seed, self.mask = SEED, 1023
+        self.seed = SEED
+        self.mask = FIRST_SLOTS - 1
         self.slots = <Slot*>calloc(self.mask + 1, sizeof(Slot))
         if self.slots == NULL:
             raise MemoryError
@@ -66,9 +75,9 @@ cdef class NameTable:
         return self.text.data[ends[k]:ends[k + 1]]
 
     cdef int64_t insert(self, const char* name, Py_ssize_t size, uint64_t hash) except -1 nogil:
-        if self.count == 2147483647:
+        if self.count == INT32_MAX:
             raise OverflowError
-        if <uint64_t>self.count * 8 > self.mask * 5:
+        if <uint64_t>self.count * 8 > self.mask * 5:  # The table is kept at most 5/8 full.
             double_slots(self)
         if self.text.size + size + PADDING > self.text.capacity:
             self.text.grow(size + PADDING)
@@ -96,12 +105,15 @@ cdef class NameTable:
                 out[k] = intern(self, name, ends[k + 1] - ends[k]) if add else find(self, name, ends[k + 1] - ends[k])
 
     def take(self):
-        cdef Slot* slots = <Slot*>calloc(1024, sizeof(Slot))
+        cdef Slot* slots = <Slot*>calloc(FIRST_SLOTS, sizeof(Slot))
         if slots == NULL:
             raise MemoryError
         free(self.slots)
-        self.slots, self.mask, self.count = slots, 1023, 0
-        text, ends = self.text.take(), self.ends.take()
+        self.slots = slots
+        self.mask = FIRST_SLOTS - 1
+        self.count = 0
+        text = self.text.take()
+        ends = self.ends.take()
         push(self.ends, <int64_t>0)
         return text, ends
 
@@ -114,7 +126,8 @@ cdef inline void place(Slot* slots, uint64_t mask, Slot slot) noexcept nogil:
 
 
 cdef int double_slots(NameTable table) except -1 nogil:
-    cdef uint64_t at, mask = 2 * table.mask + 1
+    cdef uint64_t at
+    cdef uint64_t mask = 2 * table.mask + 1
     cdef Slot* slots = <Slot*>calloc(mask + 1, sizeof(Slot))
     if slots == NULL:
         raise MemoryError
@@ -122,5 +135,6 @@ cdef int double_slots(NameTable table) except -1 nogil:
         if table.slots[at].number:
             place(slots, mask, table.slots[at])
     free(table.slots)
-    table.slots, table.mask = slots, mask
+    table.slots = slots
+    table.mask = mask
     return 0

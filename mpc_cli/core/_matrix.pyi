@@ -20,7 +20,7 @@ class ColumnKernel(Kernel):
     def __init__(self, *, matrix: Columns, first: int, stop: int, **arguments: Any) -> None: ...
 
 class Times(ColumnKernel):
-    """out[0] += A @ x, or A[:, columns] @ x unless that is None. A second row of `out` gets the terms' sizes."""
+    """out[0] += A @ x, or A[:, columns] @ x unless that is None. A second row of `out` gets the magnitudes."""
 
 class Dots(ColumnKernel):
     """out = A.T @ y, with or without `avx2`. y must not be empty."""

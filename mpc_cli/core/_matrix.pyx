@@ -5,15 +5,23 @@ from libc.stdint cimport uint8_t
 
 cdef extern from "machine.h" nogil:
     bint mpc_has_avx2()
-    int64_t mpc_dots_avx2(Csc A, const double* y, double* out, double* terms)
+    int64_t mpc_dots_avx2(Csc A, const double* y, double* out, double* magnitudes)
+
+cdef enum:
+    CHUNK = 512  # The columns that are scored at a time, so that their sums stay in the cache.
+    AHEAD = 8  # How many columns ahead a copy has the cache fetch.
 
 
 cdef class Columns:
     def __init__(self, Py_ssize_t rows, const int64_t[::1] start, const int32_t[::1] row, const double[:] value,
                  bint constant):
-        self.csc.rows, self.csc.columns, self.csc.start = rows, start.shape[0] - 1, &start[0]
+        self.csc.rows = rows
+        self.csc.columns = start.shape[0] - 1
+        self.csc.start = &start[0]
         if row.shape[0]:
-            self.csc.row, self.csc.value, self.csc.mask = &row[0], &value[0], 0 if constant else -1
+            self.csc.row = &row[0]
+            self.csc.value = &value[0]
+            self.csc.mask = 0 if constant else -1
 
 
 def has_avx2():
@@ -33,29 +41,34 @@ cdef class Times(ColumnKernel):
         cdef Csc A = self.matrix.csc
         cdef int64_t k, j, q
         cdef double x
-        for k in range(self.first, self.stop if A.rows else 0):
-            j, x = k if self.columns is None else self.columns[k], self.x[k]
+        if A.rows == 0:
+            return
+        for k in range(self.first, self.stop):
+            j = k if self.columns is None else self.columns[k]
+            x = self.x[k]
             if x != 0:
                 add_column(&A, j, x, &self.out[0, 0])
-                for q in range(A.start[j], A.start[j + 1] if self.out.shape[0] > 1 else 0):
-                    self.out[1, A.row[q]] += fabs(entry(&A, q) * x)
+                if self.out.shape[0] > 1:
+                    for q in range(A.start[j], A.start[j + 1]):
+                        self.out[1, A.row[q]] += fabs(entry(&A, q) * x)
 
 
-cdef void dots(Csc A, Py_ssize_t first, Py_ssize_t stop, const double* y, double* out, double* terms,
+cdef void dots(Csc A, Py_ssize_t first, Py_ssize_t stop, const double* y, double* out, double* magnitudes,
                bint avx2) noexcept nogil:
-    """out = A[:, first:stop].T @ y; and unless it is NULL, terms = the same in absolute values."""
+    """out = A[:, first:stop].T @ y; and unless it is NULL, magnitudes = the same in absolute values."""
     cdef Py_ssize_t j
     cdef int64_t q
     cdef double total, size
-    A.start, A.columns = A.start + first, stop - first
-    for j in range(mpc_dots_avx2(A, y, out, terms) if avx2 else 0, A.columns):
+    A.start = A.start + first
+    A.columns = stop - first
+    for j in range(mpc_dots_avx2(A, y, out, magnitudes) if avx2 else 0, A.columns):
         total = size = 0
         for q in range(A.start[j], A.start[j + 1]):
             total += entry(&A, q) * y[A.row[q]]
             size += fabs(entry(&A, q) * y[A.row[q]])
         out[j] = total
-        if terms:
-            terms[j] = size
+        if magnitudes:
+            magnitudes[j] = size
 
 
 cdef class Dots(ColumnKernel):
@@ -75,14 +88,14 @@ cdef class Scores(ColumnKernel):
     cdef public bint avx2
 
     cdef void run(self) noexcept nogil:
-        cdef double[512] demand, terms
+        cdef double[CHUNK] products, magnitudes
         cdef Py_ssize_t first, stop, j
-        for first in range(self.first, self.stop, 512):
-            stop = min(first + 512, self.stop)
-            dots(self.matrix.csc, first, stop, &self.y[0], demand, terms, self.avx2)
+        for first from self.first <= first < self.stop by CHUNK:
+            stop = min(first + CHUNK, self.stop)
+            dots(self.matrix.csc, first, stop, &self.y[0], products, magnitudes, self.avx2)
             for j in range(first, stop):
-                self.out[j] = <float>((self.cost[j] - demand[j - first])
-                                      / (fabs(self.cost[j]) + terms[j - first] + 1e-300))
+                self.out[j] = <float>((self.cost[j] - products[j - first])
+                                      / (fabs(self.cost[j]) + magnitudes[j - first] + 1e-300))
 
 
 cdef class MarkRows(ColumnKernel):
@@ -98,10 +111,13 @@ cdef class MarkRows(ColumnKernel):
 
 def length_range(Columns matrix):
     cdef Csc A = matrix.csc
-    cdef int64_t j, shortest = A.rows, longest = 0
+    cdef int64_t j
+    cdef int64_t shortest = A.rows
+    cdef int64_t longest = 0
     with nogil:
         for j in range(A.columns):
-            shortest, longest = min(A.start[j + 1] - A.start[j], shortest), max(A.start[j + 1] - A.start[j], longest)
+            shortest = min(A.start[j + 1] - A.start[j], shortest)
+            longest = max(A.start[j + 1] - A.start[j], longest)
     return shortest, longest
 
 
@@ -127,9 +143,12 @@ cdef class RowMaxima(ColumnKernel):
         cdef double weight
         for j in range(self.first, self.stop):
             weight = self.weight[j]
-            for q in range(A.start[j], A.start[j + 1] if weight > 0 else 0):
+            if not weight > 0:
+                continue
+            for q in range(A.start[j], A.start[j + 1]):
                 if entry(&A, q) * weight > self.out[A.row[q]]:
-                    self.out[A.row[q]], self.where[A.row[q]] = entry(&A, q) * weight, <int32_t>j
+                    self.out[A.row[q]] = entry(&A, q) * weight
+                    self.where[A.row[q]] = <int32_t>j
 
 
 def column_maxima(Columns matrix, const double[::1] weight, double[::1] out):
@@ -151,7 +170,8 @@ cdef class CountEntries(ColumnKernel):
 
     cdef void run(self) noexcept nogil:
         cdef Csc A = self.matrix.csc
-        cdef int64_t k, count = 0
+        cdef int64_t k
+        cdef int64_t count = 0
         for k in range(self.first, self.stop):
             count += A.start[self.columns[k] + 1] - A.start[self.columns[k]]
         self.count = count
@@ -166,9 +186,10 @@ cdef class CopyColumns(ColumnKernel):
 
     cdef void run(self) noexcept nogil:
         cdef Csc A = self.matrix.csc
-        cdef int64_t k, q, filled = self.filled
+        cdef int64_t k, q
+        cdef int64_t filled = self.filled
         for k in range(self.first, self.stop):
-            prefetch(&A.row[A.start[self.columns[min(k + 8, self.stop - 1)]]])
+            prefetch(&A.row[A.start[self.columns[min(k + AHEAD, self.stop - 1)]]])
             for q in range(A.start[self.columns[k]], A.start[self.columns[k] + 1]):
                 self.row[filled] = A.row[q]
                 if A.mask:
@@ -180,7 +201,8 @@ cdef class CopyColumns(ColumnKernel):
 def copy_rows(Columns matrix, const int32_t[::1] new_row, int64_t[::1] start, int32_t[::1] row, double[::1] value):
     cdef Csc A = matrix.csc
     cdef Py_ssize_t j
-    cdef int64_t q, filled = 0
+    cdef int64_t q
+    cdef int64_t filled = 0
     with nogil:
         start[0] = 0
         for j in range(A.columns):
@@ -204,15 +226,18 @@ def sort_entries(const int32_t[:] row, const int32_t[:] column, const double[:] 
             start[j] += start[j - 1]
         for q in range(row.shape[0] - 1, -1, -1):
             to = start[column[q]] = start[column[q]] - 1
-            sorted_row[to], sorted_value[to] = row[q], value[q]
+            sorted_row[to] = row[q]
+            sorted_value[to] = value[q]
 
 
 def sum_repeats(int64_t[::1] start, int32_t[::1] row, double[::1] value, int64_t[::1] seen):
     cdef Py_ssize_t j
-    cdef int64_t q, first, filled = 0
+    cdef int64_t q, first
+    cdef int64_t filled = 0
     with nogil:
         for j in range(start.shape[0] - 1):
-            first, start[j] = start[j], filled
+            first = start[j]
+            start[j] = filled
             for q in range(first, start[j + 1]):
                 if seen[row[q]] > first:  # 1 + where the row stood before, so within this column
                     value[seen[row[q]] - 1] += value[q]
@@ -221,6 +246,7 @@ def sum_repeats(int64_t[::1] start, int32_t[::1] row, double[::1] value, int64_t
                     seen[row[q]] = q + 1
             for q in range(first, start[j + 1]):
                 if value[q] != 0:
-                    row[filled], value[filled] = row[q], value[q]
+                    row[filled] = row[q]
+                    value[filled] = value[q]
                     filled += 1
         start[start.shape[0] - 1] = filled

@@ -8,11 +8,12 @@ from libc.string cimport memcpy, strlen
 cdef extern from "Python.h":
     char* PyOS_double_to_string(double, char, int, int, int*) except NULL
 
-cdef double[23] TENS = [10.0**k for k in range(23)]
+cdef double[23] TENS = [10.0**k for k in range(23)]  # The powers of ten that a double holds exactly.
 
 
 def gather(const uint8_t[::1] text, const int64_t[::1] ends, const int64_t[::1] which, uint8_t[::1] out):
-    cdef Py_ssize_t k, filled = 0
+    cdef Py_ssize_t k
+    cdef Py_ssize_t filled = 0
     cdef int64_t at
     with nogil:
         for k in range(which.shape[0]):
@@ -26,7 +27,7 @@ cdef inline uint8_t* put_digits(uint8_t* out, int64_t number, int decimals) noex
     cdef uint8_t[32] backwards
     cdef int size = 0
     while number or size <= decimals:
-        backwards[size] = 48 + number % 10
+        backwards[size] = c"0" + number % 10
         number //= 10
         size += 1
     while size:
@@ -58,7 +59,7 @@ def count_up(const uint8_t[::1] text, const int64_t[::1] ends, Py_ssize_t prefix
                 return False
         value = 0
         for at in range(ends[k] + prefix, ends[k + 1]):
-            if not c"0" <= text[at] <= c"9" or (value == 0 and at > ends[k] + prefix):  # no leading zeros
+            if not c"0" <= text[at] <= c"9" or (value == 0 and at > ends[k] + prefix):  # No leading zeros.
                 return False
             value = 10 * value + text[at] - c"0"
         if value != first + k:
@@ -70,7 +71,7 @@ cdef inline int decimals_for(double value) noexcept nogil:
     """How many decimals keep 13 or 14 significant digits."""
     cdef int exponent
     frexp(value, &exponent)
-    return 13 - ((exponent * 1233) >> 12)
+    return 13 - ((exponent * 1233) >> 12)  # 1233 / 4096 is about log10(2).
 
 
 def tidy(double[::1] values):

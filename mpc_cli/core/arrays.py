@@ -54,6 +54,10 @@ def support(vector: Floats) -> Ints:
     return np.flatnonzero(vector != 0)
 
 
+def first_true(flags: Flags) -> int | None:
+    return int(flags.argmax()) if flags.any() else None
+
+
 @dataclass(frozen=True, eq=False)
 class Sparse:
     """A vector that is 0 but at some positions. np.asarray makes it dense."""

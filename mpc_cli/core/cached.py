@@ -12,7 +12,8 @@ else:
 
     class cached:
         def __init__(self, compute: Callable[[Any], Any]) -> None:
-            self._compute, self.__doc__ = compute, compute.__doc__
+            self._compute = compute
+            self.__doc__ = compute.__doc__
 
         def __get__(self, instance: Any, owner: type) -> Any:
             if instance is None:

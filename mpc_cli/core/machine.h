@@ -52,7 +52,7 @@ MPC_AVX2 __m256d mpc_entries(const mpc_csc *A, int64_t q, int64_t stop) {
 }
 
 /* The AVX2 twin of `dots` in _matrix.pyx. It reads past each column, so it leaves the last few, and returns the first of those. */
-MPC_AVX2 int64_t mpc_dots_avx2(const mpc_csc A, const double *y, double *out, double *terms) {
+MPC_AVX2 int64_t mpc_dots_avx2(const mpc_csc A, const double *y, double *out, double *magnitudes) {
     int64_t j = 0;
     for (; j < A.columns && A.start[j + 1] + 3 <= A.start[A.columns]; j++) {
         __m256d sum = _mm256_setzero_pd(), size = sum;
@@ -65,10 +65,10 @@ MPC_AVX2 int64_t mpc_dots_avx2(const mpc_csc A, const double *y, double *out, do
         }
         __m128d sums = mpc_sums(sum, size);
         out[j] = sums[0];
-        if (terms) terms[j] = sums[1];
+        if (magnitudes) magnitudes[j] = sums[1];
     }
     return j;
 }
 #else
-#define mpc_dots_avx2(A, y, out, terms) 0
+#define mpc_dots_avx2(A, y, out, magnitudes) 0
 #endif

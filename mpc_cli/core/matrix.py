@@ -18,7 +18,10 @@ from .cached import cached
 K = TypeVar("K", bound=_matrix.ColumnKernel)
 
 AVX2 = _matrix.has_avx2()
-LEAST_RUN = 20_000  # non-zeros that are worth handing to another thread
+LEAST_RUN = 20_000  # The non-zeros that are worth handing to another thread.
+PROBES_A_CUT = 64  # The work is measured at so many columns for each cut, and interpolated between them.
+COLUMN_OVERHEAD = 2  # A column costs as much as so many more entries.
+LEAST_AVX2_LENGTH = 2.5  # Shorter columns, on average, would leave its lanes idle.
 
 
 class Matrix(_matrix.Columns):
@@ -32,8 +35,11 @@ class Matrix(_matrix.Columns):
         if not is_constant(value):
             value = np.ascontiguousarray(value)
         super().__init__(rows, start, row, value, is_constant(value))
-        self.start, self.row, self.value = start, row, value
-        self.m, self.n = rows, start.size - 1
+        self.start = start
+        self.row = row
+        self.value = value
+        self.m = rows
+        self.n = start.size - 1
         self.span = slice(int(start[0]), int(start[-1]))
         self.nonzeros = self.span.stop - self.span.start
 
@@ -41,7 +47,9 @@ class Matrix(_matrix.Columns):
     def from_entries(cls, m: int, n: int, row: Rows | Ints, column: Rows | Ints, value: Floats) -> Matrix:
         """From entries in any order. Repeats are summed and zeros dropped."""
         assert not row.size or (row.min() >= 0 and row.max() < m and column.min() >= 0 and column.max() < n)
-        start, rows, values = np.zeros(n + 1, np.int64), np.empty(row.size, np.int32), np.empty(row.size)
+        start = np.zeros(n + 1, np.int64)
+        rows = np.empty(row.size, np.int32)
+        values = np.empty(row.size)
         _matrix.sort_entries(np.asarray(row, np.int32), np.asarray(column, np.int32), value, start, rows, values)
         _matrix.sum_repeats(start, rows, values, np.zeros(m, np.int64))
         return cls(m, start, rows[: start[-1]], values[: start[-1]]).packed()
@@ -64,27 +72,33 @@ class Matrix(_matrix.Columns):
 
     def packed(self) -> Matrix:
         """The same matrix, storing one value if all are equal."""
-        if not is_constant(self.value) and is_constant(value := compact(self.value[self.span])):
-            return Matrix(self.m, self.start, self.row, constant(value[0], self.row.size))
-        return self
+        value = compact(self.value[self.span])
+        if is_constant(self.value) or not is_constant(value):
+            return self
+        return Matrix(self.m, self.start, self.row, constant(value[0], self.row.size))
 
     def cuts(self, count: int) -> list[tuple[int, int]]:
         """The ends of so many runs of columns, with about equal work."""
         if count == 1:
             return [(0, self.n)]
-        probes = np.arange(64 * count + 1) * self.n // (64 * count)
-        work = self.start[probes] - self.span.start + 2 * probes
+        probes = np.arange(PROBES_A_CUT * count + 1) * self.n // (PROBES_A_CUT * count)
+        work = self.start[probes] - self.span.start + COLUMN_OVERHEAD * probes
         inner = np.interp(work[-1] * np.arange(1, count) / count, work, probes).astype(np.int64)
         return list(pairwise([0, *inner.tolist(), self.n]))
 
+    # How kernels are cut up for the pool. Each takes all columns, or a list of `listed` many.
+
     def _by_columns(self, kernel: type[K], listed: int | None = None, **arguments: Any) -> list[K]:
-        """A kernel that writes by column, cut up for the pool. It takes all columns, or a list of so many."""
-        count = min(pool.KERNELS_A_THREAD * pool.size(), 1 + self._work(listed) // LEAST_RUN) if pool.size() > 1 else 1
+        """The pieces of a kernel that writes by column."""
+        count = 1
+        if pool.size() > 1:
+            count = min(pool.KERNELS_A_THREAD * pool.size(), 1 + self._work(listed) // LEAST_RUN)
         return [kernel(**run, **arguments) for run in self._runs(count, listed)]
 
     def _by_rows(self, listed: int | None = None) -> list[dict[str, Any]]:
         """The runs for a kernel that writes by row. Each needs a vector of its own, so rows must be long to pay."""
-        return self._runs(max(min(pool.size(), self._work(listed) // (LEAST_RUN + 2 * self.m)), 1), listed)
+        worthwhile = self._work(listed) // (LEAST_RUN + 2 * self.m)
+        return self._runs(max(min(pool.size(), worthwhile), 1), listed)
 
     def _work(self, listed: int | None) -> int:
         return self.nonzeros if listed is None else self.nonzeros * listed // max(self.n, 1)
@@ -100,6 +114,8 @@ class Matrix(_matrix.Columns):
         pool.run([kernel(**run, out=out, **arguments) for run, out in zip(runs, outs, strict=True)])
         return reduce(iadd, outs)
 
+    # Products
+
     def times(self, x: Floats | Sparse) -> Floats:
         """A @ x. Zeros in x cost nothing, and x may hold infinities."""
         assert x.size == self.n
@@ -110,8 +126,8 @@ class Matrix(_matrix.Columns):
     def times_with_magnitudes(self, x: Floats) -> tuple[Floats, Floats]:
         """A @ x, and abs(A) @ abs(x)."""
         assert x.size == self.n
-        out, terms = self._summed(_matrix.Times, 2, np.float64, x=x, columns=None)
-        return out, terms
+        product, magnitudes = self._summed(_matrix.Times, 2, np.float64, x=x, columns=None)
+        return product, magnitudes
 
     def dots(self, y: Floats) -> Floats:
         """A.T @ y"""
@@ -120,8 +136,9 @@ class Matrix(_matrix.Columns):
         return out
 
     def scores(self, cost: Floats, y: Floats) -> Singles:
-        """Each column's reduced cost, cost - A.T @ y, as a share of its terms: from -1 to 1."""
-        pool.run(self.scoring(cost, y, out := np.empty(self.n, np.float32)))
+        """Each column's reduced cost, cost - A.T @ y, as a share of its magnitude: from -1 to 1."""
+        out = np.empty(self.n, np.float32)
+        pool.run(self.scoring(cost, y, out))
         return out
 
     def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.Scores]:
@@ -131,11 +148,11 @@ class Matrix(_matrix.Columns):
 
     @property
     def _avx2(self) -> bool:
-        return AVX2 and self.nonzeros > 2.5 * self.n  # shorter columns would leave its lanes idle
+        return AVX2 and self.nonzeros > LEAST_AVX2_LENGTH * self.n
 
     def _readable(self, y: Floats) -> Floats:
         assert y.size == self.m
-        return np.ascontiguousarray(y) if self.m else np.zeros(1)
+        return np.ascontiguousarray(y) if self.m else np.zeros(1)  # A kernel cannot point into an empty array.
 
     @cached
     def sign_counts(self) -> tuple[Rows, Rows]:
@@ -159,10 +176,11 @@ class Matrix(_matrix.Columns):
         """For each row, the largest positive A[i, j] * weight[j] and its first j; or 0 and -1."""
         assert weight.size == self.n
         runs = self._by_rows()
-        outs, wheres = [np.zeros(self.m) for _ in runs], [np.full(self.m, -1, np.int32) for _ in runs]
+        outs = [np.zeros(self.m) for _ in runs]
+        wheres = [np.full(self.m, -1, np.int32) for _ in runs]
         pool.run([_matrix.RowMaxima(**run, weight=weight, out=outs[k], where=wheres[k]) for k, run in enumerate(runs)])
         for out, where in zip(outs[1:], wheres[1:], strict=True):
-            wheres[0] += (where - wheres[0]) * (out > outs[0])
+            wheres[0] += (where - wheres[0]) * (out > outs[0])  # Several times as quick as a masked copy.
             np.maximum(outs[0], out, out=outs[0])
         return outs[0], wheres[0]
 
@@ -173,6 +191,8 @@ class Matrix(_matrix.Columns):
         _matrix.column_maxima(self, weight, out)
         return out
 
+    # Related matrices
+
     def columns(self, which: Ints | slice) -> Matrix:
         """A[:, which]. A slice copies nothing."""
         if isinstance(which, slice):
@@ -180,9 +200,11 @@ class Matrix(_matrix.Columns):
             if (first, stop) == (0, self.n):
                 return self
             return Matrix(self.m, self.start[first : stop + 1], self.row, self.value)
-        pool.run(counts := self._by_columns(_matrix.CountEntries, which.size, columns=which))
+        counts = self._by_columns(_matrix.CountEntries, which.size, columns=which)
+        pool.run(counts)
         filled = [0, *accumulate(piece.count for piece in counts)]
-        start, (row, value) = np.empty(which.size + 1, np.int64), self._room(filled[-1])
+        start = np.empty(which.size + 1, np.int64)
+        (row, value) = self._room(filled[-1])
         start[0] = 0
         copies = self._by_columns(_matrix.CopyColumns, which.size, columns=which, start=start, row=row, value=value)
         for copy, before in zip(copies, filled, strict=False):
@@ -194,7 +216,8 @@ class Matrix(_matrix.Columns):
         """A[which, :], for distinct rows."""
         new_row = np.full(self.m, -1, np.int32)
         new_row[which] = np.arange(which.size)
-        start, (row, value) = np.empty(self.n + 1, np.int64), self._room(self.nonzeros)
+        start = np.empty(self.n + 1, np.int64)
+        (row, value) = self._room(self.nonzeros)
         _matrix.copy_rows(self, new_row, start, row, value)
         return self._like(which.size, start, row[: start[-1]], value[: start[-1]])
 

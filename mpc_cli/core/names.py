@@ -14,12 +14,17 @@ from ._buffers import NameTable
 from .arrays import Bytes, Flags, Floats, Ints, support
 from .cached import cached
 
+PADDING = 8  # The name table reads this many bytes past a name.
+MOST_DIGITS = 18  # Of a number that 64 bits can hold.
+LONGEST_MEMBER = 32  # The bytes that a value and its punctuation can take in JSON.
+
 
 class Names(Sequence[str]):
     """Name k is the UTF-8 text[ends[k]:ends[k + 1]]."""
 
     def __init__(self, text: Bytes, ends: Ints) -> None:
-        self._text, self._ends = text, ends
+        self._text = text
+        self._ends = ends
 
     @property
     def text(self) -> Bytes:
@@ -66,7 +71,8 @@ class Names(Sequence[str]):
         return Names(self.text, self.ends[run.start : run.stop + 1])
 
     def __iter__(self) -> Iterator[str]:
-        text, ends = self.used_text().tobytes(), (self.ends - self.ends[0]).tolist()
+        text = self.used_text().tobytes()
+        ends = (self.ends - self.ends[0]).tolist()
         return (text[a:b].decode(errors="surrogatepass") for a, b in pairwise(ends))
 
     def first(self, flags: Flags) -> str:
@@ -87,7 +93,7 @@ class Names(Sequence[str]):
         """The same names, taking no memory if they count up after one prefix, as most programs write them."""
         first = self[:1].used_text().tobytes()
         prefix = first.rstrip(b"0123456789")
-        start = int(first[len(prefix) :][:18] or 0)
+        start = int(first[len(prefix) :][:MOST_DIGITS] or 0)
         counts_up = first and _names.count_up(self.text, self.ends, len(prefix), start)
         return _Numbered(prefix, range(start, start + len(self))) if counts_up else self
 
@@ -98,13 +104,14 @@ class Names(Sequence[str]):
     def look_up(self, table: NameTable, add: bool = False) -> Ints:
         """Each name's number in the table, or -1. With `add`, new names join it."""
         out = np.empty(len(self), np.int64)
-        table.look_up(np.append(self.used_text(), np.zeros(8, np.uint8)), self.ends - self.ends[0], out, add)
+        table.look_up(np.append(self.used_text(), np.zeros(PADDING, np.uint8)), self.ends - self.ends[0], out, add)
         return out
 
     def positions(self, wanted: Names) -> Ints:
         """Where each wanted name stands among these, or -1."""
         table = NameTable()
-        numbers, found = wanted.look_up(table, add=True), self.look_up(table)
+        numbers = wanted.look_up(table, add=True)
+        found = self.look_up(table)
         where = np.full(len(table), -1)
         where[found[found >= 0]] = np.flatnonzero(found >= 0)
         return where[numbers]
@@ -114,7 +121,8 @@ class _Numbered(Names):
     """A prefix and each number of a range. The text is written out only for those who ask for it."""
 
     def __init__(self, prefix: bytes, numbers: range) -> None:
-        self._prefix, self._numbers = prefix, numbers
+        self._prefix = prefix
+        self._numbers = numbers
 
     @cached
     def _written(self) -> Names:
@@ -142,7 +150,8 @@ class _Numbered(Names):
 
     def take(self, which: Ints) -> Names:
         text = np.empty(1 + which.size * (len(self._prefix) + len(str(self._numbers.stop))), np.uint8)
-        _names.number(self._prefix, which + self._numbers.start, text, ends := np.zeros(which.size + 1, np.int64))
+        ends = np.zeros(which.size + 1, np.int64)
+        _names.number(self._prefix, which + self._numbers.start, text, ends)
         return Names(text, ends)
 
 
@@ -150,7 +159,8 @@ class Values(Mapping[str, float]):
     """The non-zeros of a vector, by name. The dictionary is built only if someone looks into it."""
 
     def __init__(self, names: Names, vector: Floats) -> None:
-        self.names, self.vector = names, vector
+        self.names = names
+        self.vector = vector
 
     @classmethod
     def of(cls, values: Mapping[str, float]) -> Values:
@@ -184,15 +194,18 @@ class Values(Mapping[str, float]):
         """The vector in the order of `names`, and the positions of the values whose names are not among them."""
         if names is self.names:
             return self.vector, np.empty(0, np.int64)
-        where, vector = names.positions(self.names), np.zeros(len(names))
+        where = names.positions(self.names)
+        vector = np.zeros(len(names))
         vector[where[where >= 0]] = self.vector[where >= 0]
         return vector, np.flatnonzero(where < 0)
 
     def to_json(self) -> str:
         sparse = self.sparse()
-        out = np.empty(1 + sparse.names.text.size + 32 * sparse.vector.size, np.uint8)
+        out = np.empty(1 + sparse.names.text.size + LONGEST_MEMBER * sparse.vector.size, np.uint8)
         size = _names.json_members(sparse.names.text, sparse.names.ends, sparse.vector, out)
-        return json.dumps(self._by_name) if size < 0 else "{" + str(out[:size].data, "ascii") + "}"
+        if size < 0:  # A name needs escaping.
+            return json.dumps(self._by_name)
+        return "{" + str(out[:size].data, "ascii") + "}"
 
 
 def tidied(vector: Floats) -> Floats:

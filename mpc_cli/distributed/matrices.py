@@ -18,40 +18,43 @@ from .ranks import Ranks
 
 
 def read_part(files: MatrixFiles, ranks: Ranks) -> Model:
-    widths: dict[str, int] = {}
-    matrices = {
-        kind: files.parse(kind, partial(_matrix_part, ranks, widths, kind), ranks.together) for kind in files.kinds
-    }
-    n = files.common_width(widths)
-    mine = slice(*(-(-n * rank // ranks.size) for rank in (ranks.rank, ranks.rank + 1)))
-    return ranks.together(lambda: files.model(matrices, n, mine))
+    parts = {kind: files.parse(kind, partial(_matrix_part, ranks), ranks.together) for kind in files.kinds}
+    n = files.common_width({kind: width for kind, (_, width) in parts.items()})
+    matrices = {kind: matrix for kind, (matrix, _) in parts.items()}
+    return ranks.together(lambda: files.model(matrices, n, _own_columns(ranks, n)))
 
 
-def _matrix_part(ranks: Ranks, widths: dict[str, int], kind: str, source: Source) -> Matrix:
-    parts, header = ranks.together(lambda: (Parts(source), read_header(source)[0]))
+def _own_columns(ranks: Ranks, n: int) -> slice:
+    """Column j belongs to rank j * size // n."""
+    first, stop = (-(-n * rank // ranks.size) for rank in (ranks.rank, ranks.rank + 1))  # Rounded up.
+    return slice(first, stop)
+
+
+def _matrix_part(ranks: Ranks, source: Source) -> tuple[Matrix, int]:
+    """This rank's columns, and the number of all."""
+    parts = ranks.together(lambda: Parts(source))
+    header, _ = ranks.together(lambda: read_header(source))
     if not header.coordinate:
         raise unsplittable(source, "it is a dense array", "write it in coordinate format")
-    widths[kind] = n = header.n
-    begin, end, lines = parts.mine(ranks, parts.after_lines(0, header.line), header.line + 1)
-    blocks = parts.blocks(begin, end, lines.start)
+    share = parts.share(ranks, parts.after_lines(0, header.line), header.line + 1)
+    blocks = parts.blocks(share.begin, share.end, share.lines.start)
     entries = ranks.together(lambda: Entries.joined(list(read_entries(source, header, blocks))))
     check_count(source, header, int(ranks.total(entries.value.size)))
-    if header.symmetric:  # an entry meets its mirror image, if the file has both
-        entries = _dealt(ranks, entries, np.maximum(entries.row, entries.column), n)
+    if header.symmetric:  # An entry first goes where its mirror image would, to see whether the file has both.
+        entries = _dealt(ranks, entries, np.maximum(entries.row, entries.column), header.n)
         entries = ranks.together(partial(mirrored, source, entries))._replace(line=entries.line[:0])
-    entries = _dealt(ranks, entries, entries.column, n)
-    first, stop = (-(-n * rank // ranks.size) for rank in (ranks.rank, ranks.rank + 1))
-    matrix = to_matrix(
-        source, replace(header, n=stop - first), entries._replace(column=entries.column - np.int32(first))
-    )
+    entries = _dealt(ranks, entries, entries.column, header.n)
+    own = _own_columns(ranks, header.n)
+    entries = entries._replace(column=entries.column - np.int32(own.start))
+    matrix = to_matrix(source, replace(header, n=own.stop - own.start), entries)
     source.merge(ranks.allgather(source.noted()))
-    return matrix
+    return matrix, header.n
 
 
-def _dealt(ranks: Ranks, entries: Entries, column: Rows, n: int) -> Entries:
-    owner = column.astype(np.int64) * ranks.size // max(n, 1)
+def _dealt(ranks: Ranks, entries: Entries, by_column: Rows, n: int) -> Entries:
+    """Send each entry to the owner of a column, and return those that this rank gets."""
+    owner = by_column.astype(np.int64) * ranks.size // max(n, 1)
     chosen = (np.flatnonzero(owner == rank) for rank in range(ranks.size))
     row, column, value, line = entries
-    return Entries.joined(
-        ranks.deal([Entries(row[k], column[k], value[k], line[k] if line.size else line) for k in chosen])
-    )
+    parcels = [Entries(row[k], column[k], value[k], line[k] if line.size else line) for k in chosen]
+    return Entries.joined(ranks.deal(parcels))

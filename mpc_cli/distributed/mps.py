@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,35 +16,31 @@ from ..formats import recognise
 from ..formats._mps import Scanner
 from ..formats.limits import first_repeat
 from ..formats.mps import MpsReader
-from ..formats.mps_records import Assembly, Records
+from ..formats.mps_records import Assembly
 from ..formats.source import LineError, Source
 from ..model import Model
-from .parts import Parts, unsplittable
+from .parts import Parts, Share, unsplittable
 from .ranks import Ranks
 
-UNKNOWN = 2  # whether an integer marker is open, at the start of a stretch
+UNKNOWN = 2  # Whether an integer marker is open, at the start of a stretch.
 
 
 def read_part(source: Source, ranks: Ranks, format: str | None) -> Model:
-    parts, reader = ranks.together(lambda: Parts(source)), MpsReader(source)
-    reader.assembly = assembly = _PartAssembly(source, reader.scanner, ranks)
+    parts = ranks.together(lambda: Parts(source))
     if ranks.together(lambda: format or recognise(source)) != "mps":
         raise unsplittable(source, "an LP file lists its entries by row", "write the model as MPS")
+    assembly = _PartAssembly(source, Scanner(fixed=False), ranks)
+    reader = MpsReader(assembly)
     try:
         ranks.together(lambda: reader.take(parts.blocks(0, parts.size, 1), until="COLUMNS"))
-        line = reader.scanner.line
-        begin, end, lines = parts.mine(
-            ranks, parts.after_lines(0, line - 1), line, lambda guess: _next_column(parts, guess)
-        )
-        for entries in (reader.scanner.row, reader.scanner.value):  # growing step by step would strand memory
-            entries.reserve(len(lines))
-        begin, line = _read_columns(parts, reader, ranks, begin, end, lines.start)
+        begin, line = _read_columns(parts, reader, assembly, ranks)
         ranks.together(lambda: reader.take(parts.blocks(begin, parts.size, line)))
     except LineError as error:
-        error.args = (f"{error} (--distributed splits fields at blanks only)",) if "field" in str(error) else error.args
+        if "field" in str(error):
+            error.args = (f"{error} (--distributed splits fields at blanks only)",)
         raise
     assembly.keep_own_bounds()
-    if ranks.any(reader.scanner.split):
+    if ranks.any(assembly.scanner.split):
         raise unsplittable(source, "a column's entries stand in separate blocks", "write each column in one piece")
     model = ranks.together(reader.finish)
     _refuse_shared_names(source, ranks, model.column_names)
@@ -63,38 +60,50 @@ def _next_column(parts: Parts, guess: int) -> int:
     return parts.size
 
 
-def _read_columns(parts: Parts, reader: MpsReader, ranks: Ranks, begin: int, end: int, line: int) -> tuple[int, int]:
+def _read_columns(parts: Parts, reader: MpsReader, assembly: _PartAssembly, ranks: Ranks) -> tuple[int, int]:
     """Each rank takes its share to be columns. The first to meet a header shows the later ones that theirs was not.
 
     Returns the offset and the line of that header.
     """
-    scanner, assembly = reader.scanner, reader.assembly
-    stop: tuple[int, int] | BaseException | None = None
-    assert isinstance(assembly, _PartAssembly)
-    scanner.integer, scanner.line = UNKNOWN, line
-    try:
-        if header_line := reader.take(parts.blocks(begin, end, line), until="a header"):
-            stop = parts.after_lines(begin, header_line - line), header_line
-    except BaseException as failure:
-        stop = failure
-    last = (parts.size, scanner.line) if ranks.rank == ranks.size - 1 else None
-    stops, markers = ranks.allgather(stop or last), ranks.allgather(scanner.integer)
-    first = next(rank for rank, found in enumerate(stops) if found)
-    if isinstance(outcome := stops[first], BaseException):
-        raise outcome
-    if ranks.rank > first:
+    scanner = assembly.scanner
+    share = parts.share(ranks, parts.after_lines(0, scanner.line - 1), scanner.line, partial(_next_column, parts))
+    for entries in (scanner.row, scanner.value):  # Growing step by step would strand memory.
+        entries.reserve(len(share.lines))
+    scanner.integer = UNKNOWN
+    scanner.line = share.lines.start
+    own_stop = _read_to_header(parts, reader, share)
+    if own_stop is None and ranks.rank == ranks.size - 1:
+        own_stop = parts.size, scanner.line
+
+    stopping_rank, stop = next((rank, stop) for rank, stop in enumerate(ranks.allgather(own_stop)) if stop)
+    if isinstance(stop, BaseException):
+        raise stop
+    if ranks.rank > stopping_rank:
         scanner.forget_columns()
-        reader.source.unsupported = None
-    assembly.marker_open = next((bool(open) for open in markers[: ranks.rank][::-1] if open != UNKNOWN), False)
-    assert outcome
-    scanner.line = outcome[1]
-    return outcome
+        assembly.source.unsupported = None
+    earlier_markers = [marker for marker in ranks.allgather(scanner.integer)[: ranks.rank] if marker != UNKNOWN]
+    assembly.marker_open = bool(earlier_markers and earlier_markers[-1])
+    _, scanner.line = stop
+    return stop
+
+
+def _read_to_header(parts: Parts, reader: MpsReader, share: Share) -> tuple[int, int] | BaseException | None:
+    """The offset and the line of the first header in the share, or the failure that came before any."""
+    try:
+        header = next(reader.headers(parts.blocks(share.begin, share.end, share.lines.start)), None)
+    except BaseException as failure:
+        return failure
+    if header is None:
+        return None
+    line, _ = header
+    return parts.after_lines(share.begin, line - share.lines.start), line
 
 
 class _PartAssembly(Assembly):
     def __init__(self, source: Source, scanner: Scanner, ranks: Ranks) -> None:
         super().__init__(source, scanner)
-        self.ranks, self.marker_open = ranks, False
+        self.ranks = ranks
+        self.marker_open = False
         self._own: np.ndarray | None = None
 
     def keep_own_bounds(self) -> None:
@@ -104,9 +113,8 @@ class _PartAssembly(Assembly):
             owned = self.ranks.allreduce(np.maximum, own.astype(np.uint8)) > 0
             records = records.where(own | (~owned & (self.ranks.rank == self.ranks.size - 1)))
             self._own = np.union1d(np.arange(self._declared_columns), records.target)
-            self._records["BOUNDS"] = Records(
-                records.kind, np.searchsorted(self._own, records.target).astype(np.int32), *records[2:]
-            )
+            renumbered = np.searchsorted(self._own, records.target).astype(np.int32)
+            self._records["BOUNDS"] = records._replace(target=renumbered)
 
     def _column_names(self) -> Names:
         names = super()._column_names()
@@ -116,9 +124,9 @@ class _PartAssembly(Assembly):
         marks = self.scanner.run_integer.take()
         return run_column[np.where(marks == UNKNOWN, self.marker_open, marks) > 0]
 
-    def _row_limits(self) -> tuple[Floats, Floats, float]:
-        limits = super()._row_limits()
-        if self.ranks.rank:  # the notices so far are the same on all ranks; those on columns are still to come
+    def _right_sides(self, row_names: Names) -> tuple[float, Floats, Floats]:
+        limits = super()._right_sides(row_names)
+        if self.ranks.rank > 0:  # The notices so far are the same on all ranks. Those on columns are still to come.
             self.source.merge([({}, self.source.unsupported)])
         return limits
 

@@ -2,73 +2,88 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..formats.source import BLOCK, Block, Source
+from ..formats.source import BLOCK, UTF16_MARKS, Block, Source, line_ends
 from .ranks import Ranks
+
+SMALL_PIECE = 1 << 14  # The bytes that are read at a time when only a few lines are wanted.
 
 
 def unsplittable(source: Source, why: str, remedy: str) -> InputError:
     return InputError(f"{source.name}: --distributed cannot split it among the ranks, as {why}; {remedy}")
 
 
+class Share(NamedTuple):
+    """One rank's stretch of a file."""
+
+    begin: int
+    end: int
+    lines: range
+
+
 class Parts:
     def __init__(self, source: Source) -> None:
-        self.source, head = source, b"" if source.raw.size is None else source.raw.read(BLOCK)
-        source.raw.rewind()
-        if source.raw.size is None or source.name == "standard input":
+        if not source.is_named_file:
             raise unsplittable(source, "it is a pipe", "save it where all ranks can read it")
+        head = source.raw.read(BLOCK)
+        source.raw.rewind()
         if source.compression(head):
             raise unsplittable(source, "it is compressed", "unpack it first")
-        if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\r" in head[:-1].replace(b"\r\n", b""):
+        if head.startswith(UTF16_MARKS) or b"\r" in head[:-1].replace(b"\r\n", b""):
             raise unsplittable(source, "it is UTF-16, or ends its lines with CR alone", "save it as UTF-8 with LF")
-        self.size = source.raw.size
+        self._source = source
+        self.size = source.raw.size or 0
 
     def _pieces(self, begin: int, end: int, size: int = BLOCK) -> Iterator[bytes]:
         while begin < end:
-            self.source.raw.rewind(begin)
-            if not (piece := self.source.raw.read(min(size, end - begin))):
+            self._source.raw.rewind(begin)
+            piece = self._source.raw.read(min(size, end - begin))
+            if not piece:
                 return
             begin += len(piece)
             yield piece
 
     def blocks(self, begin: int, end: int, line: int) -> Iterator[Block]:
-        return self.source.split(self.source.decoded(self._pieces(begin, end)), line)
+        return self._source.split(self._source.decoded(self._pieces(begin, end)), line)
 
     def lines(self, begin: int) -> Iterator[tuple[int, bytes]]:
         """The offset and the raw text of each line that starts after `begin`."""
-        rest, whole = b"", False
-        for piece in self._pieces(begin, self.size, 1 << 14):
+        offset = self.after_lines(begin, 1)
+        rest = b""
+        for piece in self._pieces(offset, self.size, SMALL_PIECE):
             *lines, rest = (rest + piece).split(b"\n")
             for text in lines:
-                if whole:
-                    yield begin, text
-                begin, whole = begin + len(text) + 1, True
+                yield offset, text
+                offset += len(text) + 1
 
     def after_lines(self, begin: int, count: int) -> int:
         """The offset that lies `count` line ends after `begin`."""
-        for piece in self._pieces(begin, self.size) if count else ():
-            ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == 10)
+        if count == 0:
+            return begin
+        for piece in self._pieces(begin, self.size):
+            ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
             if count <= ends.size:
                 return begin + int(ends[count - 1]) + 1
-            begin, count = begin + len(piece), count - ends.size
+            begin += len(piece)
+            count -= ends.size
         return begin
 
-    def mine(
-        self, ranks: Ranks, begin: int, line: int, align: Callable[[int], int] | None = None
-    ) -> tuple[int, int, range]:
-        """This rank's share of all from `begin`, which starts `line`: its two offsets, and its lines.
+    def share(self, ranks: Ranks, begin: int, line: int, align: Callable[[int], int] | None = None) -> Share:
+        """This rank's share of all from `begin`, which starts `line`.
 
         `align` moves an offset on to where a share may start; by default, to the next line.
         """
-        guess = begin + (self.size - begin) * ranks.rank // ranks.size
-        start = begin if not ranks.rank else align(guess) if align else self.after_lines(guess, 1)
+        start = begin
+        if ranks.rank > 0:
+            guess = begin + (self.size - begin) * ranks.rank // ranks.size
+            start = align(guess) if align else self.after_lines(guess, 1)
         starts = np.maximum.accumulate([*ranks.allgather(start), self.size]).tolist()
         start, end = starts[ranks.rank : ranks.rank + 2]
-        count = sum(int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) for piece in self._pieces(start, end))
-        line += sum(ranks.allgather(count)[: ranks.rank])
-        return start, end, range(line, line + count)
+        count = sum(map(line_ends, self._pieces(start, end)))
+        first_line = line + sum(ranks.allgather(count)[: ranks.rank])
+        return Share(start, end, range(first_line, first_line + count))

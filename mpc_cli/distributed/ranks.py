@@ -25,10 +25,13 @@ class Ranks(Communicator):
             raise InputError(
                 "--distributed finds no MPI library; load your cluster's, or run: pip install mpich"
             ) from None
-        self._world, self._large = MPI.COMM_WORLD, pkl5.Intracomm(MPI.COMM_WORLD)  # the latter has no 2 GB limit
-        self.rank, self.size = self._world.rank, self._world.size
+        self._world = MPI.COMM_WORLD
+        self._large = pkl5.Intracomm(MPI.COMM_WORLD)  # This one has no limit of 2 GB.
+        self.rank = self._world.rank
+        self.size = self._world.size
         self._operations: dict[np.ufunc, MPI.Op] = {np.add: MPI.SUM, np.minimum: MPI.MIN, np.maximum: MPI.MAX}
-        self.bytes_combined, self._aside = 0, self._world.Dup()
+        self.bytes_combined = 0
+        self._side_channel = self._world.Dup()
 
     def allgather(self, item: T) -> list[T]:
         return self._world.allgather(item)
@@ -60,7 +63,8 @@ class Ranks(Communicator):
 
     def all_arrive(self, seconds: float) -> bool:
         """Whether every rank calls this in time, even if some are in the middle of another collective call."""
-        request, deadline = self._aside.Ibarrier(), time.monotonic() + seconds
+        request = self._side_channel.Ibarrier()
+        deadline = time.monotonic() + seconds
         while not request.Test():
             if time.monotonic() > deadline:
                 return False

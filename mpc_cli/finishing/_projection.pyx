@@ -33,8 +33,12 @@ cdef class ConjugateStep(Kernel):
     cdef readonly double largest_residual
 
     cdef void run(self) noexcept nogil:
-        cdef Py_ssize_t i, size = self.image.shape[0]
-        cdef double curvature = 0, norm = 0, largest = 0, step, momentum
+        cdef Py_ssize_t i
+        cdef Py_ssize_t size = self.image.shape[0]
+        cdef double step, momentum
+        cdef double curvature = 0
+        cdef double norm = 0
+        cdef double largest = 0
         for i in range(size):
             self.image[i] += self.damping[i] * self.direction[i]
             curvature += self.direction[i] * self.image[i]
@@ -54,7 +58,8 @@ cdef class ConjugateStep(Kernel):
 def pulled_change(const double[::1] unclipped, const double[::1] freedom, const double[::1] pull,
                   const double[::1] upper, double step):
     cdef Py_ssize_t j
-    cdef double total = 0, moved
+    cdef double moved
+    cdef double total = 0
     with nogil:
         for j in range(unclipped.shape[0]):
             moved = unclipped[j] + step * freedom[j] * pull[j]

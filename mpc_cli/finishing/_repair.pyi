@@ -25,7 +25,7 @@ class LowerMultipliers(Kernel):
     They are to shrink its covering rows' multipliers, to lower one packing row's, and to pay at its upper bound.
     """
 
-    column_terms: float  # the sum of those payments, which is not positive
+    column_terms: float  # The sum of those payments, which is not positive.
     def __init__(
         self, *, matrix: Matrix, score: Singles, cost: Floats, upper: Floats, low: Floats, high: Floats, y: Floats
     ) -> None: ...

@@ -6,6 +6,12 @@ from libc.stdint cimport int64_t
 from mpc_cli.core._matrix cimport Columns, Csc, add_column, entry, greater, lesser, prefetch
 from mpc_cli.workers._threads cimport Kernel
 
+cdef enum:
+    CHUNK = 1024  # The columns that are screened at a time.
+    AHEAD = 4  # How many columns ahead the cache is told to fetch.
+
+cdef double TIE = 1e-3  # Remedies within this share of each other tie, and then the covering rows give way.
+
 
 def grow(Columns matrix, const double[:] upper, const double[::1] rate, double[::1] x, double[::1] surplus):
     cdef Csc A = matrix.csc
@@ -49,7 +55,8 @@ def trim(Columns matrix, const double[:] cost, const double[:] most_surplus, dou
     with nogil:
         for j in range(A.columns):
             if x[j] > 0:
-                spare, overload = x[j], 0 if cost[j] < 0 else INFINITY
+                spare = x[j]
+                overload = 0 if cost[j] < 0 else INFINITY
                 for q in range(A.start[j], A.start[j + 1]):
                     spare = lesser(surplus[A.row[q]] / entry(&A, q), spare)
                     if cost[j] < 0:
@@ -83,7 +90,8 @@ def fill(Columns matrix, const double[:] cost, const double[:] upper, const doub
     with nogil:
         for j in range(A.columns):
             if x[j] > 0:
-                step, need = upper[j] - x[j], INFINITY if cost[j] < 0 else 0
+                step = upper[j] - x[j]
+                need = INFINITY if cost[j] < 0 else 0
                 for q in range(A.start[j], A.start[j + 1]):
                     step = lesser(room[A.row[q]] / entry(&A, q), step)
                     if cost[j] >= 0:
@@ -102,36 +110,44 @@ cdef class LowerMultipliers(Kernel):
 
     cdef void run(self) noexcept nogil:
         cdef Csc A = self.matrix.csc
-        cdef Py_ssize_t[1024] underpriced
+        cdef Py_ssize_t[CHUNK] underpriced
         cdef Py_ssize_t first, j, k, count
-        for first in range(0, A.columns, 1024):
+        for first from 0 <= first < A.columns by CHUNK:
             count = 0
-            for j in range(first, min(first + 1024, A.columns)):  # listed with no branch, which would be unpredictable
+            for j in range(first, min(first + CHUNK, A.columns)):  # A branch here would be unpredictable.
                 underpriced[count] = j
                 count += self.score[j] < 0
             for k in range(count):
-                prefetch(&A.row[A.start[underpriced[min(k + 4, count - 1)]]])
+                prefetch(&A.row[A.start[underpriced[min(k + AHEAD, count - 1)]]])
                 self.column_terms += cure(self, &A, underpriced[k])
 
 
 cdef inline double cure(LowerMultipliers s, const Csc* A, Py_ssize_t j) noexcept nogil:
+    """Returns the column's term of the bound, which is 0 unless its upper bound is the remedy."""
     cdef Py_ssize_t i
-    cdef int64_t q, cheapest = -1
-    cdef double a, reward = 0, charge = s.cost[j], worth = 0, by_packing = INFINITY, by_covering
+    cdef int64_t q
+    cdef int64_t cheapest = -1
+    cdef double a, by_covering
+    cdef double reward = 0
+    cdef double charge = s.cost[j]
+    cdef double worth = 0
+    cdef double by_packing = INFINITY
     for q in range(A.start[j], A.start[j + 1]):
-        i, a = A.row[q], entry(A, q)
+        i = A.row[q]
+        a = entry(A, q)
         reward += a * greater(s.y[i], 0)
         charge -= a * lesser(s.y[i], 0)
         worth += greater(s.y[i], 0) * greater(s.low[i], 0)
         if s.high[i] < by_packing * a:
-            by_packing, cheapest = s.high[i] / a, q
+            by_packing = s.high[i] / a
+            cheapest = q
     if reward <= charge:
         return 0
     # What each remedy takes from the bound, for each unit of reduced cost that it makes up.
     by_covering = worth / reward if charge >= 0 else INFINITY
-    if s.upper[j] < 0.999 * lesser(by_covering, by_packing) or (charge < 0 and cheapest < 0):
+    if s.upper[j] < (1 - TIE) * lesser(by_covering, by_packing) or (charge < 0 and cheapest < 0):
         return (charge - reward) * s.upper[j]
-    if by_covering <= 1.001 * by_packing:
+    if by_covering <= (1 + TIE) * by_packing:
         for q in range(A.start[j], A.start[j + 1]):
             s.y[A.row[q]] = lesser(s.y[A.row[q]], greater(s.y[A.row[q]], 0) * (charge / reward))
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum, auto
+from statistics import median_low
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,6 +12,8 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.matrix import Matrix
 from .program import LinearProgram
+
+Highs = Any  # It is highspy.Highs, whose stubs lack several of its methods.
 
 TOLERANCE = 1e-10  # The least that HiGHS takes.
 FAR = 1e6  # A bound of so many times the typical limit may well stand for none.
@@ -135,7 +138,7 @@ class Core:
         return x
 
 
-def _new_highs() -> highspy.Highs:
+def _new_highs() -> Highs:
     highs = highspy.Highs()
     for name, value in SETTINGS.items():
         highs.setOptionValue(name, value)
@@ -146,7 +149,7 @@ def _packed(matrix: Matrix) -> tuple[int, Any, Any, Floats]:
     return matrix.nonzeros, matrix.start[:-1].astype(np.int32), matrix.row, np.array(matrix.value)
 
 
-def _run(highs: highspy.Highs, most_iterations: int) -> Result:
+def _run(highs: Highs, most_iterations: int) -> Result:
     highs.setOptionValue("simplex_iteration_limit", most_iterations)
     highs.setOptionValue("time_limit", highs.getRunTime() + LONGEST_RUN)
     highs.run()
@@ -159,20 +162,20 @@ def _run(highs: highspy.Highs, most_iterations: int) -> Result:
         solution = highs.getSolution()
         return Result(ending, iterations, _fill(highs), np.array(solution.col_value), np.array(solution.row_dual))
     if ending == Ending.INFEASIBLE:
-        _, has_ray, ray = highs.getDualRay()  # type: ignore[attr-defined]
+        _, has_ray, ray = highs.getDualRay()
         return Result(ending, iterations, y=np.array(ray)) if has_ray else Result(Ending.FAILED, iterations)
     return Result(ending, iterations, _fill(highs) if ending == Ending.PAUSED else 0)
 
 
-def _fill(highs: highspy.Highs) -> int:
+def _fill(highs: Highs) -> int:
     """The median over a few rows."""
     if not highs.getNumNz():
         return 0
     rows = np.linspace(0, highs.getNumRow() - 1, FILL_SAMPLES).astype(int).tolist()
-    return int(np.median([np.count_nonzero(highs.getBasisInverseCol(row)[1]) for row in rows]))
+    return median_low(int(np.count_nonzero(highs.getBasisInverseCol(row)[1])) for row in rows)
 
 
-def _correction(highs: highspy.Highs, activity: Floats) -> Floats:
+def _correction(highs: Highs, activity: Floats) -> Floats:
     """The change to the basic columns that takes the rows from this activity to the one that HiGHS means."""
     correction = np.zeros(highs.getNumCol())
     if highs.getNumNz():

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..answer import Status
 from ..core.arrays import Floats
 from ..engines import Counters, Proposal
 from .repair import repair_multipliers, repair_point

@@ -6,10 +6,10 @@ cdef struct Visit:
 
 
 cdef class Graph:
-    cdef const int64_t[::1] first, head, link  # the arcs that leave node v are first[v]:first[v + 1]
+    cdef const int64_t[::1] first, head, link  # The arcs that leave node v are first[v]:first[v + 1].
     cdef const uint8_t[::1] through
     cdef double[::1] distance
-    cdef int64_t[::1] parent, via  # in the latest tree: the node before, and the link from it
+    cdef int64_t[::1] parent, via  # In the latest tree: the node before, and the link from it.
     cdef Visit* heap
     cdef readonly int64_t searches
     cdef void grow_tree(self, int64_t origin, const double* length) noexcept nogil

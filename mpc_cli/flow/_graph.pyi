@@ -1,7 +1,7 @@
 from ..core.arrays import Flags, Floats, Ints, Rows
 
 class Graph:
-    searches: int  # the trees grown so far
+    searches: int  # The trees grown so far.
 
     def __init__(self, first: Ints, head: Ints, link: Ints, through: Flags) -> None:
         """The arcs that leave node v are first[v]:first[v + 1]."""

@@ -18,20 +18,29 @@ cdef class PathRobin:
     cdef double[::1] length, value
     cdef int64_t[::1] start
     cdef int32_t[::1] row
-    cdef Py_ssize_t k, links  # whose turn it is; past the last commodity, the phase is over
+    cdef Py_ssize_t k, links  # Whose turn it is; past the last commodity, the phase is over.
     cdef double log_g, tree_shift
-    cdef int64_t tree_origin, tree_increments  # of the latest tree: its root, and when it was grown
-    cdef NameTable paths  # each as its rows' bytes
+    cdef int64_t tree_origin, tree_increments  # Of the latest tree: its root, and when it was grown.
+    cdef NameTable paths  # Each as its rows' bytes.
     cdef Buffer flows
 
     def __init__(self, Graph graph, origin, destination, weight, start, row, value):
-        self.graph, self.origin, self.destination = graph, origin, destination
-        self.weight, self.links = weight, len(weight)
-        self.start, self.row, self.value, self.length = start, row, value, np.empty(len(weight))
-        self.paths, self.flows = NameTable(), Buffer(np.float64)
+        self.graph = graph
+        self.origin = origin
+        self.destination = destination
+        self.weight = weight
+        self.links = len(weight)
+        self.start = start
+        self.row = row
+        self.value = value
+        self.length = np.empty(len(weight))
+        self.paths = NameTable()
+        self.flows = Buffer(np.float64)
 
     def attach(self, Potential s):
-        self.s, self.k, self.tree_origin = s, self.origin.shape[0], -1
+        self.s = s
+        self.k = self.origin.shape[0]
+        self.tree_origin = -1
 
     def routed(self):
         cdef Py_ssize_t count = self.paths.count
@@ -45,13 +54,15 @@ cdef class PathRobin:
         with nogil:
             while s.uncovered and s.work < until and feasible:
                 if self.k == self.origin.shape[0]:  # Line 5a.
-                    self.log_g = log(s.total.packing / s.total.covering) + s.shift.packing + s.shift.covering  # 5b
+                    self.log_g = log_global(s)  # Line 5b.
                     s.phases += 1
                     self.k = 0
                     while self.k < self.origin.shape[0] and not find_path(self, s, one()):  # Line 5c.
                         self.k += 1
                     feasible = self.k < self.origin.shape[0]
-                    self.k, self.tree_origin = 0, -1 if self.k else self.tree_origin
+                    if self.k > 0:  # The search has gone past the first commodity, so its tree is of no more use.
+                        self.tree_origin = -1
+                    self.k = 0
                 elif find_path(self, s, 1 + s.eps):  # Line 7.
                     route(self, s)  # Lines 6 and 8.
                 else:
@@ -59,12 +70,17 @@ cdef class PathRobin:
         return feasible
 
 
+cdef inline double log_global(Potential s) noexcept nogil:
+    return log(s.total.packing / s.total.covering) + s.shift.packing + s.shift.covering
+
+
 cdef bint find_path(PathRobin r, Potential s, double factor) noexcept nogil:
     """Whether commodity k has a path with local / g <= factor. If so, it is now the potential's one column.
 
     Lengths only grow, so an old tree can rule a commodity out, and its path can be tried before a new one is sought.
     """
-    cdef Py_ssize_t e, demand = r.links + 1 + r.k
+    cdef Py_ssize_t e
+    cdef Py_ssize_t demand = r.links + 1 + r.k
     cdef double limit = factor * exp(r.log_g - s.shift.packing - s.shift.covering) * s.scaled[demand].covering
     if s.scaled[demand].covering == 0:
         return False
@@ -73,7 +89,9 @@ cdef bint find_path(PathRobin r, Potential s, double factor) noexcept nogil:
             for e in range(r.links):
                 r.length[e] = s.scaled[e].packing + r.weight[e] * s.scaled[r.links].packing
             r.graph.grow_tree(r.origin[r.k], &r.length[0])
-            r.tree_origin, r.tree_shift, r.tree_increments = r.origin[r.k], s.shift.packing, s.increments
+            r.tree_origin = r.origin[r.k]
+            r.tree_shift = s.shift.packing
+            r.tree_increments = s.increments
             s.work += r.links
         if r.graph.distance[r.destination[r.k]] > limit:
             return False
@@ -85,12 +103,16 @@ cdef bint find_path(PathRobin r, Potential s, double factor) noexcept nogil:
 
 cdef void set_column(PathRobin r) noexcept nogil:
     """The rows of the tree's path: its links backwards, the budget, and the commodity."""
-    cdef int64_t at, size = r.graph.trace(r.origin[r.k], r.destination[r.k], &r.row[0])
+    cdef int64_t at
+    cdef int64_t size = r.graph.trace(r.origin[r.k], r.destination[r.k], &r.row[0])
     cdef double weight = 0
     for at in range(size):
         r.value[at] = 1
         weight += r.weight[r.row[at]]
-    r.row[size], r.row[size + 1], r.value[size], r.value[size + 1] = r.links, r.links + 1 + r.k, weight, 1
+    r.row[size] = r.links
+    r.row[size + 1] = r.links + 1 + r.k
+    r.value[size] = weight
+    r.value[size + 1] = 1
     r.start[1] = size + 2
 
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import fields
 
-from ..answer import Answer, Status
-from ..core.arrays import Floats, constant
-from ..core.names import Names, Values
+from ..answer import Status
+from ..core.arrays import constant
+from ..core.names import Names
 from ..engines import Counters
 from ..model import Model
 from ..options import Goal, Options
 from ..reduction.problem import Problem
 from ..solving.control import Control
 from ..solving.solver import Request, solve
+from ..solving.warm_start import start_at
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master
 from .paths import FlowCounters, FlowProposal
@@ -37,7 +38,7 @@ def propose(
     while fineness > REFINEMENT**MOST_REFINEMENTS:
         model = _as_model(master.problem())
         master_options = Options(eps=SHARE_OF_EPS * fineness * options.eps, goal=goal, threads=1, seed=options.seed)
-        answer = solve(model, Request(master_options, Control(stop=stop), _start(model, master.flows, y)))
+        answer = solve(model, Request(master_options, Control(stop=stop), start_at(model, master.flows, y)))
         for count in fields(Counters):
             setattr(counters, count.name, getattr(counters, count.name) + answer.stats.get(count.name, 0))
         has_point = answer.status != Status.INFEASIBLE
@@ -63,16 +64,4 @@ def _as_model(problem: Problem) -> Model:
         upper=problem.upper,
         row_names=Names.numbered("row", A.m),
         column_names=Names.numbered("path", A.n),
-    )
-
-
-def _start(model: Model, x: Floats, y: Floats | None) -> Answer:
-    return Answer(
-        input=model.source,
-        goal=Goal.OBJECTIVE,
-        status=Status.LIMIT,
-        eps=Options.eps,
-        engine="newton",
-        x=Values(model.column_names, x),
-        y=None if y is None else Values(model.row_names, y),
     )

@@ -6,7 +6,7 @@ class Collector:
     spelt.
     """
 
-    column_word: Buffer  # for each column, its name's number among the lexer's words
+    column_word: Buffer  # For each column, its name's number among the lexer's words.
     column: Buffer
     value: Buffer
     # For each row, the objective first: where its entries end, its name's word or -1, and its limits.

@@ -6,16 +6,17 @@ from libc.stdint cimport int32_t, int64_t
 from mpc_cli.core._buffers cimport Buffer, prefetch, push
 from mpc_cli.formats._lp_tokens cimport (
     AHEAD, AT_LEAST, AT_MOST, COLON, END, EQUAL, INF, NUMBER, SIGN, STAR, WINDOW, WORD, Lexer, Token, ahead)
-from mpc_cli.formats._scan cimport Field, spells
+from mpc_cli.formats._scan cimport NO_LIMIT, Field, spells
 
 import numpy as np
 
+cdef int LONGEST_PLAIN_ROW = 512  # The window is refilled to hold at least so many tokens of a row.
 cdef double CANCELLED = 1e-14  # A sum below this share of its terms is what rounding has left of a 0.
 
 
 cdef class Collector:
     cdef Lexer lexer
-    cdef Buffer column_of  # for each word, its column or -1
+    cdef Buffer column_of  # For each word, its column or -1.
     cdef double constant, constant_magnitude  # The sum of the row's constants so far, and of their sizes.
     cdef readonly Buffer column_word, column, value, row_end, row_word, row_lower, row_upper
     cdef readonly Buffer bound_column, bound_lower, bound_upper, bound_line
@@ -26,7 +27,8 @@ cdef class Collector:
             Buffer(np.int32) for _ in range(5))
         self.value, self.row_lower, self.row_upper, self.bound_lower, self.bound_upper = (
             Buffer(np.float64) for _ in range(5))
-        self.row_end, self.bound_line = Buffer(np.int64), Buffer(np.int64)
+        self.row_end = Buffer(np.int64)
+        self.bound_line = Buffer(np.int64)
 
     def is_variable(self, bytes name):
         cdef Py_ssize_t word = self.lexer.words.find(name)
@@ -71,7 +73,8 @@ cdef class Collector:
         while t.kind == WORD and (trusted or not t.keyword):
             push(into, column_for(self, t.word))
             self.lexer.position += 1
-            t, trusted = ahead(self.lexer), False
+            t = ahead(self.lexer)
+            trusted = False
 
 
 cdef inline int32_t column_for(Collector c, int32_t word) except -1:
@@ -90,16 +93,16 @@ cdef inline bint is_comparison(const Token* t) noexcept:
 
 cdef inline int signed_number(const Token* t, double* value) noexcept:
     """The number of tokens in the limit at t, or 0 if there is none."""
-    cdef int k = t.kind == SIGN
+    cdef int k = t.kind == SIGN  # The number of tokens taken so far.
     if t[k].kind != NUMBER and t[k].kind != INF:
         return 0
-    value[0] = (t.value if k else 1) * (t[k].value if t[k].value < 1e20 else INFINITY)
+    value[0] = (t.value if k else 1) * (t[k].value if t[k].value < NO_LIMIT else INFINITY)
     return k + 1
 
 
 cdef inline int take_term(Collector c, const Token* t, bint begun, bint in_row) except -1:
     """Take `[sign] [number [*]] name` or `[sign] number`. Returns its number of tokens, or 0."""
-    cdef int k = t.kind == SIGN
+    cdef int k = t.kind == SIGN  # The number of tokens taken so far.
     cdef double value = t.value if k else 1
     cdef bint numbered = t[k].kind == NUMBER
     prefetch(<int32_t*>c.column_of.data + t[AHEAD].word)
@@ -107,9 +110,9 @@ cdef inline int take_term(Collector c, const Token* t, bint begun, bint in_row) 
         return 0
     if numbered:
         value *= t[k].value
-        if fabs(value) >= 1e20:
+        if fabs(value) >= NO_LIMIT:
             return 0
-        k += 1 + (t[k + 1].kind == STAR and t[k + 2].kind == WORD)
+        k += 2 if t[k + 1].kind == STAR and t[k + 2].kind == WORD else 1
     if t[k].kind == WORD and t[k + 1].kind != COLON and (
             in_row or not t[k].keyword or (k and t[k - 1].kind != NUMBER)):
         push(c.column, column_for(c, t[k].word))
@@ -148,17 +151,18 @@ cdef inline int end_row(Collector c, int32_t word, double lower, double upper) e
 
 cdef bint plain_row(Collector c) except -1:
     """Take `[name:] terms comparison number` and its line's end, if it lies within the window; else nothing."""
-    if c.lexer.position > WINDOW - 512 and not c.lexer.finished:
+    if c.lexer.position > WINDOW - LONGEST_PLAIN_ROW and not c.lexer.finished:
         c.lexer.refill()
     cdef Token* begin = ahead(c.lexer)
     cdef Token* stop = &c.lexer.tokens[c.lexer.count - (0 if c.lexer.finished else AHEAD)]
     cdef bint named = begin.kind == WORD and begin[1].kind == COLON
-    cdef Token* t = begin + 2 * named
+    cdef Token* first_term = begin + 2 if named else begin
+    cdef Token* t = first_term
     cdef Py_ssize_t entries = c.value.size // sizeof(double)
     cdef int size = named or not begin.keyword
     cdef double limit = 0
     while size and t < stop:
-        size = take_term(c, t, t > begin + 2 * named, True)
+        size = take_term(c, t, t > first_term, True)
         t += size
     size = signed_number(t + 1, &limit) if t < stop and is_comparison(t) else 0
     if size and t[1 + size].first and fabs(limit) < INFINITY:
@@ -180,22 +184,30 @@ cdef inline bint is_free(Collector c, const Token* t) noexcept:
 
 cdef int take_bound(Collector c, const Token* t) except -1:
     """Take `[number comparison] name [comparison number]` or `name free`. Returns its number of tokens, or 0."""
-    cdef double left = NAN, right = NAN, lower = NAN, upper = NAN
+    cdef double left = NAN
+    cdef double right = NAN
+    cdef double lower = NAN
+    cdef double upper = NAN
     cdef int size = signed_number(t, &left)
-    cdef int name = size + (size > 0), k = name + 1
+    cdef int name = size + 1 if size else 0
+    cdef int k = name + 1
     if (size and not is_comparison(t + size)) or t[name].kind != WORD:
         return 0
     if size:
-        lower, upper = NAN if t[size].kind == AT_LEAST else left, NAN if t[size].kind == AT_MOST else left
+        lower = NAN if t[size].kind == AT_LEAST else left
+        upper = NAN if t[size].kind == AT_MOST else left
     if is_comparison(t + k):
         if (size and (t[k].kind != t[size].kind or t[k].kind == EQUAL)) or not signed_number(t + k + 1, &right):
             return 0
-        lower, upper = lower if t[k].kind == AT_MOST else right, upper if t[k].kind == AT_LEAST else right
+        lower = lower if t[k].kind == AT_MOST else right
+        upper = upper if t[k].kind == AT_LEAST else right
         k += 1 + signed_number(t + k + 1, &right)
     elif not size:
         if not is_free(c, t + k):
             return 0
-        lower, upper, k = -INFINITY, INFINITY, k + 1
+        lower = -INFINITY
+        upper = INFINITY
+        k = k + 1
     if not t[k].first:
         return 0
     push(c.bound_column, column_for(c, t[name].word))

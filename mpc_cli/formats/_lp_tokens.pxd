@@ -6,16 +6,16 @@ cdef enum Kind:
     END, WORD, NUMBER, SIGN, AT_MOST, AT_LEAST, EQUAL, COLON, STAR, ARROW, QUADRATIC, INF, STRAY, LONG
 
 cdef enum:
-    WINDOW = 4096  # tokens held at a time
-    AHEAD = 8  # how far the grammar looks
+    WINDOW = 4096  # Tokens held at a time.
+    AHEAD = 8  # How far the grammar looks.
 
 cdef struct Token:
-    double value  # of a NUMBER or INF; 1 or -1 for a run of signs
+    double value  # Of a NUMBER or INF; 1 or -1 for a run of signs.
     int64_t line
-    int32_t word  # the text's number among `words`, or -1
+    int32_t word  # The text's number among `words`, or -1.
     uint8_t kind
-    uint8_t first  # whether it begins its line
-    uint8_t keyword  # whether it begins its line and is spelt like a keyword
+    uint8_t first  # Whether it begins its line.
+    uint8_t keyword  # Whether it begins its line and is spelt like a keyword.
 
 
 cdef class Lexer:

@@ -4,7 +4,7 @@ from ..core._buffers import NameTable
 from .source import Block
 
 class Lexer:
-    words: NameTable  # every name in the file
+    words: NameTable  # Every name in the file.
 
     def __init__(self, blocks: Iterator[Block], keywords: Iterable[bytes]) -> None: ...
     def peek(self, k: int) -> tuple[str, bytes, float, int, bool, bool]:

@@ -7,13 +7,13 @@ BOUND_TYPES: tuple[str, ...]
 class Scanner:
     """Collects the records of an MPS file. With `fixed`, only tabs separate fields."""
 
-    line: int  # the number of the next line
-    integer: int  # whether an INTORG marker is open
-    split: bool  # whether a column has come back after another
+    line: int  # The number of the next line.
+    integer: int  # Whether an INTORG marker is open.
+    split: bool  # Whether a column has come back after another.
     rows: NameTable
     columns: NameTable
     sets: NameTable
-    row_type: Buffer  # for each declared row, its letter in lower case
+    row_type: Buffer  # For each declared row, its letter in lower case.
     # For each run of COLUMNS lines with the same name: its column, its first entry, and whether it is marked.
     run_column: Buffer
     run_start: Buffer

@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from mpc_cli.core._buffers cimport Buffer, NameTable, find, intern, is_name, prefetch, push
 from mpc_cli.formats._mps_ahead cimport Entry, Lexer, Run
 from mpc_cli.formats._mps_lines cimport BATCH, Line, expect_field, split_lines
-from mpc_cli.formats._scan cimport Field, is_too_long, next_line, parse_field, spells
+from mpc_cli.formats._scan cimport NO_LIMIT, Field, is_too_long, lower_case, next_line, parse_field, spells
 
 import numpy as np
 
@@ -21,9 +21,17 @@ FAULTS = ("", "fields", "number", "infinite", "row type", "unknown row", "row tw
           "marker", "long name")
 BOUND_TYPES = ("LO", "UP", "FX", "LI", "UI", "MI", "PL", "FR", "BV", "SC", "SI")
 cdef const char* BOUND_WORDS = b"lo\0up\0fx\0li\0ui\0mi\0pl\0fr\0bv\0sc\0si"
+cdef enum Section:
+    ROWS, COLUMNS, RHS, RANGES, BOUNDS
+
 cdef enum:
-    WITH_VALUE = 5  # the first so many bound types need a value
+    BOUND_KINDS = 11
+    WITH_VALUE = 5  # The first so many bound types need a value.
     OBJECTIVE = -1
+    PLACE = 0  # The two things that `role` holds of a row.
+    LAST_COLUMN = 1
+    RUNS_AHEAD = 12  # How far ahead the cache is told what will be needed.
+    ENTRIES_AHEAD = 32
 
 
 cdef class Scanner:
@@ -31,10 +39,10 @@ cdef class Scanner:
     cdef const char* at
     cdef char blank
     cdef Line[BATCH] lines
-    cdef Field* field  # of the line in hand
+    cdef Field* field  # Of the line in hand.
     cdef int count, culprit
-    cdef int64_t current  # the column being read, or -1
-    cdef int32_t[:, ::1] role  # for each declared row: its place in the model, and the last column seen in it
+    cdef int64_t current  # The column being read, or -1.
+    cdef int32_t[:, ::1] role  # For each declared row: its place in the model, and the last column seen in it.
     cdef public int64_t line
     cdef public int integer
     cdef readonly NameTable rows, columns, sets
@@ -44,7 +52,9 @@ cdef class Scanner:
 
     def __init__(self, bint fixed):
         self.blank = c"\t" if fixed else c" "
-        self.rows, self.columns, self.sets = NameTable(), NameTable(), NameTable()
+        self.rows = NameTable()
+        self.columns = NameTable()
+        self.sets = NameTable()
         self.row_type, self.run_integer, self.record_type = (Buffer(np.uint8) for _ in range(3))
         self.run_column, self.row, self.cost_column, self.record_set, self.record_index = (
             Buffer(np.int32) for _ in range(5))
@@ -54,7 +64,8 @@ cdef class Scanner:
         self.load(b"", 1)
 
     def load(self, bytes block, int64_t line):
-        self.block, self.line = block, line
+        self.block = block
+        self.line = line
         self.at = self.block
 
     def place_rows(self, place):
@@ -64,7 +75,8 @@ cdef class Scanner:
         for collected in (self.columns, self.run_column, self.run_start, self.run_integer, self.row, self.value,
                           self.cost_column, self.cost):
             collected.take()
-        self.current, self.split = -1, False
+        self.current = -1
+        self.split = False
 
     def declare_free_row(self, bytes name):
         if self.rows.find(name) < 0:
@@ -85,8 +97,9 @@ cdef class Scanner:
             while k < lexer.count and (column_run(self, lexer, &lexer.runs[k]) if columns
                                        else limit_run(self, lexer, &lexer.runs[k])):
                 k += 1
-                prefetch(&self.columns.slots[lexer.runs[min(k + 12, lexer.count)].hash & self.columns.mask])
-        self.at, self.line = lexer.runs[k].text, self.line + lexer.runs[k].line
+                prefetch(&self.columns.slots[lexer.runs[min(k + RUNS_AHEAD, lexer.count)].hash & self.columns.mask])
+        self.at = lexer.runs[k].text
+        self.line = self.line + lexer.runs[k].line
 
     def scan(self, str section):
         cdef int kind = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS").index(section)
@@ -95,25 +108,41 @@ cdef class Scanner:
         with nogil:
             while self.at[0] and not fault:
                 for k in range(split_batch(self, kind)):
-                    self.field, self.count, self.culprit = self.lines[k].field, self.lines[k].count, 0
+                    self.field = self.lines[k].field
+                    self.count = self.lines[k].count
+                    self.culprit = 0
                     if self.count and self.at[0] != c"*":
-                        fault = (column_record(self) if kind == 1 else row_record(self) if kind == 0
-                                 else bound_record(self) if kind == 4 else limit_record(self))
+                        fault = take_record(self, kind)
                         if fault:
                             break
-                    self.at, self.line = self.lines[k].after, self.line + 1
-        return (FAULTS[fault], self.field[self.culprit].text[:self.field[self.culprit].size]) if fault else ("", b"")
+                    self.at = self.lines[k].after
+                    self.line = self.line + 1
+        if not fault:
+            return "", b""
+        return FAULTS[fault], self.field[self.culprit].text[:self.field[self.culprit].size]
+
+
+cdef inline int take_record(Scanner s, int kind) except -1 nogil:
+    if kind == COLUMNS:
+        return column_record(s)
+    if kind == ROWS:
+        return row_record(s)
+    return bound_record(s) if kind == BOUNDS else limit_record(s)
 
 
 cdef inline int split_batch(Scanner s, int kind) noexcept nogil:
     """Split the next lines, and have the cache fetch what their names will need. Returns how many there are."""
     cdef uint64_t[BATCH] found
-    cdef int k, size = split_lines(s.at, s.blank, s.lines)
-    cdef int rows = expect_field(s.rows, s.lines, size, 1, found) if kind != 4 else 0
-    for k in range(rows if kind == 1 else 0):
-        prefetch(&s.role[found[k] - (found[k] > 0), 0])
-    if kind == 1 or kind == 4:
-        expect_field(s.columns, s.lines, size, 0 if kind == 1 else 2, found)
+    cdef int k
+    cdef int size = split_lines(s.at, s.blank, s.lines)
+    if kind == BOUNDS:
+        expect_field(s.columns, s.lines, size, 2, found)
+        return size
+    cdef int rows = expect_field(s.rows, s.lines, size, 1, found)
+    if kind == COLUMNS:
+        for k in range(rows):
+            prefetch(&s.role[found[k] - 1 if found[k] else 0, PLACE])
+        expect_field(s.columns, s.lines, size, 0, found)
     return size
 
 
@@ -132,7 +161,7 @@ cdef inline void drop_comment(Scanner s, int required) noexcept nogil:
 
 
 cdef int row_record(Scanner s) except -1 nogil:
-    cdef uint8_t letter = s.field[0].text[0] | 32
+    cdef uint8_t letter = lower_case(s.field[0].text[0])
     cdef Py_ssize_t known = s.rows.count
     drop_comment(s, 2)
     if s.count != 2:
@@ -185,15 +214,15 @@ cdef inline int begin_run(Scanner s, Field name) except -1 nogil:
 
 cdef inline bint take_entry(Scanner s, int64_t row, double value, int64_t line) except -1 nogil:
     """False if the column has it already."""
-    if s.role[row, 1] == s.current:
+    if s.role[row, LAST_COLUMN] == s.current:
         return False
-    s.role[row, 1] = <int32_t>s.current
-    if s.role[row, 0] >= 0:
-        push(s.row, s.role[row, 0])
+    s.role[row, LAST_COLUMN] = <int32_t>s.current
+    if s.role[row, PLACE] >= 0:
+        push(s.row, s.role[row, PLACE])
         push(s.value, value)
-        if s.split:  # from now on a repeated entry can hide, so keep the lines for the later check
+        if s.split:  # From now on a repeated entry can hide, so keep the lines for the later check.
             push(s.late_line, line)
-    elif s.role[row, 0] == OBJECTIVE:
+    elif s.role[row, PLACE] == OBJECTIVE:
         push(s.cost_column, <int32_t>s.current)
         push(s.cost, value)
         if s.split:
@@ -203,7 +232,8 @@ cdef inline bint take_entry(Scanner s, int64_t row, double value, int64_t line) 
 
 cdef bint column_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
     """False if its lines must be scanned after all, to find the one at fault."""
-    cdef int32_t k, q, last = lexer.runs[lexer.count].entry - 1
+    cdef int32_t k, q
+    cdef int32_t last = lexer.runs[lexer.count].entry - 1
     cdef const Entry* entries = lexer.entries
     if run.marker >= 0:
         s.integer = run.marker
@@ -211,10 +241,10 @@ cdef bint column_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
     if not in_run(s, run.name):
         begin_run(s, run.name)
     for q in range(run.entry, run[1].entry):
-        prefetch(&s.role[entries[min(q + 32, last)].row, 0])
+        prefetch(&s.role[entries[min(q + ENTRIES_AHEAD, last)].row, PLACE])
         if not take_entry(s, entries[q].row, entries[q].value, s.line + entries[q].line):
             for k in range(run.entry, q):
-                s.role[entries[k].row, 1] = -1
+                s.role[entries[k].row, LAST_COLUMN] = -1
             return False
     return True
 
@@ -236,7 +266,7 @@ cdef inline int column_record(Scanner s) except -1 nogil:
             return LONG_NAME
         begin_run(s, s.field[0])
     for k in range(s.count // 2):
-        if fabs(value[k]) >= 1e20:
+        if fabs(value[k]) >= NO_LIMIT:
             return blame(s, 2 + 2 * k, INFINITE)
         if not take_entry(s, row[k], value[k], s.line):
             return blame(s, 1 + 2 * k, ENTRY_TWICE)
@@ -244,6 +274,7 @@ cdef inline int column_record(Scanner s) except -1 nogil:
 
 
 cdef inline int32_t set_in(Scanner s, int k) except -2 nogil:
+    """The number of the set that field k names; -1 if k is."""
     return -1 if k < 0 else <int32_t>intern(s.sets, s.field[k].text, s.field[k].size)
 
 
@@ -260,7 +291,8 @@ cdef inline int keep_record(Scanner s, int32_t set, int type, int64_t index, dou
 cdef bint limit_run(Scanner s, Lexer lexer, const Run* run) except -1 nogil:
     if run.marker >= 0:
         return False
-    cdef int32_t q, set = <int32_t>intern(s.sets, run.name.text, run.name.size)
+    cdef int32_t q
+    cdef int32_t set = <int32_t>intern(s.sets, run.name.text, run.name.size)
     for q in range(run.entry, run[1].entry):
         keep_record(s, set, 0, lexer.entries[q].row, lexer.entries[q].value, s.line + lexer.entries[q].line)
     return True
@@ -273,27 +305,32 @@ cdef int limit_record(Scanner s) except -1 nogil:
     drop_comment(s, 2)
     if not 2 <= s.count <= 5:
         return FIELDS
-    fault = read_pairs(s, s.count % 2, row, value)
-    for k in range(0 if fault else s.count // 2):
-        keep_record(s, set_in(s, s.count % 2 - 1), 0, row[k], value[k], s.line)
-    return fault
+    cdef bint names_set = s.count % 2
+    fault = read_pairs(s, 1 if names_set else 0, row, value)
+    if fault:
+        return fault
+    for k in range(s.count // 2):
+        keep_record(s, set_in(s, 0 if names_set else -1), 0, row[k], value[k], s.line)
+    return NONE
 
 
 cdef int bound_record(Scanner s) except -1 nogil:
-    cdef int type = 0, name
+    """`type [set] column [value]`. What is left out is told from the type and the number of fields."""
+    cdef int name
+    cdef int type = 0
     cdef double value = 0
     cdef bint third_is_column = s.count > 2 and (
         s.field[2].text[0] == c"$" or s.count == 3) and find(s.columns, s.field[2].text, s.field[2].size) >= 0
     while not spells(s.field[0], BOUND_WORDS + 3 * type):
         type += 1
-        if type == 11:
+        if type == BOUND_KINDS:
             return BOUND_TYPE
     drop_comment(s, 3 if type < WITH_VALUE or third_is_column else 2)
     if not (3 if type < WITH_VALUE else 2) <= s.count <= 4:
         return FIELDS
     name = s.count - 2 if type < WITH_VALUE or s.count == 4 else s.count - 1
     if type >= WITH_VALUE and s.count == 3 and not third_is_column and not isnan(parse_field(s.field[2])):
-        name = 1  # `BV x 1`: no set name, and an idle value
+        name = 1  # As in `BV x 1`, there is no set name, and an idle value.
     if name + 1 < s.count:
         value = parse_field(s.field[name + 1])
         if isnan(value):

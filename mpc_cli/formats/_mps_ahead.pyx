@@ -6,12 +6,13 @@ from libc.stdlib cimport free, malloc
 
 from mpc_cli.core._buffers cimport find, hash_name, same_text
 from mpc_cli.formats._mps_lines cimport BATCH, Line, expect_field, split_lines
-from mpc_cli.formats._scan cimport parse_field, spells
+from mpc_cli.formats._scan cimport LONGEST_NAME, NO_LIMIT, parse_field, spells
 
 
 cdef class Lexer(Kernel):
     def __init__(self, NameTable rows, int32_t capacity):
-        self.rows, self.capacity = rows, capacity
+        self.rows = rows
+        self.capacity = capacity
         self.runs = <Run*>malloc((capacity + 1) * sizeof(Run))
         self.entries = <Entry*>malloc((capacity + 2) * sizeof(Entry))
         if self.runs == NULL or self.entries == NULL:
@@ -38,18 +39,20 @@ cdef class Lexer(Kernel):
                 if lines[k].count and end.text[0] != c"*" and not take_line(self, &lines[k], &end):
                     self.runs[self.count] = end
                     return
-                end.text, end.line = lines[k].after, end.line + 1
+                end.text = lines[k].after
+                end.line = end.line + 1
         self.runs[self.count] = end
 
 
 cdef inline bint take_line(Lexer s, Line* line, Run* end) noexcept nogil:
     """False, with nothing taken, unless it is a plain record or a marker."""
     cdef const Field* field = line.field
-    cdef Field name = field[0], last = s.runs[s.count - 1].name if s.count else Field(NULL, 0)
+    cdef Field name = field[0]
+    cdef Field last = s.runs[s.count - 1].name if s.count else Field(NULL, 0)
     cdef Run* run = &s.runs[s.count]
     cdef Entry* entry = &s.entries[end.entry]
     cdef int k
-    if (line.count != 3 and line.count != 5) or name.size > 4096 or max(s.count, end.entry) >= s.capacity:
+    if (line.count != 3 and line.count != 5) or name.size > LONGEST_NAME or max(s.count, end.entry) >= s.capacity:
         return False
     run[0] = end[0]
     if line.count == 3 and field[1].text[0] == c"'" and spells(field[1], b"'marker'"):
@@ -60,11 +63,12 @@ cdef inline bint take_line(Lexer s, Line* line, Run* end) noexcept nogil:
         return True
     for k in range(line.count // 2):
         entry[k].row = <int32_t>find(s.rows, field[1 + 2 * k].text, field[1 + 2 * k].size)
-        entry[k].value, entry[k].line = parse_field(field[2 + 2 * k]), end.line
-        if entry[k].row < 0 or not fabs(entry[k].value) < 1e20:
+        entry[k].value = parse_field(field[2 + 2 * k])
+        entry[k].line = end.line
+        if entry[k].row < 0 or not fabs(entry[k].value) < NO_LIMIT:
             return False
     end.entry += line.count // 2
     if last.size != name.size or not same_text(last.text, name.text, name.size):
-        run.name, run.hash = name, <uint32_t>hash_name(s.rows, name.text, name.size)  # all tables hash alike
+        run.name, run.hash = name, <uint32_t>hash_name(s.rows, name.text, name.size)  # All tables hash alike.
         s.count += 1
     return True

@@ -14,6 +14,17 @@ cdef extern from *:
     const double* EXACT_TENS
 
 
+cdef extern from *:
+    """
+    #define NO_LIMIT 1e20
+    """
+    const double NO_LIMIT  # A number of this magnitude is infinite.
+
+cdef enum:
+    LONGEST_NAME = 4096  # In characters.
+    MOST_DIGITS = 800  # Later ones cannot change how a double rounds, but for exact ties.
+
+
 cdef struct Field:
     const char* text
     Py_ssize_t size
@@ -23,36 +34,38 @@ cdef inline bint is_digit(char c) noexcept nogil:
     return <unsigned char>(c - c"0") < 10
 
 
+cdef inline char lower_case(char c) noexcept nogil:
+    return c + (c"a" - c"A") if c"A" <= c <= c"Z" else c
+
+
 cdef inline bint spells(Field field, const char* word) noexcept nogil:
     """Whether the field is the lower-case `word`, in any case."""
     cdef Py_ssize_t k
-    cdef char c
     for k in range(field.size):
-        c = field.text[k]
-        if (c + 32 if c"A" <= c <= c"Z" else c) != word[k]:
+        if lower_case(field.text[k]) != word[k]:
             return False
     return word[field.size] == 0
 
 
 cdef inline bint is_too_long(Field name) noexcept nogil:
-    """Whether a name has over 4,096 characters."""
-    cdef Py_ssize_t k, characters = 0
-    if name.size > 4096:
+    cdef Py_ssize_t k
+    cdef Py_ssize_t characters = 0
+    if name.size > LONGEST_NAME:
         for k in range(name.size):
-            characters += (name.text[k] & 0xC0) != 0x80
-    return characters > 4096
+            characters += (name.text[k] & 0xC0) != 0x80  # Other bytes go on with a character.
+    return characters > LONGEST_NAME
 
 
 cdef inline double scaled_slowly(const char* at, int64_t exponent) noexcept nogil:
     """The digits at `at`, their point ignored, times 10**exponent. With no point, strtod needs no locale."""
-    cdef char[832] text
+    cdef char[MOST_DIGITS + 32] text
     cdef int size = 0
     cdef bint point = False
     cdef double value
     while is_digit(at[0]) or (at[0] == c"." and not point):
         if at[0] == c".":
             point = True
-        elif size == 800:
+        elif size == MOST_DIGITS:
             exponent += 1
         elif size or at[0] != c"0":
             text[size] = at[0]
@@ -62,7 +75,7 @@ cdef inline double scaled_slowly(const char* at, int64_t exponent) noexcept nogi
         return 0
     snprintf(&text[size], 32, "e%lld", <long long>exponent)
     value = strtod(text, NULL)
-    return value if value else NAN  # too small for a double: reading it as 0 would drop it in silence
+    return value if value else NAN  # Too small for a double: reading it as 0 would drop it in silence.
 
 
 cdef inline const char* scan_number(const char* at, bint fortran, double* value) noexcept nogil:
@@ -70,7 +83,9 @@ cdef inline const char* scan_number(const char* at, bint fortran, double* value)
     cdef const char* begin = at
     cdef const char* mark
     cdef uint64_t digits = 0
-    cdef int64_t count, exponent = 0, written = 0
+    cdef int64_t count
+    cdef int64_t exponent = 0
+    cdef int64_t written = 0
     cdef double power
     cdef long double wide
     while is_digit(at[0]):
@@ -86,20 +101,20 @@ cdef inline const char* scan_number(const char* at, bint fortran, double* value)
         count -= exponent
     if count == 0:
         return begin
-    if (at[0] | 32) == c"e" or (fortran and (at[0] | 32) == c"d"):
-        mark = at + 1 + (at[1] == c"+" or at[1] == c"-")
+    if at[0] in b"eE" or (fortran and at[0] in b"dD"):
+        mark = at + 2 if at[1] in b"+-" else at + 1
         while is_digit(mark[0]):
             written = min(10 * written + (mark[0] - c"0"), <int64_t>1e12)
             mark += 1
         if is_digit((mark - 1)[0]):
             exponent += -written if at[1] == c"-" else written
             at = mark
-    if count <= 19 and -22 <= exponent <= 22:
+    if count <= 19 and -22 <= exponent <= 22:  # The digits fit 64 bits, and the power of ten is exact.
         power = EXACT_TENS[exponent if exponent > 0 else -exponent]
-        if digits >> 53 == 0:  # both operands are exact, so one operation rounds correctly
+        if digits >> 53 == 0:  # Both operands are exact, so one operation rounds correctly.
             value[0] = <int64_t>digits * power if exponent >= 0 else <int64_t>digits / power
             return at
-        if LDBL_MANT_DIG >= 64:  # likewise, unless rounding twice could matter
+        if LDBL_MANT_DIG >= 64:  # Likewise, unless rounding twice could matter.
             wide = <long double>digits * power if exponent >= 0 else <long double>digits / power
             value[0] = <double>(wide + wide * 2e-19)
             if value[0] == <double>(wide - wide * 2e-19):
@@ -110,7 +125,8 @@ cdef inline const char* scan_number(const char* at, bint fortran, double* value)
 
 cdef inline double parse_field(Field field) noexcept nogil:
     """A whole field as a signed number or infinity; NaN if it is neither."""
-    cdef double value = NAN, sign = -1 if field.text[0] == c"-" else 1
+    cdef double value = NAN
+    cdef double sign = -1 if field.text[0] == c"-" else 1
     if field.text[0] == c"-" or field.text[0] == c"+":
         field.text += 1
         field.size -= 1
@@ -141,7 +157,7 @@ cdef inline const char* split_line(const char* at, char blank, Field* fields, in
             count[0] = found
             return next_line(at)
         fields[found].text = at
-        while <unsigned char>at[0] > 32 or not (at[0] == blank or at[0] == c"\t" or at[0] == c"\n"):
+        while <unsigned char>at[0] > c" " or not (at[0] == blank or at[0] == c"\t" or at[0] == c"\n"):
             at += 1
         fields[found].size = at - fields[found].text
         found += 1

@@ -10,7 +10,8 @@ import numpy as np
 
 
 def read_table(bytes block, int64_t line, int width):
-    cdef Buffer numbers = Buffer(np.float64), lines = Buffer(np.int64)
+    cdef Buffer numbers = Buffer(np.float64)
+    cdef Buffer lines = Buffer(np.int64)
     cdef const char* at = block
     cdef const char* after
     cdef Field[4] field
@@ -31,7 +32,8 @@ def read_table(bytes block, int64_t line, int width):
                 for k in range(count):
                     push(numbers, value[k])
                 push(lines, line)
-            at, line = after, line + 1
+            at = after
+            line = line + 1
     return numbers.take().reshape(-1, width), lines.take(), None if sound else (line, at[:next_line(at) - at - 1])
 
 

@@ -8,6 +8,13 @@ from numpy.typing import NDArray
 from ..core.arrays import Flags, Floats
 from .source import INFINITE
 
+MOST_DIGITS = 39  # Of a whole number. No count or node needs more, and Python refuses very long ones.
+
+
+def is_whole_number(text: str | bytes) -> bool:
+    is_decimal = text.isdecimal() if isinstance(text, str) else text.isdigit()
+    return is_decimal and len(text) <= MOST_DIGITS
+
 
 def unbounded(limits: Floats) -> Floats:
     """The limits, with those of magnitude 1e20 or more made infinite."""

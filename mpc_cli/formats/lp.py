@@ -15,9 +15,10 @@ from ._lp_tokens import Lexer
 from .lp_records import assemble
 from .source import INFINITE, LineError, Source
 
-SENSES = {
-    b"%s%s" % (stem, tail): stem == b"max" for stem in (b"min", b"max") for tail in (b"", b"imize", b"imise", b"imum")
-}
+MINIMIZE = (b"min", b"minimize", b"minimise", b"minimum")
+MAXIMIZE = (b"max", b"maximize", b"maximise", b"maximum")
+LOOKAHEAD = 8  # The tokens that the lexer can show.
+NEARBY = 4  # A malformed token within so many is blamed for an error.
 _SPELLINGS = {
     "constraints": "subject to, such that, st, s.t., st.",
     "lazy": "lazy constraints",
@@ -31,7 +32,7 @@ _SPELLINGS = {
     "a piecewise linear objective": "pwlobj",
     "end": "end",
 }
-HEADERS = [(spelling.encode().split(), name) for name, all in _SPELLINGS.items() for spelling in all.split(", ")]
+HEADERS = [(spelling.encode().split(), name) for name, text in _SPELLINGS.items() for spelling in text.split(", ")]
 COMPARISONS = ("<=", ">=", "=")
 
 
@@ -40,13 +41,22 @@ class Token(NamedTuple):
     text: bytes
     value: float
     line: int
-    first: bool  # it begins its line
-    keyword: bool  # and is spelt like the first word of a header
+    first: bool  # It begins its line.
+    keyword: bool  # And is spelt like the first word of a header.
 
     def spelling(self) -> bytes:
         if self.kind == "sign":
             return b"+" if self.value > 0 else b"-"
         return b"%.12g" % self.value if self.kind == "number" else self.text or self.kind.encode()
+
+
+def _limits(left: float | None, comparison: str, right: float) -> tuple[float, float]:
+    """Of the row `left comparison terms comparison right`."""
+    if comparison == "<=":
+        return -math.inf if left is None else left, right
+    if comparison == ">=":
+        return right, math.inf if left is None else left
+    return right, right
 
 
 def read_lp(source: Source) -> Model:
@@ -55,9 +65,10 @@ def read_lp(source: Source) -> Model:
 
 class _Reader:
     def __init__(self, source: Source) -> None:
-        self.source, self.lexer = source, Lexer(source.blocks(), [words[0] for words, _ in HEADERS])
+        self.source = source
+        self.lexer = Lexer(source.blocks(), [words[0] for words, _ in HEADERS])
         self.collector = Collector(self.lexer)
-        self.seen = set[str]()
+        self.seen: set[str] = set()
         self.lists = {"general": Buffer(np.int32), "binary": Buffer(np.int32)}
         self.cuts: list[range] = []
         self.columns_in_rows = 0
@@ -85,20 +96,21 @@ class _Reader:
 
     def _header(self, k: int = 0) -> tuple[str, int] | None:
         """The section that opens k tokens from here, and its header's number of tokens."""
-        token, after = self._peek(k), self._peek(k + 1)
+        token = self._peek(k)
+        after = self._peek(k + 1)
         if not token.keyword or after.kind == ":":
             return None
-        for words, section in HEADERS:
-            if all(self._peek(k + i).spelling().lower() == word for i, word in enumerate(words)):
-                is_variable = len(words) == 1 and not after.first and self.collector.is_variable(token.text)
-                apart = len(words) > 1 and after.first and words[0] in (b"general", b"semi")
-                if not apart:
-                    return (
-                        None
-                        if is_variable or (section == "constraints" and section in self.seen)
-                        else (section, len(words))
-                    )
-        return None
+        words, section = next((header for header in HEADERS if self._spells(k, header[0])), ([], ""))
+        is_variable = len(words) == 1 and not after.first and self.collector.is_variable(token.text)
+        if not words or is_variable or (section == "constraints" and section in self.seen):
+            return None
+        return section, len(words)
+
+    def _spells(self, k: int, words: list[bytes]) -> bool:
+        """Whether these words stand k tokens from here. `general` and `semi` are whole headers if their line ends."""
+        if len(words) > 1 and words[0] in (b"general", b"semi") and self._peek(k + 1).first:
+            return False
+        return all(self._peek(k + i).spelling().lower() == word for i, word in enumerate(words))
 
     def _at_section_end(self) -> bool:
         return self._peek().kind == "end of file" or self._header() is not None
@@ -120,8 +132,9 @@ class _Reader:
     # The objective and the rows
 
     def _objective(self) -> bool:
-        sense = SENSES.get(self._peek().text.lower())
-        if sense is not None:
+        """Returns whether it is maximised."""
+        sense = self._peek().text.lower()
+        if sense in (*MINIMIZE, *MAXIMIZE):
             self.lexer.skip(1)
             if [self._peek(k).spelling().lower() for k in range(3)] == [b"multi", b"-", b"objectives"]:
                 self.source.unsupport(self._peek().line, "several objectives (multi-objectives)")
@@ -132,7 +145,7 @@ class _Reader:
             raise self._fault("this is not the start of an LP file", "begin with Minimize, Maximize or Subject To")
         self.collector.end_row(-1, 0, 0)
         self.columns_in_rows = len(self.collector.column_word)
-        return bool(sense)
+        return sense in MAXIMIZE
 
     def _objective_terms(self) -> None:
         begun = False
@@ -168,17 +181,31 @@ class _Reader:
         return token.text
 
     def _row(self) -> None:
-        label, line = self._label(), self._peek().line
+        label = self._label()
+        line = self._peek().line
         row = f"row {quote(label)}" if label else "a row"
-        lower, upper, direction = -math.inf, math.inf, ""
-        left, size = self._number()
-        if size and self._peek(size).kind in COMPARISONS and not self._is_right_side(size + 1):
-            direction = self._peek(size).kind
-            lower, upper = (left, upper) if direction == "<=" else (lower, left)
-            self.lexer.skip(size + 1)
+        left, direction = self._left_side()
         begun = self.collector.terms(False, True)
         if self._is_quadratic():
             self._skip_to(COMPARISONS)
+        comparison = self._take_comparison(row, line, direction, begun)
+        right = self._right_side(row)
+        lower, upper = _limits(left, comparison, right)
+        if lower == math.inf or upper == -math.inf:
+            raise self.source.error(line, f"{row} has an infinite limit that cannot be met; make it finite")
+        self.collector.end_row(self.lexer.words.find(label) if label else -1, lower, upper)
+
+    def _left_side(self) -> tuple[float | None, str]:
+        """Take the number and the comparison with which a range begins, if there are any."""
+        value, size = self._number()
+        direction = self._peek(size).kind
+        if not size or direction not in COMPARISONS or self._is_right_side(size + 1):
+            return None, ""
+        self.lexer.skip(size + 1)
+        return value, direction
+
+    def _take_comparison(self, row: str, line: int, direction: str, begun: bool) -> str:
+        """The one after a row's terms. `direction` is the one before them, in a range."""
         comparison = self._peek().kind
         if comparison not in COMPARISONS:
             if direction:
@@ -187,21 +214,16 @@ class _Reader:
         if direction and (comparison != direction or comparison == "="):
             raise self._fault(f"the comparisons of {row} point in different directions", "write a range as 2 <= x <= 5")
         self.lexer.skip(1)
-        right = self._right_side(row)
-        lower, upper = lower if comparison == "<=" else right, upper if comparison == ">=" else right
-        if lower == math.inf or upper == -math.inf:
-            raise self.source.error(line, f"{row} has an infinite limit that cannot be met; make it finite")
-        self.collector.end_row(self.lexer.words.find(label) if label else -1, lower, upper)
+        return comparison
 
     def _number(self, k: int = 0) -> tuple[float, int]:
         """The signed number k tokens from here, and its number of tokens, which is 0 if there is none."""
-        signed = self._peek(k).kind == "sign"
-        token = self._peek(k + signed)
+        is_signed = self._peek(k).kind == "sign"
+        token = self._peek(k + 1 if is_signed else k)
         if token.kind not in ("number", "inf"):
             return 0, 0
-        return (self._peek(k).value if signed else 1) * (
-            token.value if token.value < INFINITE else math.inf
-        ), 1 + signed
+        size = token.value if token.value < INFINITE else math.inf
+        return (self._peek(k).value * size, 2) if is_signed else (size, 1)
 
     def _is_right_side(self, k: int) -> bool:
         """Whether k tokens from here is a number that ends its line, or is followed by the next row's name."""
@@ -219,7 +241,7 @@ class _Reader:
         return value
 
     def _is_quadratic(self) -> bool:
-        token = self._peek(self._peek().kind == "sign")
+        token = self._peek(1 if self._peek().kind == "sign" else 0)
         product = self._peek().kind == "*" and self._peek(1).kind == "word" and len(self.collector.value) > 0
         if token.kind == "quadratic" or product:
             self.source.unsupport(token.line, "quadratic terms")
@@ -227,7 +249,8 @@ class _Reader:
 
     def _broken_terms(self, where: str, begun: bool, remedy: str) -> LineError:
         """Say why an expression cannot go on with the next token."""
-        token, (value, size) = self._peek(), self._number()
+        token = self._peek()
+        (value, size) = self._number()
         if size and math.isinf(value):
             what = "an infinite number, or a variable called inf,"
             return self._fault(f"{where} has {what} among its terms", "keep numbers below 1e20, and rename variables")
@@ -247,7 +270,9 @@ class _Reader:
 
     def _names(self, into: Buffer) -> None:
         while True:
-            token, after, found = self._peek(), self._peek(1), self._header()
+            token = self._peek()
+            after = self._peek(1)
+            found = self._header()
             last_end = found == ("end", 1) and after.kind == "end of file"
             if found and after.first and not last_end and self.collector.is_variable(token.text):
                 what = f"{quote(token.text)} is ambiguous: both a variable and a keyword"
@@ -265,7 +290,7 @@ class _Reader:
 
     def _context(self) -> str:
         """The rest of the line, as far as the lexer looks ahead."""
-        tokens = [self._peek(k) for k in range(8)]
+        tokens = [self._peek(k) for k in range(LOOKAHEAD)]
         return quote(b" ".join(t.spelling() for t in tokens if t.line == tokens[0].line and t.kind != "end of file"))
 
     def _fault(self, what: str, remedy: str) -> LineError:
@@ -273,7 +298,7 @@ class _Reader:
         here = self._peek()
         if here.kind == "end of file":
             return self.source.error(here.line, f"{what} at the end of the file, which may be truncated; copy it again")
-        for token in map(self._peek, range(4)):
+        for token in map(self._peek, range(NEARBY)):
             if token.kind == "long":
                 cause = f"the name {quote(token.text)} is over the limit of 4,096 characters; shorten it"
                 return self.source.error(token.line, cause)

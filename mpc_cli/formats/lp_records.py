@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._buffers import NameTable
-from ..core.arrays import Floats, Ints, Rows, constant
+from ..core.arrays import Floats, Ints, Rows, constant, first_true
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..errors import quote
@@ -26,32 +26,51 @@ def assemble(
     columns_in_rows: int,
 ) -> Model:
     """The collector's row 0 is the objective. `cuts` are the rows to drop."""
-    row_word, row_lower, row_upper = collected.row_word.take(), collected.row_lower.take(), collected.row_upper.take()
-    made_up, name_of_row = _name_rows(source, table, row_word[1:].astype(np.int64))
+    row_word = collected.row_word.take()
+    made_up, word_of_row = _name_rows(source, table, row_word[1:].astype(np.int64))
     words = Names.joined([Names(*table.take()), made_up])
     columns = words.take(collected.column_word.take().astype(np.int64))
-    m, n = row_word.size - 1, len(columns)
+    cost, matrix = _cost_and_matrix(collected, len(columns))
 
-    end, column, value = collected.row_end.take(), collected.column.take(), collected.value.take()
-    cost = np.bincount(column[: end[0]], value[: end[0]], n).astype(np.float64)
-    row = np.repeat(np.arange(m, dtype=np.int32), np.diff(end))
-    matrix, kept = Matrix.from_entries(m, n, row, column[end[0] :], value[end[0] :]), np.arange(m)
+    kept = np.arange(matrix.m)
     if dropped := [i - 1 for section in cuts for i in section]:
         source.notice("user cuts are dropped", count=len(dropped))
         kept = np.delete(kept, dropped)
         matrix = matrix.rows(kept)
-
-    if n > columns_in_rows:
+    if len(columns) > columns_in_rows:
         ruling = "a name first met in bounds or in a list is a new, empty column"
-        source.notice(ruling, count=n - columns_in_rows, example=quote(columns[columns_in_rows]))
+        source.notice(ruling, count=len(columns) - columns_in_rows, example=quote(columns[columns_in_rows]))
     lower, upper = _bounds(source, collected, columns, binary)
-    integer = np.zeros(n, bool)
-    integer[general] = integer[binary] = True
+    integer = np.zeros(len(columns), bool)
+    integer[general] = True
+    integer[binary] = True
     source.notice("integer columns are relaxed to continuous ones", count=int(integer.sum()))
+
+    row_lower = collected.row_lower.take()
     return Model(
-        matrix, cost, float(0 - row_lower[0]), maximize, row_lower[1:][kept], row_upper[1:][kept], lower, upper,
-        words.take(name_of_row[kept]).compacted(), columns.compacted(), source.name, source.notices(),
-    )  # fmt: skip
+        matrix=matrix,
+        cost=cost,
+        offset=float(0 - row_lower[0]),  # The objective was collected as a row with a limit of 0.
+        maximize=maximize,
+        row_lower=row_lower[1:][kept],
+        row_upper=collected.row_upper.take()[1:][kept],
+        lower=lower,
+        upper=upper,
+        row_names=words.take(word_of_row[kept]).compacted(),
+        column_names=columns.compacted(),
+        source=source.name,
+        notices=source.notices(),
+    )
+
+
+def _cost_and_matrix(collected: Collector, n: int) -> tuple[Floats, Matrix]:
+    ends = collected.row_end.take()
+    column = collected.column.take()
+    value = collected.value.take()
+    costs = ends[0]
+    cost = np.bincount(column[:costs], value[:costs], n).astype(np.float64)
+    row = np.repeat(np.arange(ends.size - 1, dtype=np.int32), np.diff(ends))
+    return cost, Matrix.from_entries(ends.size - 1, n, row, column[costs:], value[costs:])
 
 
 def _name_rows(source: Source, table: NameTable, word: Ints) -> tuple[Names, Ints]:
@@ -72,19 +91,27 @@ def _name_rows(source: Source, table: NameTable, word: Ints) -> tuple[Names, Int
 
 
 def _bounds(source: Source, collected: Collector, columns: Names, binary: Rows) -> tuple[Floats, Floats]:
-    column, line = collected.bound_column.take(), collected.bound_line.take()
-    low, high, n = collected.bound_lower.take(), collected.bound_upper.take(), len(columns)
+    column = collected.bound_column.take()
+    line = collected.bound_line.take()
+    low = collected.bound_lower.take()
+    high = collected.bound_upper.take()
+    n = len(columns)
     if not column.size and not binary.size:
         return constant(0, n), constant(np.inf, n)
-    for k in np.flatnonzero(unreachable(low, high)):
+    if (k := first_true(unreachable(low, high))) is not None:
         name = quote(columns[int(column[k])])
         raise source.error(line[k], f"variable {name} has an infinite bound that cannot be met; make it finite")
-    lower, upper, has_low, has_high = np.zeros(n), np.full(n, np.inf), ~np.isnan(low), ~np.isnan(high)
-    lower[column[has_low]], upper[column[has_high]] = low[has_low], high[has_high]
+    lower = np.zeros(n)
+    upper = np.full(n, np.inf)
+    has_low = ~np.isnan(low)
+    has_high = ~np.isnan(high)
+    lower[column[has_low]] = low[has_low]
+    upper[column[has_high]] = high[has_high]
     crossed = upper < 0
     crossed[column[has_low]] = False
     if crossed.any():
         ruling = "a negative upper bound leaves the lower bound at 0, which cannot be met"
-        source.notice(ruling, count=int(crossed.sum()), example=quote(columns[int(crossed.argmax())]))
-    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        source.notice(ruling, count=int(crossed.sum()), example=quote(columns.first(crossed)))
+    lower[binary] = np.maximum(lower[binary], 0)
+    upper[binary] = np.minimum(upper[binary], 1)
     return lower, upper

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, first_true
 from ..core.matrix import Matrix
 from ..errors import InputError, UnsupportedError
-from ..model import KINDS, Model, stack
+from ..model import KINDS, NO_LIMIT, Model, stack
 from .limits import unbounded
 from .matrix_market import read_matrix
 from .source import Source
@@ -33,11 +33,18 @@ class MatrixFiles:
         watch: Watcher | None = None,
         threads: int | None = None,
     ) -> None:
-        self.files, self.max_size, self.watch, self.threads = files, max_size, watch, threads
+        self.files = files
+        self.max_size = max_size
+        self.watch = watch
+        self.threads = threads
         self.notices: list[str] = []
         self.unsupported: UnsupportedError | None = None
         self.kinds = [kind for kind in KINDS if kind in files]
         self.name = ", ".join(files[kind] for kind in self.kinds)
+        self._check_combination()
+
+    def _check_combination(self) -> None:
+        files = self.files
         for kind in KINDS:
             if f"{kind}_rhs" in files and kind not in files:
                 raise InputError(f"--{kind}-rhs needs --{kind}")
@@ -59,7 +66,8 @@ class MatrixFiles:
         def deferring(source: Source) -> T:
             result = reader(source)
             self.notices += source.notices()
-            self.unsupported, source.unsupported = self.unsupported or source.unsupported, None
+            self.unsupported = self.unsupported or source.unsupported
+            source.unsupported = None
             return result
 
         return opening(partial(Source, self.files[key], self.max_size, self.watch, self.threads)).parse(deferring)
@@ -73,18 +81,18 @@ class MatrixFiles:
     def model(self, matrices: Mapping[str, Matrix], n: int, columns: slice) -> Model:
         """Read the vectors and join all. The matrices hold these `columns` of n."""
         blocks = {kind: (matrix, self._vector(f"{kind}_rhs", matrix.m, "rows")) for kind, matrix in matrices.items()}
-        minimize, maximize = (self._vector(key, n, "columns") for key in ("minimize", "maximize"))
+        maximize = "maximize" in self.files
+        cost = self._vector("maximize" if maximize else "minimize", n, "columns")
         if self.unsupported:
             raise self.unsupported
-        minimize, maximize = (None if cost is None else cost[columns] for cost in (minimize, maximize))
-        model = stack(blocks, minimize, maximize, first_column=columns.start + 1)
+        model = stack(blocks, None if cost is None else cost[columns], maximize, first_column=columns.start + 1)
         return replace(model, source=self.name, notices=tuple(self.notices))
 
     def _vector(self, key: str, size: int, of: str) -> Floats | None:
         if key not in self.files:
             return None
         vector = unbounded(self.parse(key, partial(read_vector, size=size, of=of)))
-        idle = {"packing_rhs": np.inf, "covering_rhs": -np.inf}.get(key, 0)
-        for k in np.flatnonzero(np.isinf(vector) & (vector != idle)):
+        k = first_true(np.isinf(vector) & (vector != NO_LIMIT.get(key.removesuffix("_rhs"))))
+        if k is not None:
             raise InputError(f"{self.files[key]}: number {k + 1} is infinite, which cannot be met; keep it below 1e20")
         return vector

@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, Rows
+from ..core.arrays import Floats, Ints, Rows, first_true
 from ..core.matrix import Matrix
 from ..errors import UnsupportedError, counted, quote
 from ._table import number, read_table
+from .limits import is_whole_number
 from .source import INFINITE, MOST_ROWS, Block, Source
 
 BANNER = "%%MatrixMarket matrix coordinate real general"
-BYTES_A_ROW = 100  # about what solving needs for each row and column, besides the entries
+LONGEST_BANNER = 200
+BYTES_A_ROW = 100  # About what solving needs for each row and column, besides the entries.
 
 
 class Entries(NamedTuple):
@@ -30,12 +32,16 @@ class Entries(NamedTuple):
     @classmethod
     def joined(cls, parts: list[Entries]) -> Entries:
         """This empties the list, to spare memory."""
-        fields = zip(
-            (np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0, np.int64)), *parts, strict=True
-        )
-        entries = cls(*map(np.concatenate, fields))
+        none = cls(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0, np.int64))
+        entries = cls(*map(np.concatenate, zip(none, *parts, strict=True)))
         parts.clear()
         return entries
+
+
+class Banner(NamedTuple):
+    coordinate: bool
+    field: str
+    symmetric: bool
 
 
 @dataclass(frozen=True)
@@ -45,8 +51,15 @@ class Header:
     symmetric: bool
     m: int
     n: int
-    count: int  # the entries that the file must list
-    line: int  # of the sizes
+    count: int  # The entries that the file must list.
+    line: int  # Of the sizes.
+
+    @property
+    def width(self) -> int:
+        """The number of fields in an entry's line."""
+        if not self.coordinate:
+            return 1
+        return 2 if self.field == "pattern" else 3
 
 
 def is_banner(text: bytes) -> bool:
@@ -63,70 +76,75 @@ def read_matrix(source: Source, vector: bool = False) -> Matrix:
 
 def read_header(source: Source) -> tuple[Header, Iterator[Block]]:
     """The banner and the size line; and the blocks that follow them."""
-    blocks, banner, line = source.blocks(), None, 1
+    blocks = source.blocks()
+    banner = None
+    line = 1
     for block in blocks:
-        begin = 0
+        end = 0
         for line in range(block.line, block.line + block.text.count(b"\n")):
+            begin = end
             end = block.text.index(b"\n", begin) + 1
-            text, begin = block.text[begin:end].strip(), end
+            text = block.text[begin:end].strip()
             if text and not banner:
                 banner = _banner(source, text, line)
             elif banner and text and not text.startswith(b"%"):
-                return _sizes(source, *banner, text, line), chain([Block(block.text[end:], line + 1)], blocks)
+                return _sizes(source, banner, text, line), chain([Block(block.text[end:], line + 1)], blocks)
     raise source.error(line, "the file ends before its size line; copy it again" if banner else "the file is empty")
 
 
-def _banner(source: Source, text: bytes, line: int) -> tuple[bool, str, bool]:
-    words = text[:200].decode(errors="replace").lower().split()
+def _banner(source: Source, text: bytes, line: int) -> Banner:
+    words = text[:LONGEST_BANNER].decode(errors="replace").lower().split()
     if is_banner(text) and len(words) == 5 and words[1] == "matrix" and words[2] in ("coordinate", "array"):
         layout, field, symmetry = words[2:]
         if field == "complex" or symmetry in ("hermitian", "skew-symmetric"):
             raise UnsupportedError(
                 f"{source.name}: line {line}: a {field} {symmetry} matrix is no part of a positive LP"
             )
-        known = field in ("real", "double", "integer") or (field == "pattern" and layout == "coordinate")
-        if known and symmetry in ("general", "symmetric"):
-            return layout == "coordinate", field, symmetry == "symmetric"
+        is_known = field in ("real", "double", "integer") or (field, layout) == ("pattern", "coordinate")
+        if is_known and symmetry in ("general", "symmetric"):
+            return Banner(layout == "coordinate", field, symmetry == "symmetric")
     raise source.error(line, f"{quote(text)} is no known Matrix Market banner; begin with one like '{BANNER}'")
 
 
-def _sizes(source: Source, coordinate: bool, field: str, symmetric: bool, text: bytes, line: int) -> Header:
+def _sizes(source: Source, banner: Banner, text: bytes, line: int) -> Header:
     fields = text.split(None, 3)
-    if len(fields) != 2 + coordinate or not all(f.isdigit() and len(f) < 40 for f in fields):
-        wanted = "rows, columns and entries" if coordinate else "rows and columns"
+    count, wanted = (3, "rows, columns and entries") if banner.coordinate else (2, "rows and columns")
+    if len(fields) != count or not all(map(is_whole_number, fields)):
         raise source.error(line, f"{quote(text)} is no size line; write the numbers of {wanted}")
-    m, n, *count = map(int, fields)
+    m, n, *listed = map(int, fields)
+    _check_shape(source, m, n, banner.symmetric, line)
+    cells = m * (m + 1) // 2 if banner.symmetric else m * n
+    return Header(*banner, m, n, listed[0] if listed else cells, line)
+
+
+def _check_shape(source: Source, m: int, n: int, symmetric: bool, line: int) -> None:
     if max(m, n) > MOST_ROWS:
         raise source.error(line, f"the size {m} x {n} is over the limit of {MOST_ROWS:,} rows or columns")
     if (m + n) * BYTES_A_ROW > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise source.error(line, f"the size {m} x {n} needs more memory than this machine has")
     if symmetric and m != n:
         raise source.error(line, f"a symmetric matrix must be square, not {m} x {n}; write 'general' in the banner")
-    return Header(
-        coordinate, field, symmetric, m, n, count[0] if count else m * (m + 1) // 2 if symmetric else m * n, line
-    )
 
 
 def read_entries(source: Source, header: Header, body: Iterator[Block], vector: bool = False) -> Iterator[Entries]:
     """The checked entries of each block, counted from 0. Lines are kept for a symmetric matrix only."""
-    width, seen = 1 if not header.coordinate else 2 if header.field == "pattern" else 3, 0
+    seen = 0
     for block in body:
-        table, lines, stopped = read_table(*block, width)
-        value = np.ones(lines.size) if header.field == "pattern" else table[:, -1].copy()
+        table, lines, stopped = read_table(*block, header.width)
         if seen + lines.size > header.count:
-            total = seen + lines.size + sum(read_table(*b, width)[1].size for b in body)
+            total = seen + lines.size + sum(read_table(*later, header.width)[1].size for later in body)
             message = f"{counted(total, 'entry')} are listed, but {header.count:,} declared; correct the size line"
             raise source.error(lines[header.count - seen], message)
+        value = np.ones(lines.size) if header.field == "pattern" else table[:, -1].copy()
         _check_values(source, header, value, lines, vector)
-        row, column = (
-            _positions(source, header, table, lines) if header.coordinate else _next_cells(header, seen, lines.size)
-        )
+        if header.coordinate:
+            row, column = _positions(source, header, table, lines)
+        else:
+            row, column = _next_cells(header, seen, lines.size)
         if stopped:
-            raise _bad_line(source, *stopped, width)
+            raise _bad_line(source, *stopped, header.width)
         seen += lines.size
-        yield Entries(
-            row.astype(np.int32), column.astype(np.int32), value, lines if header.symmetric else lines[:0].copy()
-        )
+        yield Entries(row, column, value, lines if header.symmetric else np.empty(0, np.int64))
 
 
 def check_count(source: Source, header: Header, count: int) -> None:
@@ -143,43 +161,57 @@ def _bad_line(source: Source, line: int, text: bytes, width: int) -> Exception:
 
 
 def _check_values(source: Source, header: Header, value: Floats, lines: Ints, vector: bool) -> None:
-    for k in np.flatnonzero(value != np.floor(value)) if header.field == "integer" else ():
+    if header.field == "integer" and (k := first_true(value != np.floor(value))) is not None:
         raise source.error(lines[k], f"{value[k]} is a fraction in an integer file; write 'real' in the banner")
-    for k in () if vector else np.flatnonzero(np.abs(value) >= INFINITE):
+    if vector:
+        return
+    if (k := first_true(np.abs(value) >= INFINITE)) is not None:
         raise source.error(lines[k], f"the entry {value[k]} is infinite; keep magnitudes below 1e20")
-    for k in () if vector else np.flatnonzero(value < 0)[:1]:
+    if (k := first_true(value < 0)) is not None:
         source.unsupport(lines[k], f"the entry {value[k]} is negative")
 
 
-def _positions(source: Source, header: Header, table: Floats, lines: Ints) -> tuple[Floats, Floats]:
+def _positions(source: Source, header: Header, table: Floats, lines: Ints) -> tuple[Rows, Rows]:
     index = table[:, :2]
     wrong = (index < 1) | (index > (header.m, header.n)) | (index != np.floor(index))
     if wrong.any():
         k = wrong.any(axis=1).argmax()
-        position, size = f"({index[k, 0]:.12g}, {index[k, 1]:.12g})", f"{header.m} x {header.n}"
+        position = f"({index[k, 0]:.12g}, {index[k, 1]:.12g})"
+        size = f"{header.m} x {header.n}"
         raise source.error(lines[k], f"the index {position} is out of range for a {size} matrix; count from 1")
-    return index[:, 0] - 1, index[:, 1] - 1
+    return (index[:, 0] - 1).astype(np.int32), (index[:, 1] - 1).astype(np.int32)
 
 
-def _next_cells(header: Header, seen: int, count: int) -> tuple[Ints, Ints]:
+def _next_cells(header: Header, seen: int, count: int) -> tuple[Rows, Rows]:
     """An array lists its cells column by column; a symmetric one, only those on and below the diagonal."""
-    cell, m = np.arange(seen, seen + count), max(header.m, 1)
-    if not header.symmetric:
-        return cell % m, cell // m
-    first_cell = np.r_[0, np.cumsum(np.arange(m, max(m - seen - count, 0), -1))]
-    column = np.searchsorted(first_cell, cell, "right") - 1
-    return column + cell - first_cell[column], column
+    cell = np.arange(seen, seen + count)
+    m = max(header.m, 1)
+    if header.symmetric:
+        first_cell = np.r_[0, np.cumsum(np.arange(m, max(m - seen - count, 0), -1))]
+        column = np.searchsorted(first_cell, cell, "right") - 1
+        row = column + cell - first_cell[column]
+    else:
+        column, row = np.divmod(cell, m)
+    return row.astype(np.int32), column.astype(np.int32)
 
 
 def mirrored(source: Source, entries: Entries) -> Entries:
+    """The entries of a symmetric file, with the mirror image of each that is off the diagonal."""
     row, column, value, line = entries
-    off, key = row != column, np.maximum(row, column).astype(np.int64) << 31 | np.minimum(row, column)
-    if (row < column).any() and (both := np.isin(key, np.intersect1d(key[row < column], key[row > column]))).any():
-        same = np.flatnonzero(key == key[both.argmax()])
-        k = same[(row[same] != row[same[0]]).argmax()]
+    if (row < column).any():
+        _refuse_both_triangles(source, entries)
+    off = row != column
+    return Entries(np.r_[row, column[off]], np.r_[column, row[off]], np.r_[value, value[off]], line)
+
+
+def _refuse_both_triangles(source: Source, entries: Entries) -> None:
+    row, column, _, line = entries
+    pair = np.maximum(row, column).astype(np.int64) * MOST_ROWS + np.minimum(row, column)
+    first = first_true(np.isin(pair, np.intersect1d(pair[row < column], pair[row > column])))
+    if first is not None:
+        k = ((pair == pair[first]) & (row != row[first])).argmax()
         position = f"({row[k] + 1}, {column[k] + 1})"
         raise source.error(line[k], f"a symmetric file holds both {position} and its mirror image; keep one triangle")
-    return Entries(np.r_[row, column[off]], np.r_[column, row[off]], np.r_[value, value[off]], line)
 
 
 def to_matrix(source: Source, header: Header, entries: Entries) -> Matrix:

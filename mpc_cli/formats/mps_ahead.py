@@ -10,8 +10,8 @@ from ..workers import pool
 from ._mps_ahead import Lexer
 from .source import Block
 
-BLOCKS = 3  # for each thread, in a batch
-ENTRIES = 1 << 15  # that a lexer has room for. It leaves what is beyond them to the scanner
+BLOCKS = 3  # For each thread, in a batch.
+ENTRIES = 1 << 15  # A lexer has room for so many, and leaves any more to the scanner.
 
 
 def lexed(
@@ -22,16 +22,19 @@ def lexed(
         if not (block := next(blocks, None)):
             return
         yield block, None
-    size, failures = BLOCKS * pool.size(), list[Exception]()
-    sound = _until_failure(blocks, failures)  # a fault in an earlier line must be reported first
+    failures: list[Exception] = []
+    sound = _until_failure(blocks, failures)  # A fault in an earlier line must be reported first.
+    size = BLOCKS * pool.size()
     idle, busy = ([Lexer(rows, ENTRIES) for _ in range(size)] for _ in range(2))
-    done, batch = list[Block](), list(islice(sound, size))
+    done: list[Block] = []
+    batch = list(islice(sound, size))
     while batch and wanted():
         for lexer, block in zip(busy, batch, strict=False):
             lexer.load(block.text)
         with pool.in_background(busy[: len(batch)]):
             yield from zip(done, idle, strict=False)
-            done, batch = batch, list(islice(sound, size))
+            done = batch
+            batch = list(islice(sound, size))
         idle, busy = busy, idle
     yield from zip(done, idle, strict=False)
     for block in chain(batch, sound):

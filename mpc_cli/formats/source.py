@@ -8,6 +8,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
+from itertools import chain
 from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -18,16 +19,18 @@ from .streams import Replay, Watcher, ahead
 
 T = TypeVar("T")
 Path = str | os.PathLike[str]
-Notes = tuple[dict[str, tuple[int, int, str]], UnsupportedError | None]
 
-BLOCK = 1 << 18
-BLOCKS_FOR_THREADS = 4
+BLOCK = 1 << 18  # The bytes that are read at a time.
+BLOCKS_FOR_THREADS = 4  # A shorter file is read on one thread.
 LONGEST_LINE = 256 << 20
 LARGEST_FILE = 64 << 30
-EXPANSION, EXPANSION_AFTER = 500, 256 << 20
+EXPANSION = 500  # The most by which a compressed file may expand,
+EXPANSION_AFTER = 256 << 20  # once it has given so many bytes.
 MOST_ROWS = 2**31 - 1
-INFINITE = 1e20  # a limit of this magnitude is no limit
+INFINITE = 1e20  # A limit of this magnitude is no limit.
 PADDING = bytes(8)
+STANDARD_INPUT = "standard input"
+UTF16_MARKS = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 
 _COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 _ARCHIVES = {b"PK\3\4": "a zip archive or spreadsheet", b"\x28\xb5\x2f\xfd": "compressed with zstd"}
@@ -37,10 +40,27 @@ class Block(NamedTuple):
     """Whole lines of UTF-8, each ending in LF, with no NUL; then PADDING, which stops the kernels."""
 
     text: bytes
-    line: int  # the number of the first
+    line: int  # The number of the first.
 
     def lines(self) -> Iterator[tuple[int, bytes]]:
         return enumerate(self.text.split(b"\n")[:-1], self.line)
+
+
+class Notice(NamedTuple):
+    """How often a ruling was applied, and where first."""
+
+    times: int
+    line: int
+    example: str
+
+    def detail(self) -> str:
+        first = " ".join(filter(None, [self.example, f"at line {self.line}" if self.line else ""]))
+        if not first:
+            return counted(self.times, "time")
+        return first if self.times == 1 else f"{counted(self.times, 'time')}, first {first}"
+
+
+Notes = tuple[dict[str, Notice], UnsupportedError | None]
 
 
 class LineError(InputError):
@@ -63,26 +83,25 @@ class Source:
         watch: Watcher | None = None,
         threads: int | None = None,
     ) -> None:
-        self._max_size, self._encoding, self._cleanup = max_size, "utf-8", ExitStack()
-        self._notices: dict[str, tuple[int, int, str]] = {}
+        self._max_size = max_size
+        self._watch = watch
+        self._encoding = "utf-8"
+        self._notices: dict[str, Notice] = {}
         self.unsupported: UnsupportedError | None = None
-        if not isinstance(path, str | os.PathLike):
-            self.name, file = str(getattr(path, "name", "input")), path
-        elif path == "-":
-            if sys.stdin is None:
-                raise InputError("standard input is closed")
-            self.name, file = "standard input", sys.stdin.buffer
-        else:
-            self.name = os.fspath(path)
-            try:
-                file = self._cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
-            except OSError as error:
-                raise InputError(f"{self.name}: cannot be read: {error.strerror}") from None
-        self.raw, self._watch, self._reading = Replay(file), watch, ExitStack()
-        # On a pipe, a thread that reads ahead could wait for ever.
-        self.threads = threads or usable_cores() if (self.raw.size or 0) > BLOCKS_FOR_THREADS * BLOCK else 1
+        self._cleanup = ExitStack()
+        self._reading = ExitStack()  # It ends the thread that reads ahead.
+        self.name, file = _opened(path, self._cleanup)
+        self.raw = Replay(file)
         self._cleanup.callback(self.raw.close)
         self._cleanup.callback(self._reading.close)
+        self.threads = 1  # On a pipe, whose size is unknown, a thread that reads ahead could wait for ever.
+        if (self.raw.size or 0) > BLOCKS_FOR_THREADS * BLOCK:
+            self.threads = threads or usable_cores()
+
+    @property
+    def is_named_file(self) -> bool:
+        """Whether it is a regular file that others can open by its name."""
+        return self.raw.size is not None and self.name != STANDARD_INPUT
 
     def parse(self, reader: Callable[[Source], T]) -> T:
         """Run a reader and close the input. A refusal comes before an unsupported feature, wherever each stands."""
@@ -115,16 +134,11 @@ class Source:
     def notice(self, ruling: str, line: int = 0, count: int = 1, example: str = "") -> None:
         """Say how a disputed point was read. Notices with the same ruling are counted as one."""
         if count:
-            earlier, line, example = self._notices.get(ruling, (0, line, example))
-            self._notices[ruling] = earlier + count, line, example
+            first = self._notices.get(ruling, Notice(0, line, example))
+            self._notices[ruling] = Notice(first.times + count, first.line, first.example)
 
     def notices(self) -> tuple[str, ...]:
-        said = []
-        for ruling, (count, line, example) in self._notices.items():
-            first = " ".join(filter(None, [example, f"at line {line}" if line else ""]))
-            detail = counted(count, "time") + (f", first {first}" if first else "")
-            said.append(f"{self.name}: {ruling} ({detail if count > 1 or not first else first})")
-        return tuple(said)
+        return tuple(f"{self.name}: {ruling} ({notice.detail()})" for ruling, notice in self._notices.items())
 
     def noted(self) -> Notes:
         return self._notices, self.unsupported
@@ -139,7 +153,8 @@ class Source:
 
     def forget(self) -> None:
         """Drop what an abandoned attempt at reading has noted."""
-        self._notices, self.unsupported = {}, None
+        self._notices = {}
+        self.unsupported = None
 
     def blocks(self, read_ahead: bool = True) -> Iterator[Block]:
         """The text from its start. This ends any earlier reading."""
@@ -153,6 +168,10 @@ class Source:
                 self._watch(self.raw.position, self.raw.size)
             yield block
 
+    def lines(self) -> Iterator[tuple[int, bytes]]:
+        """Each line from the start, with its number."""
+        return chain.from_iterable(block.lines() for block in self.blocks())
+
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
         self.raw.rewind()
@@ -160,31 +179,30 @@ class Source:
 
     def split(self, pieces: Iterator[bytes], line: int = 1) -> Iterator[Block]:
         """Regroup pieces of UTF-8 into blocks of whole lines."""
-        begun: list[bytes] = []
-        begun_size, after_cr = 0, False
-        for piece in filter(None, pieces):
-            ends_in_cr = piece.endswith(b"\r")
-            if after_cr:
-                piece = piece.removeprefix(b"\n")
-            after_cr = ends_in_cr
-            if b"\r" in piece:
-                piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            if b"\0" in piece:
-                raise self.error(
-                    line + piece.count(b"\n", 0, piece.index(b"\0")),
-                    "a NUL byte: this is a binary file, or UTF-16 with no byte-order mark; save it as UTF-8 text",
-                )
+        begun: list[bytes] = []  # The pieces of a line that has not ended yet.
+        begun_size = 0
+        for piece in _with_line_feeds(pieces):
+            self._check_piece(piece, line, begun_size)
             cut = piece.rfind(b"\n") + 1
-            if begun_size + (piece.index(b"\n") if cut else len(piece)) > LONGEST_LINE:
-                raise self.error(line, f"the line is over the limit of {LONGEST_LINE >> 20} MiB; break it up")
             if cut:
-                text, begun, begun_size = b"".join([*begun, memoryview(piece)[:cut], PADDING]), [], 0
-                yield Block(text, line)
-                line += int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10))
+                yield Block(b"".join([*begun, memoryview(piece)[:cut], PADDING]), line)
+                line += line_ends(piece)
+                begun = []
+                begun_size = 0
             begun.append(piece[cut:])
             begun_size += len(piece) - cut
         if begun_size:
             yield Block(b"".join([*begun, b"\n", PADDING]), line)
+
+    def _check_piece(self, piece: bytes, line: int, begun_size: int) -> None:
+        if b"\0" in piece:
+            raise self.error(
+                line + piece.count(b"\n", 0, piece.index(b"\0")),
+                "a NUL byte: this is a binary file, or UTF-16 with no byte-order mark; save it as UTF-8 text",
+            )
+        first_end = piece.find(b"\n")
+        if begun_size + (len(piece) if first_end < 0 else first_end) > LONGEST_LINE:
+            raise self.error(line, f"the line is over the limit of {LONGEST_LINE >> 20} MiB; break it up")
 
     def compression(self, head: bytes) -> str | None:
         """What the first bytes say. Archives are refused."""
@@ -198,38 +216,69 @@ class Source:
         self.raw.rewind()
         stream, faults = _open_compressed(kind, cast(IO[bytes], self.raw))
         faults = (OSError, EOFError, zlib.error, *faults)
-        size, largest = 0, self._max_size or LARGEST_FILE
+        size = 0
         try:
-            while piece := stream.read(BLOCK if size else max(BLOCK, 4)):  # the first piece holds any whole mark
+            while piece := stream.read(BLOCK if size else max(BLOCK, len(codecs.BOM_UTF32))):
                 size += len(piece)
-                if size > largest:
-                    raise InputError(f"{self.name}: over the size limit of {largest:,} bytes; raise it with --max-size")
-                if not self._max_size and size > max(EXPANSION_AFTER, EXPANSION * self.raw.position):
-                    raise InputError(
-                        f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size"
-                    )
+                self._check_size(size)
                 yield piece
         except faults as error:
             cause = f"the {kind} stream is truncated or corrupt, so copy it again" if kind else "cannot be read"
             raise InputError(f"{self.name}: {cause}: {error}") from None
 
+    def _check_size(self, size: int) -> None:
+        largest = self._max_size or LARGEST_FILE
+        if size > largest:
+            raise InputError(f"{self.name}: over the size limit of {largest:,} bytes; raise it with --max-size")
+        if not self._max_size and size > max(EXPANSION_AFTER, EXPANSION * self.raw.position):
+            raise InputError(f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size")
+
     def decoded(self, pieces: Iterator[bytes], keep_blanks: bool = False) -> Iterator[bytes]:
         """The same text in UTF-8, with no byte-order mark, and plain spaces for no-break ones."""
-        piece = next(pieces, b"")
-        wide = piece.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        decoder = codecs.getincrementaldecoder("utf-16" if wide else self._encoding)()
-        piece = piece.removeprefix(codecs.BOM_UTF8)
+        first = next(pieces, b"")
+        is_utf16 = first.startswith(UTF16_MARKS)
+        decoder = codecs.getincrementaldecoder("utf-16" if is_utf16 else self._encoding)()
         try:
-            while True:
-                plain = not wide and piece.isascii() and not decoder.getstate()[0]
-                yield piece if plain else decoder.decode(piece).replace("\xa0", "\xa0" if keep_blanks else " ").encode()
-                if not (piece := next(pieces, b"")):
-                    break
+            for piece in chain([first.removeprefix(codecs.BOM_UTF8)], pieces):
+                pending, _ = decoder.getstate()
+                if piece.isascii() and not is_utf16 and not pending:
+                    yield piece
+                else:
+                    text = decoder.decode(piece)
+                    yield (text if keep_blanks else text.replace("\N{NO-BREAK SPACE}", " ")).encode()
             decoder.decode(b"", final=True)
         except UnicodeError as error:
-            if wide:
+            if is_utf16:
                 raise InputError(f"{self.name}: the UTF-16 text is truncated or corrupt: {error}") from None
             raise _NotUtf8 from None
+
+
+def _opened(path: Path | IO[bytes], cleanup: ExitStack) -> tuple[str, IO[bytes]]:
+    """The input's name for messages, and its stream."""
+    if not isinstance(path, str | os.PathLike):
+        return str(getattr(path, "name", "input")), path
+    if path == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        return STANDARD_INPUT, sys.stdin.buffer
+    try:
+        return os.fspath(path), cleanup.enter_context(open(path, "rb"))
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
+
+
+def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """The same text with LF for CR LF and for CR, even where a piece ends between CR and LF."""
+    after_cr = False
+    for piece in filter(None, pieces):
+        rest = piece.removeprefix(b"\n") if after_cr else piece
+        after_cr = piece.endswith(b"\r")
+        yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in rest else rest
+
+
+def line_ends(text: bytes) -> int:
+    """The number of line feeds. NumPy counts them several times as fast as bytes.count."""
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 def _open_compressed(kind: str | None, raw: IO[bytes]) -> tuple[Any, tuple[type[Exception], ...]]:

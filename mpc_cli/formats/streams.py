@@ -7,18 +7,24 @@ import stat
 import threading
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
-from typing import IO, TypeVar, cast
+from itertools import islice
+from typing import IO, Generic, TypeVar
 
 T = TypeVar("T")
-Watcher = Callable[[int, int | None], None]  # told the bytes read so far, and their total if it is known
+Watcher = Callable[[int, int | None], None]  # Told the bytes read so far, and their total if it is known.
+
+KEPT_IN_MEMORY = 32 << 20
+ITEMS_AHEAD = 2
 
 
 class Replay:
     """A binary stream that can be rewound. What comes from a pipe is kept, in memory at first and then on disk."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self.position = file, 0
-        self._origin, self.size = 0, cast(int | None, None)
+        self._file = file
+        self.position = 0
+        self._origin = 0
+        self.size: int | None = None  # It is known only for a regular file.
         self._kept: IO[bytes] | None = None
         with suppress(OSError):
             about = os.fstat(file.fileno())
@@ -28,7 +34,7 @@ class Replay:
         if self.size is None:
             from tempfile import SpooledTemporaryFile
 
-            self._kept = SpooledTemporaryFile(32 << 20)  # noqa: SIM115
+            self._kept = SpooledTemporaryFile(KEPT_IN_MEMORY)  # noqa: SIM115
 
     def rewind(self, position: int = 0) -> None:
         (self._kept or self._file).seek(self._origin + position)
@@ -49,34 +55,43 @@ class Replay:
 
 
 def ahead(items: Iterator[T]) -> Generator[T, None, None]:
-    """The same items, made by another thread while the last is being used. The first two need no thread."""
-    for _, item in zip(range(2), items, strict=False):
-        yield item
-    from queue import Queue
-
-    made: Queue[list[T] | BaseException] = Queue(2)
-    wanted = True
-
-    def make() -> None:
-        try:
-            for item in items:
-                made.put([item])
-                if not wanted:
-                    break
-            made.put([])
-        except BaseException as failure:
-            made.put(failure)
-
-    thread = threading.Thread(target=make, daemon=True)
-    thread.start()
+    """The same items, made by another thread while the last is being used. The first few need no thread."""
+    yield from islice(items, ITEMS_AHEAD)
+    producer = _Producer(items)
     try:
-        while parcel := made.get():
+        while parcel := producer.queue.get():
             if isinstance(parcel, BaseException):
                 raise parcel
             yield parcel[0]
     finally:
-        wanted = False
-        while thread.is_alive():
+        producer.end()
+
+
+class _Producer(Generic[T]):
+    """A thread that puts each item in the queue as a list of one; and at last an empty list, or its failure."""
+
+    def __init__(self, items: Iterator[T]) -> None:
+        from queue import Queue
+
+        self.queue: Queue[list[T] | BaseException] = Queue(ITEMS_AHEAD)
+        self._is_wanted = True
+        self._thread = threading.Thread(target=self._produce, args=(items,), daemon=True)
+        self._thread.start()
+
+    def _produce(self, items: Iterator[T]) -> None:
+        try:
+            for item in items:
+                self.queue.put([item])
+                if not self._is_wanted:
+                    break
+            self.queue.put([])
+        except BaseException as failure:
+            self.queue.put(failure)
+
+    def end(self) -> None:
+        """The thread may be waiting for room, so the queue is emptied until it has ended."""
+        self._is_wanted = False
+        while self._thread.is_alive():
             with suppress(Exception):
-                made.get_nowait()
-            thread.join(0.001)
+                self.queue.get_nowait()
+            self._thread.join(0.001)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..core.arrays import Floats
 from ..errors import InputError, counted, quote
 from ._table import number
 from .matrix_market import is_banner, read_matrix
-from .source import Source
+from .source import LineError, Source
 
 
 def read_numbers(source: Source) -> Floats:
@@ -36,28 +37,34 @@ def _from_matrix_market(source: Source) -> Floats:
 
 def _from_text(source: Source) -> Floats:
     numbers: list[float] = []
-    lines, wide = 0, None
-    for block in source.blocks():
-        for line, text in block.lines():
-            text = text.strip()
-            if not text or text.startswith((b"#", b"%")):
-                continue
-            lines += 1
-            if not math.isnan(value := number(text)) and not wide:
-                numbers.append(value)
-                continue
-            fields = [field.strip(b'"') for field in re.split(rb"[ \t]*,[ \t]*|[ \t]+", text)]
-            if lines == 1 and len(fields) == 1 and _is_title(fields[0]):
-                source.notice("the first line is taken as a title", line, example=quote(text))
-                continue
-            wide = wide or ((line, text) if len(fields) > 1 else None)
-            if wide and numbers:
-                cause = (
-                    f"{quote(wide[1])} has several fields, among several lines (an index column, or decimal commas?)"
-                )
-                raise source.error(wide[0], f"{cause}; write one number a line, with decimal points")
-            numbers += [_number(source, line, field) for field in fields]
+    wide = None  # The first line with several fields. It must be the only line.
+    for count, (line, text) in enumerate(_content_lines(source)):
+        value = number(text)
+        if not math.isnan(value) and not wide:  # This is the usual case, and needs no splitting.
+            numbers.append(value)
+            continue
+        fields = [field.strip(b'"') for field in re.split(rb"[ \t]*,[ \t]*|[ \t]+", text)]
+        if count == 0 and len(fields) == 1 and _is_title(fields[0]):
+            source.notice("the first line is taken as a title", line, example=quote(text))
+            continue
+        if len(fields) > 1 and not wide:
+            wide = line, text
+        if wide and numbers:
+            raise _mixed_layouts(source, *wide)
+        numbers += [_number(source, line, field) for field in fields]
     return np.array(numbers, np.float64)
+
+
+def _content_lines(source: Source) -> Iterator[tuple[int, bytes]]:
+    for line, text in source.lines():
+        text = text.strip()
+        if text and not text.startswith((b"#", b"%")):
+            yield line, text
+
+
+def _mixed_layouts(source: Source, line: int, text: bytes) -> LineError:
+    cause = f"{quote(text)} has several fields, among several lines (an index column, or decimal commas?)"
+    return source.error(line, f"{cause}; write one number a line, with decimal points")
 
 
 def _is_title(word: bytes) -> bool:

@@ -12,11 +12,15 @@ from .. import api
 from ..answer import Answer, Status
 from ..core.arrays import Floats
 from ..core.matrix import Matrix
-from ..core.names import Names, Values
+from ..core.names import Names
 from ..errors import InputError, UnsupportedError
 from ..model import Model, as_matrix, as_vector, stacked
+from ..solving.warm_start import start_at
+from .building import Solved
 
 OPTIONS = ("eps", "engine", "strict", "exact", "time_limit", "threads", "seed", "inner", "literal")
+HARMLESS_OPTIONS = ("disp", "presolve")
+PARTS = ("ineqlin", "eqlin", "lower", "upper")
 STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully, within a proven gap."),
     Status.LIMIT: (1, "The time limit was reached."),
@@ -50,20 +54,29 @@ def linprog(
 
     if integrality is not None and np.any(integrality):
         raise UnsupportedError("linprog: integer variables are not supported; omit integrality to solve the relaxation")
-    settings = {"eps": eps, **{name: value for name, value in (options or {}).items() if name in OPTIONS}}
-    if unknown := sorted(set(options or ()) - {*OPTIONS, "disp", "presolve"}):
+    options = options or {}
+    settings: dict[str, Any] = {"eps": eps} | {name: value for name, value in options.items() if name in OPTIONS}
+    if unknown := sorted(set(options) - {*OPTIONS, *HARMLESS_OPTIONS}):
         warnings.warn(f"Unrecognized options are ignored: {', '.join(unknown)}", OptimizeWarning, stacklevel=2)
     cost = as_vector(np.atleast_1d(c), np.size(c), "c")
-    (ub, high), (eq, equal) = _rows(A_ub, b_ub, cost.size, "ub"), _rows(A_eq, b_eq, cost.size, "eq")
-    rows = Names.joined([Names.numbered("ub", ub.m, 0), Names.numbered("eq", eq.m, 0)])
-    limits = np.r_[np.full(ub.m, -np.inf), equal], np.r_[high, equal]
-    columns = Names.numbered("x", cost.size, 0)
-    model = Model(stacked([ub, eq]), cost, 0.0, False, *limits, *_bounds(bounds, cost.size), rows, columns, "linprog")
-    start = None
-    if x0 is not None:
-        x = Values(columns, as_vector(x0, cost.size, "x0"))
-        start = Answer(input="x0", goal="objective", status=Status.LIMIT, eps=eps, engine="", x=x)
-    return _result(model, api.solve(model, goal="objective", start=start, progress=callback, **settings), ub.m)
+    inequalities, most = _rows(A_ub, b_ub, cost.size, "ub")
+    equations, exactly = _rows(A_eq, b_eq, cost.size, "eq")
+    lower, upper = _bounds(bounds, cost.size)
+    model = Model(
+        matrix=stacked([inequalities, equations]),
+        cost=cost,
+        offset=0.0,
+        maximize=False,
+        row_lower=np.r_[np.full(most.size, -np.inf), exactly],
+        row_upper=np.r_[most, exactly],
+        lower=lower,
+        upper=upper,
+        row_names=Names.joined([Names.numbered("ub", most.size, 0), Names.numbered("eq", exactly.size, 0)]),
+        column_names=Names.numbered("x", cost.size, 0),
+        source="linprog",
+    )
+    start = None if x0 is None else start_at(model, as_vector(x0, cost.size, "x0"))
+    return _result(model, api.solve(model, goal="objective", start=start, progress=callback, **settings), most.size)
 
 
 def _rows(A: Any, b: Any, n: int, kind: str) -> tuple[Matrix, Floats]:
@@ -90,31 +103,32 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
     from scipy.optimize import OptimizeResult
 
     status, message = STATUSES[answer.status]
-    parts: dict[str, tuple[Any, Any]] = dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
-    x = answer.x_array(model) if status < 2 else None
-    if x is not None:
-        y, room = answer.y_array(model), model.row_upper - model.matrix.times(x)
-        reduced = model.cost - model.matrix.dots(y)
-        parts = {
-            "ineqlin": (room[:inequalities], y[:inequalities]),
-            "eqlin": (room[inequalities:], y[inequalities:]),
-            "lower": (x - model.lower, np.where(model.lower > -np.inf, np.maximum(reduced, 0), 0)),
-            "upper": (model.upper - x, np.where(model.upper < np.inf, np.minimum(reduced, 0), 0)),
-        }
-    return OptimizeResult(
-        x=x,
-        fun=None if x is None else answer.objective,
-        slack=parts["ineqlin"][0],
-        con=parts["eqlin"][0],
-        success=status == 0,
+    solved = Solved.of(model, answer) if answer.status in (Status.OPTIMAL, Status.LIMIT) else None
+    parts = _residuals_and_marginals(model, solved, inequalities) if solved else dict.fromkeys(PARTS, (None, None))
+    result = OptimizeResult(
+        x=solved.x if solved else None,
+        fun=answer.objective if solved else None,
+        success=answer.status == Status.OPTIMAL,
         status=status,
         message=message,
         nit=round(answer.stats["passes"]),
-        **{
-            name: OptimizeResult(residual=residual, marginals=marginals)
-            for name, (residual, marginals) in parts.items()
-        },
         bound=answer.bound,
         gap=answer.gap,
         answer=answer,
     )
+    for name, (residual, marginals) in parts.items():
+        result[name] = OptimizeResult(residual=residual, marginals=marginals)
+    result.slack = result.ineqlin.residual
+    result.con = result.eqlin.residual
+    return result
+
+
+def _residuals_and_marginals(model: Model, solved: Solved, inequalities: int) -> dict[str, tuple[Any, Any]]:
+    room = model.row_upper - solved.activity
+    reduced = solved.reduced_costs
+    return {
+        "ineqlin": (room[:inequalities], solved.y[:inequalities]),
+        "eqlin": (room[inequalities:], solved.y[inequalities:]),
+        "lower": (solved.x - model.lower, np.where(model.lower > -np.inf, np.maximum(reduced, 0), 0)),
+        "upper": (model.upper - solved.x, np.where(model.upper < np.inf, np.minimum(reduced, 0), 0)),
+    }

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
-
-import numpy as np
 
 from .. import api
 from ..answer import Answer, Status
-from ..core.matrix import Matrix
-from ..core.names import Names
 from ..errors import MpcError, missing_extra, quote
 from ..model import Model
+from .building import CANCELLED, Linear, Row, Solved, build_model, has_usable_point
 
 try:
     import pulp
@@ -43,63 +41,78 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
 
     def actualSolve(self, lp: Any, **_: Any) -> int:
         variables = lp.variables()
-        constraints = dict(getattr(lp, "_constraints", None) or ({} if hasattr(lp, "_constraints") else lp.constraints))
-        for variable in (variable for variable in variables if self.mip and variable.cat == pulp.LpInteger):
-            raise pulp.PulpSolverError(
-                f"variable {quote(variable.name)} is integer; use MPC(mip=False) for the relaxation"
-            )
+        constraints = _constraints(lp)
+        integer = next((variable for variable in variables if variable.cat == pulp.LpInteger), None)
+        if self.mip and integer is not None:
+            remedy = "use MPC(mip=False) for the relaxation"
+            raise pulp.PulpSolverError(f"variable {quote(integer.name)} is integer; {remedy}")
         model = _model(lp, variables, constraints)
         try:
-            self.answer = answer = api.solve(
-                model, **{"goal": "objective", "time_limit": self.timeLimit, **self.optionsDict}
-            )
+            self.answer = api.solve(model, **{"goal": "objective", "time_limit": self.timeLimit, **self.optionsDict})
         except MpcError as error:
             raise pulp.PulpSolverError(str(error)) from error
-        status, solution = _statuses(answer)
-        _assign(model, answer if solution > 0 else None, variables, list(constraints.values()))
-        lp.assignStatus(status, solution)
+        status, solution_status = _statuses(self.answer)
+        if solution_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+            _assign(Solved.of(model, self.answer), variables, constraints.values())
+        else:
+            _clear(variables, constraints.values())
+        lp.assignStatus(status, solution_status)
         return status
+
+
+def _constraints(lp: Any) -> dict[str, Any]:
+    """By name. Later releases of PuLP warn when their public attribute is used as a mapping."""
+    return dict(lp._constraints if hasattr(lp, "_constraints") else lp.constraints)
 
 
 def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
     place = {variable.name: j for j, variable in enumerate(variables)}
     if len(place) < len(variables):
         raise pulp.PulpSolverError("two variables have the same name; give each its own")
-    entries = [
-        (i, place[v.name], a) for i, constraint in enumerate(constraints.values()) for v, a in constraint.items()
-    ]
-    row, column, value = np.array(entries, np.float64).reshape(-1, 3).T
-    cost = np.zeros(len(variables))
-    for variable, coefficient in lp.objective.items():
-        cost[place[variable.name]] = coefficient
-    ends = [(c.getLb(), c.getUb()) for c in constraints.values()] + [(v.lowBound, v.upBound) for v in variables]
-    given, m = np.array(ends, np.float64).reshape(-1, 2), len(constraints)
-    low, high = np.where(np.isnan(given), (-np.inf, np.inf), given).T.copy()
-    return Model(
-        Matrix.from_entries(m, len(variables), row.astype(np.int64), column.astype(np.int64), value),
-        cost, float(lp.objective.constant), lp.sense == pulp.LpMaximize, low[:m], high[:m], low[m:], high[m:],
-        Names.of(constraints), Names.of(place), lp.name,
-    )  # fmt: skip
+
+    def linear(expression: Any, constant: float = 0.0) -> Linear:
+        terms = list(expression.items())
+        return Linear([place[variable.name] for variable, _ in terms], [value for _, value in terms], constant)
+
+    rows = [_row(name, linear(constraint), constraint) for name, constraint in constraints.items()]
+    bounds = [(variable.lowBound, variable.upBound) for variable in variables]
+    objective = linear(lp.objective, lp.objective.constant)
+    return build_model(lp.name, objective, lp.sense == pulp.LpMaximize, rows, place, bounds)
+
+
+def _row(name: str, terms: Linear, constraint: Any) -> Row:
+    """PuLP has already summed a row's constants, so what rounding left of them is told from its coefficients."""
+    noise = CANCELLED / 10 * min((abs(value) for value in terms.coefficients if value), default=0)
+    low, high = (0.0 if end and abs(end) <= noise else end for end in (constraint.getLb(), constraint.getUb()))
+    return Row(name, terms, (low, high))
 
 
 def _statuses(answer: Answer) -> tuple[int, int]:
-    if answer.status == Status.LIMIT:
-        usable = answer.violation is not None and answer.violation <= answer.eps
-        return pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible if usable else pulp.LpSolutionNoSolutionFound
-    return {
-        Status.INFEASIBLE: (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-        Status.UNBOUNDED: (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-    }.get(answer.status, (pulp.LpStatusOptimal, pulp.LpSolutionOptimal))
+    """PuLP's status of the problem, and that of its solution."""
+    if answer.status == Status.INFEASIBLE:
+        return pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible
+    if answer.status == Status.UNBOUNDED:
+        return pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded
+    if answer.status != Status.LIMIT:
+        return pulp.LpStatusOptimal, pulp.LpSolutionOptimal
+    if has_usable_point(answer):
+        return pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible
+    return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
 
 
-def _assign(model: Model, answer: Answer | None, variables: list[Any], constraints: list[Any]) -> None:
-    """As with PuLP's default solver, `pi` is the objective's change for each unit of the right side, and `slack` is
-    the right side less the left. With no answer, values left from an earlier solve are cleared."""
-    x = y = reduced = activity = np.full(max(len(variables), len(constraints)), None)
-    if answer:
-        x, y = answer.x_array(model), answer.y_array(model)
-        reduced, activity = model.cost - model.matrix.dots(y), model.matrix.times(x)
-    for variable, value, dj in zip(variables, x.tolist(), reduced.tolist(), strict=False):
-        variable.varValue, variable.dj = value, dj
-    for constraint, pi, left in zip(constraints, y.tolist(), activity.tolist(), strict=False):
-        constraint.pi, constraint.slack = pi, None if left is None else -constraint.constant - left
+def _assign(solved: Solved, variables: list[Any], constraints: Iterable[Any]) -> None:
+    """As with PuLP's default solver, `pi` is the objective's change for each unit of the right side."""
+    for variable, value, reduced_cost in zip(variables, solved.x.tolist(), solved.reduced_costs.tolist(), strict=True):
+        variable.varValue = value
+        variable.dj = reduced_cost
+    for constraint, price, activity in zip(constraints, solved.y.tolist(), solved.activity.tolist(), strict=True):
+        constraint.pi = price
+        constraint.slack = -constraint.constant - activity
+
+
+def _clear(variables: list[Any], constraints: Iterable[Any]) -> None:
+    """Values that an earlier solve has left must not pass for this one's."""
+    for variable in variables:
+        variable.varValue = variable.dj = None
+    for constraint in constraints:
+        constraint.pi = constraint.slack = None

@@ -5,11 +5,13 @@ from libc.math cimport fabs
 
 def sum_terms(const double[:] y, const double[:] low, const double[:] high):
     cdef Py_ssize_t i
-    cdef double term, total = 0, size = 0
+    cdef double term
+    cdef double total = 0
+    cdef double size = 0
     cdef double[3] limit = [0, 0, 0]
     with nogil:
         for i in range(y.shape[0]):
-            limit[1], limit[2] = low[i], high[i]  # picked by index, as a branch on y's sign would be unpredictable
+            limit[1], limit[2] = low[i], high[i]  # Picked by index, as a branch on y's sign would be unpredictable.
             term = y[i] * limit[(y[i] > 0) + 2 * (y[i] < 0)]
             total += term
             size += fabs(term)
@@ -18,7 +20,8 @@ def sum_terms(const double[:] y, const double[:] low, const double[:] high):
 
 def extreme_ratios(const double[:] activity, const double[:] low, const double[:] high):
     cdef Py_ssize_t i
-    cdef double load = 1, cover = 1
+    cdef double load = 1
+    cdef double cover = 1
     with nogil:
         for i in range(activity.shape[0]):
             if activity[i] > load * high[i]:

@@ -38,7 +38,7 @@ def narrowed(task: Task, y: Floats, may_sharpen: bool) -> Floats:
 
 
 def _sharpened(task: Task, y: Floats, passes: float) -> Floats:
-    """The first proof found may be blunt. The one for the least factor on the packing limits rests on the worst spot."""
+    """The first proof may be blunt. The one for the least factor on the packing limits rests on the worst spot."""
     stretched = task.problem.stretched()
     proven = stretched.bound(y)
     reached = math.inf

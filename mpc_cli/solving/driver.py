@@ -65,7 +65,7 @@ class Driver(Generic[T]):
         self._reported_at = -math.inf
 
     def run(self, pause_at: float = math.inf) -> Status | None:
-        """Run until the question is answered or a limit is reached. Returns None once `pause_at` seconds have passed."""
+        """Run until the question is answered or a limit is reached. Returns None at `pause_at` seconds."""
         while (status := self._incumbent.status()) is None:
             wishes = self._comm.allgather((self._control.expired(), self._control.seconds() >= pause_at))
             if any(stop for stop, _ in wishes) or not self._turns:

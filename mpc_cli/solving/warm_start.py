@@ -4,11 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..answer import Answer
+from ..answer import Answer, Status
 from ..core.arrays import Floats
 from ..core.names import Names, Values
 from ..engines import Proposal
+from ..model import Model
+from ..options import Goal, Options
 from ..reduction import Reduction
+
+
+def start_at(model: Model, x: Floats, y: Floats | None = None) -> Answer:
+    """An answer that claims nothing, and only serves as a start."""
+    return Answer(
+        input=model.source,
+        goal=Goal.OBJECTIVE,
+        status=Status.LIMIT,
+        eps=Options.eps,
+        engine="",
+        x=Values(model.column_names, x),
+        y=None if y is None else Values(model.row_names, y),
+    )
 
 
 def proposal_from(start: Answer | None, reduction: Reduction) -> Proposal:

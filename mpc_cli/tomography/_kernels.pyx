@@ -5,6 +5,8 @@ from libc.stdint cimport int32_t, int64_t
 
 from mpc_cli.core._matrix cimport clip, greater, lesser
 
+cdef double LEAST_WEIGHT = 1e-9  # A ray that only grazes a pixel gets no entry.
+
 
 def project(const double[::1] down, const double[::1] right, const double[::1] cosine, const double[::1] sine,
             double center, Py_ssize_t cells, int64_t[::1] start, int32_t[::1] row, double[::1] value):
@@ -16,11 +18,13 @@ def project(const double[::1] down, const double[::1] right, const double[::1] c
             start[j] = filled
             for angle in range(cosine.shape[0]):
                 at = center + right[j] * cosine[angle] - down[j] * sine[angle]
-                reach, first = greater(fabs(cosine[angle]), fabs(sine[angle])), <Py_ssize_t>floor(at)
+                reach = greater(fabs(cosine[angle]), fabs(sine[angle]))
+                first = <Py_ssize_t>floor(at)
                 for cell in range(max(first, 0), min(first + 2, cells)):
                     weight = (reach - fabs(cell - at)) / (reach * reach)
-                    if weight > 1e-9:
-                        row[filled], value[filled] = <int32_t>(angle * cells + cell), weight
+                    if weight > LEAST_WEIGHT:
+                        row[filled] = <int32_t>(angle * cells + cell)
+                        value[filled] = weight
                         filled += 1
         start[down.shape[0]] = filled
 
@@ -37,7 +41,8 @@ def steer(const double[::1] image, Py_ssize_t width, const int64_t[::1] pixels, 
     with nogil:
         for k in range(pixels.shape[0]):
             # The median of nine is that of: the largest least, the middle middle, the least largest.
-            least, most = 0, 1e300
+            least = 0
+            most = 1e300
             for side in range(3):
                 p = &image[pixels[k] + (side - 1) * width - 1]
                 least = greater(lesser(lesser(p[0], p[1]), p[2]), least)

@@ -20,14 +20,18 @@ class Reconstruction(Outcome):
     image: np.ndarray | None = None
     band: float | None = None
     slices: Sequence[Mapping[str, Any]] | None = None
-    y: Mapping[str, float] | None = None  # by ray: the proof that they conflict, in the first slice where they do
+    y: Mapping[str, float] | None = None  # By ray: the proof that they conflict, in the first slice where they do.
     explanation: Mapping[str, Any] | None = None
     notices: tuple[str, ...] = ()
-    image_path: str | None = None  # where the command line has put the image
-    white: float | None = None  # the density that white stands for, if that is a PNG file
+    image_path: str | None = None  # Where the command line has put the image.
+    white: float | None = None  # The density that white stands for, if that is a PNG file.
 
     def _body(self) -> dict[str, Any]:
-        body = {"band": self.band, "image": self.image_path, "shape": None if self.image is None else self.image.shape}
+        body: dict[str, Any] = {
+            "band": self.band,
+            "image": self.image_path,
+            "shape": None if self.image is None else self.image.shape,
+            "certificate": None if self.y is None else {"kind": "farkas", "y": self.y},
+        }
         optional = {"white": self.white, "slices": self.slices, "explanation": self.explanation}
-        certificate = None if self.y is None else {"kind": "farkas", "y": self.y}
-        return body | {"certificate": certificate} | {name: part for name, part in optional.items() if part is not None}
+        return body | {name: part for name, part in optional.items() if part is not None}

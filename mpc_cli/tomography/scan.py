@@ -6,17 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats
+from ..core.arrays import TINY, Flags, Floats
 from ..errors import InputError
 from ..model import as_vector
+
+LEAST_CELLS = 4
+EVEN_SUMS = 0.02  # Sums whose standard deviation is below this share of their mean are all the same mass.
+UNEVEN_SUMS = 0.2
+LEAST_SIGNAL = 5  # The largest reading must be so many times the most negative, or the scan may be only noise.
+MEDIAN_BEND = 0.6745 * 6**0.5  # The median size of a second difference of standard normal noise.
+MOST_DEAD_CELLS = 0.02  # The share with which a projection still shows its centre of mass.
+LEAST_PROJECTIONS = 6  # The axis is estimated only from so many, over at least so many degrees.
+LEAST_DEGREES = 100
 
 
 def checked_sinogram(sinogram: Any) -> np.ndarray:
     readings = np.asarray(sinogram)
     if readings.dtype.kind not in "fiub":
         raise InputError(f"the sinogram must hold real numbers, not {readings.dtype}")
-    if readings.ndim not in (2, 3) or not readings.size or readings.shape[-1] < 4:
-        wanted = "angles x cells, or slices x angles x cells, with at least 4 cells"
+    if readings.ndim not in (2, 3) or not readings.size or readings.shape[-1] < LEAST_CELLS:
+        wanted = f"angles x cells, or slices x angles x cells, with at least {LEAST_CELLS} cells"
         raise InputError(f"the sinogram has the shape {readings.shape}, but must be {wanted}")
     return readings
 
@@ -62,8 +71,8 @@ def usable(readings: np.ndarray) -> Floats:
 def refuse_transposed(readings: Floats) -> None:
     """Each projection sums to the object's mass. If the columns do that and the rows do not, they are swapped."""
     readings = np.nan_to_num(readings)
-    by_row, by_column = (np.std(sums) / max(abs(np.mean(sums)), 1e-300) for sums in (readings.sum(1), readings.sum(0)))
-    if by_row > 0.2 and by_column < 0.02 and readings.max() > -5 * readings.min():
+    by_row, by_column = (np.std(sums) / max(abs(np.mean(sums)), TINY) for sums in (readings.sum(1), readings.sum(0)))
+    if by_row > UNEVEN_SUMS and by_column < EVEN_SUMS and readings.max() > -LEAST_SIGNAL * readings.min():
         raise InputError("the sinogram looks transposed: rows must be angles, and columns detector cells")
 
 
@@ -71,14 +80,17 @@ def noise_level(readings: Floats) -> float:
     """The standard deviation of the noise, from the median second difference along the detector, which edges spare."""
     bends = np.abs(np.diff(readings, 2, axis=1))
     bends = bends[bends > 0]
-    return float(np.median(bends)) / (0.6745 * 6**0.5) if bends.size else 0.0
+    return float(np.median(bends)) / MEDIAN_BEND if bends.size else 0.0
 
 
 def apparent_center(readings: Floats, degrees: Floats) -> float | None:
     """The centre of mass of a projection swings about the axis. None if the angles cannot tell."""
     mass = np.nan_to_num(readings)
-    seen = (mass.sum(axis=1) > 0) & (np.isnan(readings).mean(axis=1) < 0.02)
-    if seen.sum() < 6 or np.ptp(degrees[seen]) < 100:
+    seen = (mass.sum(axis=1) > 0) & (np.isnan(readings).mean(axis=1) < MOST_DEAD_CELLS)
+    if seen.sum() < LEAST_PROJECTIONS or np.ptp(degrees[seen]) < LEAST_DEGREES:
         return None
-    centres, radians = mass[seen] @ np.arange(mass.shape[1]) / mass[seen].sum(axis=1), np.deg2rad(degrees[seen])
-    return float(np.linalg.lstsq(np.c_[np.ones(radians.size), np.cos(radians), np.sin(radians)], centres)[0][0])
+    centres = mass[seen] @ np.arange(mass.shape[1]) / mass[seen].sum(axis=1)
+    radians = np.deg2rad(degrees[seen])
+    sinusoid = np.c_[np.ones(radians.size), np.cos(radians), np.sin(radians)]
+    (axis, _, _), *_ = np.linalg.lstsq(sinusoid, centres)
+    return float(axis)

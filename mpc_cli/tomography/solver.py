@@ -16,7 +16,7 @@ from ..core.names import Values
 from ..errors import InputError
 from ..options import Goal, Options
 from ..solving.control import Control, Progress
-from ..workers.communicator import Communicator, run_on_threads
+from ..workers.communicator import run_on_threads
 from ..workers.cores import usable_cores
 from . import scan
 from .answer import Reconstruction
@@ -66,7 +66,7 @@ def reconstruct(
 
     projector = Projector(cells, degrees, center, scan.checked_mask(mask, cells))
     images = np.zeros((len(stack), cells, cells), np.float64 if readings.ndim == 2 else np.float32)
-    slices = _each_slice(SliceSolver(projector, options, noise, max_density), stack, images, control, slice_done)
+    slices = _Stack(SliceSolver(projector, options, noise, max_density), stack, images, slice_done).solve(control)
     if max_density is not None and images.dtype == np.float32:  # Rounding must not lift a pixel over the limit.
         np.minimum(images, np.nextafter(np.float32(max_density), np.float32(0)), out=images)
 
@@ -90,45 +90,51 @@ def _axis_notices(readings: Floats, degrees: Floats, projector: Projector) -> tu
     return (f"the rotation axis seems to be at cell {axis:.1f}, not {projector.center:g}; see --center",)
 
 
-def _each_slice(
-    solver: SliceSolver,
-    stack: np.ndarray,
-    images: np.ndarray,
-    control: Control,
-    slice_done: Callable[[int, int], object] | None,
-) -> list[Slice]:
-    """Fill in the images. A stack's slices go to a thread each, and a single slice has all threads."""
-    workers = min(len(stack), solver.options.threads or usable_cores())
-    if len(stack) > 1:
-        solver = replace(solver, options=replace(solver.options, threads=1))
-    results: dict[int, Slice] = {}
-    waiting = iter(range(len(stack)))
-    lock = threading.Lock()
-    failed = threading.Event()
+class _Stack:
+    """Fills in the images. A stack's slices go to a thread each, and a single slice has all threads."""
 
-    def solve_slice(k: int) -> None:
-        answer, band = solver.solve(scan.usable(stack[k]), control)
-        if answer.x is not None:
-            images[k] = solver.projector.image(Values.of(answer.x).vector)
-        with lock:
-            results[k] = Slice(replace(answer, x=None), band)
-            if slice_done and len(stack) > 1:
-                slice_done(len(results), len(stack))
+    def __init__(
+        self,
+        solver: SliceSolver,
+        stack: np.ndarray,
+        images: np.ndarray,
+        slice_done: Callable[[int, int], object] | None,
+    ) -> None:
+        is_single = len(stack) == 1
+        self._workers = min(len(stack), solver.options.threads or usable_cores())
+        self._solver = solver if is_single else replace(solver, options=replace(solver.options, threads=1))
+        self._slice_done = None if is_single else slice_done
+        self._stack = stack
+        self._images = images
+        self._results: dict[int, Slice] = {}
+        self._waiting = iter(range(len(stack)))
+        self._lock = threading.Lock()
+        self._has_failed = False
 
-    def work(_: Communicator) -> None:
+    def solve(self, control: Control) -> list[Slice]:
+        run_on_threads(self._workers, lambda _: self._work(control))
+        first = self._results[0]
+        unreached = Slice(replace(first.answer, status=Status.LIMIT, violation=1.0, stats={"passes": 0}), first.band)
+        return [self._results.get(k, unreached) for k in range(len(self._stack))]
+
+    def _work(self, control: Control) -> None:
         try:
-            for k in waiting:
-                if failed.is_set() or (k > 0 and control.expired()):
+            for k in self._waiting:
+                if self._has_failed or (k > 0 and control.expired()):
                     return
-                solve_slice(k)
+                self._solve_slice(k, control)
         except BaseException:
-            failed.set()
+            self._has_failed = True
             raise
 
-    run_on_threads(workers, work)
-    first = results[0]
-    unreached = Slice(replace(first.answer, status=Status.LIMIT, violation=1.0, stats={"passes": 0}), first.band)
-    return [results.get(k, unreached) for k in range(len(stack))]
+    def _solve_slice(self, k: int, control: Control) -> None:
+        answer, band = self._solver.solve(scan.usable(self._stack[k]), control)
+        if answer.x is not None:
+            self._images[k] = self._solver.projector.image(Values.of(answer.x).vector)
+        with self._lock:
+            self._results[k] = Slice(replace(answer, x=None), band)
+            if self._slice_done:
+                self._slice_done(len(self._results), len(self._stack))
 
 
 def _summary(slices: list[Slice], image: np.ndarray, options: Options) -> Reconstruction:

@@ -2,7 +2,7 @@
 
 For any y, let d = c - A.T @ y be the reduced costs. Every feasible x has
 
-    c.x  =  y.(Ax) + d.x  >=  sum of y_i * (the limit that y_i's sign picks) + sum of d_j * (the bound that d_j's picks).
+    c.x  =  y.(Ax) + d.x  >=  sum of y_i * (the limit that its sign picks) + sum of d_j * (the bound, likewise).
 
 With c = 0, a positive right side is a contradiction. A reduced cost is never rounded to 0: it is known to lie in an
 interval, and the worst of that interval is charged.
@@ -114,7 +114,7 @@ def row_terms(facts: Facts, y: Floats) -> Floats:
 
 
 class _ColumnTerms:
-    """The columns' part of the sum. It leaves out those whose reduced cost is surely positive, at a lower bound of 0."""
+    """The columns' part of the sum. One with a lower bound of 0 and a surely positive reduced cost is left out."""
 
     def __init__(self, facts: Facts, cost: Floats, y: Floats) -> None:
         model = facts.model

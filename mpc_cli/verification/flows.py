@@ -50,6 +50,8 @@ def _judge(network: Network, answer: FlowAnswer, standard: Standard) -> str:
     require(answer.status != Status.UNBOUNDED, "a flow is never unbounded")
     require(answer.paths is not None or answer.flow is None, "the flow is given without its paths")
     question = _question(network, answer)
+    if answer.lengths is not None:
+        _prices(question, answer)  # They must be sound even if no claim rests on them.
     point = None
     if answer.status == Status.INFEASIBLE:
         _check_contradiction(question, answer)

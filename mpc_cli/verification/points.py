@@ -31,7 +31,9 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
     if goal == Goal.LAMBDA:
         require(stated is not None and stated >= 0, "goal lambda needs an objective that is not negative")
         factor = stated or 0.0
-        objective, magnitude, error = factor, factor, 0.0
+        objective = factor
+        magnitude = factor
+        error = 0.0
     else:
         factor = 1.0
         objective, magnitude, error = _objective(facts, x)

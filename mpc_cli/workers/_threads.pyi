@@ -3,7 +3,7 @@ from typing import Self
 class Kernel:
     """An inner loop and its arguments, which are given by name. Any thread can run it without the GIL."""
 
-    then: Kernel | None  # what the same thread runs next
+    then: Kernel | None  # What the same thread runs next.
     def __call__(self) -> Self:
         """Run it on this thread."""
 
@@ -20,7 +20,7 @@ class Queue:
         """Run what no helper has taken, and wait for the rest."""
 
     def serve(self, own: int) -> None:
-        """Be a helper, until the board is closed."""
+        """Be a helper, until the queue is closed."""
 
     def close(self) -> None: ...
 

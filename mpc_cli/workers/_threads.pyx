@@ -14,12 +14,16 @@ cdef extern from "threads.h" nogil:
     int sched_yield()
     int usleep(unsigned microseconds)
 
+cdef enum:
+    TRIES_A_YIELD = 1024
+    TRIES_BEFORE_SLEEP = 1 << 20
+
 
 cdef inline void linger(long tries) noexcept nogil:
     """Now and then let another thread have the core; and sleep after some tens of milliseconds."""
-    if tries > 1 << 20:
+    if tries > TRIES_BEFORE_SLEEP:
         usleep(100)
-    elif tries % 1024 == 1023:
+    elif tries % TRIES_A_YIELD == TRIES_A_YIELD - 1:
         sched_yield()
     else:
         pause()
@@ -46,15 +50,16 @@ cdef void run_chain(PyObject* kernel) noexcept nogil:
 
 
 cdef class Queue:
-    cdef PyObject** slots  # whoever swaps a kernel out of its slot runs it
+    cdef PyObject** slots  # Whoever swaps a kernel out of its slot runs it.
     cdef Kernel last
-    cdef long unfinished, closed  # the first counts the posted kernels, and `last`
-    cdef long core  # the posting thread's
+    cdef long unfinished, closed  # The first counts the posted kernels, and `last`.
+    cdef long core  # The posting thread's.
     cdef readonly long capacity
     cdef readonly list posted
 
     def __cinit__(self, long capacity):
-        self.slots, self.capacity = <PyObject**>calloc(capacity, sizeof(PyObject*)), capacity
+        self.slots = <PyObject**>calloc(capacity, sizeof(PyObject*))
+        self.capacity = capacity
         self.core = this_core()
         if self.slots == NULL:
             raise MemoryError
@@ -65,7 +70,8 @@ cdef class Queue:
     def post(self, list kernels, Kernel last):
         cdef Py_ssize_t k
         assert self.posted is None and 0 < len(kernels) <= self.capacity
-        self.posted, self.last = [<Kernel?>kernel for kernel in kernels], last
+        self.posted = [<Kernel?>kernel for kernel in kernels]
+        self.last = last
         add(&self.core, this_core() - self.core)
         add(&self.unfinished, len(kernels) + 1)
         for k in range(len(kernels) - 1, -1, -1):
@@ -83,7 +89,7 @@ cdef class Queue:
         cdef long tries = 0
         with nogil:
             while not load(&self.closed):
-                if tries % 1024 == 0:
+                if tries % TRIES_A_YIELD == 0:
                     keep_off(load(&self.core))
                 tries = 0 if self.take_one(own) else tries + 1
                 linger(tries)
@@ -117,7 +123,8 @@ cdef class Barrier:
         add(&self.broken, 1)
 
     def wait(self):
-        cdef long goal, tries = 0
+        cdef long goal
+        cdef long tries = 0
         with nogil:
             goal = (add(&self.arrivals, 1) + self.parties - 1) // self.parties * self.parties
             while load(&self.arrivals) < goal and not load(&self.broken):

@@ -29,7 +29,9 @@ from ..conftest import ENV, SAMPLES, answers, shell
 )
 def test_statuses(command, status, said):
     done = shell(command)
-    assert done.returncode == status and re.search(said, done.stderr) and "\x1b" not in done.stderr
+    assert done.returncode == status
+    assert re.search(said, done.stderr)
+    assert "\x1b" not in done.stderr
     assert len(answers(done.stdout)) == 1
 
 
@@ -56,7 +58,8 @@ def test_statuses(command, status, said):
 )
 def test_failures_are_one_line(command, status, said):
     done = shell(command)
-    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (status, "", 1) and re.search(said, done.stderr)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (status, "", 1)
+    assert re.search(said, done.stderr)
 
 
 @pytest.mark.parametrize("jobs", [1, 3])
@@ -64,7 +67,8 @@ def test_a_batch_keeps_its_order_and_survives_a_bad_file(jobs):
     files = ["diet.mps", "absent.mps", "infeasible.mps", "-"]
     done = shell(f"mpc solve {' '.join(files)} --jobs {jobs} < makespan.lp")
     lines = answers(done.stdout)
-    assert [line["input"] for line in lines] == files and done.returncode == 2
+    assert [line["input"] for line in lines] == files
+    assert done.returncode == 2
     assert [line["status"] for line in lines] == ["optimal", "error", "infeasible", "optimal"]
 
 
@@ -74,7 +78,8 @@ def test_outputs(tmp_path):
     assert answers(shell(f"mpc solve {diet} -o /dev/stdout > log; cat log", tmp_path).stdout)
     assert shell(f"mpc solve {diet} -q -o a.json --solution a.sol --plot a.png", tmp_path).returncode == 0
     solution = dict(line.split() for line in (tmp_path / "a.sol").read_text().splitlines()[1:])
-    assert float(solution["oats"]) == json.loads((tmp_path / "a.json").read_text())["x"]["oats"] and len(solution) == 4
+    assert float(solution["oats"]) == json.loads((tmp_path / "a.json").read_text())["x"]["oats"]
+    assert len(solution) == 4
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     closed = shell(f"mpc solve -q {diet} {diet} | true")
     assert (closed.returncode, closed.stderr) == (141, "")
@@ -83,8 +88,10 @@ def test_outputs(tmp_path):
 def test_a_full_disk_keeps_the_earlier_file_and_the_answer(tmp_path):
     (tmp_path / "a.json").write_text("earlier")
     done = shell(f"ulimit -f 0; mpc solve {SAMPLES / 'diet.mps'} -o a.json", tmp_path)
-    assert done.returncode == 2 and answers(done.stdout)
-    assert os.listdir(tmp_path) == ["a.json"] and (tmp_path / "a.json").read_text() == "earlier"
+    assert done.returncode == 2
+    assert answers(done.stdout)
+    assert os.listdir(tmp_path) == ["a.json"]
+    assert (tmp_path / "a.json").read_text() == "earlier"
 
 
 def started(*arguments):
@@ -101,9 +108,9 @@ def test_a_signal_writes_the_best_answer(number, engine, hard_model):
     process = started(hard_model, "--engine", engine)
     process.send_signal(number)
     text = process.communicate(timeout=30)[0]
-    assert (
-        process.returncode == 128 + number and answers(text)[0]["status"] == "limit" and answers(text)[0]["bound"] > 0
-    )
+    assert process.returncode == 128 + number
+    assert answers(text)[0]["status"] == "limit"
+    assert answers(text)[0]["bound"] > 0
     assert shell(f"mpc verify {hard_model} -", input=text).returncode == 0
 
 
@@ -144,10 +151,13 @@ def on_terminal(*arguments, **env):
 
 def test_a_terminal(hard_model):
     status, shown = on_terminal("solve")
-    assert status == 2 and "needs a model file" in shown
+    assert status == 2
+    assert "needs a model file" in shown
     arguments = "solve", hard_model, "--eps", "1e-12", "--time-limit", 1.5
     status, shown = on_terminal(*arguments)
-    assert status == 5 and "aiming for" in shown and '\n  "status": "limit"' in shown
+    assert status == 5
+    assert "aiming for" in shown
+    assert '\n  "status": "limit"' in shown
     assert "\x1b" not in on_terminal(*arguments, NO_COLOR="1")[1]
 
 
@@ -164,4 +174,5 @@ def test_info_version_help_and_completion():
 
 def test_a_plain_solve_imports_nothing_heavy():
     imported = shell("python -X importtime -m mpc_cli solve diet.mps").stderr
-    assert "numpy" in imported and not re.search(r"\| +(scipy|highspy|rich|mpi4py|matplotlib)\b", imported)
+    assert "numpy" in imported
+    assert not re.search(r"\| +(scipy|highspy|rich|mpi4py|matplotlib)\b", imported)

@@ -30,9 +30,14 @@ def test_products_match_numpy(seed, avx2, any_pool, monkeypatch):
     rng = np.random.default_rng(seed)
     m, n = rng.integers(1, [20, 60])
     A = (rng.random((m, n)) < rng.random()) * (rng.normal(size=(m, n)) if seed % 3 else 2.0)
-    matrix, x, y = as_matrix(A, "A"), rng.normal(size=n), rng.normal(size=m)
-    terms, lengths, cuts = abs(A).T @ abs(y), (A != 0).sum(0), matrix.cuts(3)
-    rows, columns = rng.permutation(m)[: m // 2], rng.integers(0, n, 5)
+    matrix = as_matrix(A, "A")
+    x = rng.normal(size=n)
+    y = rng.normal(size=m)
+    terms = abs(A).T @ abs(y)
+    lengths = (A != 0).sum(0)
+    cuts = matrix.cuts(3)
+    rows = rng.permutation(m)[: m // 2]
+    columns = rng.integers(0, n, 5)
 
     assert_allclose(matrix.times(x), A @ x, atol=1e-12)
     assert_allclose(matrix.times_with_magnitudes(x), [A @ x, abs(A) @ abs(x)], atol=1e-12)
@@ -54,14 +59,17 @@ def test_repeated_entries_are_summed_and_zeros_dropped():
     matrix = Matrix.from_entries(
         2, 2, np.array([1, 0, 1, 0, 0]), np.array([1, 0, 1, 1, 1]), np.array([1.0, 2, 3, 4, -4])
     )
-    assert matrix.nonzeros == 2 and dense(matrix).tolist() == [[2, 0], [0, 4]]
+    assert matrix.nonzeros == 2
+    assert dense(matrix).tolist() == [[2, 0], [0, 4]]
 
 
 def test_copies_of_a_lone_constant_entry_write_no_values():
-    matrix, value = Matrix(1, np.array([0, 1]), np.zeros(1, np.int32), constant(3, 1)), np.zeros(1)
+    matrix = Matrix(1, np.array([0, 1]), np.zeros(1, np.int32), constant(3, 1))
+    value = np.zeros(1)
     room = {"start": np.zeros(2, np.int64), "row": np.ones(1, np.int32), "value": value}
     _matrix.CopyColumns(matrix=matrix, first=0, stop=1, columns=np.zeros(1, np.int64), **room)()
-    assert value[0] == 0 and matrix.columns(np.array([0, 0])).times(np.ones(2)).tolist() == [6]
+    assert value[0] == 0
+    assert matrix.columns(np.array([0, 0])).times(np.ones(2)).tolist() == [6]
 
 
 def test_offsets_past_two_to_the_31(tmp_path):

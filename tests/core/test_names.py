@@ -36,4 +36,5 @@ def test_compacted_names_are_the_same(prefix, first, count, data):
 
 def test_names_that_count_up_take_no_memory():
     names = Names.of(f"c{k}" for k in range(5000)).compacted()
-    assert len(pickle.dumps(names)) < 500 and names[4321] == "c4321"
+    assert len(pickle.dumps(names)) < 500
+    assert names[4321] == "c4321"

@@ -36,7 +36,8 @@ def test_answers_keep_the_contract(count, make, flags, status, rng, tmp_path):
     lp = make(rng)
     lp.highs().writeModel(str(tmp_path / "m.mps"))
     done = on_ranks(count, f"m.mps {flags}", cwd=tmp_path)
-    assert done.returncode == status and answers(done.stdout)[0]["stats"]["ranks"] == count
+    assert done.returncode == status
+    assert answers(done.stdout)[0]["stats"]["ranks"] == count
     assert done.stderr.count("m.mps") == 1
     answer = mpc_cli.Answer.from_json(done.stdout)
     assert answer.strict or answer.status == "infeasible"
@@ -47,8 +48,10 @@ def test_answers_keep_the_contract(count, make, flags, status, rng, tmp_path):
     "name", ["mps-marker-no-bounds.mps", "mps-column-only-in-bounds.mps", "model-slack-surplus.mps", "writer-highs.mps"]
 )
 def test_more_ranks_than_columns(name):
-    model, done = mpc_cli.read(CASES / name), on_ranks(4, CASES / name)
-    assert done.returncode == 0 and mpc_cli.verify(model, mpc_cli.Answer.from_json(done.stdout))
+    model = mpc_cli.read(CASES / name)
+    done = on_ranks(4, CASES / name)
+    assert done.returncode == 0
+    assert mpc_cli.verify(model, mpc_cli.Answer.from_json(done.stdout))
     assert done.stderr.count("notice") == len(model.notices)
 
 
@@ -73,13 +76,15 @@ def test_matrix_market(matrix):
 )
 def test_a_failure_ends_all_ranks_with_one_message(path, status, said):
     done = on_ranks(4, path)
-    assert done.returncode == status and done.stderr.count("\n") == 1
+    assert done.returncode == status
+    assert done.stderr.count("\n") == 1
     assert all(part in done.stderr for part in said.split(".*"))
 
 
 def test_the_time_limit(hard_model):
     done = on_ranks(2, f"{hard_model} --eps 1e-12 --time-limit 0.5")
-    assert done.returncode == 5 and answers(done.stdout)[0]["status"] == "limit"
+    assert done.returncode == 5
+    assert answers(done.stdout)[0]["status"] == "limit"
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
@@ -96,4 +101,5 @@ def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path):
     assert (status == 143 and (tmp_path / "a.json").exists()) if number == signal.SIGTERM else status != 0
     checkpoint = answers((tmp_path / "c.json").read_text())[0]
     resumed = answers(on_ranks(4, f"{hard_model} --start c.json --eps 0.05", cwd=tmp_path).stdout)[0]
-    assert resumed["status"] == "optimal" and resumed["bound"] >= checkpoint["bound"] * (1 - 1e-9)
+    assert resumed["status"] == "optimal"
+    assert resumed["bound"] >= checkpoint["bound"] * (1 - 1e-9)

@@ -89,10 +89,13 @@ def test_tntp_zones_parallel_links_and_large_numbers(tmp_path):
     (tmp_path / "net").write_text(TNTP)
     (tmp_path / "trips").write_text("<END OF METADATA>\nOrigin 1\n 1 : 7; 2 : 0;\n 3:10;")
     (answer,) = answers(shell("mpc flow net trips -o a && mpc verify -q net trips a && cat a", tmp_path).stdout)
-    assert answer["flow"] == pytest.approx([0, 0, 4, 6, 10], rel=0.02) and answer["paths"][0]["origin"] == 1
+    assert answer["flow"] == pytest.approx([0, 0, 4, 6, 10], rel=0.02)
+    assert answer["paths"][0]["origin"] == 1
     (tmp_path / "trips").write_text("Origin 1\n 5 : 1;")
     done = shell("mpc flow net trips", tmp_path)
-    assert done.returncode == 3 and "from '1' to '5'" in done.stderr and answers(done.stdout)
+    assert done.returncode == 3
+    assert "from '1' to '5'" in done.stderr
+    assert answers(done.stdout)
 
 
 def test_csv_as_a_spreadsheet_saves_it(tmp_path):

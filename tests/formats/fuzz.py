@@ -44,29 +44,51 @@ def seeds(kind):
     return [text for text in texts if text]
 
 
+def _cut_out(rng, text, _):
+    at = rng.randrange(len(text) + 1)
+    return text[:at] + text[at + rng.choice([1, 3, 20]) :]
+
+
+def _insert_piece(rng, text, _):
+    at = rng.randrange(len(text) + 1)
+    return text[:at] + rng.choice(PIECES) + text[at:]
+
+
+def _change_byte(rng, text, _):
+    at = rng.randrange(len(text) + 1)
+    return text[:at] + bytes([rng.randrange(256)]) + text[at + 1 :]
+
+
+def _change_word(rng, text, _):
+    words = text.split(b" ")
+    words[rng.randrange(len(words))] = rng.choice([*PIECES, *words])
+    return b" ".join(words)
+
+
+def _insert_line(rng, text, others):
+    lines = text.split(b"\n")
+    lines.insert(rng.randrange(len(lines)), rng.choice(lines + rng.choice(others).split(b"\n")))
+    return b"\n".join(lines)
+
+
+def _drop_line(rng, text, _):
+    lines = text.split(b"\n")
+    del lines[rng.randrange(len(lines))]
+    return b"\n".join(lines)
+
+
+def _seldom_truncate(rng, text, _):
+    return text[: rng.randrange(len(text) + 1)] if rng.random() < 0.2 else text
+
+
+MUTATIONS = [_cut_out, _insert_piece, _change_byte, _change_word, _insert_line, _drop_line, _seldom_truncate]
+
+
 def mutated(rng, texts):
-    text = bytearray(rng.choice(texts))
+    text = rng.choice(texts)
     for _ in range(rng.choice([1, 1, 2, 5])):
-        at, lines, way = rng.randrange(len(text) + 1), text.split(b"\n"), rng.randrange(7)
-        if way == 0:
-            del text[at : at + rng.choice([1, 3, 20])]
-        elif way == 1:
-            text[at:at] = rng.choice(PIECES)
-        elif way == 2:
-            text[at : at + 1] = bytes([rng.randrange(256)])
-        elif way == 3:
-            words = text.split(b" ")
-            words[rng.randrange(len(words))] = rng.choice([*PIECES, *words])
-            text = bytearray(b" ").join(words)
-        elif way == 4:
-            lines.insert(rng.randrange(len(lines)), rng.choice(lines + rng.choice(texts).split(b"\n")))
-            text = bytearray(b"\n").join(lines)
-        elif way == 5:
-            del lines[rng.randrange(len(lines))]
-            text = bytearray(b"\n").join(lines)
-        elif rng.random() < 0.2:
-            del text[at:]
-    return bytes(text)
+        text = rng.choice(MUTATIONS)(rng, text, texts)
+    return text
 
 
 def outcome(path, threads):
@@ -102,15 +124,23 @@ def attempt(kind, text):
         assert "\n" not in str(error)
         return False
     row, _, value = matrix.entries()
-    assert ((row >= 0) & (row < matrix.m)).all() and np.isfinite(value).all() and value.all()
+    assert ((row >= 0) & (row < matrix.m)).all()
+    assert np.isfinite(value).all()
+    assert value.all()
     return True
 
 
 if __name__ == "__main__":
-    kind, deadline, rng, count, found = sys.argv[1], time.time() + float(sys.argv[2]), random.Random(), 0, set()
+    kind = sys.argv[1]
+    deadline = time.time() + float(sys.argv[2])
+    rng = random.Random()
+    count = 0
+    found = set()
     texts = seeds(kind)
     while time.time() < deadline:
-        source.BLOCK, text, count = rng.choice([7, 30, 64, 1 << 19]), mutated(rng, texts), count + 1
+        source.BLOCK = rng.choice([7, 30, 64, 1 << 19])
+        text = mutated(rng, texts)
+        count = count + 1
         try:
             attempt(kind, text)
             assert kind != "mps" or same_on_threads(text)

@@ -64,5 +64,6 @@ def test_lp_rows_that_could_be_misread_are_refused(row):
 
 @pytest.mark.parametrize("kind", ["mps", "lp", "mtx"])
 def test_mutants_are_read_or_refused(kind):
-    rng, texts = random.Random(0), fuzz.seeds(kind)
+    rng = random.Random(0)
+    texts = fuzz.seeds(kind)
     assert {fuzz.attempt(kind, fuzz.mutated(rng, texts)) for _ in range(1500)} == {True, False}

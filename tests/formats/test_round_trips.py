@@ -27,7 +27,8 @@ from ..models import INF, Lp, mixed
 
 def random_lp(rng):
     lp = mixed(rng, 4, 9, decades=4)
-    lower, upper = rng.choice([0, -2.5, 1], 9), rng.choice([INF, 7.25], 9)
+    lower = rng.choice([0, -2.5, 1], 9)
+    upper = rng.choice([INF, 7.25], 9)
     return replace(lp, lower=lower, upper=upper, cost=rng.normal(size=9), maximize=rng.random() < 0.5)
 
 
@@ -46,11 +47,13 @@ def write_with_pulp(lp, path):
 @pytest.mark.parametrize("write", [lambda lp, path: lp.highs().writeModel(str(path)), write_with_pulp])
 def test_models_read_back(write, suffix, seed, tmp_path, monkeypatch):
     rng = np.random.default_rng(seed)
-    lp, path = random_lp(rng), tmp_path / f"model.{suffix}"
+    lp = random_lp(rng)
+    path = tmp_path / f"model.{suffix}"
     write(lp, path)
     monkeypatch.setattr(source, "BLOCK", int(rng.integers(1, 200)))
     model = mpc_cli.read(path)
-    read, r, c = Lp.of(model), *([int(name[1:]) for name in names] for names in (model.row_names, model.column_names))
+    read = Lp.of(model)
+    r, c = ([int(name[1:]) for name in names] for names in (model.row_names, model.column_names))
     assert read.maximize == lp.maximize
     assert_allclose(read.A, lp.A[r][:, c], rtol=1e-9)
     assert_allclose([read.low, read.high], [lp.low[r], lp.high[r]], rtol=1e-9)
@@ -67,9 +70,11 @@ def test_a_model_longer_than_every_window_reads_back(suffix, rng, tmp_path, monk
 
 @pytest.mark.parametrize("seed", range(12))
 def test_scipy_matrices_read_back(seed, monkeypatch):
-    rng, file = np.random.default_rng(seed), io.BytesIO()
+    rng = np.random.default_rng(seed)
+    file = io.BytesIO()
     A = rng.lognormal(0, 5, (7, 7)) * (rng.random((7, 7)) < 0.4)
-    A = A + A.T if seed % 3 == 0 else np.ceil(A[:5]).astype(int) if seed % 3 == 1 else A[:, :4]
+    symmetric_whole_or_plain = A + A.T, np.ceil(A[:5]).astype(int), A[:, :4]
+    A = symmetric_whole_or_plain[seed % 3]
     scipy.io.mmwrite(file, sp.coo_array(A) if seed % 2 else A)
     monkeypatch.setattr(source, "BLOCK", int(rng.integers(1, 60)))
     matrix = source.Source(io.BytesIO(file.getvalue())).parse(read_matrix)
@@ -100,7 +105,8 @@ def test_samples_saved_in_other_ways(sample, pack, encoding):
     text = (SAMPLES / sample).read_text().replace("oats", "flocons_é").replace("pin_", "épingle_")
     plain = mpc_cli.read(io.BytesIO(text.encode()))
     saved = mpc_cli.read(io.BytesIO(pack(text.replace("\n", "\r\n").replace("  ", "\t\xa0").encode(encoding))))
-    assert list(saved.column_names) == list(plain.column_names) and (Lp.of(saved).A == Lp.of(plain).A).all()
+    assert list(saved.column_names) == list(plain.column_names)
+    assert (Lp.of(saved).A == Lp.of(plain).A).all()
 
 
 @pytest.mark.parametrize(
@@ -119,4 +125,5 @@ def test_samples_saved_in_other_ways(sample, pack, encoding):
 )
 def test_limits_are_enforced_within_2_gb(command, message):
     done = shell(f"ulimit -v 2000000; {command}")
-    assert done.returncode == 2 and message in done.stderr
+    assert done.returncode == 2
+    assert message in done.stderr

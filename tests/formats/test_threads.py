@@ -30,14 +30,18 @@ def random_mps(rng):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_threads_change_nothing(seed, monkeypatch, tmp_path):
-    rng, path, kinds, threads = random.Random(seed), tmp_path / "model.mps", set(), threading.active_count()
+    rng = random.Random(seed)
+    path = tmp_path / "model.mps"
+    kinds = set()
+    threads = threading.active_count()
     for _ in range(30):
         monkeypatch.setattr(source, "BLOCK", rng.choice([9, 40, 150]))
         monkeypatch.setattr(mps_ahead, "ENTRIES", rng.choice([3, 100]))
         path.write_bytes(random_mps(rng))
         assert (alone := fuzz.outcome(path, 1)) == fuzz.outcome(path, 2)
         kinds.add(type(alone))
-    assert kinds == {str, list} and threading.active_count() == threads
+    assert kinds == {str, list}
+    assert threading.active_count() == threads
 
 
 @pytest.mark.parametrize("name", ["diet.mps", "makespan.lp"])

@@ -78,8 +78,10 @@ def test_an_optimal_point_comes_back_optimal_and_goes_there_again(kind):
 
         lp = as_lp(before)
         point = np.r_[restored, level] if before.stretching else restored
-        assert (lp.lower - 1e-7 <= point).all() and (point <= lp.upper + 1e-7).all()
-        assert (lp.low - 1e-7 <= lp.A @ point).all() and (lp.A @ point <= lp.high + 1e-7).all()
+        assert (lp.lower - 1e-7 <= point).all()
+        assert (point <= lp.upper + 1e-7).all()
+        assert (lp.low - 1e-7 <= lp.A @ point).all()
+        assert (lp.A @ point <= lp.high + 1e-7).all()
         assert lp.cost @ point + lp.offset == pytest.approx(optimum, abs=1e-7)
         assert solution(lp)[1] == pytest.approx(optimum, abs=1e-7)
         tried += 1

@@ -12,8 +12,10 @@ from mpc_cli.tomography.projector import Projector
 
 from ..conftest import answers, shell
 
-CELLS, ANGLES = 64, np.arange(24) * 7.5
-TRUTH, SINOGRAM = phantom.image(CELLS), phantom.sinogram(CELLS, ANGLES)
+CELLS = 64
+ANGLES = np.arange(24) * 7.5
+TRUTH = phantom.image(CELLS)
+SINOGRAM = phantom.sinogram(CELLS, ANGLES)
 
 
 def error(image):
@@ -22,7 +24,8 @@ def error(image):
 
 @pytest.mark.parametrize(("cells", "center"), [(128, None), (127, None), (128, 60.3)])
 def test_the_projector_gives_the_line_integrals_of_ellipses(cells, center):
-    projector, known = Projector(cells, ANGLES + 3, center), phantom.sinogram(cells, ANGLES + 3, center).ravel()
+    projector = Projector(cells, ANGLES + 3, center)
+    known = phantom.sinogram(cells, ANGLES + 3, center).ravel()
     rays = projector.matrix.times(phantom.image(cells).ravel()[projector.pixels])
     assert np.abs(rays - known).mean() < 0.005 * known.max()
 
@@ -36,20 +39,30 @@ def test_steering_matches_scipys_median(rng):
 
 def test_the_image_keeps_to_its_band_and_constraints():
     empty = ~scipy.ndimage.binary_dilation(TRUTH > 0)
-    result, projector = mpc_cli.reconstruct(SINOGRAM, ANGLES, max_density=1, mask=empty), Projector(CELLS, ANGLES)
-    rays, readings = projector.matrix.times(result.image.ravel()[projector.pixels]), SINOGRAM.ravel()
-    assert result.status == "feasible" and error(result.image) < 0.06
-    assert result.image.min() >= 0 and result.image.max() <= 1 + 1e-9 and not result.image[empty].any()
-    assert (rays <= readings + result.band + 1e-6).all() and (rays >= 0.99 * (readings - result.band) - 1e-6).all()
+    result = mpc_cli.reconstruct(SINOGRAM, ANGLES, max_density=1, mask=empty)
+    projector = Projector(CELLS, ANGLES)
+    rays = projector.matrix.times(result.image.ravel()[projector.pixels])
+    readings = SINOGRAM.ravel()
+    assert result.status == "feasible"
+    assert error(result.image) < 0.06
+    assert result.image.min() >= 0
+    assert result.image.max() <= 1 + 1e-9
+    assert not result.image[empty].any()
+    assert (rays <= readings + result.band + 1e-6).all()
+    assert (rays >= 0.99 * (readings - result.band) - 1e-6).all()
 
 
 def test_noise_dead_cells_and_a_lost_projection(rng):
     readings = SINOGRAM + rng.normal(0, 0.4, SINOGRAM.shape)
-    readings[:, 20], readings[5] = np.nan, 0
+    readings[:, 20] = np.nan
+    readings[5] = 0
     result = mpc_cli.reconstruct(readings, ANGLES)
-    assert 1 < result.band < 3 and error(result.image) < 0.09
+    assert 1 < result.band < 3
+    assert error(result.image) < 0.09
     tight = mpc_cli.reconstruct(readings, ANGLES, noise=0.02)
-    assert tight.status == "infeasible" and tight.image is None and all("_cell" in ray for ray in tight.y)
+    assert tight.status == "infeasible"
+    assert tight.image is None
+    assert all("_cell" in ray for ray in tight.y)
 
 
 def test_the_band_widens_and_an_empty_scan_is_black():
@@ -79,18 +92,18 @@ def test_files(tmp_path):
     with h5py.File(tmp_path / "scan.h5", "w") as scan:
         shifted = phantom.sinogram(CELLS, ANGLES, 30.5)
         scan["exchange/data"] = 10 + 990 * np.exp(-np.stack([shifted / 40, shifted / 80, 0 * shifted], axis=1))
-        scan["exchange/data_white"], scan["exchange/data_dark"] = (
-            np.full((2, 3, CELLS), 1000),
-            np.full((2, 3, CELLS), 10),
-        )
+        scan["exchange/data_white"] = np.full((2, 3, CELLS), 1000)
+        scan["exchange/data_dark"] = np.full((2, 3, CELLS), 10)
         scan["exchange/theta"] = ANGLES
     (answer,) = answers(shell("mpc tomo scan.h5 --center 30.5 --image v.tif", tmp_path).stdout)
     volume = tifffile.imread(tmp_path / "v.tif")
     direct, off_centre = (mpc_cli.reconstruct(shifted, ANGLES, center=center) for center in (30.5, 33))
-    assert len(answer["slices"]) == 3 and not volume[2].any()
+    assert len(answer["slices"]) == 3
+    assert not volume[2].any()
     assert 40 * read_array(str(tmp_path / "scan.h5")).readings[0] == pytest.approx(shifted, abs=1e-3)
     assert [error(40 * volume[0]), error(80 * volume[1])] == pytest.approx([error(direct.image)] * 2, rel=0.05)
-    assert error(direct.image) < 0.6 * error(off_centre.image) and "cell 30.5" in off_centre.notices[0]
+    assert error(direct.image) < 0.6 * error(off_centre.image)
+    assert "cell 30.5" in off_centre.notices[0]
 
 
 def test_a_trailing_separator_is_no_dead_cell(tmp_path):

@@ -12,10 +12,12 @@ from mpc_cli.workers.cores import usable_cores
 
 
 def test_a_pool_runs_the_last_kernel_last_and_outlives_a_failure():
-    matrix, threads = as_matrix(np.ones((2, 2)), "A"), threading.active_count()
+    matrix = as_matrix(np.ones((2, 2)), "A")
+    threads = threading.active_count()
     with pool.started(3):
         for _ in range(200):
-            first, second = np.zeros(2), np.zeros(2)
+            first = np.zeros(2)
+            second = np.zeros(2)
             dots = partial(_matrix.Dots, matrix=matrix, avx2=False)
             pieces = [dots(y=np.ones(2), out=first, first=j, stop=j + 1) for j in (0, 1)]
             with pytest.raises(KeyError), pool.in_background(pieces, dots(y=first, out=second, first=0, stop=2)):

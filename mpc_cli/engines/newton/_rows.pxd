@@ -1,7 +1,7 @@
 from mpc_cli.core._matrix cimport clip
 
 cdef extern from "sweep.h" nogil:
-    ctypedef struct Row "mpc_row":  # half a cache line
+    ctypedef struct Row "mpc_row":  # Half a cache line.
         double s, rho, low, high
 
 

@@ -16,7 +16,7 @@ class Load(RowKernel):
 class Unload(RowKernel):
     """The inverse of that, into `activity` and `y`."""
 
-    worth: float  # the sum of y times what each row lacks of its limit
+    worth: float  # The sum of y times what each row lacks of its limit.
 
 class AdoptPrices(RowKernel):
     """Make each row's price its multiplier, with its activity unchanged."""
@@ -30,6 +30,6 @@ class Merge(RowKernel):
 class StepLevel(RowKernel):
     """Move the level until the prices of the rows `stretching`, times `stretch`, sum to 1. `packs` is their kind."""
 
-    least: float  # the limits on the step
+    least: float  # The limits on the step.
     most: float
     step: float

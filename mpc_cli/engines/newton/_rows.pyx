@@ -44,7 +44,8 @@ cdef class Unload(RowKernel):
     cdef void run(self) noexcept nogil:
         cdef const Row* rows = self.rows()
         cdef Py_ssize_t k, i
-        cdef double own, limit, worth = 0
+        cdef double own, limit
+        cdef double worth = 0
         for k in range(self.runs.shape[0]):
             for i in range(self.runs[k, 0], self.runs[k, 1]):
                 own = greater(rows[i].s + self.shift[i], 0)
@@ -107,7 +108,8 @@ cdef class StepLevel(RowKernel):
         cdef Row* rows = self.rows()
         cdef Row* row
         cdef Py_ssize_t k
-        cdef double step = 0, last_step, slope, curvature, own_stretch, excess
+        cdef double last_step, slope, curvature, own_stretch, excess
+        cdef double step = 0
         # The slope is concave, so after one step Newton's method closes in from below.
         for _ in range(MOST_LEVEL_STEPS):
             slope = 1

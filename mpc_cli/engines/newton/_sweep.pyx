@@ -20,7 +20,9 @@ cdef double LEAST_CURVATURE = 1e-30  # The share of the sleeping rows' curvature
 cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upper, double* x,
                              Row* rows) noexcept nogil:
     """One projected Newton step. Returns False if the column is at rest."""
-    cdef int64_t q, first = A.start[j], stop = A.start[j + 1]
+    cdef int64_t q
+    cdef int64_t first = A.start[j]
+    cdef int64_t stop = A.start[j + 1]
     cdef Row* row
     cdef double a, lack, distance
     cdef double push = -cost  # Minus the slope of the Lagrangian.
@@ -95,7 +97,8 @@ cdef class Sweep(Kernel):
         cdef double* scratch = &self.scratch[0]
         cdef Strided cost = Strided(&self.cost[0], self.cost.strides[0] // 8)
         cdef Strided upper = Strided(&self.upper[0], self.upper.strides[0] // 8)
-        cdef Py_ssize_t b, k, j, first, stop, kept = 0
+        cdef Py_ssize_t b, k, j, first, stop
+        cdef Py_ssize_t kept = 0
         for b in range(self.order.shape[0]):
             first = self.order[b] * self.block
             stop = min(first + self.block, self.count)

@@ -121,7 +121,7 @@ class Certifier:
         return price
 
     def _complete(self, part: Problem, columns: Ints, activity: Floats, y: Floats) -> tuple[Sparse, Floats, float]:
-        """Buy columns that cover what the working set cannot. Returns them, and the activity and violation with them."""
+        """Buy columns that cover what the working set cannot. Returns them, and the new activity and violation."""
         problem = self._problem
         overload, shortfall = problem.excesses(activity)
         if not shortfall > MET or (self._packing_is_exact and part.has_fixed_packing):

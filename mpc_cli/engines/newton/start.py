@@ -30,7 +30,7 @@ class Start(NamedTuple):
 
 
 def symmetric_guess(problem: Problem) -> Proposal | None:
-    """Equal values and equal prices, which are optimal if all rows are alike and all columns are. There, sweeps crawl."""
+    """Equal values and prices, which are optimal if all rows are alike and all columns are. There, sweeps crawl."""
     A = problem.A
     if problem.level or problem.has_fixed_covering == problem.has_fixed_packing:
         return None

@@ -7,7 +7,8 @@ from mpc_cli.engines.paper._potential cimport Pair, Potential, one, partials
 
 
 def raise_best(Potential s, int64_t until):
-    cdef Py_ssize_t j, best = 0
+    cdef Py_ssize_t j
+    cdef Py_ssize_t best = 0
     cdef double least = 0
     cdef Pair sums
     with nogil:
@@ -16,7 +17,8 @@ def raise_best(Potential s, int64_t until):
             for j in range(s.A.columns):
                 sums = partials(s, j)
                 if sums.packing < least * sums.covering:
-                    least, best = sums.packing / sums.covering, j
+                    least = sums.packing / sums.covering
+                    best = j
             least *= s.total.covering / s.total.packing
             if not least <= one():  # Line 5.
                 break

@@ -8,12 +8,13 @@ from mpc_cli.engines.paper._potential cimport Pair, Potential, one, partials
 
 cdef class RoundRobin:
     cdef Potential s
-    cdef Py_ssize_t j  # whose turn it is; past the last column, the phase is over
-    cdef double g  # relative to the shifts as they were when it was set
+    cdef Py_ssize_t j  # Whose turn it is; past the last column, the phase is over.
+    cdef double g  # Relative to the shifts as they were when it was set.
     cdef Pair shift
 
     def __init__(self, Potential s):
-        self.s, self.j = s, s.A.columns
+        self.s = s
+        self.j = s.A.columns
 
     def advance(self, int64_t until):
         cdef Potential s = self.s

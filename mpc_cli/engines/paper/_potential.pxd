@@ -8,13 +8,13 @@ cdef struct Pair:
 
 cdef class Potential:
     cdef Csc A
-    cdef object arrays  # keeps alive what the pointers point to
+    cdef object arrays  # Keeps alive what the pointers point to.
     cdef double* values
     cdef double* loads
     cdef const Pair* scale
-    cdef Pair* weight  # e^(Px) and e^(-Cx), relative to `shift`
-    cdef Pair* scaled  # weight * scale, which a column's entries multiply
-    cdef Pair* growth  # scratch, for the entries of one column
+    cdef Pair* weight  # E^(Px) and e^(-Cx), relative to `shift`.
+    cdef Pair* scaled  # Weight * scale, which a column's entries multiply.
+    cdef Pair* growth  # Scratch, for the entries of one column.
     cdef Pair shift, total
     cdef readonly double eps, N
     cdef readonly bint deletes, long_steps

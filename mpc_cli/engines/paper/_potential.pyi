@@ -11,13 +11,13 @@ class Potential:
     N: float
     deletes: bool
     long_steps: bool
-    uncovered: int  # the covering rows below N
-    work: int  # the non-zeros visited
+    uncovered: int  # The covering rows below N.
+    work: int  # The non-zeros visited.
     increments: int
     phases: int
-    scaled_weights: Floats  # each row's packing and covering weight, times its scale
-    totals: tuple[float, float]  # of the weights on each side
-    log_global: float  # ln global(x) = lmax(Px) + lmin(Cx)
+    scaled_weights: Floats  # Each row's packing and covering weight, times its scale.
+    totals: tuple[float, float]  # Of the weights on each side.
+    log_global: float  # Ln global(x) = lmax(Px) + lmin(Cx).
 
     def __init__(
         self,

@@ -10,11 +10,14 @@ from mpc_cli.core._matrix cimport Columns, greater, lesser
 
 import numpy as np
 
-cdef double LONGEST = 8  # no step moves an exponent further, so that running totals keep their precision
+cdef double LONGEST = 8  # No step moves an exponent further, so that running totals keep their precision.
+cdef double LEAST_EXPONENT = -500  # A weight below e to this counts as 0.
+cdef double LEAST_COVERING_TOTAL = 1e-4  # Past these, the running totals have lost digits, and are computed afresh.
+cdef double MOST_PACKING_TOTAL = 1e50
 
 
 cdef inline double weight_of(double exponent) noexcept nogil:
-    return exp(exponent) if exponent > -500 else 0
+    return exp(exponent) if exponent > LEAST_EXPONENT else 0
 
 
 cdef inline bint is_live(Potential s, Py_ssize_t i) noexcept nogil:
@@ -38,13 +41,12 @@ cdef inline void set_weight(Potential s, Py_ssize_t i, Pair weight) noexcept nog
 
 cdef inline void measure_step(Potential s, Py_ssize_t i, double change, double* fastest,
                               double* longest) noexcept nogil:
-    """Take in a row whose activity a unit step raises by `change`: the most that any row rises, and the longest
-    step.
-    """
+    """Update the fastest rise of any row, and the longest step, for a row that a unit step raises by `change`."""
     cdef double covering = change * s.scale[i].covering if is_live(s, i) else 0
     fastest[0] = greater(greater(change * s.scale[i].packing, covering), fastest[0])
-    if s.deletes and covering > 0 and covering * longest[0] > s.N + s.eps - s.loads[i] * s.scale[i].covering:
-        longest[0] = (s.N + s.eps - s.loads[i] * s.scale[i].covering) / covering
+    cdef double room = s.N + s.eps - s.loads[i] * s.scale[i].covering
+    if s.deletes and covering > 0 and covering * longest[0] > room:
+        longest[0] = room / covering
 
 
 cdef inline bint keeps_lemma_2(Potential s, Pair change) noexcept nogil:
@@ -56,11 +58,19 @@ cdef class Potential:
     def __init__(self, Columns matrix, const double[:, ::1] scale, double[::1] x, double[::1] activity,
                  double eps, double N, bint deletes, bint long_steps):
         cdef double[:, :, ::1] memory = np.zeros((3, scale.shape[0], 2))
-        self.A, self.arrays = matrix.csc, (matrix, scale, x, activity, memory.base)
-        self.scale, self.values, self.loads = <Pair*>&scale[0, 0], &x[0] if x.shape[0] else NULL, &activity[0]
-        self.weight, self.scaled = <Pair*>&memory[0, 0, 0], <Pair*>&memory[1, 0, 0]
+        self.A = matrix.csc
+        self.arrays = (matrix, scale, x, activity, memory.base)
+        self.scale = <Pair*>&scale[0, 0]
+        self.values = &x[0] if x.shape[0] else NULL
+        self.loads = &activity[0]
+        self.weight = <Pair*>&memory[0, 0, 0]
+        self.scaled = <Pair*>&memory[1, 0, 0]
         self.growth = <Pair*>&memory[2, 0, 0]
-        self.eps, self.N, self.deletes, self.long_steps, self.total = eps, N, deletes, long_steps, Pair(1, 1)
+        self.eps = eps
+        self.N = N
+        self.deletes = deletes
+        self.long_steps = long_steps
+        self.total = Pair(1, 1)
 
     @property
     def scaled_weights(self):
@@ -83,7 +93,8 @@ cdef class Potential:
         cdef Py_ssize_t i
         self.shift.packing += log(self.total.packing) if self.total.packing > 0 else 0
         self.shift.covering -= log(self.total.covering) if self.total.covering > 0 else 0
-        self.total, self.uncovered = Pair(0, 0), 0
+        self.total = Pair(0, 0)
+        self.uncovered = 0
         for i in range(self.A.rows):
             set_weight(self, i, fresh_weight(self, i))
             self.uncovered += is_uncovered(self, i)
@@ -93,16 +104,22 @@ cdef class Potential:
 
     cdef void increment(self, Py_ssize_t j) noexcept nogil:
         """Lines 7c and 8 for one column: a step that raises some row by eps, doubled for as long as Lemma 2 holds."""
-        cdef int64_t q, first = self.A.start[j], stop = self.A.start[j + 1]
-        cdef double fastest = 0, longest = INFINITY, step, a
+        cdef int64_t q
+        cdef int64_t first = self.A.start[j]
+        cdef int64_t stop = self.A.start[j + 1]
+        cdef double step, a
+        cdef double fastest = 0
+        cdef double longest = INFINITY
         cdef Py_ssize_t i
         cdef Pair* growth = self.growth
         cdef Pair change, weight
         for q in range(first, stop):
             measure_step(self, self.A.row[q], entry(&self.A, q), &fastest, &longest)
-        step, longest = self.eps / fastest, lesser(longest, LONGEST / fastest)
+        step = self.eps / fastest
+        longest = lesser(longest, LONGEST / fastest)
         for q in range(first, stop):
-            i, a = self.A.row[q], entry(&self.A, q) * step
+            i = self.A.row[q]
+            a = entry(&self.A, q) * step
             growth[q - first] = Pair(expm1(a * self.scale[i].packing) if self.weight[i].packing else 0,
                                      expm1(-a * self.scale[i].covering) if self.weight[i].covering else 0)
         while self.long_steps and 2 * step <= longest:
@@ -119,8 +136,9 @@ cdef class Potential:
         self.values[j] += step
         for q in range(first, stop):
             raise_row(self, self.A.row[q], entry(&self.A, q) * step, growth[q - first])
-        self.work, self.increments = self.work + stop - first, self.increments + 1
-        if self.total.covering < 1e-4 or self.total.packing > 1e50:
+        self.work = self.work + stop - first
+        self.increments = self.increments + 1
+        if self.total.covering < LEAST_COVERING_TOTAL or self.total.packing > MOST_PACKING_TOTAL:
             self.recentre(0, 0, 0)
 
     def set_shifts(self, double packing, double covering):
@@ -133,7 +151,8 @@ cdef class Potential:
     def ratios(self, double[::1] out):
         cdef Py_ssize_t j
         cdef Pair sums
-        cdef double least = INFINITY, factor = self.total.covering / self.total.packing
+        cdef double least = INFINITY
+        cdef double factor = self.total.covering / self.total.packing
         with nogil:
             for j in range(self.A.columns):
                 sums = partials(self, j)
@@ -142,7 +161,8 @@ cdef class Potential:
         return least
 
     def step_sizes(self, const double[::1] change, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t shared):
-        cdef double fastest = 0, longest = INFINITY
+        cdef double fastest = 0
+        cdef double longest = INFINITY
         cdef Py_ssize_t i
         with nogil:
             for i in range(self.A.rows):
@@ -154,8 +174,10 @@ cdef class Potential:
         cdef Py_ssize_t j
         with nogil:
             for j in range(ratio.shape[0]):
-                ratio[j] = self.values[j] * (greater(1 + self.eps - ratio[j], 0) if self.long_steps
-                                             else <double>(ratio[j] * stale <= 1 + self.eps))
+                if self.long_steps:
+                    ratio[j] = self.values[j] * greater(1 + self.eps - ratio[j], 0)
+                else:
+                    ratio[j] = self.values[j] if ratio[j] * stale <= 1 + self.eps else 0
 
     def advance(self, const double[::1] direction, const double[::1] change, double step):
         cdef Py_ssize_t k
@@ -187,12 +209,13 @@ cdef inline double doubled(double growth) noexcept nogil:
 
 
 cdef inline void raise_row(Potential s, Py_ssize_t i, double amount, Pair growth) noexcept nogil:
-    cdef Pair old = s.weight[i], new
+    cdef Pair new
+    cdef Pair old = s.weight[i]
     s.uncovered -= is_uncovered(s, i)
     s.loads[i] += amount
     s.uncovered += is_uncovered(s, i)
     new = Pair(old.packing * (1 + growth.packing), old.covering * (1 + growth.covering) if is_live(s, i) else 0)
-    if old.packing == 0 and s.scale[i].packing > 0:  # too light to count until now, perhaps
+    if old.packing == 0 and s.scale[i].packing > 0:  # It may have been too light to count until now.
         new.packing = fresh_weight(s, i).packing
     set_weight(s, i, new)
     s.total.packing += new.packing - old.packing

@@ -85,7 +85,7 @@ class Run(Potential):
         self.refresh()
 
     def loosened(self, system: System) -> Run:
-        """Go on from this x with looser limits. That lowers lmax or raises lmin, so the proof stands with the same N."""
+        """Go on from this x with looser limits. That lowers lmax or raises lmin, so the same N will do."""
         run = Run(system, self.x, self.eps, not self.long_steps, self.deletes, after=self)
         run.work = self.work
         run.increments = self.increments
@@ -122,7 +122,7 @@ class Run(Potential):
 
 
 def proof(system: System, prices: Floats) -> Floats:
-    """Lemma 3, made quantitative: with the covering prices times the least ratio, no column is worth more than it costs.
+    """Lemma 3, made quantitative: with the covering prices times the least ratio, no column is worth over its cost.
 
     So max(Px) / min(Cx) is at least that ratio for every x. Returns those covering prices less the packing ones.
     """
