@@ -43,14 +43,17 @@ cdef class Times(ColumnKernel):
         cdef double x
         if A.rows == 0:
             return
+        cdef double* product = &self.out[0, 0]
+        cdef double* magnitudes = &self.out[1, 0] if self.out.shape[0] > 1 else NULL
         for k in range(self.first, self.stop):
             j = k if self.columns is None else self.columns[k]
             x = self.x[k]
-            if x != 0:
-                add_column(&A, j, x, &self.out[0, 0])
-                if self.out.shape[0] > 1:
-                    for q in range(A.start[j], A.start[j + 1]):
-                        self.out[1, A.row[q]] += fabs(entry(&A, q) * x)
+            if x == 0:
+                continue
+            add_column(&A, j, x, product)
+            if magnitudes:
+                for q in range(A.start[j], A.start[j + 1]):
+                    magnitudes[A.row[q]] += fabs(entry(&A, q) * x)
 
 
 cdef void dots(Csc A, Py_ssize_t first, Py_ssize_t stop, const double* y, double* out, double* magnitudes,

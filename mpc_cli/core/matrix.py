@@ -118,16 +118,18 @@ class Matrix(_matrix.Columns):
 
     def times(self, x: Floats | Sparse) -> Floats:
         """A @ x. Zeros in x cost nothing, and x may hold infinities."""
+        return self._times(x, count=1)[0]
+
+    def times_with_magnitudes(self, x: Floats | Sparse) -> tuple[Floats, Floats]:
+        """A @ x, and abs(A) @ abs(x)."""
+        product, magnitudes = self._times(x, count=2)
+        return product, magnitudes
+
+    def _times(self, x: Floats | Sparse, count: int) -> Floats:
         assert x.size == self.n
         if isinstance(x, Sparse):
-            return self._summed(_matrix.Times, 1, np.float64, x.where.size, x=x.values, columns=x.where)[0]
-        return self._summed(_matrix.Times, 1, np.float64, x=x, columns=None)[0]
-
-    def times_with_magnitudes(self, x: Floats) -> tuple[Floats, Floats]:
-        """A @ x, and abs(A) @ abs(x)."""
-        assert x.size == self.n
-        product, magnitudes = self._summed(_matrix.Times, 2, np.float64, x=x, columns=None)
-        return product, magnitudes
+            return self._summed(_matrix.Times, count, np.float64, x.where.size, x=x.values, columns=x.where)
+        return self._summed(_matrix.Times, count, np.float64, x=x, columns=None)
 
     def dots(self, y: Floats) -> Floats:
         """A.T @ y"""

@@ -15,7 +15,7 @@ from ..engines import Counters, Task
 from ..model import Model
 from ..options import Goal, Options
 from ..tolerances import CANCELLATION, Tolerances
-from ..verification.bounds import picked_limits
+from ..verification.bounds import RowTerms
 from ..verification.claims import Point
 from ..verification.facts import Facts
 from ..verification.models import Measured, bound_for, judge
@@ -26,7 +26,8 @@ from .incumbent import Incumbent
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
 FAR = 1e6  # A lower bound below minus this may well stand for none.
-NUDGES = 6  # The most multipliers that are moved to make a bound exactly 0.
+NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at the most,
+LARGEST_NUDGE = 1e-7  # and by this share at the most.
 
 
 class Conclusion:
@@ -124,14 +125,14 @@ class Conclusion:
 
     def _cancelling_exactly(self, y: Floats) -> Floats:
         """Move y by its last digits until its bound is exactly 0, as the objective is, in plain arithmetic too."""
-        limits = picked_limits(self.facts, self.model.sense * y)
-        terms = np.abs(y * limits)
-        for i in np.repeat(np.argsort(-terms), 2)[:NUDGES]:
+        picked = RowTerms(self.facts, self.model.sense * y)
+        sizes = np.abs(picked.terms)
+        for k in np.repeat(np.argsort(-sizes), 2)[:NUDGES]:
             bound = bound_for(self.facts, self.goal, y).plain
-            if not 0 < abs(bound) < 1000 * LAST_DIGITS * terms[i]:
+            if not 0 < abs(bound) < LARGEST_NUDGE * sizes[k]:
                 break
             y = y.copy()
-            y[i] -= bound / limits[i]
+            y[picked.rows[k]] -= bound / picked.limits[k]
         return y
 
     def _blank(self, status: Status, engine: str) -> Answer:

@@ -22,25 +22,25 @@ def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
     used = support(y)
     if not used.size:
         return {"summary": _crossed_limits(facts), "count": 0, "rows": [], "factor": None}
-    limits = bounds.picked_limits(facts, y)
-    terms = np.abs(y * limits)
+    picked = bounds.RowTerms(facts, y)
+    terms = np.abs(picked.terms)
     weight = terms / (terms.sum() or 1)
-    heaviest = used[np.argsort(-weight[used], kind="stable")[:ROWS_SHOWN]]
+    heaviest = np.argsort(-weight, kind="stable")[:ROWS_SHOWN]
     rows = [
         {
-            "name": facts.model.row_names[i],
-            "side": "at least" if y[i] > 0 else "at most",
-            "limit": float(limits[i]),
-            "weight": float(weight[i]),
+            "name": facts.model.row_names[int(used[k])],
+            "side": "at least" if y[used[k]] > 0 else "at most",
+            "limit": float(picked.limits[k]),
+            "weight": float(weight[k]),
         }
-        for i in heaviest.tolist()
+        for k in heaviest.tolist()
     ]
     summary = "this row cannot hold" if used.size == 1 else f"{counted(used.size, 'row')} cannot all hold"
     summary += " within the bounds of the variables"
     factor = _factor(facts, y)
     if factor:
         summary += f"; {growth_in_words('packing limits', factor, tolerances)}"
-    elif not terms[bounds.picks_packing_limit(facts, y)].any():
+    elif not terms[picked.packs].any():
         summary += "; no factor on the packing limits can help"
     return {"summary": summary, "count": used.size, "rows": rows, "factor": factor}
 

@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, constant, support
+from ..core.arrays import Flags, Floats, Ints, constant, first_true, pick, support
+from ..core.cached import cached
 from ..errors import quote
-from . import _columns
+from . import _loops
 from .facts import Facts
 from .implied import ImpliedBounds
 from .rounding import ROUNDING, relative_error, sum_at_least, sum_at_most
@@ -32,8 +33,9 @@ def objective_bound(facts: Facts, y: Floats) -> Bound:
     """No feasible point has a better objective."""
     model = facts.model
     cost = -model.cost if model.maximize else model.cost
-    rows = row_terms(facts, model.sense * y)
-    columns = _ColumnTerms(facts, cost, model.sense * y)
+    y = -y if model.maximize else y
+    rows = RowTerms(facts, y).terms
+    columns = _ColumnTerms(facts, cost, y)
     terms = columns.worst(factor=1)
     columns.limit_sole_cost(terms, rows)
     parts = np.array([sum_at_least(rows), columns.total(terms), model.sense * model.offset])
@@ -62,8 +64,9 @@ def growth(facts: Facts, y: Floats) -> Bound:
 
     With the factor f, a feasible point makes (the other terms) - f * (the packing terms' weight) at most 0.
     """
-    rows = row_terms(facts, y)
-    packs = picks_packing_limit(facts, y)
+    row_terms = RowTerms(facts, y)
+    rows = row_terms.terms
+    packs = row_terms.packs
     columns = _ColumnTerms(facts, constant(0, facts.model.matrix.n), y)
     weight = -float(rows[packs].sum())
     if not weight > 0:
@@ -82,35 +85,37 @@ def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool) -> None:
     model = facts.model
     if facts.comm.any((model.lower > model.upper).any()) or (model.row_lower > model.row_upper).any():
         return
-    rows = row_terms(facts, y)
+    rows = RowTerms(facts, y)
     if at_any_factor:
-        stretching = picks_packing_limit(facts, y) & (picked_limits(facts, y) != 0)
+        stretching = rows.packs & (rows.limits != 0)
         require(not stretching.any(), "the certificate uses packing limits, so a larger lambda defeats it")
     columns = _ColumnTerms(facts, constant(0, model.matrix.n), y)
     terms = columns.worst(factor=np.inf if at_any_factor else 1)
-    total = sum_at_least(np.array([sum_at_least(rows), columns.total(terms)]))
+    total = sum_at_least(np.array([sum_at_least(rows.terms), columns.total(terms)]))
     require(
         total > 0,
         f"no contradiction follows from the multipliers: their terms sum to {total:.6g}, which must be positive",
     )
 
 
-def picks_packing_limit(facts: Facts, y: Floats) -> Flags:
-    return np.where(y < 0, facts.upper_packs, facts.lower_packs)
+class RowTerms:
+    """The part of the sum from the `rows` that have a multiplier. A positive one picks the lower limit."""
 
+    def __init__(self, facts: Facts, y: Floats) -> None:
+        model = facts.model
+        self._facts = facts
+        self.rows = support(y)
+        self._picks_lower = y[self.rows] > 0
+        self.limits = np.where(self._picks_lower, pick(model.row_lower, self.rows), pick(model.row_upper, self.rows))
+        if (k := first_true(np.isinf(self.limits))) is not None:
+            name = quote(model.row_names[int(self.rows[k])])
+            raise Rejected(f"the multiplier of row {name} has the wrong sign for its limits")
+        self.terms = y[self.rows] * self.limits
 
-def picked_limits(facts: Facts, y: Floats) -> Floats:
-    """A positive multiplier picks its row's lower limit, and a negative one the upper."""
-    return np.where(y > 0, facts.model.row_lower, np.where(y < 0, facts.model.row_upper, 0))
-
-
-def row_terms(facts: Facts, y: Floats) -> Floats:
-    limits = picked_limits(facts, y)
-    missing = np.isinf(limits)
-    if missing.any():
-        name = quote(facts.model.row_names.first(missing))
-        raise Rejected(f"the multiplier of row {name} has the wrong sign for its limits")
-    return y * limits
+    @cached
+    def packs(self) -> Flags:
+        """Where the limit that is picked is a packing limit."""
+        return np.where(self._picks_lower, self._facts.lower_packs[self.rows], self._facts.upper_packs[self.rows])
 
 
 class _ColumnTerms:
@@ -120,32 +125,39 @@ class _ColumnTerms:
         model = facts.model
         self._facts = facts
         self._cost = cost
-        reduced = np.empty(model.matrix.n)
-        magnitude = np.empty(model.matrix.n)
-        _columns.reduced_costs(model.matrix, cost, np.ascontiguousarray(y), reduced, magnitude)
+
+        # A score is a reduced cost over its magnitude, in single precision. Twice the doubt covers its own rounding.
+        doubt = ROUNDING + relative_error(model.matrix.m)
+        counts = ~(model.matrix.scores(cost, y) > 2 * doubt)
+        counts[support(model.lower)] = True
+        columns = np.flatnonzero(counts)
+        reduced, magnitude = np.empty((2, columns.size))
+        _loops.reduced_costs(model.matrix, columns, cost, np.ascontiguousarray(y), reduced, magnitude)
         overflows = facts.comm.any(not magnitude.max(initial=0) < np.inf)
         require(not overflows, "the multipliers are so large that a reduced cost overflows")
 
-        doubt = (ROUNDING + relative_error(model.matrix.m)) * magnitude
-        counts = reduced < doubt
-        counts[support(model.lower)] = True
-        self._columns: Ints = np.flatnonzero(counts & (magnitude > 0))
-        self._reduced = reduced[self._columns]
+        kept = np.flatnonzero(magnitude > 0)  # The others have no term, so their reduced cost is exactly 0.
+        self._columns: Ints = columns[kept]
+        self._reduced = reduced[kept]
+        self._lower = pick(model.lower, self._columns)
+        self._upper = pick(model.upper, self._columns)
         entries = model.matrix.start[self._columns + 1] - model.matrix.start[self._columns]
-        self._error = relative_error(entries + 1) * magnitude[self._columns]
-        self._in_doubt = np.abs(self._reduced) <= doubt[self._columns]
+        self._error = relative_error(entries + 1) * magnitude[kept]
+        self._in_doubt = np.abs(self._reduced) <= doubt * magnitude[kept]
 
-        sure = self._columns[~self._in_doubt]
-        terms = reduced[sure] * np.where(reduced[sure] > 0, model.lower[sure], model.upper[sure])
-        self.plain = facts.comm.total(float(terms.sum()))
+        sure = np.flatnonzero(~self._in_doubt)
+        picked = np.where(self._reduced[sure] > 0, self._lower[sure], self._upper[sure])
+        self.plain = facts.comm.total(float((self._reduced[sure] * picked).sum()))
 
     def worst(self, factor: float) -> Floats:
         """The least that each reduced cost times its column can be. `factor` is that of `ImpliedBounds`."""
-        lower = self._facts.model.lower[self._columns]
-        upper = self._facts.model.upper[self._columns]
-        if self._facts.comm.any(self._in_doubt.any()):
-            implied = ImpliedBounds(self._facts, factor)
-            lower[self._in_doubt], upper[self._in_doubt] = implied.of(self._columns[self._in_doubt], self._cost)
+        lower = np.array(self._lower)
+        upper = np.array(self._upper)
+        doubtful = np.flatnonzero(self._in_doubt)
+        if self._facts.comm.any(doubtful.size):
+            lower[doubtful], upper[doubtful] = ImpliedBounds(self._facts, factor).of(
+                self._columns[doubtful], self._cost
+            )
         at_lower = (self._reduced - np.copysign(self._error, lower)) * lower
         at_upper = (self._reduced - np.copysign(self._error, upper)) * upper
         return np.minimum(at_lower, at_upper)
@@ -158,14 +170,14 @@ class _ColumnTerms:
         """
         model = self._facts.model
         comm = self._facts.comm
-        costly = support(self._cost)
-        if comm.total(costly.size) == 0:
+        has_cost = self._cost != 0
+        is_fixed = model.lower == model.upper
+        is_sole = has_cost & ~is_fixed
+        if comm.total(int(np.count_nonzero(is_sole))) != 1:
             return
-        is_fixed = model.lower[costly] == model.upper[costly]
-        if comm.total(costly[~is_fixed].size) != 1:
-            return
-        sole = np.isin(self._columns, costly[~is_fixed]) & self._in_doubt
-        fixed_costs = self._cost[costly[is_fixed]] * model.lower[costly[is_fixed]]
+        sole = is_sole[self._columns] & self._in_doubt
+        fixed = np.flatnonzero(has_cost & is_fixed)
+        fixed_costs = self._cost[fixed] * model.lower[fixed]
         others = comm.total(float(np.abs(terms[~sole]).sum() + np.abs(fixed_costs).sum())) + float(np.abs(rows).sum())
         share = (np.abs(self._reduced[sole]) + self._error[sole]) / np.abs(self._cost[self._columns[sole]])
         charge = np.where(share < 0.25, 2 * others * share, np.inf)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.arrays import Floats, clip, support
+from ..core.arrays import Floats, Ints, Rows, Sparse, clip, constant, distinct, pick, support
 from ..core.cached import cached
 from ..model import Model
 from ..workers.communicator import SERIAL, Communicator
-from . import _columns
+from . import _loops
 from .rounding import NEGLIGIBLE, ROUNDING
 
 COARSEST_RESOLUTION = 1e-6  # A limit or bound may be a huge number that stands for none, and must not set the scale.
@@ -23,7 +23,6 @@ class Facts:
         positive, negative = model.matrix.sign_counts
         self.positive_entries = comm.sum(positive)
         self.negative_entries = comm.sum(negative)
-        self.row_entries = self.positive_entries + self.negative_entries
         self.upper_packs = self.negative_entries == 0  # The rows whose upper limit packs, and whose lower one covers.
         self.lower_packs = ~self.upper_packs & (self.positive_entries == 0)  # The rows that are written negated.
         self.mixed = ~self.upper_packs & ~self.lower_packs
@@ -33,10 +32,14 @@ class Facts:
         """Each row's activity, and its magnitude, with the columns at their lower bounds where those are finite."""
         lower = self.model.lower
         if not self.comm.any(support(lower).size):
-            return np.zeros(self.model.matrix.m), np.zeros(self.model.matrix.m)
+            return constant(0, self.model.matrix.m), constant(0, self.model.matrix.m)
         return self.row_sums(finite_or_zero(lower))
 
-    def row_sums(self, x: Floats) -> tuple[Floats, Floats]:
+    @cached
+    def row_entries(self) -> Rows:
+        return self.positive_entries + self.negative_entries
+
+    def row_sums(self, x: Floats | Sparse) -> tuple[Floats, Floats]:
         """Each row's activity at x, and its magnitude."""
         activity, magnitude = self.model.matrix.times_with_magnitudes(x)
         return self.comm.sum(activity), self.comm.sum(magnitude)
@@ -52,41 +55,24 @@ class Facts:
 
     @cached
     def has_negative_values(self) -> bool:
-        return self.comm.any(self.model.lower.min(initial=0) < 0)
+        return self.comm.any(distinct(self.model.lower).min(initial=0) < 0)
 
     @cached
     def limit_sizes(self) -> Floats:
         """Each row's largest finite limit, in absolute value."""
         return largest_finite(self.model.row_lower, self.model.row_upper)
 
-    @cached
-    def natural_values(self) -> Floats:
-        """For each column, the most that its bounds force, or that it takes to reach a limit on its own."""
-        values = np.maximum(self.model.lower, -self.model.upper).clip(min=0)
-        _columns.largest_quotients(self.model.matrix, self.limit_sizes, self.limit_sizes, values)
-        return values
+    def natural_values(self, columns: Ints) -> Floats:
+        """The most that each column's bounds force, or that it takes to reach a limit on its own."""
+        model = self.model
+        nearest, farthest = np.empty((2, columns.size))
+        sizes = self.limit_sizes
+        _loops.distances(model.matrix, columns, sizes, sizes, constant(0, sizes.size), nearest, farthest)
+        return np.maximum(farthest, np.maximum(pick(model.lower, columns), -pick(model.upper, columns)))
 
-    @cached
-    def bound_sizes(self) -> Floats:
+    def bound_sizes(self, columns: Ints | slice) -> Floats:
         """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for none."""
-        return largest_finite(self.model.lower, self.model.upper)
-
-    @cached
-    def natural_magnitudes(self) -> Floats:
-        """Each row's magnitude with the columns at their natural values."""
-        return self.row_sums(self.natural_values)[1]
-
-    @cached
-    def extreme_magnitudes(self) -> Floats:
-        """Each row's magnitude with the columns at their bounds, doubled for the columns that balance those."""
-        return 2 * self.row_sums(self.bound_sizes)[1]
-
-    @cached
-    def extreme_objective(self) -> float:
-        """The objective's magnitude with each column as large as the model suggests."""
-        sizes = self.natural_values + self.bound_sizes
-        costly = support(self.model.cost)
-        return abs(self.model.offset) + 2 * self.comm.total(float(np.sum(abs(self.model.cost[costly]) * sizes[costly])))
+        return largest_finite(self.model.lower[columns], self.model.upper[columns])
 
     @cached
     def resolution(self) -> float:
@@ -98,7 +84,7 @@ class Facts:
         row_sizes = np.where(self.limit_sizes > 0, self.limit_sizes, self.at_lower_bounds[1])
         row, column, value = model.matrix.entries()
         by_rows = np.abs(model.cost[column] * row_sizes[row] / value)
-        by_bounds = np.abs(model.cost * self.bound_sizes)
+        by_bounds = np.abs(model.cost * self.bound_sizes(slice(None)))
         least = self.comm.smallest(min(costs.min(where=costs > 0, initial=np.inf) for costs in (by_rows, by_bounds)))
         return clip(ROUNDING * least, NEGLIGIBLE, COARSEST_RESOLUTION) if least < np.inf else NEGLIGIBLE
 

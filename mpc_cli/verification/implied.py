@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
-from . import _columns
+from . import _loops
 from .facts import Facts
 from .rounding import NEGLIGIBLE
 from .slacks import Slacks
@@ -24,62 +24,63 @@ class ImpliedBounds:
 
     def __init__(self, facts: Facts, factor: float) -> None:
         model = facts.model
-        self._model = model
-        slacks = Slacks(facts)
-        low = model.row_lower
-        high = model.row_upper
+        self._facts = facts
+        self._slacks = slacks = Slacks(facts)
+        self._low = model.row_lower  # Only the sizes of these limits matter.
+        self._high = model.row_upper
+        self._positive = facts.positive_entries
+        self._negative = facts.negative_entries
         if factor != 1:
-            low = np.where(facts.lower_packs & (low != 0), low * factor, low)
-            high = np.where(facts.upper_packs & (high != 0), high * factor, high)
-        self._low_size = np.abs(low)
-        self._high_size = np.abs(high)
-        positive = facts.positive_entries.astype(np.float64)
-        negative = facts.negative_entries.astype(np.float64)
-        free = model.lower == -np.inf
+            self._low = np.where(facts.lower_packs & (self._low != 0), self._low * factor, self._low)
+            self._high = np.where(facts.upper_packs & (self._high != 0), self._high * factor, self._high)
         if facts.comm.any(slacks.columns.size):
             ends = slacks.values * model.lower[slacks.columns], slacks.values * model.upper[slacks.columns]
-            self._low_size += slacks.sum_by_row(np.abs(np.maximum(*ends)))
-            self._high_size += slacks.sum_by_row(np.abs(np.minimum(*ends)))
-            positive -= slacks.sum_by_row(slacks.values > 0)
-            negative -= slacks.sum_by_row(slacks.values < 0)
-            free[slacks.columns] = False
-        self._slack_columns = slacks.columns
-        self._resting_magnitude = facts.at_lower_bounds[1]
-        self._singletons = positive + negative == 1
-        self._others_have_a_floor = (positive == 0) | (negative == 0)
-        if facts.comm.any(free.any()):
-            self._others_have_a_floor &= self._singletons | (facts.row_sums(free.astype(np.float64))[1] == 0)
+            self._low = np.abs(self._low) + slacks.sum_by_row(np.abs(np.maximum(*ends)))
+            self._high = np.abs(self._high) + slacks.sum_by_row(np.abs(np.minimum(*ends)))
+            self._positive = self._positive - slacks.sum_by_row(slacks.values > 0).astype(np.int32)
+            self._negative = self._negative - slacks.sum_by_row(slacks.values < 0).astype(np.int32)
+        self._rest = self._rest_when_rising()
+
+    def _rest_when_rising(self) -> Floats:
+        """By how much the other columns of each row can offset one that rises. Infinity stands for no bound.
+
+        If the row has one sign and no other free column, that is at most its magnitude at the lower bounds.
+        """
+        facts = self._facts
+        _, rest = facts.at_lower_bounds
+        if facts.mixed.any():
+            rest = np.where((self._positive > 0) & (self._negative > 0), np.inf, rest)
+        if facts.has_negative_values:
+            is_free = facts.model.lower == -np.inf
+            is_free[self._slacks.columns] = False
+            _, of_free_columns = facts.row_sums(is_free.astype(np.float64))
+            rest = np.where((of_free_columns > 0) & ~self._singletons(), np.inf, rest)
+        return rest
+
+    def _singletons(self) -> Flags:
+        return self._positive + self._negative == 1
 
     def of(self, columns: Ints, cost: Floats) -> tuple[Floats, Floats]:
         """The lower and upper bounds of these columns, when `cost` is minimised."""
-        lower = self._model.lower[columns]
-        upper = self._model.upper[columns]
-        is_slack = np.isin(columns, self._slack_columns)
-        highest = self._reach(columns, 1, cost[columns] >= 0, self._others_have_a_floor)
+        model = self._facts.model
+        lower = model.lower[columns]
+        upper = model.upper[columns]
+        is_slack = np.isin(columns, self._slacks.columns)
+        highest = self._reach(columns, self._high, self._low, self._rest, retreat_is_free=cost[columns] >= 0)
         upper = np.where(is_slack, upper, np.minimum(upper, np.maximum(highest, lower)))
-        if (lower < 0).any():
-            lowest = -self._reach(columns, -1, cost[columns] <= 0, self._singletons)
+        if (lower < 0).any():  # A column that falls is held only by the rows in which it is alone.
+            rest = np.where(self._singletons(), 0, np.inf)
+            lowest = -self._reach(columns, self._low, self._high, rest, retreat_is_free=cost[columns] <= 0)
             lower = np.where(is_slack, lower, np.maximum(lower, np.minimum(lowest, upper)))
         return lower, upper
 
-    def _reach(self, columns: Ints, direction: int, retreat_is_free: Flags, usable: Flags) -> Floats:
-        """How far from 0 each column need go in a direction.
+    def _reach(self, columns: Ints, ahead: Floats, behind: Floats, rest: Floats, retreat_is_free: Flags) -> Floats:
+        """How far from 0 each column need go, in the direction that takes a positive entry to the limits `ahead`.
 
-        In a `usable` row, the other columns offset this one by no more than the row's magnitude at the lower bounds.
-        So a column that moves towards a limit is past it beyond (abs(limit) + that magnitude) / abs(entry): no feasible
-        point goes further. And one that moves away from a limit meets it alone from that distance on. Once it meets all
-        such limits, it can be pulled back to there, if that costs nothing.
+        A column that moves towards a limit is past it beyond (abs(limit) + rest) / abs(entry), so no feasible point
+        goes further. One that moves away from a limit meets it alone from that distance on. Once it meets all such
+        limits, it can be pulled back to there, if that costs nothing.
         """
-        matrix = self._model.matrix.columns(columns)
-        rest = np.where(usable, self._resting_magnitude, np.inf)
-        ahead, behind = (self._high_size, self._low_size)[::direction]  # For a positive entry; else the reverse.
-
-        nearness = np.zeros(columns.size)  # The least distance / entry is found as the largest entry / distance.
-        by_positive, by_negative = (1 / (size + rest + NEGLIGIBLE) for size in (ahead, behind))
-        _columns.largest_quotients(matrix.mapped(np.reciprocal), by_positive, by_negative, nearness)
-        allowed = np.divide(1, nearness, out=np.full(columns.size, np.inf), where=nearness > NEGLIGIBLE)
-
-        needed = np.zeros(columns.size)
-        by_positive, by_negative = (np.where(size < np.inf, size + rest, 0) for size in (behind, ahead))
-        _columns.largest_quotients(matrix, by_positive, by_negative, needed)
+        allowed, needed = np.empty((2, columns.size))
+        _loops.distances(self._facts.model.matrix, columns, ahead, behind, rest, allowed, needed)
         return 2 * np.minimum(allowed, np.where(retreat_is_free, needed, np.inf)) + NEGLIGIBLE

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, support
+from ..core.arrays import Flags, Floats, Ints, Sparse, dot, pick, support
 from ..errors import quote
 from ..options import Goal
 from ..tolerances import CANCELLATION, Tolerances
+from . import _loops
 from .claims import Point
 from .facts import Facts
 from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_error
@@ -28,6 +30,8 @@ class Misses(NamedTuple):
 
 def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, stated: float | None) -> Point:
     """Under goal lambda, the `stated` objective is the factor on the packing limits at which x is measured."""
+    used = support(x)
+    point = Sparse(x.size, used, x[used])
     if goal == Goal.LAMBDA:
         require(stated is not None and stated >= 0, "goal lambda needs an objective that is not negative")
         factor = stated or 0.0
@@ -36,8 +40,8 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
         error = 0.0
     else:
         factor = 1.0
-        objective, magnitude, error = _objective(facts, x)
-    rows = _Rows(facts, x, goal, tolerances)
+        objective, magnitude, error = _objective(facts, point)
+    rows = _Rows(facts, point, goal, tolerances)
     found = [rows.misses(side, factor) for side in (1, -1)]
     found += facts.comm.allgather(_bound_misses(facts, x, tolerances))
     return Point(
@@ -50,29 +54,31 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
     )
 
 
-def _objective(facts: Facts, x: Floats) -> tuple[float, float, float]:
+def _objective(facts: Facts, x: Sparse) -> tuple[float, float, float]:
     """Its value, its magnitude and its rounding error. Huge values that cancel do not add to the magnitude."""
     model = facts.model
-    used = support(x)
-    terms = model.cost[used] * x[used]
+    cost = pick(model.cost, x.where)
+    terms = cost * x.values
     magnitude = facts.comm.total(float(np.abs(terms).sum())) + abs(model.offset)
     require(magnitude < np.inf, "the point is so large that its objective overflows")
     objective = facts.comm.total(float(terms.sum())) + model.offset
     error = facts.comm.total(sum_error(terms)) + relative_error(facts.comm.size) * magnitude
     if CANCELLATION * magnitude > abs(objective):
-        magnitude = min(magnitude, facts.extreme_objective)
+        largest_values = facts.natural_values(x.where) + facts.bound_sizes(x.where)
+        magnitude = min(magnitude, abs(model.offset) + 2 * facts.comm.total(dot(np.abs(cost), largest_values)))
     return objective, magnitude, error
 
 
 class _Rows:
     """The rows at one point."""
 
-    def __init__(self, facts: Facts, x: Floats, goal: str, tolerances: Tolerances) -> None:
+    def __init__(self, facts: Facts, x: Sparse, goal: str, tolerances: Tolerances) -> None:
         self._facts = facts
+        self._x = x
+        self._goal = goal
         self._tolerances = tolerances
-        self._one_signed_rows_give = goal != Goal.LAMBDA and facts.has_both_kinds
         self._activity, self._magnitude = facts.row_sums(x)
-        require(np.isfinite(self._magnitude).all(), "the point is so large that a row's activity overflows")
+        require(self._magnitude.max(initial=0) < np.inf, "the point is so large that a row's activity overflows")
 
     def misses(self, side: int, factor: float) -> Misses:
         """Against the upper limits if side is 1, and the lower ones if -1. Packing limits are times the factor."""
@@ -81,20 +87,24 @@ class _Rows:
         packs = facts.upper_packs if side > 0 else facts.lower_packs
         if factor != 1:
             limits = np.multiply(limits, factor, out=limits.copy(), where=packs & np.isfinite(limits))
-        rate = relative_error(facts.row_entries)
-        worst_excess = side * (self._activity - limits) + rate * self._magnitude
-        rows = np.flatnonzero(worst_excess > ROUNDING * np.abs(limits))
+        doubtful = np.empty(limits.size, np.uint8)
+        error = relative_error(facts.comm.total(self._x.where.size))  # No row has more terms than that.
+        _loops.flag_doubtful_rows(self._activity, self._magnitude, limits, side, error, ROUNDING, doubtful)
+        rows = np.flatnonzero(doubtful.view(bool))
         if not rows.size:
             return Misses()
+        rate = relative_error(facts.row_entries[rows])
+        excess = side * (self._activity[rows] - limits[rows])
 
         # Rounding is allowed for in proportion to the row's magnitude, but only as far as the model accounts for that.
         # Otherwise huge values that cancel could hide any excess.
         natural, extreme = self._accounted_magnitudes(rows, np.abs(limits[rows]))
-        rounding = ROUNDING * natural + (WRITTEN_DIGITS + 2 * rate[rows]) * extreme + NEGLIGIBLE
-        beyond_rounding = worst_excess[rows] - rounding
+        rounding = ROUNDING * natural + (WRITTEN_DIGITS + 2 * rate) * extreme + NEGLIGIBLE
+        beyond_rounding = excess + rate * self._magnitude[rows] - rounding
+        if (beyond_rounding <= 0).all():
+            return Misses()
 
         size = self._sizes(rows, limits[rows])
-        excess = side * (self._activity[rows] - limits[rows])
         relative = excess / np.where(size > 0, size, np.maximum(self._magnitude[rows], excess))
         loose_size = np.where(facts.mixed[rows], extreme, size)
         strict_size = np.minimum(size, natural)
@@ -116,13 +126,20 @@ class _Rows:
         facts = self._facts
         if not facts.has_negative_values and not facts.mixed[rows].any():  # No terms can cancel.
             return limit_sizes, limit_sizes
-        natural = facts.natural_magnitudes[rows]
-        extreme = natural + facts.extreme_magnitudes[rows]
         magnitude = self._magnitude[rows]
+        natural = self._magnitude_with(facts.natural_values(self._x.where))[rows]
+        extreme = natural
+        if (natural < magnitude).any():  # The bounds count twice, for the columns that balance them.
+            extreme = natural + 2 * self._magnitude_with(facts.bound_sizes(self._x.where))[rows]
         return (
             np.maximum(limit_sizes, np.minimum(magnitude, natural)),
             np.maximum(limit_sizes, np.minimum(magnitude, extreme)),
         )
+
+    def _magnitude_with(self, values: Floats) -> Floats:
+        """The rows' magnitudes, with these values in place of the point's non-zeros."""
+        _, magnitude = self._facts.row_sums(replace(self._x, values=values))
+        return magnitude
 
     def _sizes(self, rows: Ints, limits: Floats) -> Floats:
         """What a violation is a share of: the limit, or its distance from the lower bounds if that is more."""
@@ -136,7 +153,8 @@ class _Rows:
         An equation with both signs is an inequality and its slack. Other rows with both signs must hold exactly.
         """
         model = self._facts.model
-        one_signed = np.where(packs, tolerances.packing, tolerances.covering) if self._one_signed_rows_give else 0.0
+        rows_give = self._goal != Goal.LAMBDA and self._facts.has_both_kinds
+        one_signed = np.where(packs, tolerances.packing, tolerances.covering) if rows_give else 0.0
         mixed = np.where(model.row_lower[rows] == model.row_upper[rows], tolerances.inexact, 0.0)
         return np.where(self._facts.mixed[rows], mixed, one_signed)
 

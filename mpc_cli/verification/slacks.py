@@ -16,7 +16,8 @@ class Slacks:
         matrix = model.matrix
         self._facts = facts
         equations = model.row_lower == model.row_upper
-        single = np.flatnonzero((matrix.lengths() == 1) & (model.cost == 0)) if equations.any() else np.arange(0)
+        are_possible = equations.any() and matrix.length_range[0] <= 1
+        single = np.flatnonzero((matrix.lengths() == 1) & (model.cost == 0)) if are_possible else np.arange(0)
         self.columns = single[equations[matrix.row[matrix.start[single]]]]
         self.rows = matrix.row[matrix.start[self.columns]]
         self.values = matrix.value[matrix.start[self.columns]]

@@ -9,7 +9,7 @@ import pytest
 
 import mpc_cli
 from mpc_cli.model import as_matrix
-from mpc_cli.verification import _columns
+from mpc_cli.verification import _loops
 
 from ..flow.networks import chain
 from ..models import awkward, sparse
@@ -123,12 +123,19 @@ def test_whatever_is_accepted_is_true_in_exact_arithmetic(case, seeds):
 
 def test_the_kernels_match_numpy(rng):
     A = sparse(rng, 6, 9, 0.4) * rng.choice([-1, 1], (6, 9))
+    columns = np.array([7, 0, 3])
     cost = rng.normal(size=9)
-    y, for_positive, for_negative = rng.random((3, 6))
-    reduced, magnitude, quotients = np.zeros((3, 9))
-    _columns.reduced_costs(as_matrix(A, "A"), cost, y, reduced, magnitude)
-    _columns.largest_quotients(as_matrix(A, "A"), for_positive, for_negative, quotients)
-    numerators = np.where(A.T > 0, for_positive, for_negative)
-    assert reduced == pytest.approx(cost - A.T @ y)
-    assert magnitude == pytest.approx(abs(cost) + abs(A).T @ y)
-    assert quotients == pytest.approx((numerators / np.where(A.T, abs(A.T), np.inf)).max(axis=1))
+    y, ahead, behind, rest = rng.random((4, 6))
+    reduced, magnitude, nearest, farthest = np.empty((4, 3))
+    _loops.reduced_costs(as_matrix(A, "A"), columns, cost, y, reduced, magnitude)
+    assert reduced == pytest.approx((cost - A.T @ y)[columns])
+    assert magnitude == pytest.approx((abs(cost) + abs(A).T @ y)[columns])
+
+    _loops.distances(as_matrix(A, "A"), columns, ahead, behind, rest, nearest, farthest)
+    entries = np.where(A, A, np.nan).T[columns]
+    assert nearest == pytest.approx(np.nanmin((np.where(entries > 0, ahead, behind) + rest) / abs(entries), axis=1))
+    assert farthest == pytest.approx(np.nanmax((np.where(entries > 0, behind, ahead) + rest) / abs(entries), axis=1))
+
+    flags = np.empty(6, np.uint8)
+    _loops.flag_doubtful_rows(y, rest, ahead, -1, 0.3, 0.1, flags)
+    assert flags.tolist() == (ahead - y + 0.3 * rest > 0.1 * ahead).tolist()

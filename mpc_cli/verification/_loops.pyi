@@ -1,0 +1,28 @@
+from ..core.arrays import Bytes, Floats, Ints
+from ..core.matrix import Matrix
+
+def reduced_costs(matrix: Matrix, columns: Ints, cost: Floats, y: Floats, reduced: Floats, magnitude: Floats) -> None:
+    """For these columns: reduced = cost - A.T @ y, and magnitude = abs(cost) + abs(A).T @ abs(y).
+
+    Each product with a non-zero y adds a trifle more to the magnitude, so that its error bound covers underflow.
+    """
+
+def distances(
+    matrix: Matrix,
+    columns: Ints,
+    ahead: Floats,
+    behind: Floats,
+    rest: Floats,
+    nearest_ahead: Floats,
+    farthest_behind: Floats,
+) -> None:
+    """For these columns: the least distance to a finite limit ahead, and the greatest to one behind.
+
+    A distance is (abs(limit[i]) + rest[i]) / abs(A[i, j]). For a negative entry, `ahead` and `behind` change places.
+    With no such limit, the least is infinite and the greatest is 0.
+    """
+
+def flag_doubtful_rows(
+    activity: Floats, magnitude: Floats, limit: Floats, side: float, error: float, allowance: float, out: Bytes
+) -> None:
+    """out = side * (activity - limit) + error * magnitude > allowance * abs(limit)"""
