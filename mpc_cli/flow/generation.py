@@ -23,18 +23,25 @@ SHARE_OF_EPS = 1 / 4  # and to this share of eps at the finest.
 FIRST_PASSES = 60  # The most that one set of paths gets at first. That grows with each round, up to some rounds.
 PASSES_GROWTH = 1.1
 GROWING_ROUNDS = 60
+STALLED_ROUNDS = 25  # So many rounds must cut the error to this share:
+PROGRESS = 0.9
 
 
 def propose(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[FlowProposal]:
-    """First the least congestion. If the cost is wanted, then that, once a routing is known to fit."""
+    """First the least congestion. If the cost is wanted, then that, once a routing is known to fit.
+
+    The proposals end if they stall, as they can where the demands only just fit.
+    """
     generation = _Generation(incumbent, options, counters)
     wants_cost = incumbent.question.goal == Goal.OBJECTIVE
     yield from generation.begin(with_cost=False)
     while not (wants_cost and incumbent.latest_congestion <= 1 + incumbent.tolerances.gap / 2):
+        if generation.is_stalled:
+            return
         yield from generation.round(room=None)
     room = max(incumbent.latest_congestion, 1)
     yield from generation.begin(with_cost=True)
-    while True:
+    while not generation.is_stalled:
         yield from generation.round(room)
 
 
@@ -47,23 +54,32 @@ class _Generation:
         self._idle_rounds = np.zeros(self._master.flows.size, np.int64)  # For each path.
         self._rounds = 0
         self._y: Floats | None = None
+        self._errors: list[float] = []  # After each round since the last beginning.
+
+    @property
+    def is_stalled(self) -> bool:
+        errors = self._errors
+        return len(errors) > STALLED_ROUNDS and errors[-1] > PROGRESS * errors[-1 - STALLED_ROUNDS]
 
     def begin(self, with_cost: bool) -> Iterator[FlowProposal]:
         """Add the paths that are cheapest, or else roomiest, as things stand."""
         self._y = None
+        self._errors = []
         prices = self._master.prices(None) if with_cost else self._master.even_prices
         yield from self._renew_paths(prices, with_cost, tie_break=0)
 
     def round(self, room: float | None) -> Iterator[FlowProposal]:
         """Minimise the cost with the limits times `room`; or, if that is None, the congestion."""
         master = self._master
-        yield from self._solve(master.problem(room) if room else master.problem().stretched())
+        yield from self._solve(master.problem(room) if room else master.problem().stretched(), room is not None)
         yield FlowProposal(master.paths, master.flows)
         yield from self._renew_paths(master.prices(self._y), with_cost=room is not None)
+        self._errors.append(self._incumbent.error(with_cost=room is not None))
 
-    def _solve(self, problem: Problem) -> Iterator[FlowProposal]:
+    def _solve(self, problem: Problem, with_cost: bool) -> Iterator[FlowProposal]:
         """Solve the master only as well as its paths deserve."""
-        wanted = max(SHARE_OF_ERROR * self._incumbent.error(), SHARE_OF_EPS * self._incumbent.tolerances.gap)
+        incumbent = self._incumbent
+        wanted = max(SHARE_OF_ERROR * incumbent.error(with_cost), SHARE_OF_EPS * incumbent.tolerances.gap)
         self._rounds += 1
         most_passes = FIRST_PASSES * PASSES_GROWTH ** min(self._rounds, GROWING_ROUNDS)
         task = Task(problem, replace(self._options, eps=wanted, goal=None), Proposal(self._master.flows, self._y))

@@ -104,8 +104,11 @@ class FlowIncumbent:
             return False, routing.cost
         return True, routing.congestion
 
-    def error(self) -> float:
-        """How far the answer is from settled, up to 1."""
+    def error(self, with_cost: bool) -> float:
+        """How far the least cost, or else the least congestion, is from settled; up to 1."""
+        if not with_cost and self.question.goal == Goal.OBJECTIVE:
+            congestion = min(self.latest_congestion, self.routing.congestion)
+            return 1 - self.of_congestion.bound / congestion if 0 < congestion < math.inf else 1.0
         _, _, gap, violation = self.figures()
         if gap is None and self.question.goal != Goal.FEASIBLE:
             return 1.0

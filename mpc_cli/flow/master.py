@@ -63,7 +63,7 @@ class Master:
         """
         incumbent = self._incumbent
         worth = incumbent.of_cost.bound if with_cost else self._question.worth(prices)
-        prices = prices + tie_break * incumbent.error() * worth * self.even_prices
+        prices = prices + tie_break * incumbent.error(with_cost) * worth * self.even_prices
         known = np.full(self._question.network.demand.size, np.inf)
         np.minimum.at(known, self.paths.commodity, self.paths.links.dots(self._question.lengths(prices, with_cost)))
         return FlowProposal(prices=prices, with_cost=with_cost, shorter_than=known * SHORTER)

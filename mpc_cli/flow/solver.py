@@ -62,17 +62,19 @@ def solve_flow(
 
 
 def _drive(incumbent: FlowIncumbent, options: Options, counters: FlowCounters, control: Control) -> Status:
-    """The engine finds a routing within eps of the capacities. If a strict one is wanted, that is made from it."""
+    """The engine finds a routing within eps of the capacities. Strict master solves take over if a strict routing is
+    wanted, or if the engine stalls.
+    """
     if incumbent.unreachable.size:
         return Status.INFEASIBLE
     propose = import_module(f"{__package__}.{ENGINES[options.engine]}").propose
     engines = {options.first_engine: partial(propose, incumbent, options, counters)}
-    status = Driver(engines, incumbent, counters, control).run()
+    Driver(engines, incumbent, counters, control).run()
     if options.wants_strict:
         incumbent.tolerances = incumbent.tolerances.made_strict()
-        if status != Status.LIMIT and not incumbent.status():
-            from . import strict
+    if not incumbent.status() and not control.expired():
+        from . import strict
 
-            engines = {options.first_engine: partial(strict.propose, incumbent, options, counters, control.expired)}
-            status = Driver(engines, incumbent, counters, control).run()
-    return status or Status.LIMIT
+        engines = {options.first_engine: partial(strict.propose, incumbent, options, counters, control.expired)}
+        Driver(engines, incumbent, counters, control).run()
+    return incumbent.status() or Status.LIMIT

@@ -44,6 +44,14 @@ def test_against_highs(seed, engine, eps, strict):
     assert solve(0.8 * congestion, goal="objective").status == "infeasible"
 
 
+@pytest.mark.parametrize(("seed", "overload"), [(7, 9e-3), (8, 2e-2), (13, 7e-3), (83, 1.4e-5), (83, -1e-5)])
+def test_demands_that_only_just_fit_or_do_not_get_their_verdict(seed, overload):
+    network = random_network(seed)
+    factor = least_congestion(network, undirected=False) / (1 + overload)
+    answer = mpc_cli.solve_flow(network, goal="objective", capacity_factor=factor, time_limit=60)
+    assert answer.status == ("infeasible" if overload > 0 else "optimal")
+
+
 def test_a_least_cost_flow_keeps_its_capacities():
     network = network_of([(0, 1, 1000, 1), (0, 2, 1000, 5000), (2, 1, 1000, 5000)], [(0, 1, 1005)])
     answer = mpc_cli.solve_flow(network, goal="objective")
