@@ -16,6 +16,7 @@ from . import generators, phantom
 from .generators import FOLDER, KINDS, ROOT, model_file
 from .runs import PEERS, lap, mpc, peer, peer_within, timed
 from .scale import cluster, scaling, threads
+from .whole import integer
 
 
 def race(args: argparse.Namespace) -> None:
@@ -187,11 +188,13 @@ def tomo(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = race, accuracy, overheads, reading, scaling, threads, cluster, paper, flow, tomo
+    benchmarks = race, accuracy, integer, overheads, reading, scaling, threads, cluster, paper, flow, tomo
     known = {run.__name__: run for run in benchmarks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(known)}; by default, race")
-    parser.add_argument("--models", type=Path, help="for race, threads and cluster: a folder of MPS files to use")
+    parser.add_argument(
+        "--models", type=Path, help="for race, integer, threads and cluster: a folder of MPS files to use"
+    )
     parser.add_argument("--runs", type=int, default=5, help="for threads and cluster")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")
     arguments = parser.parse_args()

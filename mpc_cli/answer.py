@@ -21,13 +21,13 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     """x is within tolerance, y proves that no feasible point beats the bound, and the gap is at most eps."""
     FEASIBLE = "feasible"
-    """x is within tolerance, which is all that the goal asks."""
+    """x is within tolerance, which is all that the goal asks; or it is whole, and its gap is still over eps."""
     INFEASIBLE = "infeasible"
     """y proves that no point meets the rows exactly."""
     UNBOUNDED = "unbounded"
     """x is within tolerance, and the ray improves it for ever."""
     LIMIT = "limit"
-    """Stopped early. x is the best point so far, with its true violation; the bound is still proven."""
+    """Stopped early. x is the best point so far, if any, with its true violation. The bound is still proven."""
 
     @property
     def exit_status(self) -> int:
@@ -103,9 +103,11 @@ class Certified(Outcome):
 class Answer(Certified):
     """The answer for a model. `x`, `y` and `ray` hold the non-zero values under the model's names.
 
-    `strict` says whether x meets every limit within 1e-7. An infeasible model has an `explanation`.
+    `strict` says whether x meets every limit within 1e-7, and `integer` whether whole values were asked for.
+    An infeasible model has an `explanation`.
     """
 
+    integer: bool = False
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
     ray: Mapping[str, float] | None = None
@@ -119,7 +121,10 @@ class Answer(Certified):
         return _arranged(self.y, model.row_names, "row")
 
     def _body(self) -> dict[str, Any]:
-        body: dict[str, Any] = {"strict": self.strict, "x": self.x, "certificate": None}
+        body: dict[str, Any] = {"strict": self.strict}
+        if self.integer:
+            body["integer"] = True
+        body |= {"x": self.x, "certificate": None}
         if self.ray is not None:
             body["certificate"] = {"kind": "ray", "ray": self.ray}
         elif self.y is not None:
@@ -139,6 +144,7 @@ class Answer(Certified):
         certificate = document.part("certificate")
         return Answer(
             **Certified._read_common_fields(document),
+            integer=bool(document.get("integer", bool)),
             x=document.values("x"),
             y=certificate.values("y"),
             ray=certificate.values("ray"),

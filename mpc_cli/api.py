@@ -26,10 +26,11 @@ def read(
     progress: Callable[[int, int | None], None] | None = None,
     threads: int | None = None,
 ) -> Model:
-    """Read an MPS or LP file, plain or compressed, from a path or a binary stream; "-" is standard input.
+    """Read a model file, plain or compressed, from a path or a binary stream; "-" is standard input.
 
-    `format` is "mps" or "lp", and is otherwise told from the content. `max_size` raises the limit on the bytes after
-    decompression. `progress` is told the bytes read so far and their total, if known. `threads` is the most to use.
+    `format` is "mps", "lp" or "pace", which are otherwise told from the content; or OR-Library's "scp" or "rail".
+    `max_size` raises the limit on the bytes after decompression. `progress` is told the bytes read so far and their
+    total, if known. `threads` is the most to use.
     Raises InputError, or UnsupportedError for features such as quadratic terms.
     """
     return formats.read(path, format, max_size, progress, Options(threads=threads).threads)
@@ -42,6 +43,7 @@ def solve(
     engine: str = Options.engine,
     goal: str | None = None,
     strict: bool | None = None,
+    integer: bool = False,
     exact: str = Options.exact,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -56,6 +58,7 @@ def solve(
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
     The point meets every limit within 1e-7, unless `strict` is false or one of the paper's engines is asked for.
+    With `integer`, it has whole values in the model's integer columns; if the model marks none, in all its columns.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
     given that answer now and then, at least once a minute.
@@ -66,6 +69,7 @@ def solve(
         engine=engine,
         goal=goal,
         strict=strict,
+        integer=integer,
         exact=exact,
         time_limit=time_limit,
         threads=threads,

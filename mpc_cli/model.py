@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .core.arrays import Floats, constant, first_true
+from .core.arrays import Flags, Floats, constant, first_true
 from .core.matrix import Matrix
 from .core.names import Names
 from .errors import InputError
 
 KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
 NO_LIMIT = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
+RELAXED = "integer columns are relaxed to continuous ones; --integer keeps them whole"  # A reader's notice.
 
 Block = tuple[Matrix, Floats | None]  # Rows of one kind, and their right-hand side unless it is all ones.
 
@@ -40,6 +41,7 @@ class Model:
     source: str = "model"  # How messages and answers name it.
     notices: tuple[str, ...] = ()  # How the reader settled disputed points.
     remarks: Mapping[str, str] = field(default_factory=dict)  # By column: why it has no lower bound.
+    marked: Flags | None = None  # The columns that are marked as integer, if any are.
 
     @staticmethod
     def from_matrices(
@@ -80,6 +82,10 @@ class Model:
         """1 to minimise, -1 to maximise."""
         return -1 if self.maximize else 1
 
+    def notices_for(self, integer: bool) -> list[str]:
+        """The notices that apply when whole values are asked for, or are not."""
+        return [notice for notice in self.notices if not (integer and RELAXED in notice)]
+
     def shard(self, rank: int, size: int) -> Model:
         """One of `size` runs of columns with about equal work. It shares this model's arrays."""
         if size == 1:
@@ -92,6 +98,7 @@ class Model:
             lower=self.lower[own],
             upper=self.upper[own],
             column_names=self.column_names[own],
+            marked=None if self.marked is None else self.marked[own],
         )
 
 

@@ -77,6 +77,9 @@ class Options:
         bool,
         "Meet all limits within 1e-7, or allow one kind eps.  [default: strict, but for the paper's engines]",
     )
+    integer: bool = _option(
+        False, bool, "Find whole values for the model's integer columns; if it marks none, for all its columns."
+    )
     exact: str = _option(
         "covering", str, "The limits that hold to rounding, even under --no-strict.", choices=KINDS_OF_LIMIT
     )
@@ -97,7 +100,7 @@ class Options:
     seed: int = _option(
         0,
         int,
-        "Seed for the order of the columns.",
+        "Seed for the order of the columns, and for the search of --integer.",
         is_valid=lambda seed: seed >= 0,
         valid_range="a whole number, 0 or more",
     )
@@ -111,6 +114,8 @@ class Options:
                 object.__setattr__(self, option.name, option.metadata["declaration"].checked(option.name, value))
         if self.literal and self.engine not in PAPER_ENGINES:
             raise InputError(f"--literal needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
+        if self.integer and self.strict is False:
+            raise InputError("--integer always gives a strict point, so leave out --no-strict")
 
     @property
     def first_engine(self) -> str:
@@ -123,7 +128,9 @@ class Options:
 
     @property
     def wants_strict(self) -> bool:
-        return self.engine not in PAPER_ENGINES if self.strict is None else self.strict
+        if self.strict is None:
+            return self.integer or self.engine not in PAPER_ENGINES
+        return self.strict
 
     def goal_for(self, has_objective: bool, default: Goal = Goal.FEASIBLE) -> Goal:
         """The goal that was asked for. Failing that, the model's objective; and failing that, the default."""

@@ -68,7 +68,9 @@ def _size(_context: click.Context, _option: click.Parameter, text: str | None) -
 
 
 input_flags: Callable[[Any], Any] = together(
-    click.option("--format", type=click.Choice(FORMATS), help="The model's format.  [default: told from its content]"),
+    click.option(
+        "--format", type=click.Choice(list(FORMATS)), help="The model's format.  [default: told from its content]"
+    ),
     click.option("--max-size", metavar="SIZE", callback=_size, help="The largest input, unpacked.  [default: 64G]"),
     *(click.option(flag(name), type=FILE, metavar="FILE", help=help) for name, help in MATRIX_FLAGS.items()),
 )

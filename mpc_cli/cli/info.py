@@ -45,6 +45,7 @@ def describe(model: Model) -> dict[str, Any]:
     return {
         "rows": matrix.m,
         "columns": matrix.n,
+        "integer_columns": 0 if model.marked is None else int(np.count_nonzero(model.marked)),
         "nonzeros": matrix.nonzeros,
         "objective": objective,
         "row_kinds": _row_kinds(model),
@@ -92,7 +93,7 @@ def _row_kinds(model: Model) -> dict[str, int]:
 
 def _table(facts: dict[str, Any]) -> str:
     shown = {name: fact for name, fact in facts.items() if name != "reason" or fact}
-    return "\n".join(f"{name.replace('_', ' '):14}{_cell(fact)}" for name, fact in shown.items())
+    return "\n".join(f"{name.replace('_', ' '):17}{_cell(fact)}" for name, fact in shown.items())
 
 
 def _magnitudes(values: Floats) -> list[float] | None:

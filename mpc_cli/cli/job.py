@@ -107,10 +107,11 @@ class Job:
             with SIGNALS.interruptible(self.options.time_limit):
                 model = source.read(reporter.reading, self.options.threads)
         except Interrupted:
-            return None, Answer(**unread(source.name, self.options, time.perf_counter() - began))
+            fields = unread(source.name, self.options, time.perf_counter() - began)
+            return None, Answer(**fields, integer=self.options.integer)
         reading = time.perf_counter() - began
         matrix = model.matrix
-        reporter.notices(model.notices)
+        reporter.notices(model.notices_for(self.options.integer))
         reporter.log(f"read {matrix.m:,} rows, {matrix.n:,} columns and {matrix.nonzeros:,} non-zeros")
         answer = solve(model, self.request(reading, bool(model.cost.any()), reporter, checkpoint))
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
@@ -163,7 +164,10 @@ def failure(source: Input, message: str, exit_status: int) -> Result:
 def details(answer: Answer) -> Iterator[str]:
     """The lines of the summary after the first."""
     if answer.status == Status.LIMIT and answer.x is None:
-        yield "stopped while reading the model"
+        was_read = "threads" in answer.stats
+        yield "no whole point was found, and there may be none" if was_read else "stopped while reading the model"
+    if answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE:
+        yield "the point is whole, but the bound is that of the relaxation, so the point may be better than its gap"
     if answer.ray:
         names = ", ".join(map(quote, islice(answer.ray, RAY_COLUMNS_SHOWN)))
         yield f"nothing holds back {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")

@@ -59,7 +59,7 @@ def _of_model(files: tuple[str, ...], given: dict[str, Any], standard: dict[str,
     answer = read_answer(files[-1])
     (source,) = take_inputs(files[:-1], given)
     model = source.read(reporter.reading)
-    reporter.notices(model.notices)
+    reporter.notices(model.notices_for(answer.integer))
     return api.verify(model, answer, **standard)
 
 

@@ -56,6 +56,9 @@ class CopyColumns(ColumnKernel):
 def copy_rows(matrix: Columns, new_row: Rows, start: Ints, row: Rows, value: Floats) -> None:
     """Renumber the rows, leaving out those whose new number is negative."""
 
+def transpose(matrix: Columns, filled: Ints, column: Rows, value: Floats) -> None:
+    """Write the entries by row. `filled` holds where each row starts, and is moved along."""
+
 def sort_entries(row: Rows, column: Rows, value: Floats, start: Ints, sorted_row: Rows, sorted_value: Floats) -> None:
     """A stable counting sort by column. `start` comes in as zeros."""
 

@@ -218,6 +218,19 @@ def copy_rows(Columns matrix, const int32_t[::1] new_row, int64_t[::1] start, in
             start[j + 1] = filled
 
 
+def transpose(Columns matrix, int64_t[::1] filled, int32_t[::1] column, double[::1] value):
+    cdef Csc A = matrix.csc
+    cdef Py_ssize_t j
+    cdef int64_t q
+    with nogil:
+        for j in range(A.columns):
+            for q in range(A.start[j], A.start[j + 1]):
+                column[filled[A.row[q]]] = j
+                if A.mask:
+                    value[filled[A.row[q]]] = A.value[q]
+                filled[A.row[q]] += 1
+
+
 def sort_entries(const int32_t[:] row, const int32_t[:] column, const double[:] value,
                  int64_t[::1] start, int32_t[::1] sorted_row, double[::1] sorted_value):
     cdef Py_ssize_t j, q

@@ -224,6 +224,15 @@ class Matrix(_matrix.Columns):
         return self._like(which.size, start, row[: start[-1]], value[: start[-1]])
 
     @cached
+    def transposed(self) -> Matrix:
+        """A.T, whose columns are the rows."""
+        start = np.zeros(self.m + 1, np.int64)
+        np.cumsum(sum(self.sign_counts), out=start[1:])
+        (column, value) = self._room(self.nonzeros)
+        _matrix.transpose(self, start[:-1].copy(), column, value)
+        return self._like(self.n, start, column, value)
+
+    @cached
     def over_identity(self) -> Matrix:
         """This matrix, with one more row for each column."""
         ends = self.start[1:] - self.start[0]

@@ -28,7 +28,7 @@ UNKNOWN = 2  # Whether an integer marker is open, at the start of a stretch.
 def read_part(source: Source, ranks: Ranks, format: str | None) -> Model:
     parts = ranks.together(lambda: Parts(source))
     if ranks.together(lambda: format or recognise(source)) != "mps":
-        raise unsplittable(source, "an LP file lists its entries by row", "write the model as MPS")
+        raise unsplittable(source, "only an MPS file is read by columns", "write the model as MPS")
     assembly = _PartAssembly(source, Scanner(fixed=False), ranks)
     reader = MpsReader(assembly)
     try:

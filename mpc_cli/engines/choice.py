@@ -56,6 +56,8 @@ def check_objective(model: Model, options: Options, comm: Communicator) -> None:
 
 
 def check_distributed(options: Options) -> None:
+    if options.integer:
+        raise InputError("--integer searches with the whole model in one memory, so it cannot be --distributed")
     if options.stepping_engine in SEQUENTIAL_ENGINES:
         raise InputError(
             f"{options.stepping_engine} takes one column after another; with --distributed use newton or parallel"

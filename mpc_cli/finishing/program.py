@@ -56,7 +56,7 @@ class Formulation:
         cost = model.sense * model.cost if optimises and goal == Goal.OBJECTIVE else np.zeros(model.matrix.n)
         program = LinearProgram(model.matrix, cost, model.row_lower, model.row_upper, model.lower, model.upper, comm)
         if goal == Goal.LAMBDA:
-            program, self._stretching = _with_factor(program, Facts(model, comm))
+            program, self._stretching = with_factor(program, Facts(model, comm))
         self._row_scale, self._column_scale = _scales(program)
         cost = program.cost * self._column_scale
         self._cost_scale = 1 / _typical(cost, comm)
@@ -87,7 +87,7 @@ class Formulation:
         return Solution(x[: self._model.matrix.n], self._sense * y[:rows], factor or 0.0)
 
 
-def _with_factor(program: LinearProgram, facts: Facts) -> tuple[LinearProgram, Ints]:
+def with_factor(program: LinearProgram, facts: Facts) -> tuple[LinearProgram, Ints]:
     """The program that minimises the factor on the packing limits; and the rows that have such a limit."""
     limit = np.where(facts.upper_packs, program.high, np.where(facts.lower_packs, program.low, np.inf))
     rows = np.flatnonzero(np.isfinite(limit))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from importlib import import_module
 from typing import IO
 
 from ..errors import InputError, quote
@@ -10,12 +11,15 @@ from ..model import Model
 from .source import Path, Source
 from .streams import Watcher
 
-FORMATS = ("mps", "lp")
+# For each format, its module. That has a function read_FORMAT, and is imported only if it is needed.
+FORMATS = {"mps": "mps", "lp": "lp", "scp": "or_library", "rail": "or_library", "pace": "pace"}
 _COMMENTS = re.compile(rb"(?:[ \t\n]++|[*\\][^\n]*+)*+")
 _MPS_START = re.compile(rb"(name|rows|objsense?|objname)\s", re.I)
 _LP_START = re.compile(
     rb"((min|max)(imi[sz]e|imum)?|subject\s+to|such\s+that|st\.?|s\.t\.)[\s\\+-]|(subject|such)\s*\0", re.I
 )
+_PACE_START = re.compile(rb"c\s|(?:[ \t\n]++|c[^\n]*+)*+p[ \t]+[hd]s\s")
+_NUMBERS_START = re.compile(rb"(?:\d++[ \t]*+)++\n")
 _LP_SOLVE_START = re.compile(rb"(min|max)(imi[sz]e|imum)?[ \t]*:|/[*/]", re.I)
 
 
@@ -27,18 +31,14 @@ def read(
     threads: int | None = None,
 ) -> Model:
     if format not in (None, *FORMATS):
-        raise InputError(f"unknown format {format!r}; use 'mps' or 'lp'")
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
     return Source(path, max_size, watch, threads).parse(lambda source: _read(source, format))
 
 
 def _read(source: Source, format: str | None) -> Model:
-    if (format or recognise(source)) == "mps":
-        from .mps import read_mps
-
-        return read_mps(source)
-    from .lp import read_lp
-
-    return read_lp(source)
+    format = format or recognise(source)
+    reader = getattr(import_module(f"{__name__}.{FORMATS[format]}"), f"read_{format}")
+    return reader(source)
 
 
 def recognise(source: Source) -> str:
@@ -49,16 +49,21 @@ def recognise(source: Source) -> str:
         if text[at] == 0:
             continue
         line += text.count(b"\n", 0, at)
-        if _LP_SOLVE_START.match(text, at):
-            raise source.error(line, "this is lp_solve's own LP format, not CPLEX's; convert it with lp_solve -wfmps")
-        if _MPS_START.match(text, at):
-            return "mps"
-        if _LP_START.match(text, at):
-            return "lp"
-        first = text[at : text.index(b"\n", at)]
-        if first.lstrip(b"%").lower().startswith(b"matrixmarket"):
-            flags = "--covering FILE, --packing FILE or --equations FILE"
-            raise source.error(line, f"this is a Matrix Market file, which is not a whole model; give it as {flags}")
-        starts = "an MPS file starts with NAME or ROWS, and an LP file with Minimize or Maximize"
-        raise source.error(line, f"the format is not recognised from {quote(first)}; {starts}")
+        for format, start in (("mps", _MPS_START), ("lp", _LP_START), ("pace", _PACE_START)):
+            if start.match(text, at) and not _LP_SOLVE_START.match(text, at):
+                return format
+        raise source.error(line, _why_unknown(text[at : text.index(b"\n", at) + 1]))
     raise source.error(1, "the file is empty, or holds only comments: there is no model")
+
+
+def _why_unknown(first_line: bytes) -> str:
+    if _LP_SOLVE_START.match(first_line):
+        return "this is lp_solve's own LP format, not CPLEX's; convert it with lp_solve -wfmps"
+    if first_line.lstrip(b"%").lower().startswith(b"matrixmarket"):
+        flags = "--covering FILE, --packing FILE or --equations FILE"
+        return f"this is a Matrix Market file, which is not a whole model; give it as {flags}"
+    if _NUMBERS_START.match(first_line):
+        flags = "--format scp if it lists each row's columns, or --format rail if it lists each column's rows"
+        return f"this is a bare list of numbers; for a set cover from OR-Library, give {flags}"
+    starts = "an MPS file starts with NAME or ROWS, and an LP file with Minimize or Maximize"
+    return f"the format is not recognised from {quote(first_line[:-1])}; {starts}"

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import Flags, Floats
-from .source import INFINITE
+from ..model import RELAXED
+from .source import INFINITE, Source
 
 MOST_DIGITS = 39  # Of a whole number. No count or node needs more, and Python refuses very long ones.
 
@@ -14,6 +15,12 @@ MOST_DIGITS = 39  # Of a whole number. No count or node needs more, and Python r
 def is_whole_number(text: str | bytes) -> bool:
     is_decimal = text.isdecimal() if isinstance(text, str) else text.isdigit()
     return is_decimal and len(text) <= MOST_DIGITS
+
+
+def integer_marks(source: Source, is_marked: Flags) -> Flags | None:
+    """A Model's `marked`. This gives the notice that such columns are relaxed."""
+    source.notice(RELAXED, count=int(np.count_nonzero(is_marked)))
+    return is_marked if is_marked.any() else None
 
 
 def unbounded(limits: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ..core.names import Names
 from ..errors import quote
 from ..model import Model
 from ._lp import Collector
-from .limits import unreachable
+from .limits import integer_marks, unreachable
 from .source import Source
 
 
@@ -44,7 +44,7 @@ def assemble(
     integer = np.zeros(len(columns), bool)
     integer[general] = True
     integer[binary] = True
-    source.notice("integer columns are relaxed to continuous ones", count=int(integer.sum()))
+    marked = integer_marks(source, integer)
 
     row_lower = collected.row_lower.take()
     return Model(
@@ -60,6 +60,7 @@ def assemble(
         column_names=columns.compacted(),
         source=source.name,
         notices=source.notices(),
+        marked=marked,
     )
 
 

@@ -10,7 +10,7 @@ from ..core.arrays import Bytes, Flags, Floats, Ints, Rows, constant, first_true
 from ..core.names import Names
 from ..errors import quote
 from ._mps import BOUND_TYPES
-from .limits import unbounded, unreachable
+from .limits import integer_marks, unbounded, unreachable
 from .source import Source
 
 OBJECTIVE = -1
@@ -49,6 +49,7 @@ class Bounds(NamedTuple):
     lower: Floats
     upper: Floats
     remarks: dict[str, str]  # For each column that a negative upper bound has freed, a remark that says so.
+    marked: Flags | None  # The integer columns, if there are any.
 
 
 def objective_constant(source: Source, rows: DeclaredRows, rhs: Records) -> float:
@@ -91,12 +92,17 @@ def column_bounds(source: Source, names: Names, declared: int, marked: Rows, rec
     """The first `declared` columns stand in COLUMNS, and those `marked` between integer markers."""
     n = len(names)
     if not records.line.size and not marked.size:
-        return Bounds(constant(0, n), constant(np.inf, n), {})
+        return Bounds(constant(0, n), constant(np.inf, n), {}, None)
     is_type = records.of_type
     value = unbounded(records.value)
     low = np.select([is_type("MI", "FR"), is_type("LO", "LI", "FX")], [-np.inf, value], 0)
     high = np.select([is_type("BV"), is_type("UP", "UI", "FX")], [1, value], np.inf)
     _check_records(source, names, declared, records, unreachable(low, high))
+
+    is_integer = np.zeros(n, bool)
+    is_integer[marked] = True
+    is_integer[records.target[is_type("BV", "LI", "UI")]] = True
+    marks = integer_marks(source, is_integer)
 
     lower = np.zeros(n)
     upper = np.where(_implicitly_binary(source, n, marked, records), 1, np.inf)
@@ -110,7 +116,7 @@ def column_bounds(source: Source, names: Names, declared: int, marked: Rows, rec
     lower[freeing.target] = -np.inf
     source.notice(FREED, freeing.first_line, freeing.line.size)
     remarks = {names[j]: f"line {line}: {FREED}" for j, line in zip(freeing.target, freeing.line, strict=True)}
-    return Bounds(lower, upper, remarks)
+    return Bounds(lower, upper, remarks, marks)
 
 
 def _check_records(source: Source, names: Names, declared: int, records: Records, is_unreachable: Flags) -> None:
@@ -128,12 +134,9 @@ def _check_records(source: Source, names: Names, declared: int, records: Records
 
 
 def _implicitly_binary(source: Source, n: int, marked: Rows, records: Records) -> Flags:
-    """The marked columns that have no bound record. This gives the notices on integer columns."""
+    """The marked columns that have no bound record."""
     binary = np.zeros(n, bool)
     binary[marked] = True
-    integer = binary.copy()
-    integer[records.target[records.of_type("BV", "LI", "UI")]] = True
     binary[records.target] = False
-    source.notice("integer columns are relaxed to continuous ones", count=int(integer.sum()))
     source.notice("an integer column with no bound record lies in [0, 1]", count=int(binary.sum()))
     return binary

@@ -91,6 +91,7 @@ class Assembly:
             source=self.source.name,
             notices=self.source.notices(),
             remarks=bounds.remarks,
+            marked=bounds.marked,
         )
 
     def _column_names(self) -> Names:

@@ -26,6 +26,7 @@ LONGEST_LINE = 256 << 20
 LARGEST_FILE = 64 << 30
 EXPANSION = 500  # The most by which a compressed file may expand,
 EXPANSION_AFTER = 256 << 20  # once it has given so many bytes.
+DECLARED_SIZE = 64  # The bytes that a row or column which is only declared counts as.
 MOST_ROWS = 2**31 - 1
 INFINITE = 1e20  # A limit of this magnitude is no limit.
 PADDING = bytes(8)
@@ -232,6 +233,12 @@ class Source:
             raise InputError(f"{self.name}: over the size limit of {largest:,} bytes; raise it with --max-size")
         if not self._max_size and size > max(EXPANSION_AFTER, EXPANSION * self.raw.position):
             raise InputError(f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size")
+
+    def check_declared(self, line: int, count: int, noun: str, mentioned: int) -> None:
+        """A few bytes can declare more than memory holds, so the limit on expansion holds for such a count too."""
+        if not self._max_size and count > max(EXPANSION_AFTER // DECLARED_SIZE, EXPANSION * mentioned):
+            fault = f"{count:,} {noun} are declared, but the file names at most {mentioned:,} of them"
+            raise self.error(line, f"{fault}; if that is meant, lift the limit with --max-size")
 
     def decoded(self, pieces: Iterator[bytes], keep_blanks: bool = False) -> Iterator[bytes]:
         """The same text in UTF-8, with no byte-order mark, and plain spaces for no-break ones."""

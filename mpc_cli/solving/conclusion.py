@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..engines import Counters, Task
 from ..model import Model
 from ..options import Goal, Options
 from ..tolerances import CANCELLATION, Tolerances
-from ..verification.bounds import RowTerms
+from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import Facts
 from ..verification.models import Measured, bound_for, judge
@@ -30,6 +31,15 @@ NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at 
 LARGEST_NUDGE = 1e-7  # and by this share at the most.
 
 
+class Solution(NamedTuple):
+    """In the model's own terms."""
+
+    x: Floats
+    y: Floats | None
+    factor: float  # Under goal lambda, the one that x needs.
+    ray: Floats | None = None
+
+
 class Conclusion:
     """For one question on the user's model. Each method that returns an Answer raises Rejected if it does not hold."""
 
@@ -40,6 +50,7 @@ class Conclusion:
         self.comm = comm
         self.facts = Facts(model, comm)
         self.goal = Goal(options.goal or Goal.OBJECTIVE)
+        self.sense = 1 if self.goal == Goal.LAMBDA else model.sense
         self.tolerances = Tolerances.of(self.goal, options.eps, options.exact, options.engine, options.wants_strict)
 
     def of(self, incumbent: Incumbent, status: Status) -> Answer:
@@ -55,7 +66,7 @@ class Conclusion:
         factor = float(tidied(np.array([value]))[0])
         if status == Status.OPTIMAL and self._rests_on_far_bounds(x):
             raise Rejected("the objective is the difference of huge terms")
-        return self.with_point(status, incumbent, x, y, factor)
+        return self.with_point(status, incumbent.engine, Solution(x, y, factor, reduction.ray))
 
     def _rests_on_far_bounds(self, x: Floats) -> bool:
         """Whether bounds that stand for none have let the objective's terms grow until they cancel.
@@ -87,13 +98,14 @@ class Conclusion:
         judge(self.facts, answer, Measured(y=y))
         return replace(answer, y=Values(self.model.row_names, y), explanation=explain(self.facts, y, self.tolerances))
 
-    def with_point(self, status: Status, incumbent: Incumbent, x: Floats, y: Floats | None, factor: float) -> Answer:
-        """x and y are the model's. Under goal lambda, `factor` is the one that x needs. This may change x."""
+    def with_point(self, status: Status, engine: str, solution: Solution) -> Answer:
+        """This may change the solution's x."""
         model = self.model
+        x, y, factor, ray = solution
         np.maximum(x, model.lower, out=x)
         point = measure_point(self.facts, x, self.goal, self.tolerances, factor)
         answer = replace(
-            self._blank(status, incumbent.engine),
+            self._blank(status, engine),
             objective=figure(point.objective),
             violation=figure(point.violation),
             strict=point.strict_fault is None,
@@ -102,26 +114,44 @@ class Conclusion:
         if y is not None:
             if self.goal == Goal.OBJECTIVE and point.magnitude == 0:
                 y = self._cancelling_exactly(y)
-            proven, stated = self._bounds(y, point)
-            sense = 1 if self.goal == Goal.LAMBDA else model.sense
-            gap = self.tolerances.gap_between(point.objective, stated, point.magnitude, sense)
+            bound = self.bound_of(y)
+            proven = bound.proven
+            stated, gap = self.bound_and_gap(bound, point)
             answer = replace(answer, bound=figure(stated), gap=figure(gap))
             if status == Status.OPTIMAL and not gap <= self.tolerances.gap:
                 raise Rejected(f"the gap is {gap:g}")  # The verifier would allow a little more, for rounding.
-        ray = incumbent.reduction.ray if status == Status.UNBOUNDED else None
+        ray = ray if status == Status.UNBOUNDED else None
         judge(self.facts, answer, Measured(point, proven, y, ray))
         columns = model.column_names
         return replace(answer, x=_named(columns, x), y=_named(model.row_names, y), ray=_named(columns, ray))
 
-    def _bounds(self, y: Floats, point: Point) -> tuple[float, float]:
-        """The bound that y proves, and the one to state. They differ by rounding at the most."""
-        proven, plain = bound_for(self.facts, self.goal, y)
-        size = max(abs(proven), CANCELLATION * point.magnitude)
+    def without_point(self, engine: str, y: Floats | None) -> Answer:
+        """A search for a whole point can stop with nothing but a bound."""
+        answer = self._blank(Status.LIMIT, engine)
+        if y is None:
+            return answer
+        bound = self.bound_of(y).proven
+        answer = replace(answer, bound=figure(bound))
+        judge(self.facts, answer, Measured(bound=bound, y=y))
+        return replace(answer, y=Values(self.model.row_names, y))
+
+    def bound_of(self, y: Floats) -> Bound:
+        return bound_for(self.facts, self.goal, y, self.options.integer)
+
+    def bound_and_gap(self, bound: Bound, point: Point) -> tuple[float, float]:
+        """As an answer with this point states them."""
+        stated = self._stated(bound, point)
+        return stated, self.tolerances.gap_between(point.objective, stated, point.magnitude, self.sense)
+
+    def _stated(self, bound: Bound, point: Point) -> float:
+        """The bound to state. It differs from the proven one by rounding at the most."""
+        proven, plain = bound
+        size = max(abs(proven), point.cancelled_size)
         if abs(plain - proven) <= LAST_DIGITS * size and abs(point.objective) > LAST_DIGITS * point.magnitude:
-            return proven, plain
+            return plain
         if self.goal == Goal.OBJECTIVE and abs(point.objective - proven) <= self.facts.resolution / 2:
-            return proven, point.objective
-        return proven, proven
+            return point.objective
+        return proven
 
     def _cancelling_exactly(self, y: Floats) -> Floats:
         """Move y by its last digits until its bound is exactly 0, as the objective is, in plain arithmetic too."""
@@ -142,6 +172,7 @@ class Conclusion:
             status=status,
             eps=self.options.eps,
             exact=self.options.exact,
+            integer=self.options.integer,
             engine=engine,
             stats={"seconds": {}, **self.counters.stats(engine)},
         )

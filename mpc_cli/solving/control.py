@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 
 
@@ -36,6 +37,15 @@ class Control:
 
     def seconds(self) -> float:
         return time.perf_counter() - self._began
+
+    def seconds_left(self) -> float:
+        return self._time_limit - self.seconds()
+
+    def reporting_to(self, report: Callable[[Progress], object] | None) -> Control:
+        """The same clock and limits, with another listener."""
+        other = copy(self)
+        other.report = report
+        return other
 
     def expired(self) -> bool:
         """Whether the solve must end. Once that is so, it stays so."""

@@ -20,7 +20,7 @@ from ..verification import bounds
 from ..verification.facts import Facts
 from ..verification.slacks import Slacks
 from ..verification.verdict import Rejected
-from .conclusion import Conclusion
+from .conclusion import Conclusion, Solution
 from .control import Control
 from .incumbent import Incumbent
 
@@ -65,9 +65,10 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
     for written in (lambda vector: tidied(vector.copy()), np.copy):
         with suppress(Rejected):
             proof = None if y is None else written(y)
-            return conclusion.with_point(status, incumbent, written(solution.x), proof, solution.factor)
+            found = Solution(written(solution.x), proof, solution.factor, incumbent.reduction.ray)
+            return conclusion.with_point(status, incumbent.engine, found)
     with suppress(Rejected):  # Doubles cannot hold a proof to this eps, but the point may be the best there is.
-        answer = conclusion.with_point(Status.LIMIT, incumbent, solution.x, y, solution.factor)
+        answer = conclusion.with_point(Status.LIMIT, incumbent.engine, Solution(solution.x, y, solution.factor))
         return answer if answer.strict else None
     return None
 

@@ -38,6 +38,10 @@ class Request:
 
 def solve(model: Model, request: Request) -> Answer:
     """Solve on as many threads as pay."""
+    if request.options.integer:
+        from ..integer.solver import solve_whole
+
+        return solve_whole(model, request)
     threads = choice.threads_for(model, request.options)
     answer = shards.solve_on_threads(model, threads, partial(solve_shard, request=request))
     return replace(answer, stats={**answer.stats, "seconds": {"solve": request.control.seconds()}})

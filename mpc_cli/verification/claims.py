@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
-from ..answer import FIGURES, Certified, Status
+from ..answer import FIGURES, Answer, Certified, Status
 from ..errors import InputError
 from ..options import GOALS, KINDS_OF_LIMIT, Goal, Options
 from ..tolerances import CANCELLATION, Tolerances
@@ -27,6 +27,15 @@ class Point(NamedTuple):
     violation: float
     fault: str | None  # Why it is not within tolerance.
     strict_fault: str | None  # Why it is not strict.
+
+    @property
+    def cancelled_size(self) -> float:
+        """If the objective's terms cancel, the size that stands in for it; and else 0.
+
+        Only then does the model cap the magnitude. Any other is the answer's own choice, so no allowance may follow it.
+        """
+        size = CANCELLATION * self.magnitude
+        return size if size > abs(self.objective) and not self.fault else 0.0
 
 
 @dataclass(frozen=True)
@@ -67,10 +76,14 @@ def check_form(answer: Certified) -> None:
         require(value is None or is_finite(value), f"the {name} is {value}, but must be a finite number")
         require(value is None or answer.status != Status.INFEASIBLE, f"an infeasible answer can have no {name}")
     require(
-        answer.status != Status.FEASIBLE or answer.goal == Goal.FEASIBLE,
+        answer.status != Status.FEASIBLE or answer.goal == Goal.FEASIBLE or _is_integer(answer),
         f"goal {answer.goal} asks for more than 'feasible'",
     )
     require(answer.status != Status.OPTIMAL or answer.goal != Goal.FEASIBLE, "goal feasible has no optimum")
+
+
+def _is_integer(answer: Certified) -> bool:
+    return isinstance(answer, Answer) and bool(answer.integer)
 
 
 def check_kind(answer: Certified) -> None:
@@ -112,7 +125,8 @@ def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances, 
     if answer.bound is not None:
         _check_bound(answer, answer.bound, evidence)
     gap = _checked_gap(answer, evidence, tolerances)
-    if must_be_settled and answer.status != Status.UNBOUNDED and answer.goal != Goal.FEASIBLE:
+    has_optimum = answer.status != Status.UNBOUNDED and answer.goal != Goal.FEASIBLE
+    if has_optimum and (answer.status == Status.OPTIMAL or standard.eps is not None):
         _check_closed(answer, evidence, tolerances, gap)
     return _findings(answer, point, gap)
 
@@ -137,12 +151,11 @@ def _check_violation(answer: Certified, point: Point) -> None:
 
 
 def _check_bound(answer: Certified, stated: float, evidence: Evidence) -> None:
-    """A point that is not within tolerance could have any magnitude, so only one that is adds to the allowance."""
     proven = evidence.bound
     require(proven is not None, "the bound has no certificate")
     assert proven is not None
     point = evidence.point
-    size = max(abs(proven), CANCELLATION * point.magnitude if point and not point.fault else 0)
+    size = max(abs(proven), point.cancelled_size if point else 0)
     excess = evidence.sense * (stated - proven)
     require(
         excess <= AGREEMENT * size or excess <= evidence.resolution(),
@@ -200,6 +213,8 @@ def question(answer: Certified, standard: Standard, point: Point | None) -> list
     parts = [f"goal {answer.goal}", f"eps {standard.eps_for(answer):g}"]
     if point:
         parts.append("not strict" if point.strict_fault else "strict")
+    if _is_integer(answer):
+        parts.append("integer")
     return parts
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, Rows, Sparse, clip, constant, distinct, pick, support
+from ..core.arrays import Flags, Floats, Ints, Rows, Sparse, clip, constant, distinct, pick, support
 from ..core.cached import cached
 from ..model import Model
 from ..workers.communicator import SERIAL, Communicator
@@ -73,6 +73,33 @@ class Facts:
     def bound_sizes(self, columns: Ints | slice) -> Floats:
         """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for none."""
         return largest_finite(self.model.lower[columns], self.model.upper[columns])
+
+    @cached
+    def whole_columns(self) -> Flags:
+        """Those that an integer answer must have whole: the marked ones, or else all but a min-max's or max-min's t."""
+        model = self.model
+        if model.marked is not None:
+            return model.marked
+        is_whole = np.ones(model.matrix.n, bool)
+        if self.level_column is not None:
+            is_whole[self.level_column] = False
+        return is_whole
+
+    @cached
+    def level_column(self) -> int | None:
+        """The t of a min-max or a max-min: the only column with a cost, fixed ones aside, if it only loosens rows."""
+        model = self.model
+        costly = np.flatnonzero((model.cost != 0) & (model.lower != model.upper))
+        if costly.size != 1:
+            return None
+        t = int(costly[0])
+        row, _, entry = model.matrix.columns(costly).entries()
+        rises_when_dearer = np.sign(entry) == model.sense * np.sign(model.cost[t])
+        tightened_limit = np.where(rises_when_dearer, model.row_upper[row], model.row_lower[row])
+        loosened_limit = np.where(rises_when_dearer, model.row_lower[row], model.row_upper[row])
+        is_shared = self.row_entries[row] > 1
+        is_loosened = is_shared & self.mixed[row] & np.isfinite(loosened_limit)
+        return t if is_loosened.any() and not (is_shared & np.isfinite(tightened_limit)).any() else None
 
     @cached
     def resolution(self) -> float:

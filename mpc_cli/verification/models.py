@@ -14,7 +14,7 @@ from ..errors import quote
 from ..model import Model
 from ..options import Goal
 from ..tolerances import Tolerances
-from . import bounds, claims
+from . import bounds, claims, whole
 from .claims import Evidence, Point, Standard
 from .facts import Facts
 from .points import measure_point
@@ -52,9 +52,11 @@ def _measure(facts: Facts, answer: Answer, standard: Standard) -> Measured:
     point = None
     if x is not None:
         point = measure_point(facts, x, answer.goal, _tolerances(answer, standard), answer.objective)
+        if answer.integer:
+            whole.check_point(facts, x, point)
     bound = None
     if y is not None and answer.bound is not None:
-        bound = bound_for(facts, answer.goal, y).proven
+        bound = bound_for(facts, answer.goal, y, answer.integer).proven
     return Measured(point, bound, y, ray)
 
 
@@ -80,8 +82,11 @@ def judge(facts: Facts, answer: Answer, measured: Measured, standard: Standard =
     return f"{answer.status} ({', '.join(claims.question(answer, standard, measured.point))}): {findings}"
 
 
-def bound_for(facts: Facts, goal: str, y: Floats) -> bounds.Bound:
-    return bounds.lambda_bound(facts, y) if goal == Goal.LAMBDA else bounds.objective_bound(facts, y)
+def bound_for(facts: Facts, goal: str, y: Floats, integer: bool = False) -> bounds.Bound:
+    if goal == Goal.LAMBDA:
+        return bounds.lambda_bound(facts, y)
+    bound = bounds.objective_bound(facts, y)
+    return whole.rounded_bound(facts, bound) if integer else bound
 
 
 def _evidence(facts: Facts, goal: str, measured: Measured) -> Evidence:

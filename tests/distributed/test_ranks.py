@@ -69,7 +69,7 @@ def test_matrix_market(matrix):
         (CASES / "mps-split-column.mps", 2, "separate blocks"),
         (CASES / "mps-free-column.mps", 6, "oats"),
         (CASES / "writer-cbc.mps.gz", 2, "compressed"),
-        (SAMPLES / "makespan.lp", 2, "LP file"),
+        (SAMPLES / "makespan.lp", 2, "only an MPS file"),
         ("diet.mps --eps 2", 2, "between 0 and 1"),
         ("diet.mps -o absent/a.json", 2, "cannot be written"),
     ],

@@ -1,6 +1,7 @@
 """Mutates the format cases and feeds them to the readers: only a clean refusal or a sound model may come back.
 
-A long run, best on a checked build (docs/development.md): python -m tests.formats.fuzz mps|lp|mtx SECONDS
+A long run, best on a checked build (docs/development.md): python -m tests.formats.fuzz KIND SECONDS
+where KIND is mps, lp, mtx, scp, rail or pace.
 """
 
 import io
@@ -115,7 +116,7 @@ def attempt(kind, text):
             if len(text) % 2:
                 source.Source(io.BytesIO(text.partition(b"\n")[2])).parse(read_numbers)
         else:
-            model = mpc_cli.read(io.BytesIO(text))
+            model = mpc_cli.read(io.BytesIO(text), format=kind if kind in ("scp", "rail") else None)
             matrix = model.matrix
             assert len(set(model.row_names)) == matrix.m == model.row_lower.size
             assert len(set(model.column_names)) == matrix.n == model.cost.size == model.lower.size

@@ -62,7 +62,7 @@ def test_lp_rows_that_could_be_misread_are_refused(row):
         mpc_cli.read(io.BytesIO(f"min\n x\nst\n r: {row}\nend".encode()))
 
 
-@pytest.mark.parametrize("kind", ["mps", "lp", "mtx"])
+@pytest.mark.parametrize("kind", ["mps", "lp", "mtx", "scp", "rail", "pace"])
 def test_mutants_are_read_or_refused(kind):
     rng = random.Random(0)
     texts = fuzz.seeds(kind)

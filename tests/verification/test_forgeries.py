@@ -42,6 +42,10 @@ FORGERIES = {
             "y": {"R1": -1},
         },
     ),
+    "a huge point that is feasible, to excuse a false bound": (
+        ONE_ROW,
+        TRUE | {"status": "limit", "x": {"x": 1e20}, "objective": 1e20, "bound": 1e6, "gap": None},
+    ),
     "a point that overflows": (("Minimize x", "x >= 10; 5 x <= 1"), FEASIBLE | {"x": {"x": 9e307}}),
     "values that cancel": (("Minimize x", "x - y >= 1; x - y <= 0"), FEASIBLE | {"x": {"x": 1e12, "y": 1e12}}),
     "values that cancel at far bounds": (

@@ -1,0 +1,60 @@
+"""From the relaxation's answer to whole points. docs/integer.md explains the search.
+
+A heuristic is an iterator of turns. As with an engine, nothing that it says is believed: the driver measures each
+point. It reads no clock, but counts its work, so that a search can be repeated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats, dot
+
+if TYPE_CHECKING:
+    from .guide import Guide
+    from .program import Program
+
+WORK_A_SECOND = 2e8  # Work is counted in visits to non-zeros, and a core makes roughly so many.
+WORK_A_TURN = 0.05 * WORK_A_SECOND  # A heuristic pauses after about so much, if it can.
+
+
+class Turn(NamedTuple):
+    """What a heuristic has done since it last paused."""
+
+    work: float
+    x: Floats | None = None  # A point of the program.
+    y: Floats | None = None  # Multipliers of the model.
+    relaxed: Floats | None = None  # A point of the program's relaxation, which goes with them.
+    is_idle: bool = False  # Whether it has nothing to do until more is known.
+    is_last: bool = False  # Whether it has seen all points, so that searching on is of no use.
+
+
+class Known(NamedTuple):
+    """What the search has found so far."""
+
+    guide: Guide
+    best: Floats | None
+    value: float  # The cost of the best point.
+    cutoff: float  # A point is an improvement if it costs no more than this.
+
+
+@dataclass
+class Context:
+    """What one heuristic is given. The search renews `known` and `seconds_left` between its turns."""
+
+    program: Program
+    known: Known
+    random: np.random.Generator
+    is_stopped: Callable[[], bool]
+    seconds_left: float = np.inf
+
+    def distance(self) -> float:
+        """The share of the best point's cost that the relaxation's point saves; or 1."""
+        known = self.known
+        if known.best is None or not known.value:
+            return 1.0
+        return min(max((known.value - dot(self.program.cost, known.guide.x)) / abs(known.value), 0), 1)

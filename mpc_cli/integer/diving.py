@@ -1,0 +1,218 @@
+"""Diving: fix the columns that the relaxation nearly has whole, solve what is left again, and so on to the bottom.
+
+Each relaxation gets a bonus on the columns that the last one used. That gathers its point on few columns, so that a
+dive is not left with rows that only fractions can fill. Some dives begin with part of the best point fixed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats, Ints, dot
+from ..errors import UnsupportedError
+from ..options import Goal, Options
+from . import WORK_A_SECOND, WORK_A_TURN, Context, Turn, regions
+from ._bounds import Propagator
+from .branching import branch
+from .program import Part, Program
+from .relaxation import Relaxation
+from .rounding import rounded
+
+LOOSEST_EPS = 0.003  # Of each relaxation.
+SHARE_OF_DISTANCE = 0.1  # Its eps is at most this share of the best point's distance from the relaxation.
+MOST_STEPS = 16  # Of newton, on each relaxation.
+FIRST_BONUS = 0.1  # A column's cost is lowered by one to three times this share of it, times its fraction.
+BONUSES = (0.05, 1.0)  # Later dives draw the bonus from this range, in units of the best point's distance.
+WHOLE = 0.02  # A value this near to a whole one counts as that.
+NEARLY_WHOLE = 0.1  # A value this far below a whole one is raised to it with no more ado.
+FIXED_SHARE = 0.05  # Besides, the largest fractions are raised until they add up to this share of all.
+FEW_FRACTIONS = 60  # With no more than these, HiGHS takes over.
+FINISHING_WORK = 0.1 * WORK_A_SECOND
+FINISHING_COLUMNS = 400
+MOST_BACKTRACKS = 6
+NOISE = 0.2  # After the first dive, the fractions are blurred by up to this share.
+COLUMNS_A_ROW = 1000  # A smaller core would lose the short columns, without which a partition has no point.
+FREED_SHARES = (0.3, 0.5, 0.7)  # Of the best point, from dive to dive.
+FROM_THE_TOP = 4  # Every so many dives, one has nothing fixed.
+WORK_A_NONZERO = 20  # To cut out what is left, and to reduce it.
+WORK_A_STEP = 5e5
+
+
+class _Style(NamedTuple):
+    eps: float
+    bonus: float
+    noise: float
+
+
+def dives(context: Context) -> Iterator[Turn]:
+    program = context.program
+    for attempt in count():
+        in_use = int(np.count_nonzero(context.known.guide.x != program.rest))
+        part, _ = regions.freed(context, _columns_to_free(context, attempt), in_use + COLUMNS_A_ROW * program.A.m)
+        dive = _Dive(context, part, _style(context, attempt))
+        try:
+            x = yield from dive.to_the_bottom()
+        except UnsupportedError:  # What is left of a min-max can have lost its form.
+            x = None
+        yield Turn(dive.work, None if x is None else part.completed(x))
+
+
+def _columns_to_free(context: Context, attempt: int) -> Ints | None:
+    if context.known.best is None or attempt % FROM_THE_TOP == 0:
+        return None
+    choose = regions.nearby if attempt % 2 else regions.doubtful
+    share = FREED_SHARES[attempt % len(FREED_SHARES)]
+    return choose(context, 1 + round(share * regions.used_columns(context).size))
+
+
+def _style(context: Context, attempt: int) -> _Style:
+    """The nearer the best point is to the relaxation, the less may a dive stray from it."""
+    distance = context.distance()
+    eps = min(max(SHARE_OF_DISTANCE * distance, LOOSEST_EPS / 100), LOOSEST_EPS)
+    if attempt == 0:
+        return _Style(eps, min(FIRST_BONUS, distance) * context.random.uniform(1, 3), noise=0)
+    return _Style(eps, distance * np.exp(context.random.uniform(*np.log(BONUSES))), NOISE)
+
+
+class _Choice(NamedTuple):
+    """The first fraction that a step has raised, and the state before that."""
+
+    depth: int
+    column: int
+    value: float
+
+
+class _Dive:
+    def __init__(self, context: Context, part: Part, style: _Style) -> None:
+        program = part.program
+        self._context = context
+        self._style = style
+        self._fixed_cost = dot(context.program.cost, part.fixed)
+        self._program = replace(program, lower=np.array(program.lower), upper=np.array(program.upper))
+        self._propagator = _propagator(self._program)
+        self._x = context.known.guide.x[part.columns]
+        self._y = context.known.guide.y[part.rows]
+        self._choices: list[_Choice] = []
+        self.work = WORK_A_STEP + WORK_A_NONZERO * context.program.A.nonzeros / 2
+
+    def to_the_bottom(self) -> Generator[Turn, None, Floats | None]:
+        backtracks = 0
+        while True:
+            left = self._program.unfixed_part()
+            self.work += WORK_A_STEP + WORK_A_NONZERO * left.program.A.nonzeros
+            is_hopeful = yield from self._relax(left)
+            if is_hopeful:
+                fractions = self._fractions(left.columns)
+                if fractions.size > FEW_FRACTIONS and self._fix(fractions):
+                    continue
+                if (x := self._finished(left)) is not None:
+                    return x
+            backtracks += 1
+            if backtracks > MOST_BACKTRACKS or not self._backtrack(2 ** (backtracks - 1)):
+                return None
+
+    def _cutoff(self, left: Part) -> float:
+        return self._context.known.cutoff - self._fixed_cost - dot(self._program.cost, left.fixed)
+
+    def _relax(self, left: Part) -> Generator[Turn, None, bool]:
+        """Solve the relaxation of what is left. Returns whether that may hold a better point."""
+        program = left.program
+        goal = Goal.OBJECTIVE if program.cost.any() else Goal.FEASIBLE
+        options = Options(eps=self._style.eps, goal=goal, strict=False, seed=int(self._context.random.integers(2**31)))
+        fraction = np.where(program.is_whole, self._x[left.columns] - np.floor(self._x[left.columns]), 0)
+        cost = program.cost
+        program = replace(program, cost=cost - self._style.bonus * np.abs(cost) * fraction)
+        relaxation = Relaxation(program.relaxed(), options, self._x[left.columns], self._y[left.rows])
+        for work in islice(relaxation.steps(), MOST_STEPS):
+            self.work += work
+            if self.work > WORK_A_TURN:
+                yield Turn(self.work)
+                self.work = 0
+        if relaxation.is_infeasible or relaxation.bound > self._cutoff(left):
+            return False
+        x, _ = relaxation.point(latest=True)
+        if dot(cost, x) > self._cutoff(left) + 2 * self._style.eps * abs(dot(cost, x)):
+            return False
+        self._x = left.completed(x)
+        self._y = np.zeros(self._y.size)
+        self._y[left.rows] = relaxation.multipliers()
+        return True
+
+    def _fractions(self, columns: Ints) -> Ints:
+        x = self._x[columns]
+        return columns[self._program.is_whole[columns] & (np.abs(x - np.round(x)) > WHOLE)]
+
+    def _fix(self, fractions: Ints) -> bool:
+        """Raise the largest fractions, and keep the whole values from falling. Returns False if nothing could be."""
+        x = self._x
+        program = self._program
+        propagator = self._propagator
+        first_depth = propagator.depth
+        share = x[fractions] - np.floor(x[fractions])
+        order = np.argsort(-share * (1 - self._style.noise * self._context.random.random(share.size)))
+        wanted = max(round(FIXED_SHARE * share.sum()), 1, int(np.count_nonzero(share > 1 - NEARLY_WHOLE)))
+        floors = np.floor(x + WHOLE)
+        for j in np.flatnonzero(program.is_whole & (floors > program.lower)).tolist():
+            propagator.restrict(j, floors[j], np.inf)
+        choice = None
+        for j in fractions[order].tolist():
+            depth = propagator.depth
+            if program.upper[j] < x[j] or not propagator.restrict(j, np.ceil(x[j]), np.inf):
+                if not choice:
+                    propagator.restrict(j, -np.inf, np.floor(x[j]))
+                continue
+            choice = choice or _Choice(depth, j, x[j])
+            wanted -= 1
+            if not wanted:
+                break
+        if choice:
+            self._choices.append(choice._replace(depth=first_depth))
+        return propagator.depth > first_depth
+
+    def _backtrack(self, steps: int) -> bool:
+        """Undo so many steps, and rule out the choice of the last. Returns False if there is none left."""
+        while self._choices:
+            *_, choice = reversed(self._choices[-steps:])
+            del self._choices[-steps:]
+            self._propagator.undo(choice.depth)
+            if self._propagator.restrict(choice.column, -np.inf, np.floor(choice.value)):
+                return True
+            steps = 1
+        return False
+
+    def _finished(self, left: Part) -> Floats | None:
+        """HiGHS gets the columns in use and the cheapest others. Rounding is the net under it."""
+        program = left.program
+        x = self._x[left.columns]
+        y = self._y[left.rows]
+        is_settled = program.is_whole & (np.abs(x - np.round(x)) <= WHOLE) & (np.round(x) != program.rest)
+        if np.count_nonzero(is_settled) < FINISHING_COLUMNS / 2:
+            is_settled[:] = False
+        score = np.where(np.abs(x - program.rest) > WHOLE, -np.inf, program.cost - program.A.dots(y))
+        score[is_settled] = np.inf
+        columns = np.sort(np.argsort(score)[: min(FINISHING_COLUMNS, int(np.count_nonzero(~is_settled)))])
+        core = program.part(columns, np.where(is_settled, np.round(x), program.rest))
+        cutoff = self._cutoff(left) - dot(program.cost, core.fixed)
+        outcome = branch(core.program, cutoff, FINISHING_WORK, self._context)
+        self.work += outcome.work
+        if outcome.x is not None:
+            return left.completed(core.completed(outcome.x))
+        point = rounded(program, x, y)
+        low, high = program.wide_limits
+        activity = program.A.times(point)
+        is_better = ((activity >= low) & (activity <= high)).all() and dot(program.cost, point) <= self._cutoff(left)
+        return left.completed(point) if is_better else None
+
+
+def _propagator(program: Program) -> Propagator:
+    """It changes the program's bounds in place."""
+    A = program.A
+    reach, _ = A.mapped(np.abs).row_maxima(np.where(program.is_whole, program.upper - program.lower, 0))
+    is_whole = program.is_whole.view(np.uint8)
+    bounds = program.lower, program.upper
+    return Propagator(A, A.transposed, is_whole, *program.wide_limits, reach, *bounds, *program.activity_range())

@@ -1,0 +1,110 @@
+"""The best whole point and the best bound so far, as the verifier measures them on the user's model."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..answer import Answer, Status, figure
+from ..core.arrays import Floats, dot
+from ..core.names import Values, tidied
+from ..options import Goal
+from ..solving.conclusion import Conclusion, Solution
+from ..solving.driver import Figures
+from ..verification import whole
+from ..verification.bounds import Bound
+from ..verification.claims import Point
+from ..verification.points import measure_point
+from ..verification.verdict import Rejected
+from . import Known, Turn
+from .formulation import Formulation
+from .guide import Guide
+
+LEAST_GAIN = 1e-7  # Where costs are not whole, a point must be better by this share to be worth a search.
+
+
+class Incumbent:
+    """`relaxed` is the answer for the relaxation, and `known` what the heuristics are told."""
+
+    def __init__(self, conclusion: Conclusion, formulation: Formulation, relaxed: Answer) -> None:
+        model = conclusion.model
+        self._conclusion = conclusion
+        self._formulation = formulation
+        self._engine = relaxed.engine
+        self._ray = None if relaxed.ray is None else Values.of(relaxed.ray).arranged(model.column_names)[0]
+        self._optimises = conclusion.goal != Goal.FEASIBLE and self._ray is None
+        self._point: Point | None = None
+        self._y: Floats | None = None
+        self._bound: Bound | None = None
+        x = formulation.point_there(relaxed.x_array(model), relaxed.objective or 0.0)
+        y = relaxed.y_array(model)
+        self.known = Known(self._guide(x, y), None, np.inf, np.inf)
+        if relaxed.bound is not None:
+            self._consider_multipliers(y)
+
+    def _guide(self, x: Floats, y: Floats) -> Guide:
+        return Guide(self._formulation.program, x, self._formulation.multipliers_there(y))
+
+    def consider(self, proposal: Turn, engine: str = "") -> bool:
+        better_point = proposal.x is not None and self._consider_point(proposal.x)
+        if proposal.y is None or proposal.relaxed is None:
+            return better_point
+        self.known = self.known._replace(guide=self._guide(proposal.relaxed, proposal.y))
+        return self._consider_multipliers(tidied(proposal.y.copy())) or better_point
+
+    def _consider_multipliers(self, y: Floats) -> bool:
+        sense = self._conclusion.sense
+        with suppress(Rejected):
+            bound = self._conclusion.bound_of(y)
+            if not self._bound or sense * bound.proven > sense * self._bound.proven:
+                self._y = y
+                self._bound = bound
+                return True
+        return False
+
+    def _consider_point(self, x: Floats) -> bool:
+        program = self._formulation.program
+        if not program.is_whole.all():
+            x = np.where(program.is_whole, x, np.clip(tidied(x.copy()), program.lower, program.upper))
+        value = dot(program.cost, x)
+        if not value < self.known.value:
+            return False
+        conclusion = self._conclusion
+        of_model, factor = self._formulation.point_back(x)
+        try:
+            point = measure_point(conclusion.facts, of_model, conclusion.goal, conclusion.tolerances, factor)
+            whole.check_point(conclusion.facts, of_model, point)
+        except Rejected:
+            return False
+        self._point = point
+        step = self._formulation.step or LEAST_GAIN * abs(value)
+        self.known = Known(self.known.guide, x, value, value - step)
+        return True
+
+    def status(self) -> Status | None:
+        if not self._point:
+            return None
+        if not self._optimises:
+            return Status.FEASIBLE if self._ray is None else Status.UNBOUNDED
+        gap = self.figures().gap
+        return Status.OPTIMAL if gap is not None and gap <= self._conclusion.tolerances.gap else None
+
+    def figures(self) -> Figures:
+        if not self._point:
+            return Figures(None, figure(self._bound.proven) if self._bound else None, None, None)
+        objective = self._point.objective if self._optimises else None
+        if not self._bound:
+            return Figures(objective, None, None, self._point.violation)
+        bound, gap = self._conclusion.bound_and_gap(self._bound, self._point)
+        return Figures(objective, figure(bound), figure(gap), self._point.violation)
+
+    def answer(self) -> Answer:
+        """The best so far. A point whose gap is still open is feasible."""
+        if self.known.best is None:
+            return self._conclusion.without_point(self._engine, self._y)
+        x, factor = self._formulation.point_back(self.known.best)
+        if status := self.status():
+            with suppress(Rejected):
+                return self._conclusion.with_point(status, self._engine, Solution(x.copy(), self._y, factor, self._ray))
+        return self._conclusion.with_point(Status.FEASIBLE, self._engine, Solution(x.copy(), self._y, factor))

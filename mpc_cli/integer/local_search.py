@@ -1,0 +1,176 @@
+"""Local search on a core of the columns, by four methods. Each one's kernel explains it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats, constant, dot
+from . import WORK_A_TURN, Context, Known, Turn, weights
+from ._chains import EjectionChains
+from ._exchanges import Exchanges
+from ._flips import Flipper
+from ._walk import RandomWalk
+from ._weighting import RowWeighting
+from .pieces import Pieces
+from .program import Program
+from .rounding import rounded, settled
+from .weights import Costs, Weights
+
+PER_ROW = (5, 10, 3, 20)  # Each row's best columns in the core, from run to run.
+FIRST_PATIENCE = 20  # The turns without a better point after which a run ends.
+MORE_PATIENCE = 1.5  # The next run's patience grows by this factor.
+FIRST_AIM = 0.2  # A min-max's level is aimed lower by this share of its distance from the bound.
+AIM_AFTER_FAILURE = 0.5
+LEAST_STEP = 1e-6  # Of the typical cost. A search takes no smaller gain for one.
+SAME_COST = 1e-9  # Costs that differ by this share are equal.
+WORK_TO_SET_UP = 10  # For each non-zero of the program.
+WEIGHT = 3  # The place of a row's weight in its state, after its activity and limits.
+
+
+class Method(NamedTuple):
+    kernel: type[Flipper]
+    weights: Callable[[Program, Costs], Weights]
+    keeps_weights: bool  # Whether what it has learnt of the rows is still of use near another point.
+    heeds_costs: bool = True
+
+
+def by_row_weighting(context: Context) -> Iterator[Turn]:
+    return _runs(context, Method(RowWeighting, weights.for_row_weighting, keeps_weights=True))
+
+
+def by_ejection_chains(context: Context) -> Iterator[Turn]:
+    return _runs(context, Method(EjectionChains, weights.against_costs, keeps_weights=False))
+
+
+def by_exchanges(context: Context) -> Iterator[Turn]:
+    return _runs(context, Method(Exchanges, weights.against_costs, keeps_weights=False))
+
+
+def by_random_walk(context: Context) -> Iterator[Turn]:
+    """It ends once there is a point."""
+    turns = _runs(context, Method(RandomWalk, weights.for_row_weighting, keeps_weights=False, heeds_costs=False))
+    while context.known.best is None:
+        yield next(turns)
+
+
+def _runs(context: Context, method: Method) -> Iterator[Turn]:
+    """A run ends when it stalls, and the next has another core. It is renewed when another heuristic overtakes it."""
+    aim = FIRST_AIM
+    for attempt in count():
+        learnt = np.zeros(context.program.A.m)
+        is_renewed = True
+        while is_renewed:
+            start = _start(context.program, context.known, aim)
+            pieces = _pieces_near(start, context, PER_ROW[attempt % len(PER_ROW)])
+            if not pieces.program.A.nonzeros:
+                yield Turn(WORK_TO_SET_UP * context.program.A.nonzeros, is_idle=True)
+                break
+            run = _Run(context, method, pieces, learnt)
+            is_renewed = yield from run.turns(patience=FIRST_PATIENCE * MORE_PATIENCE**attempt)
+        aim *= AIM_AFTER_FAILURE
+
+
+def _start(program: Program, known: Known, aim: float) -> Floats:
+    """The best point, or else the rounded one. A level is held lower, so that any feasible point is a better one."""
+    if known.best is None:
+        return rounded(program, known.guide.x, known.guide.y)
+    x = known.best.copy()
+    if (t := program.level) is not None:
+        lower_cost = max(aim * (known.value - known.guide.bound), known.value - known.cutoff)
+        fall = lower_cost / abs(program.cost[t])
+        x[t] -= np.sign(program.cost[t]) * (np.ceil(fall) if program.is_whole[t] else fall)
+        x[t] = np.clip(x[t], program.lower[t], program.upper[t])
+    return x
+
+
+def _pieces_near(start: Floats, context: Context, per_row: int) -> Pieces:
+    program = context.program
+    known = context.known
+    movable = known.guide.core(start, per_row)
+    lower, upper = known.guide.bounds_within(known.cutoff)
+    near = replace(program, lower=np.minimum(lower, start), upper=np.maximum(upper, start))
+    if program.level is not None:
+        movable[program.level] = False
+        near = replace(near, cost=constant(0, program.A.n))
+    return Pieces(near, start, movable)
+
+
+class _Run:
+    """One kernel on one core. `learnt` carries the rows' weights between runs, and is 0 where there are none yet."""
+
+    def __init__(self, context: Context, method: Method, pieces: Pieces, learnt: Floats) -> None:
+        known = context.known
+        binary = pieces.program if method.heeds_costs else replace(pieces.program, cost=np.zeros(pieces.start.size))
+        costs = Costs(binary, known.guide.y[pieces.rows])
+        self._context = context
+        self._pieces = pieces
+        self._costs = costs
+        self._learnt = learnt
+        self._keeps_weights = method.keeps_weights or not costs.matter
+        self._guide = known.guide
+        self._own_value = known.value
+        self._fixed_cost = dot(context.program.cost, pieces.base) + costs.of_equations
+
+        first, rise = method.weights(binary, costs)
+        if learnt.any():
+            first = np.where(learnt[pieces.rows] > 0, learnt[pieces.rows], rise)
+        x = pieces.start.copy()
+        self._best = x.copy()
+        self._rows = np.column_stack([binary.A.times(x.astype(np.float64)), *_whole_limits(binary), first])
+        least_gain = 0.0 if known.best is None else (known.value - known.cutoff) / costs.unit
+        step = max(least_gain, LEAST_STEP) if costs.matter else 0.0
+        seed = int(context.random.integers(2**63))
+        self._kernel = method.kernel(
+            binary.A, binary.A.transposed, self._rows, rise, costs.of_columns, x, self._best, step, seed
+        )
+
+    def turns(self, patience: float) -> Generator[Turn, None, bool]:
+        """Returns whether the run is to be renewed, rather than given up."""
+        set_up_work = WORK_TO_SET_UP * self._context.program.A.nonzeros
+        idle_turns = 0
+        while idle_turns < patience:
+            x = self._search()
+            yield Turn(set_up_work + self._kernel.work, x)
+            set_up_work = 0
+            idle_turns = idle_turns + 1 if x is None else 0
+            is_out_of_date = self._is_out_of_date()
+            if is_out_of_date or (x is not None and not self._costs.matter):
+                if self._keeps_weights:
+                    self._learnt[self._pieces.rows] = self._rows[:, WEIGHT]
+                return is_out_of_date or self._context.known.value <= self._own_value
+        return False
+
+    def _search(self) -> Floats | None:
+        """One turn's work. Returns the best point that it has found."""
+        context = self._context
+        kernel = self._kernel
+        if self._costs.matter:
+            cutoff = (context.known.cutoff - self._fixed_cost) / self._costs.unit + SAME_COST
+            kernel.cutoff = min(kernel.cutoff, cutoff)
+        kernel.has_found = False
+        kernel.work = 0
+        kernel.work_limit = WORK_A_TURN
+        kernel()
+        if not kernel.has_found:
+            return None
+        x = settled(context.program, self._pieces.whole_point(self._best))
+        self._own_value = min(dot(context.program.cost, x), self._own_value)
+        return x
+
+    def _is_out_of_date(self) -> bool:
+        """Whether another heuristic has found a better point, or the relaxation better reduced costs."""
+        known = self._context.known
+        is_overtaken = known.value + SAME_COST * abs(known.value) < self._own_value
+        return is_overtaken or known.guide is not self._guide
+
+
+def _whole_limits(program: Program) -> tuple[Floats, Floats]:
+    """The limits with their tolerance. A row whose entries are whole has whole limits, so that equal scores tie."""
+    low, high = program.wide_limits
+    fractions = program.A.mapped(lambda entries: np.abs(entries - np.round(entries))).times(np.ones(program.A.n))
+    return np.where(fractions == 0, np.ceil(low), low), np.where(fractions == 0, np.floor(high), high)

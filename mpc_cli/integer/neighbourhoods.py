@@ -1,0 +1,65 @@
+"""Sets part of the best point free, and lets HiGHS fill it in again from the cheapest columns that fit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import cycle
+
+import numpy as np
+
+from ..core.arrays import Ints, dot
+from . import WORK_A_SECOND, Context, Turn, regions
+from .branching import branch, is_small
+from .program import Part
+
+WORK_LIMIT = 0.15 * WORK_A_SECOND  # For one neighbourhood.
+FIRST_FREED = 10
+GROWTH = 1.25  # A neighbourhood grows by this factor if the last was searched to the end, and else shrinks by it.
+COLUMNS_A_FREED = 15
+LEAST_COLUMNS = 200
+FIRST_CORE = 100
+CORE_GROWTH = 1.5
+WORK_TO_CHOOSE = 6  # For each non-zero of the program.
+
+
+def around_the_best(context: Context) -> Iterator[Turn]:
+    choices: list[Callable[[Context, int], Ints]] = [regions.nearby, regions.doubtful]
+    sizes = dict.fromkeys(choices, float(FIRST_FREED))
+    for choose in cycle(choices):
+        while context.known.best is None:
+            yield Turn(0, is_idle=True)
+        size = round(sizes[choose])
+        part, _ = regions.freed(context, choose(context, size), max(COLUMNS_A_FREED * size, LEAST_COLUMNS))
+        turn, is_complete = _searched(context, part, WORK_LIMIT)
+        is_easy = is_complete and turn.work < WORK_LIMIT / 4
+        sizes[choose] *= GROWTH ** (2 if is_easy else 1 if is_complete else -1)
+        sizes[choose] = min(max(sizes[choose], 2), context.program.A.n)
+        yield turn
+
+
+def of_cheapest_columns(context: Context) -> Iterator[Turn]:
+    """All is free, but only the columns with the least reduced costs are there. If the core can grow until it holds
+    every column that the cutoff leaves, the search is over.
+    """
+    size = float(FIRST_CORE)
+    work_limit = 2 * WORK_LIMIT
+    while True:
+        in_use = int(np.count_nonzero(context.known.guide.x != context.program.rest))
+        part, has_all = regions.freed(context, None, in_use + round(size))
+        if not is_small(part.program):
+            yield Turn(WORK_TO_CHOOSE * context.program.A.nonzeros, is_idle=True)
+            continue
+        turn, is_complete = _searched(context, part, work_limit)
+        yield turn._replace(is_last=is_complete and has_all)
+        if is_complete:
+            size *= CORE_GROWTH
+        else:
+            work_limit *= CORE_GROWTH
+
+
+def _searched(context: Context, part: Part, work_limit: float) -> tuple[Turn, bool]:
+    """Also returns whether the part was searched to the end."""
+    work = WORK_TO_CHOOSE * context.program.A.nonzeros
+    cutoff = context.known.cutoff - dot(context.program.cost, part.fixed)
+    outcome = branch(part.program, cutoff, work_limit, context)
+    return Turn(work + outcome.work, None if outcome.x is None else part.completed(outcome.x)), outcome.is_complete

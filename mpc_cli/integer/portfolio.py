@@ -1,0 +1,54 @@
+"""Which heuristics search a program, and their first shares of the time. The search then favours those that gain."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import diving, local_search, neighbourhoods
+from .program import Program
+from .search import Kind
+
+REFINEMENT = 4.0  # The relaxation's share. It is soon done, and all others profit from it.
+
+
+class Shares(NamedTuple):
+    weighting: float
+    chains: float
+    exchanges: float
+    walk: float
+    dives: float
+    around_the_best: float
+    cheapest_columns: float
+
+
+FOR_ONE_KIND_OF_ROW = Shares(4.0, 0.1, 0.4, 0.1, 1.0, 0.7, 0.1)  # Single flips suit pure covers and packings.
+FOR_EQUATIONS = Shares(0.3, 0.7, 0.1, 0.5, 3.0, 0.7, 0.3)  # No single flip keeps to an equation.
+FOR_BOTH_KINDS = Shares(0.6, 0.4, 1.0, 3.0, 1.0, 0.7, 0.2)
+
+
+def heuristics_for(program: Program) -> list[Kind]:
+    if (program.low == program.high).any():
+        shares = FOR_EQUATIONS
+    else:
+        shares = FOR_ONE_KIND_OF_ROW if _has_one_kind_of_row(program) else FOR_BOTH_KINDS
+    kinds = [
+        Kind(local_search.by_row_weighting, shares.weighting),
+        Kind(diving.dives, shares.dives),
+        Kind(local_search.by_ejection_chains, shares.chains),
+        Kind(local_search.by_exchanges, shares.exchanges),
+        Kind(local_search.by_random_walk, shares.walk),
+        Kind(neighbourhoods.around_the_best, shares.around_the_best),
+    ]
+    cheapest_columns = Kind(neighbourhoods.of_cheapest_columns, shares.cheapest_columns, most_copies=1)
+    is_tiny = program.A.n <= neighbourhoods.FIRST_CORE  # Then its first core is the whole program, which may settle it.
+    return [cheapest_columns, *kinds] if is_tiny else [*kinds, cheapest_columns]
+
+
+def _has_one_kind_of_row(program: Program) -> bool:
+    """Whether all rows cover, or all pack. A row may be written negated."""
+    is_negated = program.A.times(np.ones(program.A.n)) < 0
+    covers = np.isfinite(np.where(is_negated, program.high, program.low))
+    packs = np.isfinite(np.where(is_negated, program.low, program.high))
+    return not (covers.any() and packs.any())

@@ -1,0 +1,135 @@
+"""The integer program that the heuristics work on, and the parts of it that are left when columns are fixed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats, Ints, pick
+from ..core.cached import cached
+from ..core.matrix import Matrix
+from ..core.names import Names
+from ..model import Model
+from . import _bounds
+
+ROUNDING = 2e-10  # The share of a limit by which a heuristic may miss it. The verifier allows five times that.
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost.x subject to low <= A @ x <= high and lower <= x <= upper, with whole values where `is_whole`.
+
+    Entries may have either sign. The bounds of whole columns are whole.
+    """
+
+    A: Matrix
+    cost: Floats
+    low: Floats
+    high: Floats
+    lower: Floats
+    upper: Floats
+    is_whole: Flags
+    tolerance: Floats  # By how much each row may be missed.
+    level: int | None = None  # The column that bears the cost and only loosens rows, as a min-max's t does.
+
+    @cached
+    def wide_limits(self) -> tuple[Floats, Floats]:
+        """low and high, with the tolerance."""
+        return self.low - self.tolerance, self.high + self.tolerance
+
+    @cached
+    def rest(self) -> Floats:
+        """Each column's value when it is not in use: the one within its bounds that is nearest to 0."""
+        return np.clip(0.0, self.lower, self.upper)
+
+    @cached
+    def pattern(self) -> Matrix:
+        """The matrix with 1 for each entry."""
+        return self.A.mapped(np.ones_like)
+
+    def activity_range(self) -> tuple[Floats, Floats]:
+        """The least and the greatest activity of each row within the bounds."""
+        least, most = np.zeros((2, self.A.m))
+        _bounds.add_activity_range(self.A, self.lower, self.upper, least, most)
+        return least, most
+
+    def tightened(self) -> Program:
+        """With upper bounds lowered to what the rows allow, or to all that they need of a column that gains nothing."""
+        upper = np.array(self.upper)
+        least, most = self.activity_range()
+        is_whole = self.is_whole.view(np.uint8)
+        _bounds.tighten(self.A, self.cost, is_whole, *self.wide_limits, least, most, self.lower, upper)
+        return replace(self, upper=upper)
+
+    def part(self, columns: Ints, others: Floats) -> Part:
+        """These columns, with the rest at their values in `others`. Limits that cannot be missed are dropped."""
+        fixed = np.array(others)
+        fixed[columns] = 0
+        activity = self.A.times(fixed)
+        place = np.flatnonzero(columns == self.level)
+        free = Program(
+            A=self.A.columns(columns),
+            cost=pick(self.cost, columns),
+            low=self.low - activity,
+            high=self.high - activity,
+            lower=pick(self.lower, columns),
+            upper=pick(self.upper, columns),
+            is_whole=self.is_whole[columns],
+            tolerance=self.tolerance,
+            level=int(place[0]) if place.size else None,
+        )
+        program, rows = free.without_idle_limits()
+        return Part(program, columns, rows, fixed)
+
+    def unfixed_part(self) -> Part:
+        return self.part(np.flatnonzero(self.lower < self.upper), self.lower)
+
+    def without_idle_limits(self) -> tuple[Program, Ints]:
+        """Also returns the rows that are left. A limit that is out of reach only by rounding is moved within reach."""
+        least, most = self.activity_range()
+        wide_low, wide_high = self.wide_limits
+        low = np.where((most < self.low) & (most >= wide_low), most, self.low)
+        high = np.where((least > self.high) & (least <= wide_high), least, self.high)
+        may_lack = least < wide_low
+        may_overflow = most > wide_high
+        rows = np.flatnonzero(may_lack | may_overflow)
+        is_equation = self.low == self.high
+        program = replace(
+            self,
+            A=self.A if rows.size == self.A.m else self.A.rows(rows),
+            low=np.where(may_lack | is_equation, low, -np.inf)[rows],
+            high=np.where(may_overflow | is_equation, high, np.inf)[rows],
+            tolerance=self.tolerance[rows],
+        )
+        return program, rows
+
+    def relaxed(self) -> Model:
+        return Model(
+            matrix=self.A,
+            cost=self.cost,
+            offset=0.0,
+            maximize=False,
+            row_lower=self.low,
+            row_upper=self.high,
+            lower=self.lower,
+            upper=self.upper,
+            row_names=Names.numbered("r", self.A.m),
+            column_names=Names.numbered("x", self.A.n),
+        )
+
+
+class Part(NamedTuple):
+    """A program over some columns and rows of another."""
+
+    program: Program
+    columns: Ints
+    rows: Ints
+    fixed: Floats  # The other columns' values, with 0 for the part's own.
+
+    def completed(self, values: Floats) -> Floats:
+        """The other program's point, for a point of the part."""
+        x = self.fixed.copy()
+        x[self.columns] = values
+        return x

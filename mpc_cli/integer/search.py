@@ -1,0 +1,163 @@
+"""Shares the cores among the heuristics, by which of them are gaining.
+
+Each turn runs on a thread, and sees what was known when it began. With no time limit, turns are counted in work and
+are taken up in the order in which that work predicts them to end. So the search repeats, however the threads run.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..solving.control import Control
+from . import WORK_A_SECOND, WORK_A_TURN, Context, Known, Turn
+from .incumbent import Incumbent
+from .program import Program
+
+Heuristic = Callable[[Context], Iterator[Turn]]
+
+POLL = 0.05  # Seconds, after which the driver gets to see the clock.
+WORK_AROUND_A_TURN = 2e5  # What the Python around any turn costs.
+MEMORY = 0.7 * WORK_A_SECOND  # A heuristic's gains fade by the factor e over so much of its own work.
+REWARD = 2.0  # What a gain adds to a heuristic's share, in units of its usual share.
+MOST_REWARD = 6.0
+LEAST_PATIENCE = 0.3 * WORK_A_SECOND  # With no time limit, the search ends after so much work without a gain,
+PATIENCE_A_NONZERO = 2e4  # or so much for each non-zero,
+MOST_PATIENCE = 6 * WORK_A_SECOND  # up to this,
+LONGEST_SEARCH = 20 * WORK_A_SECOND  # and after this in all. Each core gets as much.
+PASSES_OF_A_LONG_SEARCH = 600  # A large model is allowed so many visits to each non-zero, if that is more.
+
+
+@dataclass
+class Kind:
+    """A heuristic, with its claim on the cores."""
+
+    heuristic: Heuristic
+    share: float
+    most_copies: float = math.inf
+    copies: list[_Copy] = field(default_factory=list)
+    reward: float = 0.0
+    used: float = 0.0  # Its work so far, over its share at the time.
+    expected_work: float = WORK_A_TURN
+
+    def charge(self, work: float) -> None:
+        self.used += work / (self.share + self.reward)
+
+
+@dataclass(eq=False)
+class _Copy:
+    """One run of a heuristic. Several can run side by side, each with its own random numbers."""
+
+    kind: Kind
+    context: Context
+    turns: Iterator[Turn]
+    began: float = 0.0  # On the search's clock, which counts work.
+    expected_work: float = 0.0
+    idle_at: Known | None = None  # It waits until more is known than this.
+
+
+class Search:
+    def __init__(
+        self, program: Program, incumbent: Incumbent, kinds: list[Kind], threads: int, seed: int, control: Control
+    ) -> None:
+        self._program = program
+        self._incumbent = incumbent
+        self._kinds = kinds
+        self._threads = threads
+        self._seeds = np.random.SeedSequence(seed)
+        self._control = control
+        self._is_timed = control.seconds_left() < math.inf
+        self._is_stopped = False
+        self._running: dict[_Copy, Future[tuple[Turn, float]]] = {}
+        self._clock = 0.0
+        self._gained_at = 0.0
+
+    def proposals(self) -> Iterator[Turn]:
+        """The incumbent must have considered each before the next is asked for. Closing this ends the threads."""
+        with ThreadPoolExecutor(self._threads) as pool:
+            try:
+                while self._has_patience() and self._fill(pool):
+                    while not (copy := self._next_to_end()):
+                        yield Turn(0)
+                    turn, seconds = self._running.pop(copy).result()
+                    known = self._incumbent.known
+                    yield turn
+                    self._account(copy, turn, seconds, has_gained=self._incumbent.known.value < known.value)
+                    if turn.is_last:
+                        return
+            finally:
+                self._is_stopped = True
+
+    def _has_patience(self) -> bool:
+        if self._is_timed:
+            return True
+        nonzeros = self._program.A.nonzeros
+        least = PASSES_OF_A_LONG_SEARCH * nonzeros
+        patience = min(max(PATIENCE_A_NONZERO * nonzeros, LEAST_PATIENCE), max(MOST_PATIENCE, least / 4))
+        if self._incumbent.known.best is None:
+            patience *= 3
+        return self._clock - self._gained_at < patience and self._clock < max(LONGEST_SEARCH, least)
+
+    def _fill(self, pool: ThreadPoolExecutor) -> bool:
+        """Give each free thread to the heuristic that has had the least for its share. Returns whether any runs."""
+        while len(self._running) < self._threads:
+            ready = [copy for kind in self._kinds if (copy := self._ready_copy(kind))]
+            if not ready:
+                break
+            copy = min(ready, key=lambda copy: copy.kind.used)
+            least_used = copy.kind.used
+            for kind in self._kinds:  # One that was idle must not make up for all that time.
+                kind.used = max(kind.used, least_used)
+            copy.context.known = self._incumbent.known
+            copy.context.seconds_left = self._control.seconds_left()
+            copy.began = self._clock
+            copy.expected_work = copy.kind.expected_work
+            copy.kind.charge(copy.expected_work)
+            self._running[copy] = pool.submit(_take_turn, copy.turns)
+        return bool(self._running)
+
+    def _ready_copy(self, kind: Kind) -> _Copy | None:
+        for copy in kind.copies:
+            if copy.idle_at is self._incumbent.known:
+                return None
+            if copy not in self._running:
+                return copy
+        if len(kind.copies) >= kind.most_copies:
+            return None
+        random = np.random.default_rng(self._seeds.spawn(1)[0])
+        context = Context(self._program, self._incumbent.known, random, lambda: self._is_stopped)
+        kind.copies.append(_Copy(kind, context, kind.heuristic(context)))
+        return kind.copies[-1]
+
+    def _next_to_end(self) -> _Copy | None:
+        """The running copy whose turn is to be taken up next, if it ends soon."""
+        awaited = list(self._running)
+        if not self._is_timed:
+            awaited = [min(self._running, key=lambda copy: copy.began + copy.expected_work)]
+        done, _ = wait([self._running[copy] for copy in awaited], POLL, FIRST_COMPLETED)
+        return next((copy for copy in awaited if self._running[copy] in done), None)
+
+    def _account(self, copy: _Copy, turn: Turn, seconds: float, has_gained: bool) -> None:
+        kind = copy.kind
+        work = seconds * WORK_A_SECOND if self._is_timed else turn.work + WORK_AROUND_A_TURN
+        copy.idle_at = copy.context.known if turn.is_idle else None
+        self._clock = max(self._clock, copy.began + work)
+        kind.charge(work - copy.expected_work)
+        kind.expected_work = work
+        kind.reward *= math.exp(-work / MEMORY)
+        if has_gained:
+            kind.reward = min(kind.reward + REWARD, MOST_REWARD)
+            self._gained_at = self._clock
+
+
+def _take_turn(turns: Iterator[Turn]) -> tuple[Turn, float]:
+    """Also returns the seconds that it took. A heuristic that has ended is idle for good."""
+    began = time.perf_counter()
+    with np.errstate(all="ignore"):
+        turn = next(turns, Turn(0, is_idle=True))
+    return turn, time.perf_counter() - began

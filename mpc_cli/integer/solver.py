@@ -1,0 +1,97 @@
+"""From a Model to a checked whole answer: solve the relaxation, round it, search, and conclude."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..answer import Answer, Status
+from ..core.names import Values
+from ..engines import Counters
+from ..model import Model
+from ..options import Options
+from ..solving import solver
+from ..solving.checkpoints import drive_with_checkpoints
+from ..solving.conclusion import Conclusion
+from ..solving.control import Control, Progress
+from ..solving.driver import Driver
+from ..solving.solver import Request
+from ..workers.communicator import SERIAL
+from ..workers.cores import usable_cores
+from . import Turn
+from .formulation import Formulation
+from .incumbent import Incumbent
+from .rounding import rounded
+
+FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search refines it.
+
+
+def solve_whole(model: Model, request: Request) -> Answer:
+    options = replace(request.options, goal=request.options.goal_for(has_objective=bool(model.cost.any())))
+    control = request.control
+    relaxed = solver.solve(model, _request_for_relaxation(request))
+    if relaxed.status == Status.INFEASIBLE:
+        return replace(relaxed, eps=options.eps, integer=True)
+
+    conclusion = Conclusion(model, options, Counters(passes=relaxed.stats["passes"]), SERIAL)
+    threads = options.threads or usable_cores()
+    with np.errstate(all="ignore"):
+        formulation = Formulation(
+            conclusion.facts, conclusion.goal, relaxed.x_array(model), optimises=relaxed.ray is None
+        )
+        incumbent = Incumbent(conclusion, formulation, relaxed)
+        for turn in _first_points(model, formulation, incumbent, request.start):
+            incumbent.consider(turn)
+        if control.report:
+            control.report(Progress(control.seconds(), conclusion.counters.passes, "rounding", *incumbent.figures()))
+        with closing(_search(model, options, formulation, incumbent, relaxed, threads, control)) as turns:
+            driver = Driver({"search": lambda: turns}, incumbent, conclusion.counters, control)
+            drive_with_checkpoints(driver, incumbent.answer, request.checkpoint, control, SERIAL)
+        answer = incumbent.answer()
+    return replace(answer, stats={**relaxed.stats, "threads": threads, "seconds": {"solve": control.seconds()}})
+
+
+def _request_for_relaxation(request: Request) -> Request:
+    """Its fractional points are neither reported nor saved."""
+    options = replace(request.options, eps=FIRST_EPS, integer=False, strict=True)
+    report = request.control.report
+
+    def report_bound(progress: Progress) -> None:
+        if report:
+            report(replace(progress, objective=None, gap=None, violation=None))
+
+    return Request(options, request.control.reporting_to(report and report_bound), request.start)
+
+
+def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, start: Answer | None) -> Iterator[Turn]:
+    """The start, which need not be whole or feasible, and the relaxation's point, each rounded."""
+    guide = incumbent.known.guide
+    if start and start.x is not None:
+        x, _ = Values.of(start.x).arranged(model.column_names)
+        yield Turn(0, rounded(formulation.program, formulation.point_there(x, start.objective or 0.0), guide.y))
+    yield Turn(0, rounded(formulation.program, guide.x, guide.y))
+
+
+def _search(
+    model: Model,
+    options: Options,
+    formulation: Formulation,
+    incumbent: Incumbent,
+    relaxed: Answer,
+    threads: int,
+    control: Control,
+) -> Generator[Turn, None, None]:
+    from . import portfolio, refinement
+    from .search import Kind, Search
+
+    program = formulation.program
+    kinds = portfolio.heuristics_for(program)
+    if relaxed.bound is not None:
+        start = relaxed.x_array(model), relaxed.y_array(model)
+        refine = partial(refinement.refinements, model, options, formulation, *start)
+        kinds.insert(0, Kind(refine, portfolio.REFINEMENT, most_copies=1))
+    yield from Search(program, incumbent, kinds, threads, options.seed, control).proposals()

@@ -1,0 +1,111 @@
+"""Small integer programs, and their optima by enumeration."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+import mpc_cli
+from mpc_cli.engines import Counters
+from mpc_cli.integer import Context
+from mpc_cli.integer.formulation import Formulation
+from mpc_cli.integer.incumbent import Incumbent
+from mpc_cli.options import Goal, Options
+from mpc_cli.solving.conclusion import Conclusion
+from mpc_cli.workers.communicator import SERIAL
+
+from ..models import INF, Lp
+
+
+def marked(lp, whole=True):
+    return replace(lp.model(), marked=np.broadcast_to(whole, lp.cost.size).copy())
+
+
+def meets_rows(lp, x):
+    activity = x @ lp.A.T
+    return ((activity >= lp.low - 1e-7) & (activity <= lp.high + 1e-7)).all(axis=-1)
+
+
+def enumerated(lp):
+    """The optimum over whole points, or None. All bounds must be finite."""
+    ranges = [range(int(low), int(high) + 1) for low, high in zip(lp.lower, lp.upper, strict=True)]
+    points = np.array(list(itertools.product(*ranges)), float)
+    values = points[meets_rows(lp, points)] @ lp.cost + lp.offset
+    return (values.max() if lp.maximize else values.min()) if values.size else None
+
+
+def tiny(seed):
+    """Covering rows, packing rows and equations near a whole point, with binary and general columns."""
+    rng = np.random.default_rng(seed)
+    m = rng.integers(1, 7)
+    n = rng.integers(2, 9)
+    A = (rng.random((m, n)) < 0.6) * rng.integers(1, rng.choice([2, 6, 30]), (m, n)) * rng.choice([1, 1, 0.37])
+    lower = rng.choice([0, 0, 0, 0, 1, -1], n)
+    upper = lower + rng.choice([1, 1, 1, 2, 4], n)
+    activity = A @ rng.integers(lower, upper + 1) + (rng.random(m) < 0.05)
+    kind = rng.choice(["packing", "covering", "equation"], m, p=rng.dirichlet([2, 2, 1]))
+    room = np.where(kind == "equation", 0, rng.uniform(0, 2, m))
+    low = np.where(kind == "packing", -INF, activity - room)
+    high = np.where(kind == "covering", INF, activity + room)
+    cost = rng.integers(rng.choice([1, -9]), 10, n) * rng.choice([1, 3, 0.61])
+    lp = Lp(A, low, high, cost, lower, upper, offset=float(rng.choice([0, 2.5])), maximize=bool(rng.integers(2)))
+    return lp.negated(rng.random(m) < 0.2)
+
+
+def _sets(rng, rows, columns, size):
+    A = np.zeros((rows, columns))
+    for j in range(columns):
+        A[rng.choice(rows, size, replace=False), j] = 1
+    return A
+
+
+def cover(rng):
+    return Lp(_sets(rng, 30, 90, 4), 1, INF, rng.integers(3, 9, 90), upper=1)
+
+
+def packing(rng):
+    return Lp(_sets(rng, 30, 90, 4), -INF, 1, rng.integers(3, 9, 90), upper=1, maximize=True)
+
+
+def partition(rng):
+    A = np.hstack([_sets(rng, 24, 150, 4), np.eye(24)])
+    return Lp(A, 1, 1, rng.integers(5, 12, 174), upper=1)
+
+
+def assignment(rng, jobs=16, machines=4):
+    hours = rng.integers(5, 25, (machines, jobs))
+    once = np.tile(np.eye(jobs), machines)
+    load = np.kron(np.eye(machines), np.ones(jobs)) * hours.ravel()
+    room = 0.85 * hours.sum(axis=1) / machines
+    low = np.r_[np.ones(jobs), np.full(machines, -INF)]
+    return Lp(np.vstack([once, load]), low, np.r_[np.ones(jobs), room], rng.integers(10, 50, hours.size), upper=1)
+
+
+def knapsacks(rng):
+    A = rng.integers(10, 100, (3, 25))
+    return Lp(A, -INF, A.sum(axis=1) // 2, A.mean(axis=0).round() + rng.integers(0, 20, 25), upper=3, maximize=True)
+
+
+def branched(lp, whole=True):
+    """HiGHS's optimum."""
+    solver = lp.highs()
+    columns = np.flatnonzero(np.broadcast_to(whole, lp.cost.size)).astype(np.int32)
+    solver.changeColsIntegrality(columns.size, columns, np.ones(columns.size, np.uint8))
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.run()
+    return solver.getObjectiveValue()
+
+
+def alone(heuristic, lp, turns):
+    """The objective that one heuristic reaches in so many turns, or None."""
+    model = marked(lp)
+    relaxed = mpc_cli.solve(model, eps=1e-3)
+    conclusion = Conclusion(model, Options(integer=True, goal=relaxed.goal), Counters(), SERIAL)
+    with np.errstate(all="ignore"):
+        formulation = Formulation(conclusion.facts, Goal(relaxed.goal), relaxed.x_array(model), optimises=True)
+        incumbent = Incumbent(conclusion, formulation, relaxed)
+        context = Context(formulation.program, incumbent.known, np.random.default_rng(0), lambda: False)
+        for turn in itertools.islice(heuristic(context), turns):
+            incumbent.consider(turn)
+            context.known = incumbent.known
+        return incumbent.answer().objective
