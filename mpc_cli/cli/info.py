@@ -11,7 +11,8 @@ import numpy as np
 from ..core.arrays import Floats
 from ..errors import UnsupportedError, printable
 from ..model import Model
-from ..reduction import recognise
+from ..options import Goal
+from ..reduction import Reduction
 from .flags import FILE, input_flags
 from .inputs import take_inputs
 from .output import show
@@ -41,7 +42,7 @@ def info(file: str | None, as_json: bool, **given: Any) -> int:
 
 def describe(model: Model) -> dict[str, Any]:
     matrix = model.matrix
-    objective, reason = _objective_and_refusal(model)
+    objective, forms, reason = _recognised(model)
     return {
         "rows": matrix.m,
         "columns": matrix.n,
@@ -53,23 +54,23 @@ def describe(model: Model) -> dict[str, Any]:
         "costs": _magnitudes(model.cost),
         "limits": _magnitudes(np.r_[model.row_lower, model.row_upper]),
         "bounds": _magnitudes(np.r_[model.lower, model.upper]),
+        "forms": forms,
         "supported": reason is None,
         "reason": reason,
     }
 
 
-def _objective_and_refusal(model: Model) -> tuple[str, str | None]:
-    """The kind of objective, and the reason if the model is refused."""
+def _recognised(model: Model) -> tuple[str, list[str], str | None]:
+    """The kind of objective, the further forms of model, and the reason if the model is refused."""
     objective = "maximize" if model.maximize else "minimize"
     if not model.cost.any():
         objective = "none"
     try:
-        stretching = recognise(model).stretching
+        with np.errstate(all="ignore"):
+            reduction = Reduction(model, Goal.OBJECTIVE)
     except UnsupportedError as error:
-        return objective, str(error).removeprefix(f"{model.source}: ")
-    if stretching:
-        objective = "min-max" if stretching.packs else "max-min"
-    return objective, None
+        return objective, [], str(error).removeprefix(f"{model.source}: ")
+    return reduction.kind_of_level or objective, reduction.forms, None
 
 
 def _row_kinds(model: Model) -> dict[str, int]:
@@ -92,7 +93,7 @@ def _row_kinds(model: Model) -> dict[str, int]:
 
 
 def _table(facts: dict[str, Any]) -> str:
-    shown = {name: fact for name, fact in facts.items() if name != "reason" or fact}
+    shown = {name: fact for name, fact in facts.items() if name not in ("forms", "reason") or fact}
     return "\n".join(f"{name.replace('_', ' '):17}{_cell(fact)}" for name, fact in shown.items())
 
 
@@ -106,7 +107,7 @@ def _cell(fact: Any) -> str:
     if isinstance(fact, dict):
         return ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in fact.items() if count) or "none"
     if isinstance(fact, list):
-        return f"{fact[0]:g} to {fact[1]:g}"
+        return "; ".join(fact) if isinstance(fact[0], str) else f"{fact[0]:g} to {fact[1]:g}"
     if isinstance(fact, bool):
         return "yes" if fact else "no"
     return f"{fact:,}" if isinstance(fact, int) else printable(fact or "none")

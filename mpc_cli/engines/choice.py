@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError, UnsupportedError
 from ..model import Model
 from ..options import PAPER_ENGINES, Goal, Options
+from ..reduction import Reduction
 from ..reduction.problem import Problem
 from ..workers.communicator import Communicator
 from ..workers.cores import usable_cores
@@ -43,10 +44,16 @@ def engines_for(problem: Problem, options: Options) -> list[str]:
     return [options.first_engine, "phases" if problem.comm.size == 1 else "parallel"]
 
 
-def check_objective(model: Model, options: Options, comm: Communicator) -> None:
-    """The paper's engines treat the objective as one more row, so it must pack or cover."""
+def check_model(reduction: Reduction, options: Options, comm: Communicator) -> None:
+    """The paper's engines treat the objective as one more row, so it must pack or cover.
+
+    Their guarantee is a share of each limit, which says nothing of a row that was written with both signs.
+    """
+    if options.engine in PAPER_ENGINES and reduction.fault:
+        raise reduction.needs_plain_form(f"--engine {options.engine}", "use --engine auto")
     if options.engine not in PAPER_ENGINES or options.goal != Goal.OBJECTIVE:
         return
+    model = reduction.model
     cost = model.cost[model.lower != model.upper]
     if comm.any(cost.max(initial=0) > 0) and comm.any(cost.min(initial=0) < 0):
         raise UnsupportedError(

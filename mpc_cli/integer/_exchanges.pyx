@@ -16,6 +16,7 @@ cdef enum:
     MOST_LEAVING = 20  # Of the columns in use, so many are judged in a step.
     MOST_CANDIDATES = 200  # Of the columns that could take one's place, so many are judged.
     TENURE = 2  # A column that has entered rests for up to so many steps, and one that has left for one more.
+    LONG_REST = 30  # One in so many rests for up to so many, which breaks cycles.
     WORK_A_STEP = 60
 
 cdef double NO_CHANGE = 1e-9  # Of the typical cost.
@@ -96,11 +97,13 @@ cdef class Exchanges(Flipper):
 
     cdef void flip(self, Py_ssize_t j) noexcept nogil:
         cdef int64_t q
+        cdef Py_ssize_t tenure
         if j < 0:
             return
         self.x[j] = not self.x[j]
         self.shift(j, 1 if self.x[j] else -1)
         self.value += self.cost[j] if self.x[j] else -self.cost[j]
-        self.rests_until[j] = self.now + (1 if self.x[j] else 2) + self.random_below(TENURE)
+        tenure = TENURE if self.random_below(LONG_REST) else LONG_REST
+        self.rests_until[j] = self.now + (1 if self.x[j] else 2) + self.random_below(tenure)
         for q in range(self.A.start[j], self.A.start[j + 1]):
             self.note(self.A.row[q])

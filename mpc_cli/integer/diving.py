@@ -76,6 +76,8 @@ def _style(context: Context, attempt: int) -> _Style:
     eps = min(max(SHARE_OF_DISTANCE * distance, LOOSEST_EPS / 100), LOOSEST_EPS)
     if attempt == 0:
         return _Style(eps, min(FIRST_BONUS, distance) * context.random.uniform(1, 3), noise=0)
+    if context.known.best is None:  # A large bonus may be why the first dive has failed.
+        distance = FIRST_BONUS
     return _Style(eps, distance * np.exp(context.random.uniform(*np.log(BONUSES))), NOISE)
 
 
@@ -102,16 +104,20 @@ class _Dive:
 
     def to_the_bottom(self) -> Generator[Turn, None, Floats | None]:
         backtracks = 0
+        few = FEW_FRACTIONS
         while True:
             left = self._program.unfixed_part()
             self.work += WORK_A_STEP + WORK_A_NONZERO * left.program.A.nonzeros
             is_hopeful = yield from self._relax(left)
-            if is_hopeful:
-                fractions = self._fractions(left.columns)
-                if fractions.size > FEW_FRACTIONS and self._fix(fractions):
-                    continue
-                if (x := self._finished(left)) is not None:
+            fractions = self._fractions(left.columns)
+            if is_hopeful and fractions.size <= few:
+                x, is_complete = self._finished(left)
+                if x is not None:
                     return x
+                is_hopeful = not is_complete and self._context.known.best is None
+                few = fractions.size // 2 if is_hopeful else few  # That was too much for HiGHS, so go deeper.
+            if is_hopeful and self._fix(fractions):
+                continue
             backtracks += 1
             if backtracks > MOST_BACKTRACKS or not self._backtrack(2 ** (backtracks - 1)):
                 return None
@@ -185,8 +191,11 @@ class _Dive:
             steps = 1
         return False
 
-    def _finished(self, left: Part) -> Floats | None:
-        """HiGHS gets the columns in use and the cheapest others. Rounding is the net under it."""
+    def _finished(self, left: Part) -> tuple[Floats | None, bool]:
+        """HiGHS gets the columns in use and the cheapest others. Rounding is the net under it.
+
+        Also returns whether HiGHS has searched those to the end.
+        """
         program = left.program
         x = self._x[left.columns]
         y = self._y[left.rows]
@@ -201,12 +210,12 @@ class _Dive:
         outcome = branch(core.program, cutoff, FINISHING_WORK, self._context)
         self.work += outcome.work
         if outcome.x is not None:
-            return left.completed(core.completed(outcome.x))
+            return left.completed(core.completed(outcome.x)), outcome.is_complete
         point = rounded(program, x, y)
         low, high = program.wide_limits
         activity = program.A.times(point)
         is_better = ((activity >= low) & (activity <= high)).all() and dot(program.cost, point) <= self._cutoff(left)
-        return left.completed(point) if is_better else None
+        return left.completed(point) if is_better else None, outcome.is_complete
 
 
 def _propagator(program: Program) -> Propagator:

@@ -24,6 +24,7 @@ from .weights import Costs, Weights
 PER_ROW = (5, 10, 3, 20)  # Each row's best columns in the core, from run to run.
 FIRST_PATIENCE = 20  # The turns without a better point after which a run ends.
 MORE_PATIENCE = 1.5  # The next run's patience grows by this factor.
+MOST_ATTEMPTS = 30  # After so many runs it grows no more.
 FIRST_AIM = 0.2  # A min-max's level is aimed lower by this share of its distance from the bound.
 AIM_AFTER_FAILURE = 0.5
 LEAST_STEP = 1e-6  # Of the typical cost. A search takes no smaller gain for one.
@@ -60,19 +61,21 @@ def by_random_walk(context: Context) -> Iterator[Turn]:
 
 def _runs(context: Context, method: Method) -> Iterator[Turn]:
     """A run ends when it stalls, and the next has another core. It is renewed when another heuristic overtakes it."""
-    aim = FIRST_AIM
     for attempt in count():
         learnt = np.zeros(context.program.A.m)
-        is_renewed = True
-        while is_renewed:
-            start = _start(context.program, context.known, aim)
-            pieces = _pieces_near(start, context, PER_ROW[attempt % len(PER_ROW)])
-            if not pieces.program.A.nonzeros:
-                yield Turn(WORK_TO_SET_UP * context.program.A.nonzeros, is_idle=True)
-                break
-            run = _Run(context, method, pieces, learnt)
-            is_renewed = yield from run.turns(patience=FIRST_PATIENCE * MORE_PATIENCE**attempt)
-        aim *= AIM_AFTER_FAILURE
+        while (yield from _run(context, method, attempt, learnt)):
+            pass
+
+
+def _run(context: Context, method: Method, attempt: int, learnt: Floats) -> Generator[Turn, None, bool]:
+    """Returns whether the run is to be renewed."""
+    start = _start(context.program, context.known, aim=FIRST_AIM * AIM_AFTER_FAILURE**attempt)
+    pieces = _pieces_near(start, context, PER_ROW[attempt % len(PER_ROW)])
+    if not pieces.program.A.nonzeros:
+        yield Turn(WORK_TO_SET_UP * context.program.A.nonzeros, is_idle=True)
+        return False
+    patience = FIRST_PATIENCE * MORE_PATIENCE ** min(attempt, MOST_ATTEMPTS)
+    return (yield from _Run(context, method, pieces, learnt).turns(patience))
 
 
 def _start(program: Program, known: Known, aim: float) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .program import Program
 from .search import Kind
 
 REFINEMENT = 4.0  # The relaxation's share. It is soon done, and all others profit from it.
+LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run.
 
 
 class Shares(NamedTuple):
@@ -43,7 +45,15 @@ def heuristics_for(program: Program) -> list[Kind]:
     ]
     cheapest_columns = Kind(neighbourhoods.of_cheapest_columns, shares.cheapest_columns, most_copies=1)
     is_tiny = program.A.n <= neighbourhoods.FIRST_CORE  # Then its first core is the whole program, which may settle it.
-    return [cheapest_columns, *kinds] if is_tiny else [*kinds, cheapest_columns]
+    kinds.insert(0 if is_tiny else len(kinds), cheapest_columns)
+    return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
+
+
+def _within_memory(kinds: list[Kind]) -> list[Kind]:
+    """Each run holds a copy of its core. Only the neighbourhoods hold nothing between their turns."""
+    most = max(kind.share for kind in kinds)
+    main = [replace(kind, most_copies=1) for kind in kinds if kind.share > most / 4]
+    return main + [kind for kind in kinds if kind.heuristic is neighbourhoods.around_the_best]
 
 
 def _has_one_kind_of_row(program: Program) -> bool:

@@ -82,4 +82,6 @@ class Relaxation:
 
     def multipliers(self) -> Floats:
         assert self._incumbent
-        return self._reduction.restore_multipliers(self._incumbent.y, farkas=False)
+        return self._reduction.restore_multipliers(
+            self._incumbent.y, farkas=False, with_margin=bool(self._reduction.fault)
+        )

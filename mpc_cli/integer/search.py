@@ -29,7 +29,7 @@ MOST_REWARD = 6.0
 LEAST_PATIENCE = 0.3 * WORK_A_SECOND  # With no time limit, the search ends after so much work without a gain,
 PATIENCE_A_NONZERO = 2e4  # or so much for each non-zero,
 MOST_PATIENCE = 6 * WORK_A_SECOND  # up to this,
-LONGEST_SEARCH = 20 * WORK_A_SECOND  # and after this in all. Each core gets as much.
+LONGEST_SEARCH = 12 * WORK_A_SECOND  # and after this in all, even with no point. Each core gets as much.
 PASSES_OF_A_LONG_SEARCH = 600  # A large model is allowed so many visits to each non-zero, if that is more.
 
 
@@ -100,7 +100,7 @@ class Search:
         least = PASSES_OF_A_LONG_SEARCH * nonzeros
         patience = min(max(PATIENCE_A_NONZERO * nonzeros, LEAST_PATIENCE), max(MOST_PATIENCE, least / 4))
         if self._incumbent.known.best is None:
-            patience *= 3
+            patience = math.inf
         return self._clock - self._gained_at < patience and self._clock < max(LONGEST_SEARCH, least)
 
     def _fill(self, pool: ThreadPoolExecutor) -> bool:

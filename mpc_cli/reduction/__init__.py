@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..core.arrays import Floats, Sparse, compact, constant
+from ..errors import UnsupportedError
 from ..model import Model
 from ..options import Goal
 from ..workers.communicator import SERIAL, Communicator
 from .objective import Objective
 from .problem import Problem
-from .stage import Contradiction, Stage, Step
-from .steps import PRESOLVE, RECOGNITION
+from .stage import Contradiction, NotPositive, Proof, Stage, Step
+from .steps import PRESOLVE, RECOGNITION, LevelColumn
+
+MARGIN = 1e-10  # Of a reduced cost's magnitude. Writing a multiplier moves it by a thousandth of that.
+MARGIN_IN_STEPS = 0.1  # The steps keep this share of it.
 
 
 class Reduction:
@@ -21,42 +25,83 @@ class Reduction:
 
     If `farkas` is set, it proves the model infeasible, and there is nothing more. Otherwise `problem` is to be solved.
     If there is a `ray`, any feasible point of that problem, which then has no objective, shows the model unbounded.
+    `fault` says why the model is not positive as it is written, and is None if it is.
     """
 
     def __init__(
-        self,
-        model: Model,
-        goal: Goal,
-        comm: Communicator = SERIAL,
-        steps: Sequence[type[Step]] = RECOGNITION + PRESOLVE,
+        self, model: Model, goal: Goal, comm: Communicator = SERIAL, steps: Sequence[type[Step]] | None = None
     ) -> None:
         self.model = model
         self.goal = goal
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
+        self.fault: str | None = None
         self._steps: list[Step] = []
         stage = Stage.of(model, goal, comm)
         try:
-            for kind in steps:
-                stage = self._take(kind, stage)
+            stage = self._take_all(PRESOLVE, self._recognised(stage)) if steps is None else self._take_all(steps, stage)
         except Contradiction as contradiction:
-            self.farkas = self._multipliers_back(contradiction.y, farkas=True)
+            self.farkas = self._multipliers_back(contradiction.y, Proof(farkas=True))
             return
         self.problem = _problem_of(stage, has_cost=self.ray is None)
         self.objective = Objective(self.problem, stage)
 
-    def _take(self, kind: type[Step], stage: Stage) -> Stage:
-        applied = kind.apply(stage)
-        if applied is None:
-            return stage
-        step, stage = applied
+    @property
+    def forms(self) -> list[str]:
+        """The further forms of model that were found."""
+        return list(dict.fromkeys(step.form for step in self._steps if step.form))
+
+    @property
+    def kind_of_level(self) -> str | None:
+        return next((step.kind for step in self._steps if isinstance(step, LevelColumn)), None)
+
+    def _recognised(self, stage: Stage) -> Stage:
+        try:
+            return self._take_all(RECOGNITION, stage)
+        except NotPositive as refusal:
+            self.fault = refusal.fault
+        if stage.comm.size > 1:
+            raise self.needs_plain_form("sharing the columns among ranks", "solve it in one process with --engine auto")
+        stage = self._read_otherwise(stage)
+        if self.goal == Goal.LAMBDA:
+            raise self.needs_plain_form("goal lambda", "use --goal feasible or --goal objective")
+        return stage
+
+    def _read_otherwise(self, stage: Stage) -> Stage:
+        from .forms import READINGS
+
+        refusals = []
+        for reading in READINGS:
+            self._steps.clear()
+            try:
+                return self._take_all(reading, stage)
+            except NotPositive as refusal:
+                refusals.append(refusal)
+        raise refusals[0]
+
+    def needs_plain_form(self, feature: str, remedy: str) -> UnsupportedError:
+        needs = f"{feature} needs a model that is positive as it is written"
+        return UnsupportedError(f"{self.model.source}: {needs}, but {self.fault}; {remedy}")
+
+    def _take_all(self, kinds: Sequence[type[Step]], stage: Stage) -> Stage:
+        for kind in kinds:
+            for _ in range(kind.most_repeats):
+                applied = kind.apply(stage)
+                if applied is None:
+                    break
+                step, stage = applied
+                self._keep(step)
+        return stage
+
+    def _keep(self, step: Step) -> None:
         if step.ray is not None:
             ray, level = step.ray
+            if self.fault:  # A slower level keeps clear of its rows, whatever rounding does on the way back.
+                level /= 2
             for earlier in reversed(self._steps):
                 ray = earlier.restore_ray(ray, level)
             self.ray = ray
         self._steps.append(step)
-        return stage
 
     def reduce_point(self, x: Floats) -> Floats:
         """The nearest that the problem has to a point of the model."""
@@ -78,13 +123,21 @@ class Reduction:
             point = step.restore_point(point, value)
         return point
 
-    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
-        """The model's certificate for the problem's: of a bound, or of infeasibility."""
-        return self._sense(farkas) * self._multipliers_back(np.array(y), farkas)
+    def restore_multipliers(self, y: Floats, farkas: bool, with_margin: bool = False) -> Floats:
+        """The model's certificate for the problem's: of a bound, or of infeasibility. `Proof` explains the margin."""
+        margin = MARGIN if with_margin else 0.0
+        y = y - margin * np.abs(y) if margin else np.array(y)  # All entries are positive, so all reduced costs rise.
+        return self._sense(farkas) * self._multipliers_back(y, Proof(farkas, MARGIN_IN_STEPS * margin))
 
-    def _multipliers_back(self, y: Floats, farkas: bool) -> Floats:
+    def certificates(self, y: Floats, farkas: bool) -> Iterator[Floats]:
+        """The plain one, and for a model of a further form one with a margin too."""
+        yield self.restore_multipliers(y, farkas)
+        if self.fault:
+            yield self.restore_multipliers(y, farkas, with_margin=True)
+
+    def _multipliers_back(self, y: Floats, proof: Proof) -> Floats:
         for step in reversed(self._steps):
-            y = step.restore_multipliers(y, farkas)
+            y = step.restore_multipliers(y, proof)
         return y
 
     def _sense(self, farkas: bool) -> int:
@@ -96,12 +149,3 @@ def _problem_of(stage: Stage, has_cost: bool) -> Problem:
     cost = stage.cost if has_cost else constant(0, stage.A.n)
     level = stage.stretching.as_level() if stage.stretching else None
     return Problem(stage.A, cost, stage.upper, compact(stage.low), compact(stage.high), level, stage.comm)
-
-
-def recognise(model: Model) -> Stage:
-    """The positive LP in a model, before presolve. Raises UnsupportedError if there is none."""
-    stage = Stage.of(model, Goal.OBJECTIVE, SERIAL)
-    for kind in RECOGNITION:
-        if applied := kind.apply(stage):
-            _, stage = applied
-    return stage

@@ -12,12 +12,14 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, Rows, constant, distinct, pick
 from ..core.matrix import Matrix
+from ..errors import UnsupportedError
 from ..model import Model
 from ..options import Goal
 from ..workers.communicator import Communicator
 from .problem import Level
 
 ROUNDING = 5e-10  # A limit that is missed by less than this share of its row's magnitude is met.
+CANCELLED = 1e-14  # A difference below this share of its terms is what rounding left of a 0.
 
 
 class End(NamedTuple):
@@ -33,6 +35,9 @@ class End(NamedTuple):
             y[self.row] = self.multiplier
         return y
 
+    def with_row_signs(self, sign: Floats) -> End:
+        return self if self.row is None else self._replace(multiplier=self.multiplier * sign[self.row])
+
 
 class Stretching(NamedTuple):
     """Row i's limit is high + stretch[i] * level if `packs`, and else low - stretch[i] * level.
@@ -44,6 +49,9 @@ class Stretching(NamedTuple):
     packs: bool
     lowest: End
     highest: End
+
+    def with_row_signs(self, sign: Floats, packs: bool) -> Stretching:
+        return Stretching(self.stretch, packs, self.lowest.with_row_signs(sign), self.highest.with_row_signs(sign))
 
     def as_level(self) -> Level:
         rows = np.flatnonzero(self.stretch)
@@ -148,6 +156,40 @@ class Stage:
             column_name=lambda j: name(int(numbers[j])),
         )
 
+    def recounted(self) -> Stage:
+        """Without the entries of rows that have no limit, and with the counts of entries made afresh. For one rank."""
+        A = self.A
+        if (sum(A.sign_counts) * ~self.has_limit).any():
+            row, column, entry = A.entries()
+            A = Matrix.from_entries(A.m, A.n, row, column, entry * self.has_limit[row])
+        positive, negative = A.sign_counts
+        return replace(self, A=A, positive_entries=positive, negative_entries=negative)
+
+
+class Proof(NamedTuple):
+    """What multipliers are carried back for.
+
+    A verifier cannot allow for a reduced cost whose sign is in doubt, if nothing holds its column back. So it may be
+    given a proof in which reduced costs keep clear of 0, by a `margin`, which is a share of their magnitude.
+    """
+
+    farkas: bool
+    margin: float = 0.0
+
+    def reduced_costs(self, A: Matrix, cost: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Also returns each one's margin."""
+        cost = constant(0, A.n) if self.farkas else cost
+        if not self.margin:
+            return cost - A.dots(y), constant(0, A.n)
+        return cost - A.dots(y), self.margin * (np.abs(cost) + A.mapped(np.abs).dots(np.abs(y)))
+
+
+class NotPositive(UnsupportedError):
+    def __init__(self, stage: Stage, fault: str) -> None:
+        advice = "this is not a positive LP; use a general LP solver such as HiGHS"
+        super().__init__(f"{stage.model.source}: {fault}: {advice}")
+        self.fault = fault
+
 
 class Contradiction(Exception):
     """A step has found that there is no feasible point. y proves so, on the stage that the step was given."""
@@ -173,6 +215,8 @@ class Step(ABC):
     """
 
     ray: Ray | None = None  # One that the step has found, on the stage before it.
+    form: str | None = None  # What `mpc info` calls the form of model that it has found.
+    most_repeats = 1  # It is taken again for as long as it applies, up to so many times.
 
     @classmethod
     @abstractmethod
@@ -194,7 +238,7 @@ class Step(ABC):
     def restore_ray(self, ray: Floats, level: float) -> Floats:
         return ray
 
-    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
+    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
         return y
 
 
@@ -226,3 +270,10 @@ def all_but(gone: Ints, size: int) -> Ints | slice:
     first = int(kept.argmax()) if size else 0
     run = slice(first, first + size - gone.size)
     return run if kept[run].all() else np.flatnonzero(kept)
+
+
+def difference(a: Floats, b: Floats, magnitude_of_b: Floats | None = None) -> Floats:
+    """a - b, with 0 where they cancel to rounding."""
+    result = a - b
+    magnitude = np.abs(b) if magnitude_of_b is None else magnitude_of_b
+    return np.where(np.isfinite(result) & (np.abs(result) <= CANCELLED * magnitude), 0, result)

@@ -62,11 +62,20 @@ class Conclusion:
         x = tidied(reduction.restore_point(incumbent.point.x, value))
         y = None
         if incumbent.status_if_settled == Status.OPTIMAL and incumbent.bound > -np.inf:
-            y = tidied(reduction.restore_multipliers(incumbent.y, farkas=False))
+            y = self._certificate_of(incumbent)
         factor = float(tidied(np.array([value]))[0])
         if status == Status.OPTIMAL and self._rests_on_far_bounds(x):
             raise Rejected("the objective is the difference of huge terms")
         return self.with_point(status, incumbent.engine, Solution(x, y, factor, reduction.ray))
+
+    def _certificate_of(self, incumbent: Incumbent) -> Floats:
+        """Of the bound. Where the reduction offers several, it is the first from which a bound follows."""
+        *plainer, last = map(tidied, incumbent.reduction.certificates(incumbent.y, farkas=False))
+        for y in plainer:
+            with suppress(Rejected):
+                self.bound_of(y)
+                return y
+        return last
 
     def _rests_on_far_bounds(self, x: Floats) -> bool:
         """Whether bounds that stand for none have let the objective's terms grow until they cancel.
@@ -83,12 +92,13 @@ class Conclusion:
         """With a proof on few rows, if one is found."""
         from .conflict import narrowed
 
-        restore = incumbent.reduction.restore_multipliers
         task = Task(incumbent.problem.without_objective(), self.options)
-        with suppress(Rejected):
-            y = narrowed(task, incumbent.y, engines.ENGINES[incumbent.engine].sharpens_proofs)
-            return self.infeasible(restore(y, farkas=True), incumbent.engine)
-        return self.infeasible(restore(incumbent.y, farkas=True), incumbent.engine)
+        narrow = narrowed(task, incumbent.y, engines.ENGINES[incumbent.engine].sharpens_proofs)
+        *first, last = (proof for y in (narrow, incumbent.y) for proof in incumbent.reduction.certificates(y, True))
+        for y in first:
+            with suppress(Rejected):
+                return self.infeasible(y, incumbent.engine)
+        return self.infeasible(last, incumbent.engine)
 
     def infeasible(self, y: Floats, engine: str | None = None) -> Answer:
         from .explanation import explain

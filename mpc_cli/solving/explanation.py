@@ -13,6 +13,7 @@ from ..errors import counted, quote
 from ..tolerances import Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
+from ..verification.verdict import Rejected
 
 ROWS_SHOWN = 10
 
@@ -46,7 +47,10 @@ def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
 
 
 def _factor(facts: Facts, y: Floats) -> float | None:
-    proven, plain = bounds.growth(facts, y)
+    try:
+        proven, plain = bounds.growth(facts, y)
+    except Rejected:  # With wider limits, a column whose reduced cost is in doubt may have nothing to hold it.
+        return None
     factor = plain if math.isclose(proven, plain) else proven
     return factor if factor > 1 else None
 

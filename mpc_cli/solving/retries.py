@@ -62,10 +62,14 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
         return conclusion.infeasible(solution.y, incumbent.engine)
     status = incumbent.status_if_settled
     y = solution.y if status == Status.OPTIMAL else None
-    for written in (lambda vector: tidied(vector.copy()), np.copy):
+    attempts = [(tidied(solution.x.copy()), None if y is None else tidied(y.copy())), (solution.x.copy(), y)]
+    reduction = incumbent.reduction
+    if y is not None and reduction.fault:  # The way through the reduction gives a proof its margin.
+        with_margin = reduction.restore_multipliers(reduction.reduce_multipliers(y), farkas=False, with_margin=True)
+        attempts += [(x, with_margin) for x, _ in attempts]
+    for x, proof in attempts:
         with suppress(Rejected):
-            proof = None if y is None else written(y)
-            found = Solution(written(solution.x), proof, solution.factor, incumbent.reduction.ray)
+            found = Solution(x, proof, solution.factor, reduction.ray)
             return conclusion.with_point(status, incumbent.engine, found)
     with suppress(Rejected):  # Doubles cannot hold a proof to this eps, but the point may be the best there is.
         answer = conclusion.with_point(Status.LIMIT, incumbent.engine, Solution(solution.x, y, solution.factor))

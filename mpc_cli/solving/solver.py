@@ -62,10 +62,12 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
     counters = conclusion.counters
     comm = conclusion.comm
     reduction = Reduction(model, conclusion.goal, comm)
-    choice.check_objective(model, options, comm)
+    choice.check_model(reduction, options, comm)
     if reduction.farkas is not None:
         return conclusion.infeasible(reduction.farkas)
 
+    if reduction.fault:  # A limit here can be far larger than the terms of the user's row.
+        tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
     incumbent = Incumbent(reduction, tolerances, options.first_engine)
     warm = proposal_from(request.start, reduction)
     incumbent.consider(warm, options.first_engine)

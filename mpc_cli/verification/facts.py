@@ -11,6 +11,7 @@ from ..workers.communicator import SERIAL, Communicator
 from . import _loops
 from .rounding import NEGLIGIBLE, ROUNDING
 
+DEFINITIONS_FOLLOWED = 3
 COARSEST_RESOLUTION = 1e-6  # A limit or bound may be a huge number that stands for none, and must not set the scale.
 
 
@@ -70,6 +71,17 @@ class Facts:
         _loops.distances(model.matrix, columns, sizes, sizes, constant(0, sizes.size), nearest, farthest)
         return np.maximum(farthest, np.maximum(pick(model.lower, columns), -pick(model.upper, columns)))
 
+    @cached
+    def followed_values(self) -> Floats:
+        """The natural values, but a column in a row with a limit of 0, as a total is, may balance all its others."""
+        matrix = self.model.matrix
+        columns = np.arange(matrix.n)
+        values = self.natural_values(columns)
+        for _ in range(DEFINITIONS_FOLLOWED):
+            sizes = np.where(self.limit_sizes == 0, self.row_sums(values)[1], 0)
+            values = np.maximum(values, matrix.mapped(lambda entries: 1 / np.abs(entries)).column_maxima(sizes))
+        return values
+
     def bound_sizes(self, columns: Ints | slice) -> Floats:
         """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for none."""
         return largest_finite(self.model.lower[columns], self.model.upper[columns])
@@ -106,14 +118,28 @@ class Facts:
         """A difference in the objective that is mere rounding even when the optimum is 0, and sets no scale.
 
         It is the allowance for rounding, of the least that any column costs when it fills one of its rows or bounds.
+        A total has neither, so the row that defines it is measured by its other columns.
         """
         model = self.model
         row_sizes = np.where(self.limit_sizes > 0, self.limit_sizes, self.at_lower_bounds[1])
         row, column, value = model.matrix.entries()
-        by_rows = np.abs(model.cost[column] * row_sizes[row] / value)
-        by_bounds = np.abs(model.cost * self.bound_sizes(slice(None)))
-        least = self.comm.smallest(min(costs.min(where=costs > 0, initial=np.inf) for costs in (by_rows, by_bounds)))
-        return clip(ROUNDING * least, NEGLIGIBLE, COARSEST_RESOLUTION) if least < np.inf else NEGLIGIBLE
+        for _ in range(DEFINITIONS_FOLLOWED):
+            by_rows = _least_positive(column, np.abs(row_sizes[row] / value), model.matrix.n)
+            values = np.minimum(by_rows, np.where((sizes := self.bound_sizes(slice(None))) > 0, sizes, np.inf))
+            costly = support(model.cost)
+            least = self.comm.smallest(np.abs(model.cost[costly] * values[costly]).min(initial=np.inf))
+            if least < np.inf:
+                return clip(ROUNDING * least, NEGLIGIBLE, COARSEST_RESOLUTION)
+            by_columns = _least_positive(row, np.abs(value * values[column]), model.matrix.m)
+            row_sizes = np.where(row_sizes > 0, row_sizes, finite_or_zero(self.comm.allreduce(np.minimum, by_columns)))
+        return NEGLIGIBLE
+
+
+def _least_positive(groups: Ints | Rows, amounts: Floats, count: int) -> Floats:
+    """In each group; or infinity."""
+    least = np.full(count, np.inf)
+    np.minimum.at(least, groups, np.where(amounts > 0, amounts, np.inf))
+    return least
 
 
 def finite_or_zero(values: Floats) -> Floats:

@@ -99,7 +99,7 @@ class _Rows:
         # Rounding is allowed for in proportion to the row's magnitude, but only as far as the model accounts for that.
         # Otherwise huge values that cancel could hide any excess.
         natural, extreme = self._accounted_magnitudes(rows, np.abs(limits[rows]))
-        rounding = ROUNDING * natural + (WRITTEN_DIGITS + 2 * rate) * extreme + NEGLIGIBLE
+        rounding = ROUNDING * natural + (WRITTEN_DIGITS + 2 * rate) * self._written(rows, extreme) + NEGLIGIBLE
         beyond_rounding = excess + rate * self._magnitude[rows] - rounding
         if (beyond_rounding <= 0).all():
             return Misses()
@@ -136,6 +136,14 @@ class _Rows:
             np.maximum(limit_sizes, np.minimum(magnitude, extreme)),
         )
 
+    def _written(self, rows: Ints, extreme: Floats) -> Floats:
+        """The magnitude whose last digits are excused. A total can be as large as the columns that it adds up."""
+        magnitude = self._magnitude[rows]
+        if not ((extreme < magnitude) & (self._facts.limit_sizes[rows] == 0)).any():
+            return extreme
+        followed = self._magnitude_with(self._facts.followed_values[self._x.where])[rows]
+        return np.maximum(extreme, np.minimum(magnitude, followed))
+
     def _magnitude_with(self, values: Floats) -> Floats:
         """The rows' magnitudes, with these values in place of the point's non-zeros."""
         _, magnitude = self._facts.row_sums(replace(self._x, values=values))
@@ -150,13 +158,23 @@ class _Rows:
     def _shares(self, rows: Ints, packs: Flags, tolerances: Tolerances) -> Floats:
         """The share of its size by which each limit may be missed.
 
-        An equation with both signs is an inequality and its slack. Other rows with both signs must hold exactly.
+        An equation with both signs is an inequality and its slack. Other rows with both signs are held to the
+        strict tolerance, and those of a min-max or a max-min exactly.
         """
         model = self._facts.model
         rows_give = self._goal != Goal.LAMBDA and self._facts.has_both_kinds
         one_signed = np.where(packs, tolerances.packing, tolerances.covering) if rows_give else 0.0
-        mixed = np.where(model.row_lower[rows] == model.row_upper[rows], tolerances.inexact, 0.0)
+        mixed = np.where(model.row_lower[rows] == model.row_upper[rows], tolerances.inexact, self._signed_share(rows))
         return np.where(self._facts.mixed[rows], mixed, one_signed)
+
+    def _signed_share(self, rows: Ints) -> Floats | float:
+        facts = self._facts
+        if facts.comm.size > 1 or not facts.mixed[rows].any():  # Ranks solve no other signed rows than a level's.
+            return 0.0
+        share = self._tolerances.made_strict().inexact
+        if facts.level_column is None:
+            return share
+        return np.where(facts.model.matrix.column(facts.level_column)[rows] == 0, share, 0.0)
 
 
 def _bound_misses(facts: Facts, x: Floats, tolerances: Tolerances) -> Misses:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, support
 from ..errors import quote
+from .definitions import Definitions
 from .facts import Facts
 from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_most
 from .slacks import Slacks
@@ -17,14 +18,21 @@ def check_ray(facts: Facts, ray: Floats) -> None:
     _check_bounds(facts, ray)
 
     # A max-min's t keeps pace with its rows only to rounding. If so, the ray with t a trifle slower is the proof.
-    if _broken_rows(facts, ray).any():
-        ray = np.where(facts.model.cost != 0, ray * (1 - ROUNDING), ray)
+    spread = np.zeros(ray.size)
     broken = _broken_rows(facts, ray)
+    if broken.any():
+        slower = np.where(facts.model.cost != 0, ray * (1 - ROUNDING), ray)
+        if not _broken_rows(facts, slower).any():
+            ray = slower
+            broken[:] = False
+    if broken.any() and facts.comm.size == 1:
+        spread, broken = _with_definitions(facts, ray)
     if broken.any():
         raise Rejected(f"the ray breaks row {quote(facts.model.row_names.first(broken))}")
 
     moving = support(ray)
-    terms = facts.model.sense * facts.model.cost[moving] * ray[moving]
+    cost = facts.model.sense * facts.model.cost
+    terms = np.append(cost[moving] * ray[moving], (np.abs(cost) * spread)[spread > 0])
     require(not facts.comm.any(np.abs(terms).sum() == np.inf), "the ray is so large that its objective overflows")
     change = sum_at_most(np.array(facts.comm.allgather(sum_at_most(terms))))
     require(change < 0, "the ray does not improve the objective")
@@ -38,16 +46,60 @@ def _check_bounds(facts: Facts, ray: Floats) -> None:
         raise Rejected(f"the ray breaks a bound of column {quote(name)}")
 
 
-def _broken_rows(facts: Facts, ray: Floats) -> Flags:
+def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
+    """Let the columns that equations define take up those equations' drift. Returns how far they may have to move, and
+    the rows that are broken even so. Such a column moves along the ray, so its bounds allow it a little more or less.
+    """
+    change, error = _drift(facts, ray)
+    is_equation = np.isfinite(facts.model.row_upper - facts.model.row_lower)  # To a ray, a range is one too.
+    is_unheld = _unheld_columns(facts, ray)
+    definitions = Definitions(facts, is_unheld | _fastest_of_their_rows(facts, ray, is_equation, is_unheld), is_equation)
+    spread = definitions.ray_changes(np.abs(change) + error)
+    require((spread <= np.abs(ray)).all(), "the ray breaks an equation by more than its columns can take up")
+    broken = _broken_rows(facts, ray, spread)
+    broken[definitions.rows] = False
+    return spread, broken
+
+
+def _unheld_columns(facts: Facts, ray: Floats) -> Flags:
+    """The moving columns that are free, and are not alone in a row but for fixed ones."""
+    model = facts.model
+    pattern = model.matrix.mapped(np.ones_like)
+    is_own_row = pattern.times((model.lower != model.upper).astype(np.float64)) == 1
+    has_own_row = pattern.dots(is_own_row.astype(np.float64)) > 0
+    return (model.lower == -np.inf) & (model.upper == np.inf) & ~has_own_row & (ray != 0)
+
+
+def _fastest_of_their_rows(facts: Facts, ray: Floats, is_equation: Flags, is_unheld: Flags) -> Flags:
+    """For each equation that has no free column to take up its drift, a moving one that is in no other equation."""
+    matrix = facts.model.matrix
+    _, of_unheld = facts.row_sums(is_unheld.astype(np.float64))
+    equations = matrix.mapped(np.ones_like).dots(is_equation.astype(np.float64))
+    _, fastest = matrix.mapped(np.abs).row_maxima(np.abs(ray) * (equations == 1))
+    chosen = np.zeros(matrix.n, bool)
+    chosen[fastest[is_equation & (fastest >= 0) & (of_unheld == 0)]] = True
+    return chosen
+
+
+def _drift(facts: Facts, ray: Floats, spread: Floats | None = None) -> tuple[Floats, Floats]:
+    """Each row's change along the ray, and its error. With a spread, the ray is only known to within that."""
+    change, magnitude = facts.row_sums(ray)
+    _, touched = facts.row_sums(np.sign(ray))
+    error = relative_error(facts.row_entries) * magnitude
+    if spread is not None:
+        touched = touched + facts.row_sums(np.sign(spread))[1]
+        error += 2 * facts.row_sums(spread)[1]
+    return change, error + np.where(touched > 0, NEGLIGIBLE, 0)
+
+
+def _broken_rows(facts: Facts, ray: Floats, spread: Floats | None = None) -> Flags:
     """The rows that may drift towards a finite limit."""
     model = facts.model
-    change, magnitude = facts.row_sums(ray)
-    touched = facts.row_sums(np.sign(ray))[1] > 0
-    error = relative_error(facts.row_entries) * magnitude + np.where(touched, NEGLIGIBLE, 0)
+    change, error = _drift(facts, ray, spread)
 
     # A slack that moves along the ray could move a trifle faster or slower, and so take up that much of a drift.
     slacks = Slacks(facts)
     taken_up = ROUNDING * slacks.sum_by_row(np.abs(slacks.values * ray[slacks.columns]))
     rises = ~(change + error <= taken_up) & np.isfinite(model.row_upper)
     falls = ~(change - error >= -taken_up) & np.isfinite(model.row_lower)
-    return rises | falls | ~np.isfinite(magnitude)
+    return rises | falls | ~np.isfinite(error)

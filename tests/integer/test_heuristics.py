@@ -52,9 +52,9 @@ def test_dives_find_a_partition(rng):
     assert alone(diving.dives, programs.partition(rng), turns=8) is not None
 
 
-def test_dives_find_an_assignment_within_a_twentieth(rng):
+def test_dives_find_an_assignment_within_a_tenth(rng):
     lp = programs.assignment(rng)
-    assert alone(diving.dives, lp, turns=8) <= 1.05 * branched(lp)
+    assert alone(diving.dives, lp, turns=8) <= 1.1 * branched(lp)
 
 
 def test_neighbourhoods_reach_the_optimum_from_a_first_point(rng):

@@ -17,6 +17,7 @@ import numpy as np
 
 import mpc_cli
 
+from ..disguises import disguised
 from ..flow.networks import random_network
 from ..models import INF, awkward
 from .exact import minimum, rational
@@ -68,11 +69,11 @@ def nudged(rng, value):
 
 
 class ModelCase:
-    """A tiny model. Some have rows with both signs, which mpc cannot solve but can verify."""
+    """A tiny model. Some are disguised, and some are no longer positive, which mpc can still verify."""
 
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
-        self.lp = awkward(seed)
+        self.lp = disguised(seed).lp if seed % 3 == 2 else awkward(seed)
         self.goal = self.rng.choice(["objective", "objective", "feasible", "lambda"])
         self.true_answer = mpc_cli.Answer(input="", goal=self.goal, status="limit", eps=0.01, engine="newton")
         with suppress(mpc_cli.UnsupportedError):
@@ -159,12 +160,12 @@ class ModelCase:
         for limits, side in ((lp.high, 1), (lp.low, -1)):
             for i in np.flatnonzero(np.isfinite(limits)):
                 packs = (side * lp.A[i] >= 0).all() and (side > 0 or lp.A[i].any())
-                has_slack = lp.A[i].min() < 0 < lp.A[i].max() and lp.low[i] == lp.high[i]
+                is_signed = lp.A[i].min() < 0 < lp.A[i].max()
+                has_slack = is_signed and lp.low[i] == lp.high[i]
                 limit = Fraction(limits[i]) * (factor if packs else 1)
                 size = max(abs(limit) + resting[i], magnitude[i])
-                assert side * (activity[i] - limit) <= (
-                    ROUNDING + (eps if packs or has_slack else 0)
-                ) * size + Fraction(1e-299)
+                share = eps if packs or has_slack else Fraction(1e-7) * bool(is_signed)
+                assert side * (activity[i] - limit) <= (ROUNDING + share) * size + Fraction(1e-299)
         for value, lower, upper in zip(x, rational(lp.lower), rational(lp.upper), strict=True):
             size = sum(abs(bound) for bound in (lower, upper) if abs(bound) < INF)
             assert lower - ROUNDING * size <= value <= upper + (ROUNDING + eps) * size

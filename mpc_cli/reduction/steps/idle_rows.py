@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints, pick
-from ..stage import Applied, End, Stage, Step
+from ..stage import Applied, End, Proof, Stage, Step
 
 
 class IdleRows(Step):
@@ -45,7 +45,7 @@ class IdleRows(Step):
     def reduce_multipliers(self, y: Floats) -> Floats:
         return y[self._kept]
 
-    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
+    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
         whole = np.zeros(self._height)
         whole[self._kept] = y
         return whole

@@ -1,4 +1,4 @@
-"""A row with only negative entries is multiplied by -1. A model that is not positive after that is refused."""
+"""A row with only negative entries is multiplied by -1. A model that is still not positive needs the steps in forms/."""
 
 from __future__ import annotations
 
@@ -6,11 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...errors import UnsupportedError, counted, quote
-from ..stage import Applied, Stage, Step
-
-ADVICE = "this is not a positive LP; use a general LP solver such as HiGHS"
+from ...core.arrays import Flags, Floats
+from ...errors import counted, quote
+from ..stage import Applied, NotPositive, Proof, Stage, Step
 
 
 class NegatedRows(Step):
@@ -38,28 +36,28 @@ class NegatedRows(Step):
     def reduce_multipliers(self, y: Floats) -> Floats:
         return y * self._sign
 
-    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
+    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
         return y * self._sign
 
 
 def _refuse_unless_positive(stage: Stage) -> None:
-    """The message names the first row or column at fault, and counts the others."""
-    model = stage.model
+    is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.has_limit
+    if is_mixed.any():
+        name = quote(stage.model.row_names.first(is_mixed))
+        raise NotPositive(stage, f"row {name} has coefficients of both signs")
+    if stage.comm.any(stage.lower.any()):
+        refuse_free_columns(stage, stage.lower == -np.inf)
+
+
+def refuse_free_columns(stage: Stage, is_free: Flags) -> None:
+    """The message names the first column at fault, and counts the others."""
     comm = stage.comm
-    mixed = np.flatnonzero((stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.has_limit)
-    free = np.flatnonzero(stage.lower == -np.inf) if stage.lower.any() else np.empty(0, np.int64)
-    free_count = int(comm.total(free.size))
-    if mixed.size:
-        fault = f"row {quote(model.row_names[int(mixed[0])])} has coefficients of both signs"
-        others = [(mixed.size - 1, "more row", "with both signs"), (free_count, "column", "with no lower bound")]
-    elif free_count:
-        name = comm.first(stage.column_name(int(free[0])) if free.size else None) or ""
-        fault = f"column {quote(name)} has no finite lower bound"
-        if remark := comm.first(model.remarks.get(name)):
-            fault += f" ({remark})"
-        others = [(free_count - 1, "more column", "with no lower bound")]
-    else:
+    free = np.flatnonzero(is_free)
+    count = int(comm.total(free.size))
+    if not count:
         return
-    if besides := " and ".join(f"{counted(count, noun)} {why}" for count, noun, why in others if count):
-        fault += f" (also {besides})"
-    raise UnsupportedError(f"{model.source}: {fault}: {ADVICE}")
+    name = comm.first(stage.column_name(int(free[0])) if free.size else None) or ""
+    fault = f"column {quote(name)} has no finite lower bound"
+    if remark := comm.first(stage.model.remarks.get(name)):
+        fault += f" ({remark})"
+    raise NotPositive(stage, fault + (f", like {counted(count - 1, 'other')}" if count > 1 else ""))

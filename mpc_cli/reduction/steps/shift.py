@@ -30,7 +30,7 @@ class Shift(Step):
             upper=stage.upper - stage.lower,
             low=stage.low - resting,
             high=stage.high - resting,
-            noise=ROUNDING * magnitude,
+            noise=stage.noise + ROUNDING * magnitude,
             origin=stage.origin + stage.lower,
             offset=stage.offset + stage.comm.total(float(np.sum(stage.cost[shifted] * stage.lower[shifted]))),
         )

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, Ints, Rows, constant, pick
-from ..stage import Applied, Stage, Step
+from ...core.arrays import Flags, Floats, Ints, Rows, pick
+from ..stage import Applied, Proof, Stage, Step
 
 
 class _Entries(NamedTuple):
@@ -47,11 +47,10 @@ class _BoundsFromRows(Step):
         is_first_in_column = np.diff(movers.column, prepend=-1) > 0
         return tightened, movers.where(is_first_in_column)
 
-    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
-        cost = constant(0, self._cost.size) if farkas else self._cost
-        reduced = cost - self._columns.dots(y)
+    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
+        reduced, margin = proof.reduced_costs(self._columns, self._cost, y)
         change = np.zeros(y.size)
-        self.tighter.at(change, self._entries.row, reduced / self._entries.value)
+        self.tighter.at(change, self._entries.row, (reduced - margin) / self._entries.value)
         return y + self._comm.allreduce(self.tighter, change)
 
 

@@ -1,0 +1,168 @@
+"""The columns' part of the sum in bounds.py: each reduced cost times the bound that its sign picks."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats, Ints, constant, pick, support
+from ..core.cached import cached
+from ..errors import quote
+from . import _loops
+from .definitions import Definitions
+from .facts import Facts
+from .implied import ImpliedBounds
+from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_least, sum_at_most
+from .verdict import Rejected, require
+
+MOST_EXACT_ENTRIES = 20_000  # Fractions are slow, so they are used on no more entries than this.
+
+
+class ColumnTerms:
+    """A column with a lower bound of 0 and a surely positive reduced cost is left out.
+
+    With a `spread`, each multiplier is only known to lie within that distance of y.
+    """
+
+    def __init__(self, facts: Facts, cost: Floats, y: Floats, spread: Floats | None = None) -> None:
+        model = facts.model
+        self._facts = facts
+        self._cost = cost
+        self._y = y
+
+        # A score is a reduced cost over its magnitude, in single precision. Twice the doubt covers its own rounding.
+        doubt = ROUNDING + relative_error(model.matrix.m)
+        counts = ~(model.matrix.scores(cost, y) > 2 * doubt)
+        counts[support(model.lower)] = True
+        by_spread = constant(0, cost.size) if spread is None else _reach_of(spread, facts)
+        counts[support(by_spread)] = True
+        columns = np.flatnonzero(counts)
+        reduced, magnitude = np.empty((2, columns.size))
+        _loops.reduced_costs(model.matrix, columns, cost, np.ascontiguousarray(y), reduced, magnitude)
+        overflows = facts.comm.any(not magnitude.max(initial=0) < np.inf)
+        require(not overflows, "the multipliers are so large that a reduced cost overflows")
+
+        kept = np.flatnonzero(magnitude + pick(by_spread, columns) > 0)  # The others' reduced cost is exactly 0.
+        self._columns: Ints = columns[kept]
+        self._reduced = reduced[kept]
+        self._lower = pick(model.lower, self._columns)
+        self._upper = pick(model.upper, self._columns)
+        self._entries = model.matrix.start[self._columns + 1] - model.matrix.start[self._columns]
+        self._by_spread = pick(by_spread, self._columns)
+        self._error = relative_error(self._entries + 1) * magnitude[kept] + self._by_spread
+        self._in_doubt = np.abs(self._reduced) <= doubt * magnitude[kept] + self._by_spread
+
+        sure = np.flatnonzero(~self._in_doubt)
+        picked = np.where(self._reduced[sure] > 0, self._lower[sure], self._upper[sure])
+        self.plain = facts.comm.total(float((self._reduced[sure] * picked).sum()))
+
+    def proven(self, factor: float, rows: Floats) -> float:
+        """No more than the columns' part, at a point that matters. `rows` are the rows' terms.
+
+        `factor` is the most by which the packing limits may stretch.
+        """
+        terms = self._worst(factor)
+        is_free = (self._lower == -np.inf) & (self._upper == np.inf)
+        unheld = self._columns[(is_free | ~np.isfinite(terms)) & self._in_doubt]
+        unheld = unheld[~self._sole_cost[unheld]]
+        self._settle(terms, rows)
+        if not unheld.size or self._facts.comm.size > 1:
+            return self._total(terms)
+        if not np.isfinite(terms).all():
+            return self._with_definitions(unheld, factor, rows)
+        with suppress(Rejected):
+            return max(self._total(terms), self._with_definitions(unheld, factor, rows))
+        return self._total(terms)
+
+    def _with_definitions(self, unheld: Ints, factor: float, rows: Floats) -> float:
+        """The same for multipliers near y, under which the columns that rows define have no term at all."""
+        facts = self._facts
+        model = facts.model
+        candidates = (model.lower == -np.inf) & (model.upper == np.inf)
+        candidates[self._columns] = False  # These have a term, which is finite unless they are among the unheld.
+        candidates[unheld] = True
+        is_equation = model.row_lower == model.row_upper
+        definitions = Definitions(facts, candidates & ~self._sole_cost, usable=is_equation | (self._y != 0))
+        sizes = np.zeros(candidates.size)
+        sizes[self._columns] = np.abs(self._reduced) + self._error
+        spread = definitions.multiplier_changes(sizes)
+        keeps_sign = spread <= np.where(is_equation, np.finfo(float).max, np.abs(self._y))
+        require(keeps_sign.all(), "a column's reduced cost is in doubt, and no bound or multiplier can take that up")
+        changed = support(spread)
+        limits = np.abs(np.where(self._y > 0, model.row_lower, model.row_upper)[changed])
+        stretched = np.where(facts.mixed[changed] | (limits == 0), limits, limits * max(factor, 1))
+        charge = sum_at_most(spread[changed] * stretched)
+
+        near = ColumnTerms(facts, self._cost, self._y, spread)
+        terms = near._worst(factor)
+        terms[np.isin(near._columns, definitions.columns)] = 0
+        near._settle(terms, np.append(rows, charge))
+        return sum_at_least(np.array([near._total(terms), -charge]))
+
+    def _worst(self, factor: float) -> Floats:
+        """The least that each reduced cost times its column can be."""
+        lower = np.array(self._lower)
+        upper = np.array(self._upper)
+        doubtful = np.flatnonzero(self._in_doubt)
+        if self._facts.comm.any(doubtful.size):
+            lower[doubtful], upper[doubtful] = ImpliedBounds(self._facts, factor).of(
+                self._columns[doubtful], self._cost
+            )
+        at_lower = (self._reduced - np.copysign(self._error, lower)) * lower
+        at_upper = (self._reduced - np.copysign(self._error, upper)) * upper
+        return np.minimum(at_lower, at_upper)
+
+    def _settle(self, terms: Floats, rows: Floats) -> None:
+        """Lower the charge on columns whose reduced cost is in doubt, where there is a further argument."""
+        is_sole = self._sole_cost
+        unheld = np.flatnonzero(~np.isfinite(terms) & self._in_doubt & (self._by_spread == 0))
+        if self._entries[unheld].sum() <= MOST_EXACT_ENTRIES:
+            terms[[k for k in unheld.tolist() if self._is_exactly_zero(int(self._columns[k]))]] = 0
+        if self._facts.comm.any(is_sole.any()):
+            self._limit_sole_cost(is_sole[self._columns] & self._in_doubt, terms, rows)
+
+    def _is_exactly_zero(self, column: int) -> bool:
+        row, _, entry = self._facts.model.matrix.columns(slice(column, column + 1)).entries()
+        products = (Fraction(a) * Fraction(multiplier) for a, multiplier in zip(entry, self._y[row], strict=True))
+        return Fraction(self._cost[column]) == sum(products)
+
+    @cached
+    def _sole_cost(self) -> Flags:
+        """The only column with a cost, fixed ones aside, if there is just one."""
+        model = self._facts.model
+        is_costly = (self._cost != 0) & (model.lower != model.upper)
+        return is_costly & (self._facts.comm.total(int(np.count_nonzero(is_costly))) == 1)
+
+    def _limit_sole_cost(self, sole: Flags, terms: Floats, rows: Floats) -> None:
+        """Lower the charge on the only column with a cost, such as a min-max's t, which may have no bounds at all.
+
+        Let S be the magnitude of all other terms and of the fixed costs. A point at which this column costs over 2 S
+        is worse than the bound anyway. And by the sum itself, none is feasible at which it costs less than -2 S.
+        """
+        model = self._facts.model
+        comm = self._facts.comm
+        fixed = np.flatnonzero((self._cost != 0) & (model.lower == model.upper))
+        fixed_costs = self._cost[fixed] * model.lower[fixed]
+        others = comm.total(float(np.abs(terms[~sole]).sum() + np.abs(fixed_costs).sum())) + float(np.abs(rows).sum())
+        share = (np.abs(self._reduced[sole]) + self._error[sole]) / np.abs(self._cost[self._columns[sole]])
+        charge = np.where(share < 0.25, 2 * others * share, np.inf)
+        terms[sole] = np.fmax(terms[sole], -charge)
+
+    def _total(self, terms: Floats) -> float:
+        """No more than the sum of these terms over all ranks."""
+        comm = self._facts.comm
+        unbounded = self._columns[~np.isfinite(terms)]
+        name = comm.first(self._facts.model.column_names[int(unbounded[0])] if unbounded.size else None)
+        if name is not None:
+            raise Rejected(f"the multipliers give column {quote(name)} a reduced cost that no bound holds back")
+        require(not comm.any(np.abs(terms).sum() == np.inf), "the multipliers are so large that their sum overflows")
+        return sum_at_least(np.array(comm.allgather(sum_at_least(terms))))
+
+
+def _reach_of(spread: Floats, facts: Facts) -> Floats:
+    """By at most how much a spread moves each reduced cost. It is doubled against rounding, and cannot underflow."""
+    matrix = facts.model.matrix
+    is_reached = matrix.mapped(np.ones_like).dots(np.sign(spread)) > 0
+    return np.where(is_reached, 2 * matrix.mapped(np.abs).dots(spread) + NEGLIGIBLE, 0)
