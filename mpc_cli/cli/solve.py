@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ..engines import load
 from ..errors import InputError
 from ..options import Goal, Options
 from ..workers.cores import usable_cores
@@ -69,6 +70,7 @@ def optimize(files: tuple[str, ...], **given: Any) -> int:
 
 def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> int:
     options = take_options(given)
+    load(options.first_engine)  # This belongs to the start, and not to the first model's time limit.
     inputs = take_inputs(files, given)
     paths = [path for source in inputs for path in source.paths]
     _check_combination(len(inputs), paths, given)

@@ -248,6 +248,8 @@ class Matrix(_matrix.Columns):
 
     def scaled(self, row_scale: Floats, column_scale: Floats) -> Matrix:
         """The matrix with each row and each column multiplied by its scale."""
+        if is_constant(self.value) and is_constant(compact(row_scale)) and is_constant(compact(column_scale)):
+            return self.mapped(lambda entry: entry * row_scale[0] * column_scale[0])
         row = self.row[self.span]
         value = self.value[self.span] * row_scale[row] * np.repeat(column_scale, self.lengths())
         return Matrix(self.m, self.start - self.start[0], row, value)

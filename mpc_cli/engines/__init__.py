@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -76,4 +77,8 @@ def run(name: str, task: Task) -> Iterator[Proposal]:
     if not problem.has_objective and not problem.packs.any():  # Nothing speaks against any column.
         enough = problem.A.mapped(np.reciprocal).column_maxima(np.maximum(problem.low, 0))
         return iter([Proposal(np.minimum(enough, problem.upper))])
-    return import_module(f"{__name__}.{ENGINES[name].module}").propose(task, name)
+    return load(name).propose(task, name)
+
+
+def load(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{ENGINES[name].module}")

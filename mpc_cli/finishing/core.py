@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Iterator
 from enum import Enum, auto
-from statistics import median_low
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.matrix import Matrix
+from .first_core import Basis
 from .program import LinearProgram
 
 Highs = Any  # It is highspy.Highs, whose stubs lack several of its methods.
@@ -18,16 +20,33 @@ Highs = Any  # It is highspy.Highs, whose stubs lack several of its methods.
 TOLERANCE = 1e-10  # The least that HiGHS takes.
 FAR = 1e6  # A bound of so many times the typical limit may well stand for none.
 LONGEST_RUN = 1.0  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
-FILL_SAMPLES = 3
+
+# Factoring a guessed basis cannot be stopped. So a core gets one only if it is sparse, or has few rows.
+MOST_NONZEROS_TO_START = 500_000
+LONGEST_COLUMN_TO_START = 40  # On average.
+FEW_ROWS = 500
+
+FILL_SAMPLES = 6
+AS_FITS = 0  # Of HiGHS's strategies: primal simplex after columns are added, and dual after rows.
+DUAL = 1
+PRIMAL = 4
 SETTINGS: dict[str, Any] = {
     "output_flag": False,
     "solver": "simplex",
-    "simplex_strategy": 0,  # Primal simplex after columns are added, and dual after rows.
+    "simplex_strategy": AS_FITS,
     "presolve": "off",  # It would lose the basis, and the ray of an infeasible core.
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
 }
+INTERIOR_POINT: dict[str, Any] = {
+    "solver": "ipm",
+    "simplex_iteration_limit": 1000,
+    "primal_feasibility_tolerance": 1e-7,
+    "dual_feasibility_tolerance": 1e-7,
+    "ipm_optimality_tolerance": 1e-7,
+}
+POLL = 0.05  # Seconds.
 
 
 class Ending(Enum):
@@ -104,6 +123,46 @@ class Core:
             self._highs.addRows(rows.size, program.low[rows], program.high[rows], *_packed(transposed))
         self.rows = np.append(self.rows, rows)
 
+    def start_from(self, basis: Basis) -> None:
+        """Primal simplex does best from there. For one rank."""
+        kinds = highspy.HighsBasisStatus
+        choices = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], object)
+        statuses = choices[np.where(basis.is_basic, 2, basis.is_at_upper)].tolist()
+        start = highspy.HighsBasis()
+        start.col_status = statuses[: self._width]
+        start.row_status = statuses[self._width :]
+        start.alien = True
+        is_sparse = self.nonzeros <= min(MOST_NONZEROS_TO_START, LONGEST_COLUMN_TO_START * self._width)
+        if self._highs and self.nonzeros and (is_sparse or self.rows.size <= FEW_ROWS):
+            self._highs.setBasis(start)
+            self._highs.setOptionValue("simplex_strategy", PRIMAL)
+
+    def solve_by_interior_point(self, seconds: float) -> Iterator[None]:
+        """Leaves a basis for `solve` to go on from. For one rank.
+
+        This method cannot be paused and resumed. So it runs on a thread, and is stopped if the iterator is closed.
+        """
+        highs = self._highs
+        assert highs
+        is_stopped = threading.Event()
+        highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt() if is_stopped.is_set() else None)
+        for name, value in INTERIOR_POINT.items():
+            highs.setOptionValue(name, value)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.clearSolver()
+        worker = threading.Thread(target=highs.run, daemon=True)
+        worker.start()
+        try:
+            while worker.is_alive():
+                worker.join(POLL)
+                yield
+        finally:
+            is_stopped.set()
+            worker.join()
+        highs.cbIpmInterrupt.clear()
+        for name, value in SETTINGS.items():
+            highs.setOptionValue(name, value)
+
     def heed_far_bounds(self) -> None:
         self.ignores_far_bounds = False
         if self._highs:
@@ -154,25 +213,37 @@ def _run(highs: Highs, most_iterations: int) -> Result:
     highs.setOptionValue("time_limit", highs.getRunTime() + LONGEST_RUN)
     highs.run()
     if highs.getModelStatus() not in _ENDINGS:  # It has numerical trouble, which a fresh basis often ends.
+        highs.setOptionValue("simplex_strategy", AS_FITS)
         highs.clearSolver()
         highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and not highs.getDualRayExist()[1]:
+        highs.setOptionValue("simplex_strategy", DUAL)  # Only that gives a certificate.
+        highs.run()
     ending = _ENDINGS.get(highs.getModelStatus(), Ending.FAILED)
+    if ending != Ending.PAUSED:
+        highs.setOptionValue("simplex_strategy", AS_FITS)
     iterations = max(highs.getInfo().simplex_iteration_count, 0)
     if ending == Ending.OPTIMAL:
         solution = highs.getSolution()
         return Result(ending, iterations, _fill(highs), np.array(solution.col_value), np.array(solution.row_dual))
     if ending == Ending.INFEASIBLE:
-        _, has_ray, ray = highs.getDualRay()
+        _, has_ray, ray = highs.getDualRay() if highs.getNumNz() else _ray_of_empty_rows(highs)
         return Result(ending, iterations, y=np.array(ray)) if has_ray else Result(Ending.FAILED, iterations)
     return Result(ending, iterations, _fill(highs) if ending == Ending.PAUSED else 0)
 
 
+def _ray_of_empty_rows(highs: Highs) -> tuple[None, bool, Floats]:
+    """HiGHS gives none for a core with no entries."""
+    lp = highs.getLp()
+    return None, True, np.sign(np.clip(0, lp.row_lower_, lp.row_upper_))
+
+
 def _fill(highs: Highs) -> int:
-    """The median over a few rows."""
+    """The mean over a few rows."""
     if not highs.getNumNz():
         return 0
     rows = np.linspace(0, highs.getNumRow() - 1, FILL_SAMPLES).astype(int).tolist()
-    return median_low(int(np.count_nonzero(highs.getBasisInverseCol(row)[1])) for row in rows)
+    return sum(int(np.count_nonzero(highs.getBasisInverseCol(row)[1])) for row in rows) // FILL_SAMPLES
 
 
 def _correction(highs: Highs, activity: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints, is_constant
 from ..core.matrix import Matrix
 from ..model import Model, stacked
 from ..options import Goal
@@ -116,7 +116,11 @@ def _scales(program: LinearProgram) -> tuple[Floats, Floats]:
     sizes = program.A.mapped(np.abs)
     row_scale = np.ones(sizes.m)
     column_scale = np.ones(sizes.n)
-    for _ in range(EQUILIBRATIONS):
+    rounds = EQUILIBRATIONS
+    if program.comm.size == 1 and is_constant(sizes.value):  # Equal entries stay equal, and so take no memory.
+        row_scale /= _power_of_two(sizes.value[:1])
+        rounds = 0
+    for _ in range(rounds):
         in_rows = row_scale * program.comm.allreduce(np.maximum, sizes.row_maxima(column_scale)[0])
         in_columns = column_scale * sizes.column_maxima(row_scale)
         row_scale /= _power_of_two(np.sqrt(in_rows))

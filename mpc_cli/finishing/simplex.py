@@ -6,27 +6,27 @@ is infeasible, its Farkas certificate prices the columns instead.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
 from ..engines import Counters
+from . import work
 from .core import FAR, TOLERANCE, Core, Ending, Result
+from .first_core import LARGE_CORE, FirstCore
 from .pricing import best_columns
 from .program import Formulation, Solution
 
-NEAR_LIMIT = 0.02  # The first core has the rows that are within this share of their magnitude from a limit.
 LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the core has rows.
-ITERATIONS_AT_ONCE = 100  # Then the driver gets to see the clock.
-ROWS_AN_EXTRA_ITERATION = 50  # A larger core takes longer to resume, so it gets more at once.
+LEAST_NEW_ROWS = 500  # Likewise, for the rows that are broken most.
+WORK_AT_ONCE = 2.5e7  # Then the driver gets to see the clock. Each pause costs HiGHS its pricing weights.
+LEAST_ITERATIONS = 100  # At once.
+SHARE_AHEAD = 0.2  # The iterations ahead are taken for at least this share of those so far.
 MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger core is not expected to fit on one.
-
-# What HiGHS costs, as if in visits to non-zeros.
-WORK_A_CALL = 500_000
-WORK_A_CALL_AND_ROW = 500
-WORK_AN_ITERATION = 10_000
-DENSE_FACTORS = 0.5  # An iteration also visits the core, and factors that can hold this times the square of the fill.
+DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
+MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
 NONE = np.empty(0, np.int64)
 
 
@@ -40,22 +40,44 @@ class Simplex:
         self._counters = counters
         self._core = Core(self._program)
         self.work = 0.0
+        self._iterations = 0
+        self._fill = 0
+        self.is_busy = False  # Whether HiGHS is running on a thread of its own.
+        self.is_committed = False  # Whether it has done the bulk of its work, on the first core.
         self.solution: Solution | None = None
         x = formulation.point_there(start.x, start.factor)
-        y = formulation.multipliers_there(start.y)
-        self.steps = self._rounds(x, y)
+        first = FirstCore(self._program, x, formulation.multipliers_there(start.y))
+        self._rows = first.rows.size
+        self._nonzeros = first.nonzeros
+        self.steps = self._rounds(first)
 
-    def _rounds(self, x: Floats, y: Floats) -> Iterator[Solution | None]:
+    @property
+    def work_ahead(self) -> float:
+        """An estimate of what it will take to finish."""
+        iterations = max(work.ITERATIONS_A_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
+        return iterations * self._an_iteration
+
+    @property
+    def _an_iteration(self) -> float:
+        return work.of_iteration(self._rows, self._core.nonzeros or self._nonzeros, self._fill)
+
+    def _rounds(self, first: FirstCore) -> Generator[Solution | None, None, None]:
         """Yields the solution of each core, and None to let the driver see the clock."""
-        rows, columns = self._first_core(x, y)
+        rows = first.rows
+        columns = first.columns
         while self._grow(rows, columns):
-            result = yield from self._solve()
+            if not self.is_committed and self._program.comm.size == 1:
+                self._core.start_from(first.basis())
+            result = yield from self._solve(added=rows.size + columns.size)
+            self.is_committed = True
             if result.ending not in (Ending.OPTIMAL, Ending.INFEASIBLE):
                 return
             x, y = self._cleaned(result)
             if result.ending == Ending.OPTIMAL:
                 rows = self._broken_rows(x)
                 columns = self._underpriced_columns(self._program.cost, y)
+                if self._suits_interior_point(added=rows.size + columns.size):
+                    rows, columns = self._generously(rows, columns, FirstCore(self._program, x, y))
                 solution = self._formulation.back(x, y)
             else:
                 rows = NONE
@@ -67,14 +89,10 @@ class Simplex:
                 return
             yield solution
 
-    def _first_core(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
-        """It has every column that is not at a lower bound of 0, so that those outside can be taken for 0."""
-        program = self._program
-        activity, magnitude = map(program.comm.sum, program.A.times_with_magnitudes(x))
-        room = np.minimum(activity - program.low, program.high - activity)
-        rows = np.flatnonzero((y != 0) | ~(room > NEAR_LIMIT * magnitude))
-        used = np.flatnonzero((x != 0) | (program.lower != 0))
-        return rows, best_columns(program.A.scores(program.cost, y), used, self._batch(rows.size), worst=1)
+    def _generously(self, rows: Ints, columns: Ints, suggested: FirstCore) -> tuple[Ints, Ints]:
+        """The next solve will start from nothing, so it gets all that may be needed."""
+        rows = np.setdiff1d(np.append(rows, suggested.rows), self._core.rows)
+        return rows, np.setdiff1d(np.append(columns, suggested.columns), self._core.columns)
 
     def _batch(self, rows: int) -> int:
         return max(rows // (2 * self._program.comm.size), LEAST_NEW_COLUMNS)
@@ -88,17 +106,16 @@ class Simplex:
                 return False
         self._core.add_rows(rows)
         self._core.add_columns(columns)
+        self._rows = self._core.rows.size
         self._counters.simplex_rounds += 1
         return True
 
-    def _solve(self) -> Generator[None, None, Result]:
-        """If the core is unbounded, it gets all rows, and failing that its far bounds."""
+    def _solve(self, added: int) -> Generator[None, None, Result]:
+        """`added` counts the new rows and columns. If the core is unbounded, it gets all rows, and then far bounds."""
         core = self._core
+        has_tried_interior_point = False
         while True:
-            result = core.solve(ITERATIONS_AT_ONCE + core.rows.size // ROWS_AN_EXTRA_ITERATION)
-            self._counters.simplex_iterations += result.iterations
-            an_iteration = WORK_AN_ITERATION + core.nonzeros + DENSE_FACTORS * result.fill**2
-            self.work += WORK_A_CALL + WORK_A_CALL_AND_ROW * core.rows.size + result.iterations * an_iteration
+            result = self._iterate()
             is_unbounded = result.ending == Ending.UNBOUNDED
             if is_unbounded and core.rows.size < self._program.A.m:
                 core.add_rows(np.setdiff1d(np.arange(self._program.A.m), core.rows))
@@ -107,6 +124,38 @@ class Simplex:
             elif result.ending != Ending.PAUSED:
                 return result
             yield
+            if result.ending == Ending.PAUSED and not has_tried_interior_point and self._suits_interior_point(added):
+                has_tried_interior_point = True
+                yield from self._by_interior_point()
+
+    def _iterate(self) -> Result:
+        """The first call is short, since it shows how dense the factors are."""
+        most = max(int(WORK_AT_ONCE / self._an_iteration), LEAST_ITERATIONS) if self._iterations else LEAST_ITERATIONS
+        began = time.perf_counter()
+        result = self._core.solve(most)
+        self._counters.simplex_iterations += result.iterations
+        self._iterations += result.iterations
+        self._fill = result.fill
+        self._charge(work.of_call(self._rows) + result.iterations * self._an_iteration, began)
+        return result
+
+    def _by_interior_point(self) -> Iterator[None]:
+        counted = work.ITERATIONS_A_ROW * self._rows * self._an_iteration
+        began = time.perf_counter()
+        self.is_busy = True
+        yield from self._core.solve_by_interior_point(seconds=work.OVERRUN * counted / work.A_SECOND)
+        self.is_busy = False
+        self._iterations = max(self._iterations, int(work.ITERATIONS_A_ROW * self._rows))
+        self._charge(counted, began)
+
+    def _charge(self, counted: float, began: float) -> None:
+        seconds = self._program.comm.largest(time.perf_counter() - began)
+        self.work += work.charged(counted, seconds)
+
+    def _suits_interior_point(self, added: int) -> bool:
+        """On a large core with dense factors, it is several times as quick as simplex, unless little has changed."""
+        is_hard = self._rows > LARGE_CORE and self._fill > DENSE_FILL and added > MUCH_CHANGE * self._rows
+        return is_hard and self._program.comm.size == 1
 
     def _breaks_far_bounds(self, result: Result) -> bool:
         if result.ending != Ending.OPTIMAL:
@@ -127,9 +176,11 @@ class Simplex:
     def _broken_rows(self, x: Floats) -> Ints:
         program = self._program
         activity = program.comm.sum(program.A.times(x))
-        broken = (activity < program.low) | (activity > program.high)
-        broken[self._core.rows] = False
-        return np.flatnonzero(broken)
+        excess = np.maximum(program.low - activity, activity - program.high)
+        excess[self._core.rows] = 0
+        broken = np.flatnonzero(excess > 0)
+        most = max(self._core.rows.size // 2, LEAST_NEW_ROWS)
+        return np.sort(broken[np.argsort(-excess[broken], kind="stable")[:most]])
 
     def _underpriced_columns(self, cost: Floats, y: Floats) -> Ints:
         program = self._program

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Sparse, support
+from ..core.matrix import Matrix
 from ..engines import Counters, Proposal
 from ..reduction.problem import Problem
+from . import dense_projection
+from .dense_projection import DenseProjection
 from .pricing import best_columns
 from .projection import Projection
 from .repair import repair_point
@@ -38,25 +42,15 @@ def strict_point(
     rows_alone = problem.without_objective() if problem.level else problem
     columns = _movable_columns(problem, x, y, costless)
     part = rows_alone.restricted(columns)
-    projection, column_scale = _scaled_projection(part, np.minimum(x[columns], part.upper))
+    scaled, column_scale = _scaled(part, np.minimum(x[columns], part.upper))
     counters.projections += 1
-    counted = -float(problem.nonzeros)  # Choosing the columns took a pass.
-    least = np.inf
-    stalled = 0
-    while projection.violation > tolerance and stalled < STALLED_STEPS:
-        for _ in projection.step(tolerance):
-            yield Proposal()
-        passes = (projection.work - counted) / problem.nonzeros
-        counted = projection.work
-        counters.passes += passes
-        counters.projection_passes += passes
-        yield Proposal()
-        stalled += 1
-        if projection.violation < least / 2:
-            least = projection.violation
-            stalled = 0
-        if projection.work > most_passes * problem.nonzeros:
-            break
+    counters.passes += 1  # To choose the columns.
+    counters.projection_passes += 1
+    projection: Projection | DenseProjection = Projection(*scaled, part.comm)
+    yield from _steps(projection, tolerance, most_passes, problem.nonzeros, counters)
+    if not projection.violation <= NEARLY_THERE and part.comm.size == 1 and dense_projection.suits(part.A):
+        projection = DenseProjection(*scaled)
+        yield from _steps(projection, tolerance, most_passes, problem.nonzeros, counters)
     if not projection.violation <= NEARLY_THERE:
         return None
     values = np.minimum(projection.x * column_scale, part.upper)
@@ -77,7 +71,36 @@ def _movable_columns(problem: Problem, x: Floats, y: Floats, costless: bool) -> 
     return best_columns(score, used, idle, worst=1)
 
 
-def _scaled_projection(part: Problem, x: Floats) -> tuple[Projection, Floats]:
+def _steps(
+    projection: Projection | DenseProjection, tolerance: float, most_passes: float, nonzeros: int, counters: Counters
+) -> Iterator[Proposal]:
+    """Until it is within the tolerance, has stalled, or has had its passes."""
+    least = np.inf
+    stalled = 0
+    while projection.violation > tolerance and stalled < STALLED_STEPS and projection.work <= most_passes * nonzeros:
+        work_before = projection.work
+        for _ in projection.step(tolerance):
+            yield Proposal()
+        passes = (projection.work - work_before) / nonzeros
+        counters.passes += passes
+        counters.projection_passes += passes
+        yield Proposal()
+        stalled += 1
+        if projection.violation < least / 2:
+            least = projection.violation
+            stalled = 0
+
+
+class _Scaled(NamedTuple):
+    A: Matrix
+    low: Floats
+    high: Floats
+    upper: Floats
+    start: Floats
+    freedom: Floats
+
+
+def _scaled(part: Problem, x: Floats) -> tuple[_Scaled, Floats]:
     """With each row's limit scaled to 1, and then each column's largest entry. Also returns the columns' scales.
 
     A column is free to move in proportion to its value, so small values stay small.
@@ -90,4 +113,4 @@ def _scaled_projection(part: Problem, x: Floats) -> tuple[Projection, Floats]:
     start = x / column_scale
     low = np.where(row_scale > 0, part.low * row_scale, -np.inf)
     high = np.where(row_scale > 0, part.high * row_scale, np.inf)
-    return Projection(A, low, high, part.upper / column_scale, start, start + IDLE_FREEDOM, part.comm), column_scale
+    return _Scaled(A, low, high, part.upper / column_scale, start, start + IDLE_FREEDOM), column_scale

@@ -30,6 +30,7 @@ class Relaxation:
         self._counters = Counters()
         self._proposals: Iterator[Proposal] = iter([])
         self._incumbent: Incumbent | None = None
+        self._finisher: Finisher | None = None
         if self._reduction.farkas is not None:
             return
         tolerances = Tolerances.of(goal, options.eps, options.exact, "newton", options.wants_strict)
@@ -38,8 +39,8 @@ class Relaxation:
         self._incumbent.consider(start, "newton")
         self._proposals = engines.run("newton", Task(self._reduction.problem, options, start, self._counters))
         if tolerances.strict:
-            finisher = Finisher(self._incumbent, self._counters)
-            self._proposals = finisher.finished(self._proposals, engines.ENGINES["newton"].patience)
+            self._finisher = Finisher(self._incumbent, self._counters)
+            self._proposals = self._finisher.finished(self._proposals, engines.ENGINES["newton"].patience)
 
     @property
     def passes(self) -> float:
@@ -47,6 +48,13 @@ class Relaxation:
 
     def steps(self) -> Iterator[float]:
         """Yields the work of each step, until the relaxation is solved to its eps or proved infeasible."""
+        try:
+            yield from self._steps()
+        finally:
+            if self._finisher:
+                self._finisher.close()
+
+    def _steps(self) -> Iterator[float]:
         incumbent = self._incumbent
         while incumbent and incumbent.status() is None:
             passes = self._counters.passes

@@ -14,7 +14,8 @@ from ..workers.communicator import SERIAL, Communicator
 from .objective import Objective
 from .problem import Problem
 from .stage import Contradiction, NotPositive, Proof, Stage, Step
-from .steps import PRESOLVE, RECOGNITION, LevelColumn
+from .steps import PRESOLVE, RECOGNITION
+from .steps.level_column import LevelColumn
 
 MARGIN = 1e-10  # Of a reduced cost's magnitude. Writing a multiplier moves it by a thousandth of that.
 MARGIN_IN_STEPS = 0.1  # The steps keep this share of it.

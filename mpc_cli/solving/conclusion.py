@@ -21,6 +21,7 @@ from ..verification.claims import Point
 from ..verification.facts import Facts
 from ..verification.models import Measured, bound_for, judge
 from ..verification.points import measure_point
+from ..verification.rounding import NEGLIGIBLE
 from ..verification.verdict import Rejected
 from ..workers.communicator import Communicator
 from .incumbent import Incumbent
@@ -157,7 +158,8 @@ class Conclusion:
         """The bound to state. It differs from the proven one by rounding at the most."""
         proven, plain = bound
         size = max(abs(proven), point.cancelled_size)
-        if abs(plain - proven) <= LAST_DIGITS * size and abs(point.objective) > LAST_DIGITS * point.magnitude:
+        is_same = abs(plain - proven) <= LAST_DIGITS * size + NEGLIGIBLE
+        if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain
         if self.goal == Goal.OBJECTIVE and abs(point.objective - proven) <= self.facts.resolution / 2:
             return point.objective

@@ -112,6 +112,9 @@ class Incumbent:
             return 0.0
         return self.tolerances.gap_between(objective.at(value), objective.at(self.bound), point.magnitude)
 
+    def error(self, point: Point) -> float:
+        return max(point.measure.violation, self.gap(point))
+
     def status(self) -> Status | None:
         if self.bound == math.inf:
             return Status.INFEASIBLE

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -85,4 +86,5 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
         best_so_far = partial(conclusion.of, incumbent, Status.LIMIT)
         return drive_with_checkpoints(driver, best_so_far, request.checkpoint, request.control, comm)
 
-    return retries.until_verified(drive, incumbent, finisher, conclusion, request.control)
+    with closing(finisher):
+        return retries.until_verified(drive, incumbent, finisher, conclusion, request.control)

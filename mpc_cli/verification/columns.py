@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
@@ -117,13 +116,15 @@ class ColumnTerms:
     def _settle(self, terms: Floats, rows: Floats) -> None:
         """Lower the charge on columns whose reduced cost is in doubt, where there is a further argument."""
         is_sole = self._sole_cost
-        unheld = np.flatnonzero(~np.isfinite(terms) & self._in_doubt & (self._by_spread == 0))
+        unheld = np.flatnonzero(~np.isfinite(terms) & self._in_doubt & (self._by_spread == 0) & ~is_sole[self._columns])
         if self._entries[unheld].sum() <= MOST_EXACT_ENTRIES:
             terms[[k for k in unheld.tolist() if self._is_exactly_zero(int(self._columns[k]))]] = 0
         if self._facts.comm.any(is_sole.any()):
             self._limit_sole_cost(is_sole[self._columns] & self._in_doubt, terms, rows)
 
     def _is_exactly_zero(self, column: int) -> bool:
+        from fractions import Fraction
+
         row, _, entry = self._facts.model.matrix.columns(slice(column, column + 1)).entries()
         products = (Fraction(a) * Fraction(multiplier) for a, multiplier in zip(entry, self._y[row], strict=True))
         return Fraction(self._cost[column]) == sum(products)

@@ -47,13 +47,17 @@ def _check_bounds(facts: Facts, ray: Floats) -> None:
 
 
 def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
-    """Let the columns that equations define take up those equations' drift. Returns how far they may have to move, and
-    the rows that are broken even so. Such a column moves along the ray, so its bounds allow it a little more or less.
+    """Let the columns that equations define take up those equations' drift.
+
+    Such a column moves along the ray, so its bounds allow it a little more or less. Returns how far each may have to
+    move, and the rows that are broken even so.
     """
     change, error = _drift(facts, ray)
     is_equation = np.isfinite(facts.model.row_upper - facts.model.row_lower)  # To a ray, a range is one too.
-    is_unheld = _unheld_columns(facts, ray)
-    definitions = Definitions(facts, is_unheld | _fastest_of_their_rows(facts, ray, is_equation, is_unheld), is_equation)
+    is_unheld = _unheld_columns(facts, ray, is_equation)
+    definitions = Definitions(
+        facts, is_unheld | _fastest_of_their_rows(facts, ray, is_equation, is_unheld), is_equation
+    )
     spread = definitions.ray_changes(np.abs(change) + error)
     require((spread <= np.abs(ray)).all(), "the ray breaks an equation by more than its columns can take up")
     broken = _broken_rows(facts, ray, spread)
@@ -61,23 +65,28 @@ def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
     return spread, broken
 
 
-def _unheld_columns(facts: Facts, ray: Floats) -> Flags:
-    """The moving columns that are free, and are not alone in a row but for fixed ones."""
+def _unheld_columns(facts: Facts, ray: Floats, is_equation: Flags) -> Flags:
+    """The moving columns that are free, and are not alone in a row but for fixed ones.
+
+    One that is in several rows leaves an equation to one that is in no other.
+    """
     model = facts.model
     pattern = model.matrix.mapped(np.ones_like)
     is_own_row = pattern.times((model.lower != model.upper).astype(np.float64)) == 1
-    has_own_row = pattern.dots(is_own_row.astype(np.float64)) > 0
-    return (model.lower == -np.inf) & (model.upper == np.inf) & ~has_own_row & (ray != 0)
+    is_unheld = (model.lower == -np.inf) & (model.upper == np.inf) & ~pattern.touching(is_own_row) & (ray != 0)
+    is_single = is_unheld & (pattern.lengths() == 1)
+    is_left = is_equation & (pattern.times(is_single.astype(np.float64)) == 0)
+    return is_single | (is_unheld & pattern.touching(is_left))
 
 
 def _fastest_of_their_rows(facts: Facts, ray: Floats, is_equation: Flags, is_unheld: Flags) -> Flags:
-    """For each equation that has no free column to take up its drift, a moving one that is in no other equation."""
+    """For each equation that has no free column to take up its drift, a moving one that is in no other such."""
     matrix = facts.model.matrix
-    _, of_unheld = facts.row_sums(is_unheld.astype(np.float64))
-    equations = matrix.mapped(np.ones_like).dots(is_equation.astype(np.float64))
+    is_left = is_equation & (facts.row_sums(is_unheld.astype(np.float64))[1] == 0)
+    equations = matrix.mapped(np.ones_like).dots(is_left.astype(np.float64))
     _, fastest = matrix.mapped(np.abs).row_maxima(np.abs(ray) * (equations == 1))
     chosen = np.zeros(matrix.n, bool)
-    chosen[fastest[is_equation & (fastest >= 0) & (of_unheld == 0)]] = True
+    chosen[fastest[is_left & (fastest >= 0)]] = True
     return chosen
 
 

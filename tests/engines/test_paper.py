@@ -165,3 +165,24 @@ def test_the_bound_on_increments_ignores_the_width(decades, rng):
     eps = safe_eps(0.495, 30)
     assert answer.status == "feasible"
     assert answer.stats["increments"] <= 1.5 * 30 * 2 * math.log(30) / eps**2
+
+
+def test_phases_ends_a_phase_only_when_no_column_is_eligible(rng):
+    """So the columns that it has passed over without a look were rightly passed over."""
+    P, C, both = system(rng, 1.05, m=8, n=70)
+    run = phases.start(both, 0.2, literal=False)
+    log_g = run.log_global
+    before = run.phases
+    log_local = np.zeros(70)
+    checked = 0
+    for _ in phases.steps(run, 1):
+        if run.phases > before > 0:
+            assert log_local.min() > log_g + math.log(1.2) - 1e-9
+            checked += 1
+        if run.phases > before:
+            before = run.phases
+            log_g = run.log_global
+        with np.errstate(all="ignore"):
+            packing, covering = run.prices()
+            log_local = np.log((packing[:8] @ P) / (covering[8:] @ C)) + run.log_global
+    assert checked > 20

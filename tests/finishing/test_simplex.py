@@ -1,25 +1,30 @@
 """The simplex finish on its own, from a start that says nothing."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import mpc_cli
 from mpc_cli.engines import Counters
-from mpc_cli.finishing import simplex
+from mpc_cli.finishing import first_core, simplex
 from mpc_cli.finishing.program import Formulation, Solution
 from mpc_cli.options import Goal
 from mpc_cli.verification import bounds
 from mpc_cli.verification.facts import Facts
-from mpc_cli.workers.communicator import run_on_threads
+from mpc_cli.workers.communicator import SERIAL, run_on_threads
 
-from ..models import INF, KINDS, mixed
+from ..models import INF, KINDS, covering, mixed
 
 
 @pytest.fixture(autouse=True)
 def small_steps(monkeypatch):
     monkeypatch.setattr(simplex, "LEAST_NEW_COLUMNS", 2)
-    monkeypatch.setattr(simplex, "ITERATIONS_AT_ONCE", 5)
+    monkeypatch.setattr(simplex, "LEAST_NEW_ROWS", 2)
+    monkeypatch.setattr(simplex, "LEAST_ITERATIONS", 5)
+    monkeypatch.setattr(simplex, "WORK_AT_ONCE", 1)
+    monkeypatch.setattr(first_core, "LEAST_ROOM", 2)
 
 
 def finish(lp, goal=Goal.OBJECTIVE, ranks=1):
@@ -70,3 +75,47 @@ def test_an_infeasible_model_gives_a_certificate(ranks, rng):
 def test_a_core_that_does_not_fit_one_rank_is_given_up(rng, monkeypatch):
     monkeypatch.setattr(simplex, "MOST_GATHERED_NONZEROS", 10)
     assert finish(mixed(rng), ranks=2) is None
+
+
+@pytest.fixture
+def any_core_is_hard(monkeypatch):
+    monkeypatch.setattr(simplex, "LARGE_CORE", 0)
+    monkeypatch.setattr(simplex, "DENSE_FILL", -1)
+    monkeypatch.setattr("mpc_cli.finishing.work.A_SECOND", 1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_interior_point_leads_to_the_same_optimum(kind, rng, any_core_is_hard):
+    lp = kind(rng)
+    assert lp.cost @ finish(lp).x == pytest.approx(lp.exact()[1])
+
+
+def test_closing_the_steps_ends_the_thread_of_interior_point(rng, any_core_is_hard):
+    model = covering(rng, 300, 900).model()
+    rough = mpc_cli.solve(model, eps=0.5)
+    start = Solution(rough.x_array(model), rough.y_array(model))
+    run = simplex.Simplex(Formulation(model, Goal.OBJECTIVE, True, SERIAL), start, Counters())
+    threads = threading.active_count()
+    next(_ for _ in run.steps if run.is_busy)
+    run.steps.close()
+    assert threading.active_count() == threads
+
+
+def test_a_good_start_saves_most_iterations(rng):
+    model = covering(rng, 150, 600).model()
+    rough = mpc_cli.solve(model, eps=0.003)
+    counts = []
+    for share in (0, 1):
+        counters = Counters()
+        start = Solution(share * rough.x_array(model), share * rough.y_array(model))
+        list(simplex.Simplex(Formulation(model, Goal.OBJECTIVE, True, SERIAL), start, counters).steps)
+        counts.append(counters.simplex_iterations)
+    assert counts[1] < counts[0] / 3
+
+
+def test_simplex_takes_over_only_when_eps_is_small(rng):
+    model = covering(rng, 150, 600).model()
+    rough, fine = (mpc_cli.solve(model, eps=eps) for eps in (0.01, 1e-8))
+    assert "simplex_rounds" not in rough.stats
+    assert fine.status == "optimal"
+    assert fine.stats["passes"] < 3 * rough.stats["passes"]

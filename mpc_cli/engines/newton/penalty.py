@@ -13,6 +13,7 @@ SCALE_LIMITS = 1e-3, 1e4
 STEP_LIMITS = 0.7, 1.4  # One round's errors are noisy, so the scale follows them slowly.
 DAMPING = 0.25  # The power of the errors' ratio by which the scale moves.
 NO_ERROR = 1e-9  # Two errors below this are in balance.
+FASTEST_GROWTH = 2  # Of the rows' total worth, in a round.
 LEAST_WORTH = 1e-6  # The rows together count as worth at least this share of the problem's value.
 LEAST_SHARE_OF_KIND = 0.1  # One kind of row counts as worth at least this share of the mean over both kinds.
 FASTEST_SPAN_FALL = 4  # The span falls by no more than this factor in a round.
@@ -24,6 +25,9 @@ class Penalty:
     """With rows scaled to a limit of 1, rho_i = scale * (mean|y| + |y_i|) / 2, with |y_i| averaged over rounds.
 
     That is the curvature of the paper's exponential weights, with a floor so that an idle row can wake.
+
+    While a working set cannot meet the rows, y grows with rho, and rho would grow with y. Among equations, as in
+    optimal transport, such multipliers cancel and never come down again. So rho follows their growth only slowly.
     """
 
     def __init__(self, problem: Problem, value: float) -> None:
@@ -46,6 +50,8 @@ class Penalty:
         """The penalties for the next round, in which the level is likely to be about this."""
         self._set_units(iterate.activity, level)
         worth = np.abs(iterate.y) * self.unit
+        if self._worth is not None and worth.sum() > FASTEST_GROWTH * self._worth.sum() > 0:
+            worth *= FASTEST_GROWTH * self._worth.sum() / worth.sum()
         self._worth = worth if self._worth is None else (worth + self._worth) / 2
         typical = self._typical(self._worth)
         if self._problem.importance is not None:

@@ -9,7 +9,7 @@ from ...core.arrays import clip
 from .. import Counters
 from .run import Run
 
-PASSES_A_PAUSE = 6
+PASSES_A_PAUSE = 3
 WORK_LIMITS = 1e5, 2e7  # The least and the most visits to non-zeros between two pauses.
 FIRST_LOOK = 1.2  # A loosened run is first looked at when its work has grown by this factor.
 NEXT_LOOK = 1.25  # Looks cost passes, so they come at this factor of the work so far, and some pauses more.

@@ -4,7 +4,10 @@ They run on one rank only. Each ends with `Stage.recounted`, so a row with no li
 """
 
 from ..stage import Step
-from ..steps import CrossedLimits, LevelColumn, NegatedRows, SlackColumns
+from ..steps.crossed_limits import CrossedLimits
+from ..steps.level_column import LevelColumn
+from ..steps.negated_rows import NegatedRows
+from ..steps.slack_columns import SlackColumns
 from .bound_rows import BoundRows
 from .definitions import BoundedDefinitions, FreeDefinitions
 from .fixed_columns import FixedColumns

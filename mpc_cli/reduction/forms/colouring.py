@@ -35,7 +35,7 @@ def colouring(A: Matrix, required: Floats, aversion: Floats) -> tuple[Floats, Fl
 
     is_turned = np.bincount(root_of[: A.n], np.where(required == 0, aversion, 0) * sign[: A.n], nodes) < 0
     is_turned[: A.n] = np.where(required == 0, is_turned[: A.n], required < 0)
-    signs = np.where(is_turned[root_of], -1.0, 1.0) * sign
+    signs = np.where(is_turned[root_of], -sign, sign).astype(np.float64)
     columns = order[order < A.n]
     if (k := first_true(required[columns] == -signs[columns])) is not None:
         column = int(columns[k])

@@ -106,7 +106,7 @@ class FreeDefinitions(ColumnRemoval):
         column = np.append(column, added_column)
         value = np.append(value, -multiple[owner] * added)
         places, place = np.unique(column * A.m + row, return_inverse=True)
-        total = np.bincount(place, value)
+        total = np.bincount(place, value).astype(np.float64)
         total[np.abs(total) <= CANCELLED * np.bincount(place, np.abs(value))] = 0
         return Matrix.from_entries(A.m, A.n, places % A.m, places // A.m, total)
 

@@ -114,11 +114,11 @@ def _signs(stage: Stage) -> tuple[Floats, Floats, bool]:
 
 def _graph(stage: Stage, kept: Flags) -> Matrix:
     """These entries, and a last column that ties together the rows that stretch, so that all pack or all cover."""
-    row, column, entry = (part[kept] for part in stage.A.entries())
+    row, column, entry = stage.A.entries()
     stretching = np.flatnonzero(stage.stretching.stretch) if stage.stretching else np.empty(0, np.int64)
-    row = np.append(row, stretching)
-    column = np.append(column, np.full(stretching.size, stage.A.n))
-    entry = np.append(entry, np.where(stage.high[stretching] < np.inf, 1, -1))
+    row = np.append(row[kept], stretching)
+    column = np.append(column[kept], np.full(stretching.size, stage.A.n))
+    entry = np.append(entry[kept], np.where(stage.high[stretching] < np.inf, 1, -1))
     return Matrix.from_entries(stage.A.m, stage.A.n + 1, row, column, entry)
 
 

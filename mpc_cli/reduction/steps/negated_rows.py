@@ -1,4 +1,4 @@
-"""A row with only negative entries is multiplied by -1. A model that is still not positive needs the steps in forms/."""
+"""A row with only negative entries is multiplied by -1. If that is not enough, the steps in forms/ are tried."""
 
 from __future__ import annotations
 

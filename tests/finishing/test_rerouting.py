@@ -1,0 +1,61 @@
+"""The two other ways to a strict point: rerouting, and the dense projection."""
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, minimize
+
+import mpc_cli
+from mpc_cli.finishing.dense_projection import DenseProjection
+from mpc_cli.finishing.rerouting import rerouted
+from mpc_cli.model import as_matrix
+from mpc_cli.options import Goal
+from mpc_cli.reduction import Reduction
+
+from ..models import INF, Lp, sparse
+
+
+def transport(rng, size):
+    """Between two clouds of points, with equal total mass."""
+    here, there = rng.random((2, size, 3))
+    masses = rng.dirichlet(np.full(size, 2), 2).ravel()
+    A = np.vstack([np.kron(np.eye(size), np.ones(size)), np.tile(np.eye(size), size)])
+    return Lp(A, masses, masses, ((here[:, None] - there) ** 2).sum(axis=2).ravel())
+
+
+def test_any_transport_plan_is_rerouted_to_an_exact_one_nearby(rng):
+    lp = transport(rng, 12)
+    plan = np.outer(lp.low[:12], lp.low[12:]).ravel()
+    rough = plan * rng.uniform(0.99, 1.01, plan.size)
+    problem = Reduction(lp.model(), Goal.OBJECTIVE).problem
+    x = np.asarray(rerouted(problem, rough, np.zeros(24), tolerance=1e-11))
+    assert lp.A @ x == pytest.approx(lp.low, rel=1e-10)
+    assert x.min() >= 0
+    assert abs(x - rough).sum() <= 3 * abs(lp.A @ rough - lp.low).sum()
+
+
+def test_rerouting_owns_up_when_there_is_no_room():
+    problem = Reduction(Lp([[1, 1], [1, 2]], [2, -INF], [INF, 1.5], 1).model(), Goal.OBJECTIVE).problem
+    assert rerouted(problem, np.ones(2), np.zeros(2), tolerance=0) is None
+
+
+def test_dense_transport_does_not_stall(rng, monkeypatch):
+    monkeypatch.setattr("mpc_cli.finishing.handover.SLOW_PASSES", INF)
+    answer = mpc_cli.solve(transport(rng, 90).model())
+    assert answer.status == "optimal"
+    assert answer.stats["passes"] < 600
+
+
+def test_the_dense_projection_finds_the_nearest_point(rng):
+    A = sparse(rng, 60, 15, 0.4)
+    inside = rng.uniform(0.5, 1, 15)
+    A /= (A @ inside)[:, None]
+    start = inside * rng.uniform(0.9, 1.1, 15)
+    projection = DenseProjection(
+        as_matrix(A, "A"), np.full(60, 0.98), np.full(60, 1.02), np.full(15, INF), start, start
+    )
+    while projection.violation > 1e-9 and projection.work < 1e6:
+        list(projection.step(1e-9))
+    rows = LinearConstraint(A, 0.98, 1.02)
+    nearest = minimize(lambda x: ((x - start) ** 2 / start).sum(), inside, constraints=rows, tol=1e-14)
+    assert projection.violation <= 1e-9
+    assert projection.x == pytest.approx(nearest.x, rel=1e-3)
