@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from .arguments import expect
 from .core.arrays import Floats
 from .core.names import Names, Values
 from .document import FORMAT, Document
 from .errors import InputError, quote
-from .model import Model
+from .model import MODEL_SOURCE, Model
 from .options import GOALS, KINDS_OF_LIMIT
 
 
@@ -37,7 +38,7 @@ class Status(StrEnum):
 FIGURES = ("objective", "bound", "gap", "violation")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Outcome:
     """What every kind of answer says. A figure that is unknown is None."""
 
@@ -52,6 +53,10 @@ class Outcome:
     gap: float | None = None
     violation: float | None = None
     stats: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        figures = (f"{name} {value:.7g}" for name in FIGURES if (value := getattr(self, name)) is not None)
+        return f"<{type(self).__name__} {quote(self.input)}: {', '.join([self.status, *figures])}>"
 
     def to_json(self, indent: int | None = None) -> str:
         """The answer as `mpc` writes it: one line, unless `indent` is given."""
@@ -68,7 +73,7 @@ class Outcome:
         return {}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Certified(Outcome):
     """An answer that holds its own point and proof, so that it can be verified."""
 
@@ -99,7 +104,7 @@ class Certified(Outcome):
         }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Answer(Certified):
     """The answer for a model. `x`, `y` and `ray` hold the non-zero values under the model's names.
 
@@ -114,10 +119,12 @@ class Answer(Certified):
 
     def x_array(self, model: Model) -> Floats:
         """x in the order of the model's columns."""
+        expect(model, Model, "model", MODEL_SOURCE)
         return _arranged(self.x, model.column_names, "column")
 
     def y_array(self, model: Model) -> Floats:
         """y in the order of the model's rows."""
+        expect(model, Model, "model", MODEL_SOURCE)
         return _arranged(self.y, model.row_names, "row")
 
     def _body(self) -> dict[str, Any]:

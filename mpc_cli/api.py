@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from numbers import Integral
 from typing import IO
 
 from . import formats
 from .answer import Answer
+from .arguments import checked_call, expect
 from .errors import InputError
-from .model import Model
+from .model import MODEL_SOURCE, Model
 from .options import Options
 from .solving import solver
 from .solving.control import Control, Progress
@@ -17,25 +19,31 @@ from .verification import models
 from .verification.claims import Standard
 from .verification.verdict import Verdict
 
+ANSWER_SOURCE = "mpc_cli.solve or Answer.from_json"
 
+
+@checked_call
 def read(
-    path: str | os.PathLike[str] | IO[bytes],
+    path: str | os.PathLike[str] | IO[bytes] | IO[str],
     *,
     format: str | None = None,
     max_size: int | None = None,
     progress: Callable[[int, int | None], None] | None = None,
     threads: int | None = None,
 ) -> Model:
-    """Read a model file, plain or compressed, from a path or a binary stream; "-" is standard input.
+    """Read a model file, plain or compressed, from a path or an open file; "-" is standard input.
 
     `format` is "mps", "lp" or "pace", which are otherwise told from the content; or OR-Library's "scp" or "rail".
     `max_size` raises the limit on the bytes after decompression. `progress` is told the bytes read so far and their
     total, if known. `threads` is the most to use.
     Raises InputError, or UnsupportedError for features such as quadratic terms.
     """
+    if max_size is not None and not (isinstance(max_size, Integral) and max_size > 0):
+        raise InputError(f"max_size is {max_size!r}, but must be a number of bytes")
     return formats.read(path, format, max_size, progress, Options(threads=threads).threads)
 
 
+@checked_call
 def solve(
     model: Model,
     *,
@@ -77,24 +85,19 @@ def solve(
         inner=inner,
         literal=literal,
     )
-    _expect(model, Model, "model")
+    expect(model, Model, "model", MODEL_SOURCE)
     if start is not None:
-        _expect(start, Answer, "start")
+        expect(start, Answer, "start", ANSWER_SOURCE)
     return solver.solve(model, solver.Request(options, Control(options.time_limit, progress, stop), start, checkpoint))
 
 
+@checked_call
 def verify(model: Model, answer: Answer, *, eps: float | None = None, strict: bool = False) -> Verdict:
     """Check every claim of an answer against the model. The verdict is true if they all hold.
 
     An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the point
     and its gap must then be within; and `strict`, to have the point meet every limit within 1e-7.
     """
-    _expect(model, Model, "model")
-    _expect(answer, Answer, "answer")
+    expect(model, Model, "model", MODEL_SOURCE)
+    expect(answer, Answer, "answer", ANSWER_SOURCE)
     return models.verify(model, answer, Standard(eps, strict))
-
-
-def _expect(value: object, kind: type, name: str) -> None:
-    if not isinstance(value, kind):
-        how = "mpc_cli.read or Model.from_matrices" if kind is Model else "mpc_cli.solve or Answer.from_json"
-        raise InputError(f"{name} must be a {kind.__name__} from {how}, not a {type(value).__name__}")

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from typing import Any
 
+from .arguments import WrongCall
 from .core.names import Values
 from .errors import InputError, quote
 
@@ -23,6 +24,8 @@ class Document:
 
     @classmethod
     def parse(cls, text: str | bytes, source: str) -> Document:
+        if not isinstance(text, str | bytes | bytearray):
+            raise WrongCall(f"text must be the JSON itself, as str or bytes, not a {type(text).__name__}")
         content = _decode(text, source)
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise InputError(f'{source}: is no answer that this release reads: it lacks "format": "{FORMAT}"')

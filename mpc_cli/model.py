@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .arguments import checked_call
 from .core.arrays import Flags, Floats, constant, first_true
 from .core.matrix import Matrix
 from .core.names import Names
@@ -16,6 +17,8 @@ from .errors import InputError
 KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
 NO_LIMIT = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
 RELAXED = "integer columns are relaxed to continuous ones; --integer keeps them whole"  # A reader's notice.
+
+MODEL_SOURCE = "mpc_cli.read or Model.from_matrices"  # For messages.
 
 Block = tuple[Matrix, Floats | None]  # Rows of one kind, and their right-hand side unless it is all ones.
 
@@ -44,6 +47,7 @@ class Model:
     marked: Flags | None = None  # The columns that are marked as integer, if any are.
 
     @staticmethod
+    @checked_call
     def from_matrices(
         *,
         packing: Any = None,

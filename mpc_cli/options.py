@@ -44,6 +44,8 @@ class Declaration:
             is_number = isinstance(value, Integral if self.kind is int else Real)
             if not (is_number and self.is_valid(value)):
                 raise InputError(f"{flag(name)} is {value!r}, but must be {self.valid_range}")
+        if self.kind is bool and value not in (True, False, None):
+            raise InputError(f"{name} is {value!r}, but must be True or False")
         return self.kind(value)
 
 

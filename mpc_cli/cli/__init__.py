@@ -17,6 +17,6 @@ def main() -> None:
         status = run()
     except Interrupted:
         status = 1
-    SIGNALS.defer()
+    SIGNALS.end()
     gc.freeze()
     sys.exit(SIGNALS.exit_status or status)

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import gc
 import os
+import shlex
 import sys
 from importlib import import_module
 
 import click
 
 from .. import __version__
-from ..errors import MpcError, printable
+from ..errors import InputError, MpcError, printable, quote
+from .shortages import shortage_behind
+from .signals import SIGNALS, Blocked
 
 COMMANDS = {
     "solve": "solve",
     "optimize": "solve",
     "verify": "verify",
+    "show": "show",
     "info": "info",
     "flow": "flow",
     "tomo": "tomo",
@@ -41,6 +45,22 @@ class _Commands(click.Group):
         gc.enable()
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not ctx.resilient_parsing and not args[0].startswith("--"):
+            raise InputError(f"there is no command {quote(args[0])}; {_hint(args[0])}")
+        return super().resolve_command(ctx, args)
+
+
+def _hint(word: str) -> str:
+    from difflib import get_close_matches
+
+    if os.path.isfile(word) or "." in word or word == "-":
+        return f"to solve a model, write: mpc solve {shlex.quote(word)}"
+    near = get_close_matches(word.lower(), COMMANDS, n=1)
+    return f"did you mean: mpc {near[0]}" if near else f"the commands are {', '.join(COMMANDS)}"
+
 
 def _keep_freed_memory() -> None:
     """By default glibc hands large arrays back to the system, and every new one is paid for again in page faults."""
@@ -52,7 +72,7 @@ def _keep_freed_memory() -> None:
         mallopt(M_ARENA_MAX, 1)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80})
 @click.version_option(__version__, "--version", prog_name="mpc", message="%(prog)s %(version)s")
 def mpc() -> None:
     """Solve positive linear programs (mixed packing and covering) to a proven accuracy.
@@ -60,13 +80,15 @@ def mpc() -> None:
     \b
     Examples:
       mpc solve model.mps -o answer.json
+      mpc show model.mps answer.json
       mpc verify model.mps answer.json
       zcat model.lp.gz | mpc optimize --eps 0.001 | jq .objective
 
     \b
     Exit status:
-      0 solved      2 bad input or usage   4 unbounded       6 not a positive LP
-      1 a fault     3 infeasible           5 stopped early   130, 143 stopped by a signal
+      0 solved               3 infeasible      6 not a positive LP
+      1 a fault              4 unbounded       129, 130, 143 a signal
+      2 bad input or usage   5 stopped early
     """
 
 
@@ -76,26 +98,32 @@ def describe(error: Exception) -> tuple[str, int]:
         return str(error), error.exit_status
     if isinstance(error, click.ClickException):
         return " ".join(error.format_message().split()), 2
-    if isinstance(error, MemoryError):
-        return "there is not enough memory for this model", 2
+    if shortage := shortage_behind(error):
+        return shortage, 2
     if os.environ.get("MPC_DEBUG"):
         raise error
     return f"internal fault: {error!r}; set MPC_DEBUG=1 to see where", 1
 
 
-def complain(message: str) -> None:
+def speaks_for_ranks() -> bool:
     """Ranks fail together, and the first speaks for all. It may be too early to ask MPI which that is."""
     rank = next((os.environ[name] for name in RANK_VARIABLES if name in os.environ), "0")
-    if rank == "0" or "--distributed" not in sys.argv:
+    return rank == "0" or "--distributed" not in sys.argv
+
+
+def complain(message: str) -> None:
+    if speaks_for_ranks():
         say(f"mpc: error: {printable(message)}")
 
 
 def say(line: str) -> None:
-    """Write to standard error. If that is closed or full, the answer must still get out."""
+    """Write to standard error. If that is closed, full or blocked, the answer must still get out."""
     try:
         if sys.stderr:
-            print(line, file=sys.stderr, flush=True)
-    except OSError:
+            with SIGNALS.waiting():
+                sys.stderr.write(f"{line}\n")  # In one piece, since workers share the stream.
+                sys.stderr.flush()
+    except (OSError, Blocked):
         _discard(2)
 
 

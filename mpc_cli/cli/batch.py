@@ -1,81 +1,135 @@
-"""`--jobs`: one process for each file, so that a crash or a lack of memory costs that file alone."""
+"""`--jobs`: worker processes that take one file after another. A crash, or a lack of memory, costs that file alone."""
 
 from __future__ import annotations
 
+import ctypes
 import multiprocessing
 import os
+import signal
 import sys
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from multiprocessing.process import BaseProcess
-from typing import NamedTuple, cast
+from typing import cast
 
 from .inputs import Input
 from .job import Job, Result, failure
 from .signals import SIGNALS
 
 POLL_SECONDS = 0.1  # Between two looks for a signal.
+PR_SET_PDEATHSIG = 1  # Linux's number for the wish to be signalled when the parent dies.
 
 
-class _Worker(NamedTuple):
-    number: int  # Its file's place among the inputs.
-    source: Input
-    process: BaseProcess
+class _Worker:
+    """It is sent the number of an input, and sends back the result."""
+
+    def __init__(self, job: Job, inputs: Sequence[Input], others: list[Connection]) -> None:
+        context = multiprocessing.get_context("fork")
+        self.connection, its_end = context.Pipe()
+        arguments = job, inputs, its_end, [self.connection, *others], os.getpid()
+        self.process = context.Process(target=_work, args=arguments)
+        self.process.start()
+        its_end.close()
+        self.number: int | None = None  # Of the input that it has.
+
+    def give(self, number: int) -> None:
+        """If it has died, that shows when its result is collected."""
+        self.number = number
+        with suppress(OSError):
+            self.connection.send(number)
+
+    def end(self) -> None:
+        self.connection.close()
+        self.process.kill()
+        self.process.join()
 
 
-def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Iterator[Result]:
-    """The results in input order, each as soon as those before it are out. After a signal, no more are started."""
-    waiting = deque(enumerate(inputs))
-    running: dict[Connection, _Worker] = {}
+class _Crew:
+    def __init__(self, job: Job, inputs: Sequence[Input], size: int) -> None:
+        self._job = job
+        self._inputs = inputs
+        self._size = size
+        self._workers: dict[Connection, _Worker] = {}
+        self._waiting = deque(range(len(inputs)))
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self._waiting) or any(worker.number is not None for worker in self._workers.values())
+
+    def hand_out(self) -> None:
+        """After a signal, no more files are started, and those that are running are told to stop."""
+        if SIGNALS.pending():
+            self._waiting.clear()
+            for worker in self._workers.values():
+                worker.process.terminate()
+        while len(self._workers) < self._size and self._waiting:
+            worker = _Worker(self._job, self._inputs, list(self._workers))
+            self._workers[worker.connection] = worker
+        for worker in self._workers.values():
+            if worker.number is None and self._waiting:
+                worker.give(self._waiting.popleft())
+
+    def collect(self) -> Iterator[tuple[int, Result]]:
+        """The results that are ready. A worker that has died, or has been told to stop, is let go."""
+        for connection in cast(list[Connection], wait(self._workers, POLL_SECONDS)):
+            worker = self._workers[connection]
+            number = worker.number
+            worker.number = None
+            try:
+                result, goes_on = connection.recv()
+            except (EOFError, OSError):
+                worker.process.join()
+                result = None if number is None else _death(self._inputs[number], worker.process.exitcode)
+                goes_on = False
+            if not goes_on:
+                self._workers.pop(connection).end()
+            if number is not None:
+                yield number, result
+
+    def end(self) -> None:
+        for worker in self._workers.values():
+            worker.end()
+
+
+def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Generator[Result, None, None]:
+    """The results in input order, each as soon as those before it are out."""
+    crew = _Crew(job, inputs, jobs)
     finished: dict[int, Result] = {}
     delivered = 0
     try:
-        while waiting or running:
-            while waiting and len(running) < jobs and not SIGNALS.pending():
-                _start(job, *waiting.popleft(), running)
-            if SIGNALS.pending():
-                waiting.clear()
-                for worker in running.values():
-                    worker.process.terminate()
-            for receiver in cast(list[Connection], wait(running, POLL_SECONDS)):
-                worker = running.pop(receiver)
-                finished[worker.number] = _collect(receiver, worker)
+        crew.hand_out()
+        while crew.has_work:
+            finished.update(crew.collect())
+            crew.hand_out()
             while delivered in finished:
                 yield finished.pop(delivered)
                 delivered += 1
     finally:
-        for worker in running.values():
-            worker.process.kill()
+        crew.end()
 
 
-def _start(job: Job, number: int, source: Input, running: dict[Connection, _Worker]) -> None:
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(job, source, sender, [receiver, *running]))
-    process.start()
-    sender.close()
-    running[receiver] = _Worker(number, source, process)
+def _work(job: Job, inputs: Sequence[Input], connection: Connection, inherited: list[Connection], parent: int) -> None:
+    _die_with(parent)
+    for other in inherited:  # Then sending fails, and does not hang, if the parent is gone.
+        other.close()
+    with suppress(EOFError, OSError):
+        while True:
+            source = inputs[connection.recv()]
+            if source.path == "-":
+                sys.stdin = os.fdopen(0, closefd=False)  # multiprocessing has replaced it.
+            connection.send((job.run_among_others(source), not SIGNALS.pending()))
 
 
-def _work(job: Job, source: Input, sender: Connection, inherited: list[Connection]) -> None:
-    for connection in inherited:  # Then sending fails, and does not hang, if the parent is killed.
-        connection.close()
-    if source.path == "-":
-        sys.stdin = os.fdopen(0, closefd=False)  # multiprocessing has replaced it.
-    try:
-        sender.send(job.run_among_others(source))
-    except BrokenPipeError:
-        return
+def _die_with(parent: int) -> None:
+    if prctl := getattr(ctypes.CDLL(None), "prctl", None):
+        prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+    if os.getppid() != parent:
+        os._exit(1)
 
 
-def _collect(receiver: Connection, worker: _Worker) -> Result:
-    with receiver:
-        try:
-            return receiver.recv()
-        except (EOFError, OSError):
-            worker.process.join()
-            message = f"{worker.source.name}: its process died with status {worker.process.exitcode}; out of memory?"
-            return failure(worker.source, message, 1)
-        finally:
-            worker.process.join()
+def _death(source: Input, exit_code: int | None) -> Result:
+    cause = (
+        "was killed, perhaps for lack of memory" if exit_code == -signal.SIGKILL else f"died with status {exit_code}"
+    )
+    return failure(source, f"{source.name}: its process {cause}", 1)

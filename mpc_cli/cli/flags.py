@@ -16,6 +16,7 @@ from ..options import Options, flag
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)  # For shell completion. The readers say what is wrong with a path.
+METAVARS = {"eps": "E", "time_limit": "SECONDS"}
 SIZE_UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 MATRIX_FLAGS = {
     "packing": "Matrix Market file of P, for the rows P x <= rhs.",
@@ -47,7 +48,10 @@ def _flag_of(option: Field[Any]) -> Callable[[F], F]:
     settings = {"default": option.default, "help": declaration.help}
     if declaration.kind is not bool:
         kind = click.Choice(declaration.choices) if declaration.choices else declaration.kind
-        return click.option(name, type=kind, show_default=True, **settings)
+        if declaration.choices:
+            settings["help"] += f" One of {', '.join(declaration.choices)}."
+        metavar = "NAME" if declaration.choices else METAVARS.get(option.name, "N")
+        return click.option(name, type=kind, show_default=True, metavar=metavar, **settings)
     if option.default is None:  # The default depends on other options, so both ways need a flag.
         name += "/" + flag(f"no_{option.name}")
     return click.option(name, is_flag=True, **settings)
@@ -69,13 +73,22 @@ def _size(_context: click.Context, _option: click.Parameter, text: str | None) -
 
 input_flags: Callable[[Any], Any] = together(
     click.option(
-        "--format", type=click.Choice(list(FORMATS)), help="The model's format.  [default: told from its content]"
+        "--format",
+        type=click.Choice(list(FORMATS)),
+        metavar="NAME",
+        help="mps, lp or pace; or OR-Library's scp or rail.  [default: told from the content]",
     ),
     click.option("--max-size", metavar="SIZE", callback=_size, help="The largest input, unpacked.  [default: 64G]"),
     *(click.option(flag(name), type=FILE, metavar="FILE", help=help) for name, help in MATRIX_FLAGS.items()),
 )
 output_flags: Callable[[Any], Any] = together(
-    click.option("-o", "--output", type=FILE, metavar="FILE", help="Write the JSON here, not to standard output."),
+    click.option(
+        "-o",
+        "--output",
+        type=FILE,
+        metavar="FILE",
+        help="Write the JSON here, not to standard output. FILE.gz is compressed.",
+    ),
     click.option("-q", "--quiet", is_flag=True, help="Say nothing on standard error but errors."),
     click.option("-v", "--verbose", is_flag=True, help="Log progress as plain lines with a timestamp."),
 )

@@ -15,15 +15,18 @@ from ..flow.answer import FlowAnswer
 from ..flow.readers import read_network
 from ..flow.solver import ENGINES, solve_flow
 from ..options import GOALS, Goal, Options
+from ..wording import Wording
 from .extras import Extras
 from .flags import FILE, output_flags, plot_flag, solver_flags, take_options
-from .job import deliver, time_left, unread, with_reading
+from .help import Command
+from .job import deliver, reading_advice, time_left, unread, with_reading
 from .output import Output
+from .paths import check_paths
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
 
 
-@click.command(short_help="Route demands through a network.")
+@click.command(cls=Command, short_help="Route demands through a network.")
 @click.argument("network", type=FILE)
 @click.argument("demands", type=FILE)
 @click.option(
@@ -31,7 +34,8 @@ from .signals import SIGNALS, Interrupted
     type=click.Choice(GOALS),
     default=Goal.LAMBDA.value,
     show_default=True,
-    help="Any routing that fits, the least total weight, or the least congestion.",
+    metavar="NAME",
+    help="feasible: any routing that fits. objective: the least total weight. lambda: the least congestion.",
 )
 @click.option("--budget", type=float, metavar="W", help="A limit on the total weight, as one more packing row.")
 @click.option("--capacity-factor", type=float, default=1.0, metavar="F", help="Multiply all capacities by this.")
@@ -41,6 +45,7 @@ from .signals import SIGNALS, Interrupted
     type=click.Choice(list(ENGINES)),
     default="auto",
     show_default=True,
+    metavar="NAME",
     help="auto and newton generate columns; phases is the paper's Figure 4.",
 )
 @solver_flags("eps", "strict", "time_limit", "seed")
@@ -56,18 +61,19 @@ def flow(
     \b
     Examples:
       mpc flow city_net.tntp city_trips.tntp
-      mpc flow roads.csv trips.csv --goal objective --capacity-factor 1.5 -o answer.json
-      mpc verify roads.csv trips.csv answer.json
+      mpc flow roads.csv trips.csv --goal objective -o answer.json
+      mpc show roads.csv trips.csv answer.json
     """
     options = take_options(given)
-    inputs = [network, demands]
-    target = Output(output, inputs)
-    extras = Extras(None, plot, output, inputs)
-    with Reporter(network, options.eps, quiet, verbose) as reporter:
+    check_paths([network, demands], {"-o": output or "-", "--plot": plot})
+    target = Output(output, is_for_reading=True)
+    extras = Extras(plot)
+    with Reporter(network, options, quiet, verbose) as reporter:
+        reporter.wording = Wording.of(options.goal, options.eps, factor="congestion")
         answer = _read_and_solve(network, demands, options, given, reporter)
     deliver(answer, target)
     extras.write(None, answer, reporter)
-    reporter.summary(answer, _details(answer))
+    reporter.summary(answer, [*_details(answer), *reading_advice(target, "NETWORK DEMANDS")])
     return answer.status.exit_status
 
 

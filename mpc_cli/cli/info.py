@@ -14,12 +14,13 @@ from ..model import Model
 from ..options import Goal
 from ..reduction import Reduction
 from .flags import FILE, input_flags
+from .help import Command
 from .inputs import take_inputs
 from .output import show
 from .report import Reporter
 
 
-@click.command(short_help="Describe a model, and say whether it is supported.")
+@click.command(cls=Command, short_help="Describe a model, and say whether it is supported.")
 @click.argument("file", required=False, type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Write one JSON object, not a table.")
 @input_flags

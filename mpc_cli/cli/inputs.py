@@ -26,6 +26,7 @@ class Input:
     matrices: dict[str, str]
     format: str | None
     max_size: int | None
+    place: str = ""  # In its batch.
 
     @property
     def paths(self) -> list[str]:
@@ -57,7 +58,11 @@ def take_inputs(paths: tuple[str, ...], given: dict[str, Any]) -> list[Input]:
         raise InputError(f"{command} needs a model file, or one piped in, as in: {command} model.mps")
     if paths.count("-") > 1:
         raise InputError("standard input ('-') can be read only once")
-    return [Input(path, {}, given["format"], given["max_size"]) for path in paths or ["-"]]
+    places = [f"[{k + 1}/{len(paths)}] " for k in range(len(paths))] if len(paths) > 1 else [""]
+    return [
+        Input(path, {}, given["format"], given["max_size"], place)
+        for path, place in zip(paths or ["-"], places, strict=True)
+    ]
 
 
 def read_text(path: str) -> tuple[bytes, str]:

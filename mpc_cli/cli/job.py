@@ -18,9 +18,12 @@ from ..options import Goal, Options
 from ..solving.checkpoints import Saver
 from ..solving.control import Control
 from ..solving.solver import Request, solve
+from ..solving.warm_start import shares_names
+from ..wording import Wording
 from .app import complain, describe
 from .inputs import Input
 from .output import Output
+from .paths import check_paths
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
 
@@ -29,22 +32,27 @@ RAY_COLUMNS_SHOWN = 5
 
 class Result(NamedTuple):
     line: bytes
+    status: str
     exit_status: int
 
 
 class Outputs:
-    """All that one model's job writes. The paths are checked here, before the work."""
+    """All that one model's job writes, by the command's arguments. The paths are checked here, before the work.
 
-    def __init__(
-        self, inputs: list[str], output: str | None, solution: str | None, plot: str | None, checkpoint: str | None
-    ) -> None:
-        self.answer = Output(output, inputs)
-        self.checkpoint = Output(checkpoint, inputs) if checkpoint else None
+    The answer and the checkpoint may replace the answer that the job starts from, since that is how a job resumes.
+    """
+
+    def __init__(self, inputs: list[str], given: Mapping[str, Any]) -> None:
+        extras = {"--solution": given["solution"], "--plot": given["plot"]}
+        check_paths(inputs, {"-o": given["output"] or "-", "--checkpoint": given["checkpoint"], **extras})
+        check_paths([given["start"]], extras)
+        self.answer = Output(given["output"], is_for_reading=not given["distributed"])  # Open MPI gives a terminal.
+        self.checkpoint = Output(given["checkpoint"]) if given["checkpoint"] else None
         self._extras = None
-        if solution or plot:
+        if any(extras.values()):
             from .extras import Extras
 
-            self._extras = Extras(solution, plot, output, inputs)
+            self._extras = Extras(given["plot"], given["solution"], given["solution_format"])
 
     def save_checkpoint(self, answer: Answer, reporter: Reporter) -> None:
         """A checkpoint that cannot be written is no reason to give up the solve."""
@@ -55,12 +63,18 @@ class Outputs:
             reporter.notices([str(error)])
 
     def finish(self, model: Model | None, answer: Answer, reporter: Reporter) -> None:
-        deliver(answer, self.answer)
-        if answer.x is not None or answer.y is not None:
-            self.save_checkpoint(answer, reporter)
-        if self._extras:
-            self._extras.write(model, answer, reporter)
-        reporter.summary(answer, details(answer))
+        """Files are written before a terminal or a pipe, whose reader may be slow."""
+        if self.answer.is_file:
+            deliver(answer, self.answer)
+        try:
+            if answer.x is not None or answer.y is not None:
+                self.save_checkpoint(answer, reporter)
+            if self._extras:
+                self._extras.write(model, answer, reporter)
+        finally:
+            if not self.answer.is_file:
+                deliver(answer, self.answer)
+        reporter.summary(answer, [*details(answer), *reading_advice(self.answer, "MODEL")])
 
 
 @dataclass(frozen=True)
@@ -76,6 +90,7 @@ class Job:
     def request(self, reading: float, has_objective: bool, reporter: Reporter, checkpoint: Saver | None) -> Request:
         """For a model that has been read, in so many seconds."""
         goal = self.options.goal_for(has_objective, self.default_goal)
+        reporter.wording = Wording.of(goal, self.options.eps)
         control = Control(time_left(self.options, reading), reporter.solving, SIGNALS.pending)
         return Request(replace(self.options, goal=goal), control, self.start, checkpoint)
 
@@ -94,10 +109,10 @@ class Job:
         except Exception as error:
             return failure(source, *describe(error))
         reporter.summary(answer, details(answer))
-        return Result(answer.to_json(2 if self.indent else None).encode(), answer.status.exit_status)
+        return Result(answer.to_json(2 if self.indent else None).encode(), answer.status, answer.status.exit_status)
 
     def reporter(self, source: Input) -> Reporter:
-        return Reporter(source.name, self.options.eps, self.quiet, self.verbose, self.live)
+        return Reporter(source.name, self.options, self.quiet, self.verbose, self.live, source.place)
 
     def _read_and_solve(
         self, source: Input, reporter: Reporter, checkpoint: Saver | None
@@ -112,6 +127,8 @@ class Job:
         reading = time.perf_counter() - began
         matrix = model.matrix
         reporter.notices(model.notices_for(self.options.integer))
+        if self.start and not shares_names(self.start, model):
+            reporter.notices([f"{source.name}: --start has no effect, as none of its names is in this model"])
         reporter.log(f"read {matrix.m:,} rows, {matrix.n:,} columns and {matrix.nonzeros:,} non-zeros")
         answer = solve(model, self.request(reading, bool(model.cost.any()), reporter, checkpoint))
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
@@ -155,10 +172,14 @@ def deliver(answer: Outcome, output: Output) -> None:
         raise InputError(f"{error}; the answer went to standard output instead") from None
 
 
+def reading_advice(output: Output, inputs: str) -> list[str]:
+    return [f"keep the answer with -o FILE, and read it with: mpc show {inputs} FILE"] if output.was_paged else []
+
+
 def failure(source: Input, message: str, exit_status: int) -> Result:
     complain(message)
     line = {"format": FORMAT, "input": source.name, "status": "error", "message": message, "exit_status": exit_status}
-    return Result(json.dumps(line).encode(), exit_status)
+    return Result(json.dumps(line).encode(), "failed", exit_status)
 
 
 def details(answer: Answer) -> Iterator[str]:
@@ -167,7 +188,7 @@ def details(answer: Answer) -> Iterator[str]:
         was_read = "threads" in answer.stats
         yield "no whole point was found, and there may be none" if was_read else "stopped while reading the model"
     if answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE:
-        yield "the point is whole, but the bound is that of the relaxation, so the point may be better than its gap"
+        yield "the gap is against fractional points, so this whole one may still be the best"
     if answer.ray:
         names = ", ".join(map(quote, islice(answer.ray, RAY_COLUMNS_SHOWN)))
         yield f"nothing holds back {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
+import sys
 import time
+from contextlib import suppress
+from typing import IO, cast
 
 from rich.console import Console, Group, RenderableType
 from rich.filesize import decimal
@@ -14,6 +18,25 @@ from rich.table import Table
 from rich.text import Text
 
 from ..solving.control import Progress
+
+
+class _Terminal:
+    """Standard error. If the terminal is closed, the job must go on to write its answer."""
+
+    encoding = sys.stderr.encoding
+
+    def write(self, text: str) -> None:
+        with suppress(OSError):
+            os.write(2, text.encode(self.encoding, "replace"))
+
+    def flush(self) -> None:
+        return None
+
+
+class _Console(Console):
+    def show_cursor(self, show: bool = True) -> bool:
+        """The cursor is never hidden, since a job that is suspended or killed could not give it back."""
+        return False
 
 
 class LiveDisplay:
@@ -28,7 +51,10 @@ class LiveDisplay:
         self._detail = ""
         self._share: float | None = None
         self._live = Live(
-            console=Console(stderr=True), get_renderable=self._render, transient=True, redirect_stdout=False
+            console=_Console(file=cast(IO[str], _Terminal()), force_terminal=True),
+            get_renderable=self._render,
+            transient=True,
+            redirect_stdout=False,
         )
         self._live.start()
 
@@ -36,6 +62,11 @@ class LiveDisplay:
         self._stage = "reading"
         self._share = done / total if total else None
         self._detail = decimal(done) + (f" of {decimal(total)}" if total else "")
+
+    def setting_up(self, what: str) -> None:
+        self._stage = "setting up"
+        self._share = None
+        self._detail = what
 
     def counting(self, noun: str, done: int, total: int) -> None:
         self._stage = "solving"
@@ -57,7 +88,7 @@ class LiveDisplay:
 
     def _render(self) -> RenderableType:
         head = Table.grid(padding=(0, 1))
-        bar = ProgressBar(total=None if self._share is None else 1, completed=self._share or 0, width=30)
+        bar = ProgressBar(total=None if self._share is None else 1, completed=self._share or 0, width=20)
         title = Text(f"{self._stage} {self._name}", "bold", no_wrap=True, overflow="ellipsis")
         head.add_row(self._spinner, title, bar, Text(f"{time.perf_counter() - self._began:.0f} s", "dim"))
-        return Group(head, Text(f"  {self._detail}"))
+        return Group(head, Text(f"  {self._detail}", no_wrap=True, overflow="ellipsis"))

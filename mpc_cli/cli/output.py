@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 import os
-import re
+import select
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import IO
 
 from ..errors import InputError
 from .app import ClosedPipe
+from .paths import STANDARD_INPUT, STANDARD_OUTPUT, descriptor_named
+from .signals import SIGNALS
+
+COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+CHUNK = 1 << 16  # Bytes. A pipe takes about so many at once, so a slow reader is told from none.
 
 
 class Output:
-    """Standard output, a pipe, a device or a file. An unwritable path is refused here, before any work is done."""
+    """Standard output, a pipe, a device or a file. An unwritable path is refused here, before any work is done.
 
-    def __init__(self, path: str | None = None, inputs: Iterable[str | None] = ()) -> None:
+    If it `is_for_reading` and a person is at the terminal, a long text goes through the pager.
+    """
+
+    def __init__(self, path: str | None = None, is_for_reading: bool = False) -> None:
         self._path = path or "-"
         self._file: IO[bytes] | None = None
-        self._descriptor = _descriptor_named(self._path)
+        self._descriptor = descriptor_named(self._path)
+        self._compressor = COMPRESSORS.get(os.path.splitext(self._path)[1].lower())
         self._target = ""  # A regular file's real path.
         self._draft = ""  # Its name until it is whole.
         self._mode = 0  # That of what is at the path now, or 0 if nothing is.
@@ -27,17 +37,17 @@ class Output:
             if self._descriptor is not None:
                 os.fstat(self._descriptor)
             else:
-                self._prepare(inputs)
-
-    @property
-    def is_terminal(self) -> bool:
-        return self._descriptor is not None and os.isatty(self._descriptor)
+                self._prepare()
+        self.is_terminal = is_for_reading and self._descriptor is not None and os.isatty(self._descriptor)
+        self._may_page = self.is_terminal and self._descriptor == STANDARD_OUTPUT and _is_person_waiting()
+        self._held = bytearray()  # For the pager.
+        self.was_paged = False
 
     @property
     def is_file(self) -> bool:
         return bool(self._draft)
 
-    def _prepare(self, inputs: Iterable[str | None]) -> None:
+    def _prepare(self) -> None:
         with suppress(FileNotFoundError):
             self._mode = os.stat(self._path).st_mode
         if self._path.endswith(os.sep) or stat.S_ISDIR(self._mode):
@@ -47,34 +57,61 @@ class Output:
                 raise InputError(f"{self._path}: cannot be written: Permission denied")
             if not stat.S_ISREG(self._mode):
                 return
-            self._refuse_inputs(inputs)
         self._target = os.path.realpath(self._path)
         self._draft = os.path.join(os.path.dirname(self._target), f".mpc-{os.urandom(6).hex()}.tmp")
         open(self._draft, "xb").close()
         os.unlink(self._draft)
 
-    def _refuse_inputs(self, inputs: Iterable[str | None]) -> None:
-        if any(name and os.path.exists(name) and os.path.samefile(name, self._path) for name in inputs):
-            raise InputError(f"{self._path}: is an input too, and would be lost; choose another output")
+    def remove_old_file(self) -> None:
+        with self._failing(), suppress(FileNotFoundError):
+            if self._target:
+                os.unlink(self._target)
 
     def _open(self) -> IO[bytes]:
+        """With no buffer, so that closing never has to wait."""
         if self._descriptor is not None:
-            return open(self._descriptor, "wb", closefd=False)
+            return open(self._descriptor, "wb", buffering=0, closefd=False)
         if not self._draft:
-            return open(self._path, "wb")
+            with SIGNALS.waiting():  # A named pipe opens only once it has a reader.
+                return open(self._path, "wb", buffering=0)
         if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):  # A file with no name, of which a kill leaves nothing.
-                return open(os.open(os.path.dirname(self._draft), os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
-        return open(self._draft, "xb")
+                return open(os.open(os.path.dirname(self._draft), os.O_TMPFILE | os.O_WRONLY, 0o666), "wb", buffering=0)
+        return open(self._draft, "xb", buffering=0)
 
     def write(self, *parts: bytes | memoryview) -> None:
+        """In a compressed file, each write is a stream of its own. Readers join those."""
+        if self._may_page:
+            self._held += b"".join(parts)
+        elif self._compressor:
+            self._send(import_module(self._compressor).compress(b"".join(parts)))
+        elif sum(map(len, parts)) <= CHUNK:
+            self._send(b"".join(parts))
+        else:
+            for part in parts:
+                self._send(part)
+
+    def _send(self, data: bytes | memoryview) -> None:
         with self._failing():
-            self._file = self._file or self._open()
-            self._file.writelines(parts)
-            self._file.flush()
+            self._file = file = self._file or self._open()
+            unsent = memoryview(data).cast("B")
+            while unsent and self._draft:
+                unsent = unsent[file.write(unsent) :]
+            while unsent:
+                with SIGNALS.waiting():
+                    select.select([], [file], [])  # Whoever opened it may have set it not to block.
+                    unsent = unsent[file.write(unsent[:CHUNK]) or 0 :]
 
     def commit(self) -> None:
         """Put what was written in its place. A later write starts a new file."""
+        if self._held:
+            from .pager import paged
+
+            text = bytes(self._held)
+            self._held.clear()
+            self.was_paged = paged(text)
+            if not self.was_paged:
+                self._send(text)
         if not self._file:
             return
         with self._failing():
@@ -115,10 +152,12 @@ class Output:
             raise InputError(f"{name}: cannot be written: {error.strerror}") from None
 
 
-def _descriptor_named(path: str) -> int | None:
-    if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path):
-        return int(numbered[1])
-    return {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}.get(path)
+def _is_person_waiting() -> bool:
+    """Whether the input is a terminal too, and this job is in its foreground."""
+    try:
+        return os.isatty(STANDARD_INPUT) and os.tcgetpgrp(STANDARD_INPUT) == os.getpgrp()
+    except OSError:  # It is not this job's own terminal, so nothing can put the job in the background.
+        return True
 
 
 def show(text: str) -> None:

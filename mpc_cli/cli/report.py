@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import signal
 import sys
 import time
 from collections.abc import Iterable
@@ -11,11 +12,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..answer import Certified, Outcome, Status
+from ..answer import Outcome, Status
 from ..errors import printable
-from ..options import Goal, Options
+from ..options import Options
 from ..solving.control import Progress
+from ..wording import Wording, strictness
 from .app import say
+from .signals import SIGNALS
 
 if TYPE_CHECKING:
     from .live import LiveDisplay
@@ -30,10 +33,19 @@ class Reporter:
     """Reports on one job. Use it as a context manager, so that the live display always ends."""
 
     def __init__(
-        self, name: str, eps: float = Options.eps, quiet: bool = False, verbose: bool = False, live: bool = True
+        self,
+        name: str,
+        options: Options | None = None,
+        quiet: bool = False,
+        verbose: bool = False,
+        live: bool = True,
+        place: str = "",
     ) -> None:
+        """`place` is the job's in its batch, such as "[3/20] ". Only a terminal shows it."""
         self._name = printable("standard input" if name == "-" else name)
-        self._eps = eps
+        self._options = options or Options()
+        self._place = place if sys.stderr is not None and sys.stderr.isatty() else ""
+        self.wording = Wording.of(self._options.goal, self._options.eps)
         self._quiet = quiet
         self._verbose = verbose and not quiet
         self._colour = _terminal_takes_colour() and not verbose
@@ -53,7 +65,7 @@ class Reporter:
         if self._may_go_live and not self._live and time.perf_counter() - self._began > LIVE_AFTER:
             from .live import LiveDisplay
 
-            self._live = LiveDisplay(self._name, self._eps)
+            self._live = LiveDisplay(self._place + self._name, self._options.eps)
         return self._live
 
     def _end_display(self) -> None:
@@ -69,6 +81,11 @@ class Reporter:
         if display := self._display():
             display.reading(done, total)
 
+    def setting_up(self, what: str) -> None:
+        self.log(what)
+        if display := self._display():
+            display.setting_up(what)
+
     def counting(self, noun: str, done: int, total: int) -> None:
         self.log(f"{done} of {total} {noun}")
         if display := self._display():
@@ -80,10 +97,9 @@ class Reporter:
             del self.history[1:-1:2]
         if self._verbose and progress.seconds - self._logged_at >= min(LOG_INTERVAL, progress.seconds / 2):
             self._logged_at = progress.seconds
-            work = f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}"
-            self.log(f"{work}: {', '.join(_figures(progress))}")
+            self.log(self.wording.progress(progress))
         if display := self._display():
-            display.solving(progress, ", ".join(_figures(progress)))
+            display.solving(progress, ", ".join(self.wording.figures(progress)))
 
     def notices(self, notices: Iterable[str]) -> None:
         if self._quiet:
@@ -99,45 +115,27 @@ class Reporter:
         status: str = answer.status
         if self._colour:
             status = click.style(status, COLOURS.get(answer.status, "red"), bold=True)
-        is_strict = isinstance(answer, Certified) and answer.strict
-        figures = _figures(answer, with_objective=answer.goal != Goal.FEASIBLE, with_violation=not is_strict)
-        seconds = sum(answer.stats.get("seconds", {}).values())
-        text = f"{', '.join([status, *figures])} ({answer.engine}, {seconds:.2f} s)"
+        text = self.wording.verdict(answer, status)
         if self._verbose:
             self.log(text)
         else:
-            say(f"{self._name}: {text}")
-        for line in (*_strictness(answer), *details):
+            say(f"{self._place}{self._name}: {text}")
+        for line in (*self._cause_of_stop(answer), *strictness(answer), *details):
             say(f"  {printable(line)}")
+
+    def _cause_of_stop(self, answer: Outcome) -> list[str]:
+        limit = self._options.time_limit
+        if answer.status != Status.LIMIT:
+            return []
+        if SIGNALS.pending():
+            return [f"stopped by the signal {signal.Signals(SIGNALS.received).name}"]
+        if limit is not None and time.perf_counter() - self._began >= limit:
+            return [f"stopped by the time limit of {limit:g} s"]
+        if getattr(answer, "integer", False):
+            return ["stopped for lack of progress; with --time-limit, the search goes on for that long"]
+        return ["stopped for lack of progress: double precision cannot prove more here; a larger --eps may do"]
 
 
 def _terminal_takes_colour() -> bool:
     is_terminal = sys.stderr is not None and sys.stderr.isatty()
     return is_terminal and os.environ.get("TERM") != "dumb" and not os.environ.get("NO_COLOR")
-
-
-def _strictness(answer: Outcome) -> list[str]:
-    """The line that owns up to a point which is not strict."""
-    if not isinstance(answer, Certified) or answer.strict or not answer.violation:
-        return []
-    missed = f"not strict: the point misses limits by up to {_percent(answer.violation)}"
-    return [missed if answer.goal == Goal.FEASIBLE else f"{missed}, so its objective may beat the true optimum"]
-
-
-def _figures(of: Outcome | Progress, with_objective: bool = True, with_violation: bool = True) -> list[str]:
-    parts = []
-    if of.objective is not None and with_objective:
-        parts.append(f"objective {of.objective:.7g}")
-    if of.bound is not None:
-        parts.append(f"bound {of.bound:.7g}")
-    if of.gap is not None:
-        parts.append(f"gap {_percent(of.gap)}")
-    if of.violation and with_violation:
-        parts.append(f"violation {_percent(of.violation)}")
-    return parts
-
-
-def _percent(share: float) -> str:
-    if share < 0.1:
-        return f"{100 * share:.2g}%"
-    return f"{100 * share:,.0f}%" if share < 1e4 else f"{share:.0e}"

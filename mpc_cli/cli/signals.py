@@ -1,34 +1,50 @@
-"""SIGINT, SIGTERM and the time limit. While there is a model they ask the solve to stop; before, they interrupt."""
+"""Signals and the time limit. While there is a model they ask the solve to stop; before, they interrupt."""
 
 import signal
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-READING_GRACE = 0.5  # Seconds past the time limit in which reading may finish, so that the answer has a point.
+STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+READING_GRACE = 0.3  # Seconds past the time limit in which reading may finish, so that the answer has a point.
 LONGEST_TIMER = 1e8  # In seconds. The system refuses a much longer one.
+TICK = 0.2  # Seconds. After a signal, the job is looked at so often.
+LONGEST_WAIT = 1.0  # Seconds. After a signal, a write that has been blocked for so long is given up.
 
 
 class Interrupted(BaseException):
-    """A signal has come, or time has run out, with nothing yet to stop gracefully."""
+    """A signal has come, or time has run out, and there is nothing to stop gracefully."""
+
+
+class Blocked(Interrupted):
+    """A signal has come, and a write has long been waiting for its reader."""
 
 
 class Signals:
     def __init__(self) -> None:
         self.received = 0
         self._interrupting = False
+        self._waiting_since: float | None = None
 
     @property
     def exit_status(self) -> int:
         return 128 + self.received if self.received else 0
 
     def listen(self) -> None:
+        """A job under nohup goes on ignoring SIGHUP."""
         self._interrupting = True
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
-            signal.signal(number, self._handle)
+        for number in (*STOP_SIGNALS, signal.SIGALRM):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._handle)
 
     def defer(self) -> None:
         """From now on, only take note."""
         self._interrupting = False
+
+    def end(self) -> None:
+        """Python drops its handlers as it exits, and a late tick would then kill it."""
+        self.defer()
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
 
     def pending(self) -> bool:
         return self.received != 0
@@ -45,14 +61,38 @@ class Signals:
             yield
         finally:
             self._interrupting = False
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            self._set_ticks()
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        """For a call that can block, as on a pipe that nobody reads. After a signal, it raises Blocked if so."""
+        self._waiting_since = time.monotonic()
+        try:
+            yield
+        finally:
+            self._waiting_since = None
+
+    def _set_ticks(self) -> None:
+        interval = TICK if self.received else 0
+        signal.setitimer(signal.ITIMER_REAL, interval, interval)
 
     def _handle(self, number: int, _frame: object) -> None:
-        if number != signal.SIGALRM:
-            self.received = self.received or number
+        if number != signal.SIGALRM and not self.received:
+            self.received = number
+            self._set_ticks()
+        elif number == signal.SIGALRM and self.received:
+            self._tick()
         if self._interrupting:
             self._interrupting = False
             raise Interrupted
+
+    def _tick(self) -> None:
+        """A second Ctrl-C now ends the job at once. One that came sooner was a copy, as `timeout` sends."""
+        if self.received == signal.SIGINT:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if self._waiting_since is not None and time.monotonic() - self._waiting_since > LONGEST_WAIT:
+            self._waiting_since = None
+            raise Blocked
 
 
 SIGNALS = Signals()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,11 +14,16 @@ from ..engines import load
 from ..errors import InputError
 from ..options import Goal, Options
 from ..workers.cores import usable_cores
+from .app import speaks_for_ranks
 from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_options, together
+from .help import Command
+from .idle_options import idle_options
 from .inputs import Input, read_answer, take_inputs
 from .job import Job, Outputs, Result
 from .output import Output
+from .report import Reporter
 from .signals import SIGNALS
+from .tally import Tally
 
 _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
@@ -25,6 +31,12 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
     output_flags,
     click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the point as 'name value' lines."),
+    click.option(
+        "--solution-format",
+        type=click.Choice(["plain", "miplib", "cbc"]),
+        metavar="NAME",
+        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; or cbc.  [default: plain]",
+    ),
     plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
     click.option("--checkpoint", type=FILE, metavar="FILE", help="Keep the best answer so far here, for --start."),
@@ -33,28 +45,29 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
 )
 
 
-@click.command(short_help="Optimise a model, or find a feasible point.")
+@click.command(cls=Command, short_help="Optimise a model, or find a feasible point.")
 @_flags
 def solve(files: tuple[str, ...], **given: Any) -> int:
     """Optimise the objective; without one, find a feasible point or prove that there is none.
 
-    FILE is an MPS or LP file, plain or compressed. No file, or -, is standard input.
+    FILE is an MPS or LP file, or a file of sets, plain or compressed. No file, or -, is standard input.
     The answer is JSON, one line for each file.
 
     \b
     Examples:
       mpc solve model.mps
       mpc solve model.lp.gz --eps 0.001 --time-limit 60 -o answer.json
+      mpc solve crews.mps --integer --time-limit 30 --solution plan.sol
       mpc solve models/*.mps --jobs 4 > answers.jsonl
       mpc solve --covering sets.mtx --minimize costs.txt
     """
     return _run(files, given, default_goal=Goal.FEASIBLE)
 
 
-@click.command(short_help="Optimise a model, or the factor on its packing limits.")
+@click.command(cls=Command, short_help="Optimise a model, or the factor on its limits.")
 @_flags
 def optimize(files: tuple[str, ...], **given: Any) -> int:
-    """Optimise the objective; without one, minimise lambda subject to Px <= lambda p and Cx >= c.
+    """Optimise the objective; without one, find lambda: the least factor on the packing limits that lets all rows hold.
 
     FILE is an MPS or LP file, plain or compressed. No file, or -, is standard input.
     The answer is JSON, one line for each file.
@@ -76,7 +89,8 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     _check_combination(len(inputs), paths, given)
     jobs = min(given["jobs"], len(inputs))
     job = Job(_sharing_cores(options, jobs), default_goal, given["quiet"], given["verbose"], live=jobs == 1)
-    open_outputs = partial(Outputs, paths, given["output"], given["solution"], given["plot"], given["checkpoint"])
+    open_outputs = partial(Outputs, paths, given)
+    Reporter("", quiet=job.quiet or not speaks_for_ranks()).notices(idle_options(options, given, len(inputs)))
     if given["distributed"]:
         from . import cluster
 
@@ -87,7 +101,7 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     SIGNALS.defer()
     if len(inputs) == 1:
         return job.run_alone(inputs[0], outputs)
-    return _write_batch(_results(job, inputs, jobs), outputs.answer)
+    return _write_batch(_results(job, inputs, jobs), outputs.answer, Tally(len(inputs), job.quiet))
 
 
 def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> None:
@@ -103,7 +117,7 @@ def _sharing_cores(options: Options, jobs: int) -> Options:
     return replace(options, threads=max(1, usable_cores() // jobs))
 
 
-def _results(job: Job, inputs: list[Input], jobs: int) -> Iterator[Result]:
+def _results(job: Job, inputs: list[Input], jobs: int) -> Generator[Result, None, None]:
     if jobs == 1:
         return (job.run_among_others(source) for source in inputs if not SIGNALS.pending())
     from .batch import in_processes
@@ -111,11 +125,14 @@ def _results(job: Job, inputs: list[Input], jobs: int) -> Iterator[Result]:
     return in_processes(job, inputs, jobs)
 
 
-def _write_batch(results: Iterator[Result], output: Output) -> int:
+def _write_batch(results: Generator[Result, None, None], output: Output, tally: Tally) -> int:
     """Returns the first exit status that is not 0."""
     status = 0
-    for result in results:
-        output.write(result.line, b"\n")
-        status = status or result.exit_status
+    with closing(results):
+        for result in results:
+            output.write(result.line, b"\n")
+            tally.add(result.status)
+            status = status or result.exit_status
     output.commit()
+    tally.conclude()
     return status

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import time
 from dataclasses import replace
@@ -22,15 +21,17 @@ from ..tomography.files import encoded, image_kind, read_array
 from ..tomography.scan import checked_sinogram
 from ..tomography.solver import options_for, reconstruct
 from .flags import FILE, output_flags, solver_flags, take_options
+from .help import Command
 from .job import conflict_lines, deliver, time_left, unread, with_reading
 from .output import Output
+from .paths import check_paths
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
 
 DECIMAL = r"[-+]?\d+\.?\d*|[-+]?\.\d+"
 
 
-@click.command(short_help="Reconstruct an image from X-ray projections.")
+@click.command(cls=Command, short_help="Reconstruct an image from X-ray projections.")
 @click.argument("sinogram", type=FILE)
 @click.option("--image", type=FILE, required=True, metavar="OUT", help="Where the image goes: .npy, .tif or .png.")
 @click.option(
@@ -72,11 +73,10 @@ def tomo(
     options = take_options(given)
     options = options_for(options.eps, options.time_limit, options.threads)
     kind = image_kind(image)
-    if output and os.path.realpath(output) == os.path.realpath(image):
-        raise InputError("-o and --image must name different files")
-    target = Output(output, [sinogram, angles, mask])
-    picture = Output(image, [sinogram, angles, mask])
-    with Reporter(sinogram, options.eps, quiet, verbose) as reporter:
+    check_paths([sinogram, angles, mask], {"-o": output or "-", "--image": image})
+    target = Output(output, is_for_reading=True)
+    picture = Output(image)
+    with Reporter(sinogram, options, quiet, verbose) as reporter:
         answer = _read_and_reconstruct(_Files(sinogram, angles, mask, image), options, given, reporter)
     lines = list(conflict_lines(answer.explanation))
     if answer.image is not None:

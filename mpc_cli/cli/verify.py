@@ -6,17 +6,16 @@ from typing import Any
 
 import click
 
-from .. import api
-from ..errors import InputError, printable
-from ..verification.verdict import Verdict
+from ..errors import printable
 from .app import complain
-from .flags import FILE, MATRIX_FLAGS, input_flags
-from .inputs import read_answer, read_text, take_inputs
+from .flags import FILE, input_flags
+from .help import Command
 from .output import show
 from .report import Reporter
+from .stored import read_stored
 
 
-@click.command(short_help="Check a stored answer against its model.")
+@click.command(cls=Command, short_help="Check a stored answer against its model.")
 @click.argument("files", nargs=-1, type=FILE, metavar="MODEL ANSWER")
 @click.option(
     "--eps", type=float, help="Also require the point and its gap to be within this.  [default: the answer's]"
@@ -37,38 +36,11 @@ def verify(files: tuple[str, ...], eps: float | None, strict: bool, quiet: bool,
       mpc verify --covering sets.mtx answer.json
       mpc verify roads.csv trips.csv answer.json
     """
-    matrices = [given[name] for name in MATRIX_FLAGS if given[name]]
-    if len(files) not in ((1,) if matrices else (2, 3)):
-        raise InputError("mpc verify needs a model and an answer, as in: mpc verify model.mps answer.json")
-    if [*files, *matrices].count("-") > 1:
-        raise InputError("only one of the files can be standard input")
-    standard = {"eps": eps, "strict": strict}
-    with Reporter(files[0], quiet=quiet) as reporter:
-        verdict = (
-            _of_flow(files, standard, reporter) if len(files) == 3 else _of_model(files, given, standard, reporter)
-        )
+    with Reporter(files[0] if files else "", quiet=quiet) as reporter:
+        verdict = read_stored(files, given, reporter).verify(eps=eps, strict=strict)
     if not verdict:
         complain(f"the answer is rejected: {verdict.message}")
         return 1
     if not quiet:
         show(f"verified: {printable(verdict.message)}")
     return 0
-
-
-def _of_model(files: tuple[str, ...], given: dict[str, Any], standard: dict[str, Any], reporter: Reporter) -> Verdict:
-    answer = read_answer(files[-1])
-    (source,) = take_inputs(files[:-1], given)
-    model = source.read(reporter.reading)
-    reporter.notices(model.notices_for(answer.integer))
-    return api.verify(model, answer, **standard)
-
-
-def _of_flow(files: tuple[str, ...], standard: dict[str, Any], reporter: Reporter) -> Verdict:
-    from ..flow.answer import FlowAnswer
-    from ..flow.readers import read_network
-    from ..verification.flows import verify_flow
-
-    links, demands, answer = files
-    network = read_network(links, demands)
-    reporter.notices(network.notices)
-    return verify_flow(network, FlowAnswer.from_json(*read_text(answer)), **standard)

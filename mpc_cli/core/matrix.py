@@ -12,7 +12,7 @@ import numpy as np
 
 from ..workers import pool
 from . import _matrix
-from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, Sparse, compact, constant, is_constant
+from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, Sparse, compact, constant, distinct, is_constant
 from .cached import cached
 
 K = TypeVar("K", bound=_matrix.ColumnKernel)
@@ -42,6 +42,11 @@ class Matrix(_matrix.Columns):
         self.n = start.size - 1
         self.span = slice(int(start[0]), int(start[-1]))
         self.nonzeros = self.span.stop - self.span.start
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For pickle. Equal entries are stored as one."""
+        value = self.value[self.span]
+        return _unpickled, (self.m, self.start - self.start[0], self.row[self.span], distinct(value).copy())
 
     @classmethod
     def from_entries(cls, m: int, n: int, row: Rows | Ints, column: Rows | Ints, value: Floats) -> Matrix:
@@ -259,3 +264,7 @@ class Matrix(_matrix.Columns):
 
     def _like(self, m: int, start: Ints, row: Rows, value: Floats) -> Matrix:
         return Matrix(m, start, row, constant(self.value[0], row.size) if is_constant(self.value) else value)
+
+
+def _unpickled(rows: int, start: Ints, row: Rows, value: Floats) -> Matrix:
+    return Matrix(rows, start, row, value if value.size == row.size else constant(value[0], row.size))

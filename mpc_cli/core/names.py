@@ -185,6 +185,11 @@ class Values(Mapping[str, float]):
     def __repr__(self) -> str:
         return repr(self._by_name)
 
+    def __reduce__(self) -> tuple[type[Values], tuple[Names, Floats]]:
+        """For pickle, which need not carry the names of the zeros."""
+        sparse = self.sparse()
+        return Values, (sparse.names, sparse.vector)
+
     def sparse(self) -> Values:
         """The same values, holding nothing of the zeros."""
         where = support(self.vector)

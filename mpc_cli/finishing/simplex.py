@@ -26,6 +26,7 @@ LEAST_ITERATIONS = 100  # At once.
 SHARE_AHEAD = 0.2  # The iterations ahead are taken for at least this share of those so far.
 MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger core is not expected to fit on one.
 DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
+MOST_OVERRUN = 12  # Interior point is given up once it has taken so many times as long as foreseen.
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
 NONE = np.empty(0, np.int64)
 
@@ -143,7 +144,7 @@ class Simplex:
         counted = work.ITERATIONS_A_ROW * self._rows * self._an_iteration
         began = time.perf_counter()
         self.is_busy = True
-        yield from self._core.solve_by_interior_point(seconds=work.OVERRUN * counted / work.A_SECOND)
+        yield from self._core.solve_by_interior_point(seconds=MOST_OVERRUN * counted / work.A_SECOND)
         self.is_busy = False
         self._iterations = max(self._iterations, int(work.ITERATIONS_A_ROW * self._rows))
         self._charge(counted, began)

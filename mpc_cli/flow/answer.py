@@ -10,7 +10,7 @@ from ..answer import Certified
 from ..document import Document, is_number
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class FlowAnswer(Certified):
     """`flow` and `lengths` have one number for each link, in file order.
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ..arguments import checked_call
 from ..errors import InputError
 from ..formats.source import Path, Source
 from . import tables, tntp
@@ -14,6 +15,7 @@ from .network import Network
 from .records import Links, Trip
 
 
+@checked_call
 def read_network(network: Path, demands: Path) -> Network:
     """Read a network and its demands, each from a TNTP or a CSV file, plain or compressed."""
     if network == demands == "-":

@@ -10,6 +10,7 @@ from importlib import import_module
 import numpy as np
 
 from ..answer import Status
+from ..arguments import checked_call, expect
 from ..errors import InputError, MpcError
 from ..options import Goal, Options
 from ..solving.control import Control, Progress
@@ -24,6 +25,7 @@ from .paths import FlowCounters
 ENGINES = {"auto": "generation", "newton": "generation", "phases": "phases"}  # And the module of each.
 
 
+@checked_call
 def solve_flow(
     network: Network,
     *,
@@ -43,6 +45,7 @@ def solve_flow(
 
     The options are those of `mpc flow`; `progress` and `stop` are as for `solve`. Raises InputError for a wrong option.
     """
+    expect(network, Network, "network", "mpc_cli.read_network")
     if engine not in ENGINES:
         raise InputError(f"--engine is {engine!r}; for a flow, choose from {', '.join(ENGINES)}")
     options = Options(eps=eps, engine=engine, goal=goal, strict=strict, time_limit=time_limit, seed=seed)

@@ -24,7 +24,7 @@ _LP_SOLVE_START = re.compile(rb"(min|max)(imi[sz]e|imum)?[ \t]*:|/[*/]", re.I)
 
 
 def read(
-    path: Path | IO[bytes],
+    path: Path | IO[bytes] | IO[str],
     format: str | None = None,
     max_size: int | None = None,
     watch: Watcher | None = None,

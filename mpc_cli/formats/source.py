@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import sys
 import zlib
@@ -13,9 +14,10 @@ from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ..errors import InputError, UnsupportedError, counted
+from ..arguments import WrongCall
+from ..errors import InputError, UnsupportedError, counted, quote
 from ..workers.cores import usable_cores
-from .streams import Replay, Watcher, ahead
+from .streams import Foreign, Replay, Watcher, ahead
 
 T = TypeVar("T")
 Path = str | os.PathLike[str]
@@ -79,7 +81,7 @@ class Source:
 
     def __init__(
         self,
-        path: Path | IO[bytes],
+        path: Path | IO[bytes] | IO[str],
         max_size: int | None = None,
         watch: Watcher | None = None,
         threads: int | None = None,
@@ -260,10 +262,10 @@ class Source:
             raise _NotUtf8 from None
 
 
-def _opened(path: Path | IO[bytes], cleanup: ExitStack) -> tuple[str, IO[bytes]]:
+def _opened(path: Path | IO[bytes] | IO[str], cleanup: ExitStack) -> tuple[str, IO[bytes]]:
     """The input's name for messages, and its stream."""
     if not isinstance(path, str | os.PathLike):
-        return str(getattr(path, "name", "input")), path
+        return _of_open_file(path)
     if path == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed")
@@ -272,6 +274,19 @@ def _opened(path: Path | IO[bytes], cleanup: ExitStack) -> tuple[str, IO[bytes]]
         return os.fspath(path), cleanup.enter_context(open(path, "rb"))
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{quote(os.fspath(path))}: is no path; to read text, pass io.StringIO(text)") from None
+
+
+def _of_open_file(file: Any) -> tuple[str, IO[bytes]]:
+    """Only a plain binary file may be sought in by its descriptor. Any other is read like a pipe."""
+    if not hasattr(file, "read"):
+        raise WrongCall(f"path must be a path or an open file, not a {type(file).__name__}")
+    name = str(getattr(file, "name", None) or "input")
+    if getattr(file, "closed", False):
+        raise InputError(f"{name}: cannot be read: the file is closed")
+    is_plain = isinstance(getattr(file, "raw", file), io.FileIO)
+    return name, file if is_plain else cast(IO[bytes], Foreign(file))
 
 
 def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:

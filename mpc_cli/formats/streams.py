@@ -10,6 +10,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import IO, Generic, TypeVar
 
+from ..errors import InputError
+
 T = TypeVar("T")
 Watcher = Callable[[int, int | None], None]  # Told the bytes read so far, and their total if it is known.
 
@@ -44,14 +46,40 @@ class Replay:
         data = (self._kept or self._file).read(size)
         if self._kept and len(data) < size:
             fresh = self._file.read(size - len(data))
-            self._kept.write(fresh)
+            try:
+                self._kept.write(fresh)
+            except OSError as error:
+                cause = f"input from a pipe is kept in a temporary file, which cannot be written: {error.strerror}"
+                raise InputError(f"{cause}; set TMPDIR to a folder with room, or give the file's path") from None
             data += fresh
         self.position += len(data)
         return data
 
     def close(self) -> None:
         if self._kept:
-            self._kept.close()
+            with suppress(OSError):
+                self._kept.close()
+
+
+class Foreign:
+    """An open file of any kind, text or binary, as a stream of bytes with no descriptor."""
+
+    def __init__(self, file: IO[bytes] | IO[str]) -> None:
+        self._file = file
+        self._unread = b""  # Encoding can give more bytes than were asked for.
+
+    def fileno(self) -> int:
+        raise OSError("it has no descriptor")
+
+    def read(self, size: int) -> bytes:
+        try:
+            while len(self._unread) < size and (piece := self._file.read(size - len(self._unread))):
+                self._unread += piece.encode(errors="surrogateescape") if isinstance(piece, str) else piece
+        except UnicodeError as error:
+            raise OSError(f"{error}; open it in binary mode, or pass its path") from None
+        data = self._unread[:size]
+        self._unread = self._unread[size:]
+        return data
 
 
 def ahead(items: Iterator[T]) -> Generator[T, None, None]:

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..answer import Answer
-from ..core.arrays import Floats
+from ..answer import Answer, Status
+from ..core.arrays import Floats, first_true
 from ..core.matrix import Matrix
 from ..core.names import Names
+from ..errors import InputError, quote
+from ..formats.limits import unbounded, unreachable
+from ..formats.source import INFINITE
 from ..model import Model
+from ..options import Goal, Options
 
 Ends = tuple[float | None, float | None]  # A lower and an upper limit, each None if there is none.
 
+KEYWORDS = (*(option.name for option in fields(Options)), "start", "progress", "stop", "checkpoint")  # Of `solve`.
+FINEST_EPS = 1e-9  # It stands for a relative gap of 0.
 CANCELLED = 1e-14  # A limit below this share of the numbers it was made from is what rounding has left of a 0.
 
 
@@ -32,19 +39,25 @@ class Row(NamedTuple):
     limits: Ends
 
 
+class Column(NamedTuple):
+    name: str
+    bounds: Ends
+    is_integer: bool
+
+
 def build_model(
-    source: str, objective: Linear, maximize: bool, rows: Sequence[Row], names: Iterable[str], bounds: Sequence[Ends]
+    source: str, objective: Linear, maximize: bool, rows: Sequence[Row], columns: Sequence[Column]
 ) -> Model:
     row = np.repeat(np.arange(len(rows)), [len(row.terms.columns) for row in rows])
     column = np.array([j for row in rows for j in row.terms.columns], np.int64)
     value = np.array([a for row in rows for a in row.terms.coefficients], np.float64)
     constants = np.array([row.terms.constant for row in rows], np.float64)
     row_lower, row_upper = (_less(limits, constants) for limits in _ends([row.limits for row in rows]))
-    lower, upper = _ends(bounds)
-    cost = np.zeros(len(bounds))
+    lower, upper = _ends([column.bounds for column in columns])
+    cost = np.zeros(len(columns))
     cost[list(objective.columns)] = objective.coefficients
-    return Model(
-        matrix=Matrix.from_entries(len(rows), len(bounds), row, column, value),
+    model = Model(
+        matrix=Matrix.from_entries(len(rows), len(columns), row, column, value),
         cost=cost,
         offset=float(objective.constant),
         maximize=maximize,
@@ -53,20 +66,60 @@ def build_model(
         lower=lower,
         upper=upper,
         row_names=Names.of(row.name for row in rows),
-        column_names=Names.of(names),
+        column_names=Names.of(column.name for column in columns),
         source=source,
+        marked=np.array([column.is_integer for column in columns], bool),
     )
+    return checked(model)
+
+
+def checked(model: Model) -> Model:
+    """Every plug-in's model passes through here, and gets the rulings that a file would."""
+    _check_coefficients(model)
+    row_lower, row_upper = _checked_ends(model, model.row_lower, model.row_upper, model.row_names, "row", "limit")
+    lower, upper = _checked_ends(model, model.lower, model.upper, model.column_names, "variable", "bound")
+    marked = model.marked if model.marked is not None and model.marked.any() else None
+    return replace(model, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper, marked=marked)
+
+
+def _check_coefficients(model: Model) -> None:
+    rule = "but it must be a number below 1e20 in size"
+    row, column, value = model.matrix.entries()
+    if (k := first_true(~(np.abs(value) < INFINITE))) is not None:
+        place = f"{quote(model.column_names[int(column[k])])} in row {quote(model.row_names[int(row[k])])}"
+        raise InputError(f"{model.source}: the coefficient of {place} is {value[k]:g}, {rule}")
+    if (j := first_true(~(np.abs(model.cost) < INFINITE))) is not None:
+        raise InputError(f"{model.source}: the cost of {quote(model.column_names[j])} is {model.cost[j]:g}, {rule}")
+    if not abs(model.offset) < INFINITE:
+        raise InputError(f"{model.source}: the objective's constant is {model.offset:g}, {rule}")
+
+
+def _checked_ends(model: Model, low: Floats, high: Floats, names: Names, owner: str, end: str) -> tuple[Floats, Floats]:
+    low = unbounded(low)
+    high = unbounded(high)
+    if (k := first_true(np.isnan(low) | np.isnan(high))) is not None:
+        raise InputError(f"{model.source}: {owner} {quote(names[k])} has a {end} that is not a number (NaN)")
+    if (k := first_true(unreachable(low, high))) is not None:
+        raise InputError(f"{model.source}: {owner} {quote(names[k])} has an infinite {end} that no number can meet")
+    return low, high
+
+
+def settings_for(model: Model, given: Mapping[str, Any], is_relaxed: bool) -> dict[str, Any]:
+    """The keywords of `mpc_cli.solve`. A model with integer variables gets whole values, unless it is to be relaxed."""
+    return {"goal": "objective", "integer": model.marked is not None and not is_relaxed, **given}
 
 
 def _ends(pairs: Sequence[Ends]) -> tuple[Floats, Floats]:
-    given = np.array(pairs, np.float64).reshape(-1, 2)
-    low, high = np.where(np.isnan(given), (-np.inf, np.inf), given).T.copy()
+    low = np.array([-np.inf if end is None else end for end, _ in pairs], np.float64)
+    high = np.array([np.inf if end is None else end for _, end in pairs], np.float64)
     return low, high
 
 
 def _less(limits: Floats, constants: Floats) -> Floats:
-    left = limits - constants
-    return np.where(np.abs(left) <= CANCELLED * np.abs(constants), 0, left)
+    """A side with no limit keeps none, even beside an infinite constant."""
+    with np.errstate(invalid="ignore"):
+        left = np.where(np.isinf(limits) & ~np.isnan(constants), limits, limits - constants)
+    return np.where(np.isfinite(left) & (np.abs(left) <= CANCELLED * np.abs(constants)), 0, left)
 
 
 class Solved(NamedTuple):
@@ -83,5 +136,10 @@ class Solved(NamedTuple):
 
 
 def has_usable_point(answer: Answer) -> bool:
-    """Whether even an answer that was stopped early is within eps of the limits."""
-    return answer.violation is not None and answer.violation <= answer.eps
+    """An answer that was stopped early has one if that is within eps of the limits."""
+    return answer.status != Status.UNBOUNDED and answer.violation is not None and answer.violation <= answer.eps
+
+
+def is_unfinished(answer: Answer) -> bool:
+    """Whether it was stopped early, or has a whole point with an open gap."""
+    return answer.status == Status.LIMIT or (answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE)

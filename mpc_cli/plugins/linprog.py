@@ -10,25 +10,30 @@ import numpy as np
 
 from .. import api
 from ..answer import Answer, Status
-from ..core.arrays import Floats
+from ..arguments import checked_call
+from ..core.arrays import Flags, Floats
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..errors import InputError, UnsupportedError
 from ..model import Model, as_matrix, as_vector, stacked
 from ..solving.warm_start import start_at
-from .building import Solved
+from .building import FINEST_EPS, Solved, checked, settings_for
 
 OPTIONS = ("eps", "engine", "strict", "exact", "time_limit", "threads", "seed", "inner", "literal")
-HARMLESS_OPTIONS = ("disp", "presolve")
+SCIPYS_OPTIONS = ("disp", "presolve", "mip_rel_gap")
 PARTS = ("ineqlin", "eqlin", "lower", "upper")
+STOPPED_EARLY = 1
+SEMI_CONTINUOUS = (2, 3)
 STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully, within a proven gap."),
-    Status.LIMIT: (1, "The time limit was reached."),
+    Status.FEASIBLE: (STOPPED_EARLY, "The search ended with an integer point, whose gap is still open."),
+    Status.LIMIT: (STOPPED_EARLY, "The time limit was reached, or no further progress was made."),
     Status.INFEASIBLE: (2, "The problem is infeasible."),
     Status.UNBOUNDED: (3, "The problem is unbounded."),
 }
 
 
+@checked_call
 def linprog(
     c: Any,
     A_ub: Any = None,
@@ -47,36 +52,57 @@ def linprog(
     """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds, to within eps.
 
     Returns SciPy's OptimizeResult, with `bound`, `gap` and the whole `answer` besides. `options` takes the keywords of
-    `mpc_cli.solve`. `method` is accepted and has no effect. `callback` is given a `Progress`.
-    Raises UnsupportedError for a model that is not a positive LP, or has integer variables.
+    `mpc_cli.solve`. `method` is accepted and has no effect. `callback` is given a `Progress`. With `integrality`, a
+    point whose gap stays open has the status 1.
+    Raises UnsupportedError for a model that is not a positive LP.
     """
     from scipy.optimize import OptimizeWarning
 
-    if integrality is not None and np.any(integrality):
-        raise UnsupportedError("linprog: integer variables are not supported; omit integrality to solve the relaxation")
     options = options or {}
     settings: dict[str, Any] = {"eps": eps} | {name: value for name, value in options.items() if name in OPTIONS}
-    if unknown := sorted(set(options) - {*OPTIONS, *HARMLESS_OPTIONS}):
+    if unknown := sorted(set(options) - {*OPTIONS, *SCIPYS_OPTIONS}):
         warnings.warn(f"Unrecognized options are ignored: {', '.join(unknown)}", OptimizeWarning, stacklevel=2)
     cost = as_vector(np.atleast_1d(c), np.size(c), "c")
-    inequalities, most = _rows(A_ub, b_ub, cost.size, "ub")
-    equations, exactly = _rows(A_eq, b_eq, cost.size, "eq")
-    lower, upper = _bounds(bounds, cost.size)
+    is_integer = _integers(integrality, cost.size)
+    model = array_model("linprog", cost, (A_ub, b_ub), (A_eq, b_eq), _bounds(bounds, cost.size), is_integer)
+    if x0 is not None:
+        settings["start"] = start_at(model, as_vector(x0, cost.size, "x0"))
+    if "mip_rel_gap" in options:
+        settings["eps"] = options["mip_rel_gap"] or FINEST_EPS
+    settings = settings_for(model, {**settings, "progress": callback}, is_relaxed=False)
+    return scipy_result(model, api.solve(model, **settings))
+
+
+def array_model(
+    source: str, cost: Floats, at_most: tuple[Any, Any], equal: tuple[Any, Any], bounds: Floats, is_integer: Flags
+) -> Model:
+    """`at_most` and `equal` are each a matrix and its right side, and `bounds` has a pair for each column."""
+    inequalities, most = _rows(*at_most, cost.size, "ub")
+    equations, exactly = _rows(*equal, cost.size, "eq")
     model = Model(
         matrix=stacked([inequalities, equations]),
-        cost=cost,
+        cost=np.asarray(cost, np.float64),
         offset=0.0,
         maximize=False,
         row_lower=np.r_[np.full(most.size, -np.inf), exactly],
         row_upper=np.r_[most, exactly],
-        lower=lower,
-        upper=upper,
+        lower=bounds[:, 0],
+        upper=bounds[:, 1],
         row_names=Names.joined([Names.numbered("ub", most.size, 0), Names.numbered("eq", exactly.size, 0)]),
         column_names=Names.numbered("x", cost.size, 0),
-        source="linprog",
+        source=source,
+        marked=is_integer,
     )
-    start = None if x0 is None else start_at(model, as_vector(x0, cost.size, "x0"))
-    return _result(model, api.solve(model, goal="objective", start=start, progress=callback, **settings), most.size)
+    return checked(model)
+
+
+def _integers(integrality: Any, n: int) -> Flags:
+    kinds = as_vector(0 if integrality is None else np.squeeze(integrality), n, "integrality")
+    if np.isin(kinds, SEMI_CONTINUOUS).any():
+        raise UnsupportedError("linprog: semi-continuous variables, with an integrality of 2 or 3, are not supported")
+    if not np.isin(kinds, (0, 1)).all():
+        raise InputError("integrality must be 0 for a continuous variable, and 1 for an integer one")
+    return kinds == 1
 
 
 def _rows(A: Any, b: Any, n: int, kind: str) -> tuple[Matrix, Floats]:
@@ -88,22 +114,30 @@ def _rows(A: Any, b: Any, n: int, kind: str) -> tuple[Matrix, Floats]:
     )
 
 
-def _bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
+def _bounds(bounds: Any, n: int) -> Floats:
+    """As SciPy reads them: n pairs, or two numbers for all variables. None and NaN stand for no bound."""
     try:
         if hasattr(bounds, "lb"):
-            bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        pairs = np.broadcast_to(np.array((0, None) if bounds is None or not len(bounds) else bounds, float), (n, 2))
-    except (TypeError, ValueError):
-        raise InputError(f"bounds must be one (low, high) pair, or {n} of them") from None
-    lower, upper = np.where(np.isnan(pairs), (-np.inf, np.inf), pairs).T
-    return as_vector(lower, n, "the lower bounds", -np.inf), as_vector(upper, n, "the upper bounds", np.inf)
+            bounds = np.column_stack([np.broadcast_to(end, n) for end in (bounds.lb, bounds.ub)])
+        pairs = np.atleast_2d(np.array([] if bounds is None else bounds, np.float64))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"bounds must be one (low, high) pair, or {n} of them: {error}") from None
+    if pairs.shape == (1, 0):
+        pairs = np.array([[0, np.inf]])
+    if pairs.shape not in ((n, 2), (1, 2), (2, 1)):
+        raise InputError(f"bounds has shape {pairs.shape}, but must be one (low, high) pair, or {n} of them")
+    pairs = np.broadcast_to(pairs.reshape(-1, 2), (n, 2))
+    return np.where(np.isnan(pairs), (-np.inf, np.inf), pairs)
 
 
-def _result(model: Model, answer: Answer, inequalities: int) -> Any:
+def scipy_result(model: Model, answer: Answer) -> Any:
+    """For a model from `array_model`."""
     from scipy.optimize import OptimizeResult
 
+    inequalities = int(np.count_nonzero(model.row_lower == -np.inf))
     status, message = STATUSES[answer.status]
-    solved = Solved.of(model, answer) if answer.status in (Status.OPTIMAL, Status.LIMIT) else None
+    has_point = answer.x is not None and answer.status != Status.UNBOUNDED
+    solved = Solved.of(model, answer) if has_point else None
     parts = _residuals_and_marginals(model, solved, inequalities) if solved else dict.fromkeys(PARTS, (None, None))
     result = OptimizeResult(
         x=solved.x if solved else None,
@@ -118,6 +152,8 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
     )
     for name, (residual, marginals) in parts.items():
         result[name] = OptimizeResult(residual=residual, marginals=marginals)
+    if answer.integer:
+        result.update(mip_gap=answer.gap, mip_dual_bound=answer.bound, mip_node_count=0)
     result.slack = result.ineqlin.residual
     result.con = result.eqlin.residual
     return result

@@ -1,15 +1,31 @@
-"""mpc as a PuLP solver: `problem.solve(MPC(eps=0.01))`."""
+"""mpc as a solver for PuLP 2.8 to 4: `problem.solve(MPC(eps=0.01))`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import Any
 
-from .. import api
+import numpy as np
+
 from ..answer import Answer, Status
-from ..errors import MpcError, missing_extra, quote
+from ..arguments import refuse_unknown
+from ..errors import MpcError, UnsupportedError, missing_extra, quote
 from ..model import Model
-from .building import CANCELLED, Linear, Row, Solved, build_model, has_usable_point
+from ..solving.warm_start import start_at
+from .building import (
+    CANCELLED,
+    FINEST_EPS,
+    KEYWORDS,
+    Column,
+    Linear,
+    Row,
+    Solved,
+    build_model,
+    has_usable_point,
+    is_unfinished,
+    settings_for,
+)
+from .log import solve_with_log
 
 try:
     import pulp
@@ -18,11 +34,16 @@ except ImportError:
 
 __all__ = ["MPC"]
 
+IS_PULP_4 = hasattr(pulp, "LpSolveStats")
+PULPS_OPTIONS = ("gapRel", "warmStart", "logPath", "keepFiles")
+
 
 class MPC(pulp.LpSolver):  # type: ignore[misc]
-    """Solves in memory. `mip=False` asks for the relaxation of an integer model, which is otherwise refused.
+    """Solves in memory. `mip=False` asks for the relaxation of an integer model.
 
-    Other keywords are those of `mpc_cli.solve`. Afterwards, `answer` holds the whole answer, with its certificate.
+    `gapRel` is another name for `eps`. `warmStart` starts from the variables' values, `msg` shows a log, and `logPath`
+    keeps one. `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
+    Afterwards, `answer` holds the whole answer, with its certificate.
     """
 
     name = "MPC"
@@ -30,6 +51,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
     def __init__(
         self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, *, eps: float = 0.01, **options: Any
     ) -> None:
+        refuse_unknown(options, (*KEYWORDS, *PULPS_OPTIONS), "MPC")
         super().__init__(mip=mip, msg=msg, timeLimit=options.pop("time_limit", timeLimit), eps=eps, **options)
         self.answer: Answer | None = None
 
@@ -39,74 +61,99 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
     def copy(self) -> MPC:
         return MPC(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: Any, **_: Any) -> int:
-        variables = lp.variables()
+    def actualSolve(self, lp: Any, **_: Any) -> Any:
+        """Returns what this release of PuLP expects: a status, or from PuLP 4 on the solve's statistics."""
+        began = pulp.apis.core.clocks() if IS_PULP_4 else None
+        variables = lp.exported_variables() if IS_PULP_4 else lp.variables()
         constraints = _constraints(lp)
-        integer = next((variable for variable in variables if variable.cat == pulp.LpInteger), None)
-        if self.mip and integer is not None:
-            remedy = "use MPC(mip=False) for the relaxation"
-            raise pulp.PulpSolverError(f"variable {quote(integer.name)} is integer; {remedy}")
-        model = _model(lp, variables, constraints)
         try:
-            self.answer = api.solve(model, **{"goal": "objective", "time_limit": self.timeLimit, **self.optionsDict})
+            model = _model(lp, variables, constraints)
+            settings = self._settings(model, variables)
+            self.answer = answer = solve_with_log(model, settings, self.msg, self.optionsDict.get("logPath"))
         except MpcError as error:
             raise pulp.PulpSolverError(str(error)) from error
-        status, solution_status = _statuses(self.answer)
-        if solution_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-            _assign(Solved.of(model, self.answer), variables, constraints.values())
-        else:
-            _clear(variables, constraints.values())
+        _clear(variables, constraints.values())
+        if has_usable_point(answer):
+            _assign(Solved.of(model, answer), variables, constraints.values(), with_prices=not answer.integer)
+        if IS_PULP_4:
+            status = _reason_to_stop(answer, is_timed=settings["time_limit"] is not None)
+            return self.buildStats(lp, status, has_usable_point(answer), start=began, best_bound=answer.bound)
+        status, solution_status = _statuses(answer)
         lp.assignStatus(status, solution_status)
         return status
 
+    def _settings(self, model: Model, variables: list[Any]) -> dict[str, Any]:
+        options = self.optionsDict
+        own = {name: value for name, value in options.items() if name not in PULPS_OPTIONS}
+        if "gapRel" in options:
+            own["eps"] = options["gapRel"] or FINEST_EPS
+        if options.get("warmStart"):
+            own.setdefault("start", start_at(model, np.array([variable.varValue or 0.0 for variable in variables])))
+        return settings_for(model, {"time_limit": self.timeLimit, **own}, is_relaxed=not self.mip)
+
 
 def _constraints(lp: Any) -> dict[str, Any]:
-    """By name. Later releases of PuLP warn when their public attribute is used as a mapping."""
+    """By name. PuLP 3 warns when its public attribute is used as a mapping."""
+    if IS_PULP_4:
+        return {constraint.name: constraint for constraint in lp.constraints()}
     return dict(lp._constraints if hasattr(lp, "_constraints") else lp.constraints)
 
 
 def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
-    place = {variable.name: j for j, variable in enumerate(variables)}
-    if len(place) < len(variables):
-        raise pulp.PulpSolverError("two variables have the same name; give each its own")
+    if lp.has_sos() if IS_PULP_4 else lp.sos1 or lp.sos2:
+        raise UnsupportedError(f"{lp.name}: special ordered sets (SOS) are not supported; use a general MIP solver")
+    if len(constraints) < lp.numConstraints():
+        raise pulp.PulpSolverError("two constraints have the same name; give each its own")
+    place: dict[str, int] = {}
+    for j, variable in enumerate(variables):
+        if place.setdefault(variable.name, j) != j:
+            raise pulp.PulpSolverError(f"two variables have the name {quote(variable.name)}; give each its own")
 
     def linear(expression: Any, constant: float = 0.0) -> Linear:
-        terms = list(expression.items())
-        return Linear([place[variable.name] for variable, _ in terms], [value for _, value in terms], constant)
+        terms = [(variable.name, value) for variable, value in expression.items() if value != 0]
+        return Linear([place[name] for name, _ in terms], [value for _, value in terms], constant)
 
     rows = [_row(name, linear(constraint), constraint) for name, constraint in constraints.items()]
-    bounds = [(variable.lowBound, variable.upBound) for variable in variables]
-    objective = linear(lp.objective, lp.objective.constant)
-    return build_model(lp.name, objective, lp.sense == pulp.LpMaximize, rows, place, bounds)
+    columns = [Column(v.name, (v.lowBound, v.upBound), v.cat == pulp.LpInteger) for v in variables]
+    objective = Linear([], []) if lp.objective is None else linear(lp.objective, lp.objective.constant)
+    return build_model(lp.name, objective, lp.sense == pulp.LpMaximize, rows, columns)
 
 
 def _row(name: str, terms: Linear, constraint: Any) -> Row:
     """PuLP has already summed a row's constants, so what rounding left of them is told from its coefficients."""
-    noise = CANCELLED / 10 * min((abs(value) for value in terms.coefficients if value), default=0)
+    noise = CANCELLED / 10 * min((abs(value) for value in terms.coefficients), default=0)
     low, high = (0.0 if end and abs(end) <= noise else end for end in (constraint.getLb(), constraint.getUb()))
     return Row(name, terms, (low, high))
 
 
 def _statuses(answer: Answer) -> tuple[int, int]:
-    """PuLP's status of the problem, and that of its solution."""
+    """Before PuLP 4: the status of the problem, and that of its solution. An open gap is reported as CBC's is."""
     if answer.status == Status.INFEASIBLE:
         return pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible
     if answer.status == Status.UNBOUNDED:
         return pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded
-    if answer.status != Status.LIMIT:
-        return pulp.LpStatusOptimal, pulp.LpSolutionOptimal
-    if has_usable_point(answer):
-        return pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible
-    return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
+    if answer.status == Status.LIMIT:
+        found = pulp.LpSolutionIntegerFeasible if has_usable_point(answer) else pulp.LpSolutionNoSolutionFound
+        return pulp.LpStatusNotSolved, found
+    return pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible if is_unfinished(answer) else pulp.LpSolutionOptimal
 
 
-def _assign(solved: Solved, variables: list[Any], constraints: Iterable[Any]) -> None:
+def _reason_to_stop(answer: Answer, is_timed: bool) -> int:
+    reasons = pulp.LpSolveStatus
+    if is_unfinished(answer):
+        return reasons.TimeLimit if is_timed else reasons.Stopped
+    return {Status.INFEASIBLE: reasons.Infeasible, Status.UNBOUNDED: reasons.Unbounded}.get(
+        answer.status, reasons.Optimal
+    )
+
+
+def _assign(solved: Solved, variables: list[Any], constraints: Iterable[Any], with_prices: bool) -> None:
     """As with PuLP's default solver, `pi` is the objective's change for each unit of the right side."""
     for variable, value, reduced_cost in zip(variables, solved.x.tolist(), solved.reduced_costs.tolist(), strict=True):
         variable.varValue = value
-        variable.dj = reduced_cost
+        variable.dj = reduced_cost if with_prices else None
     for constraint, price, activity in zip(constraints, solved.y.tolist(), solved.activity.tolist(), strict=True):
-        constraint.pi = price
+        constraint.pi = price if with_prices else None
         constraint.slack = -constraint.constant - activity
 
 

@@ -2,41 +2,49 @@
 
 from __future__ import annotations
 
+import json
 import math
+import shlex
+import time
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
-from .. import __version__, api
+from .. import __version__
 from ..answer import Answer, Status
-from ..errors import UnsupportedError, missing_extra, quote
-from .building import Linear, Row, Solved, build_model, has_usable_point
+from ..arguments import refuse_unknown
+from ..errors import InputError, missing_extra
+from ..model import Model
+from ..solving.warm_start import start_at
+from .building import KEYWORDS, has_usable_point, is_unfinished, settings_for
+from .log import solve_with_log
 
 try:
-    from pyomo.common.collections import Bunch, ComponentMap
-    from pyomo.core import Constraint, Objective, SOSConstraint, Suffix, SymbolMap, maximize, value
-    from pyomo.opt import Solution, SolutionStatus, SolverFactory, SolverResults, SolverStatus, TerminationCondition
-    from pyomo.repn import generate_standard_repn
+    from pyomo.common.collections import Bunch
+    from pyomo.common.tempfiles import TempfileManager
+    from pyomo.opt import SolutionStatus, SolverFactory, SolverResults, SolverStatus, TerminationCondition
+
+    from .pyomo_models import Translation
 except ImportError:
     raise ImportError(str(missing_extra("mpc_cli.plugins.pyomo", "Pyomo", "pyomo"))) from None
 
 __all__ = ["MPC"]
 
-_ENDINGS = {  # The solver's status, the termination condition, and the solution's status if there is one.
-    Status.OPTIMAL: (SolverStatus.ok, TerminationCondition.optimal, SolutionStatus.optimal),
-    Status.LIMIT: (SolverStatus.aborted, TerminationCondition.maxTimeLimit, SolutionStatus.stoppedByLimit),
-    Status.INFEASIBLE: (SolverStatus.warning, TerminationCondition.infeasible, None),
-    Status.UNBOUNDED: (SolverStatus.warning, TerminationCondition.unbounded, None),
-}
+OPTIONS = (*KEYWORDS, "timelimit", "relax_integrality")
+SUFFIXES = ("dual", "rc", "slack")
+FOR_FILES = ("symbolic_solver_labels", "file_determinism")  # Keywords that are harmless, as no file is written.
 
 
 class MPC:
-    """Solves in memory. `options` holds keywords of `mpc_cli.solve`, and `relax_integrality`, without which an integer
-    model is refused. Afterwards, `answer` holds the whole answer, with its certificate."""
+    """Solves in memory. `options` holds keywords of `mpc_cli.solve`, and `relax_integrality`, which asks for the
+    relaxation of an integer model. Afterwards, `answer` holds the whole answer, with its certificate."""
 
     name = "mpc"
 
     def __init__(self, options: dict[str, Any] | None = None, solver_io: str | None = None, **more: Any) -> None:
         self.options = Bunch(**(options or {}), **more)
         self.answer: Answer | None = None
+        self._log_file: str | None = None  # The command `pyomo solve` reads it.
 
     def __enter__(self) -> MPC:
         return self
@@ -51,106 +59,123 @@ class MPC:
         return True
 
     def warm_start_capable(self) -> bool:
-        return False
+        return True
 
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, __version__.split(".")))
+
+    def set_options(self, options: Mapping[str, Any] | str) -> None:
+        for name, setting in _parsed(options).items():
+            self.options[name] = setting
+
+    def config_block(self, init: bool = False) -> Any:
+        """The settings of the command `pyomo solve`."""
+        from pyomo.scripting.solve_config import default_config_block
+
+        return default_config_block(self, init)[0]
 
     def solve(
         self,
         block: Any,
         *,
-        options: dict[str, Any] | None = None,
+        options: Mapping[str, Any] | str | None = None,
+        options_string: str | None = None,
         timelimit: float | None = None,
         load_solutions: bool = True,
+        warmstart: bool = False,
+        suffixes: Collection[str] | None = (),
         tee: bool = False,
-        symbolic_solver_labels: bool = True,
+        logfile: str | None = None,
         keepfiles: bool = False,
-        suffixes: Any = (),
+        report_timing: bool = False,
         **more: Any,
     ) -> Any:
-        settings = {"goal": "objective", "time_limit": timelimit, **self.options, **(options or {}), **more}
-        translation = _Translation(block, bool(settings.pop("relax_integrality", False)))
-        self.answer = api.solve(translation.model, **settings)
-        results = translation.results(self.answer)
-        if load_solutions and len(results.solution):
-            block.solutions.load_from(results)
-            results._smap = None
-            results.solution.clear()
+        began = time.perf_counter()
+        more = {name: setting for name, setting in more.items() if name not in FOR_FILES}
+        given = {"timelimit": timelimit, **_parsed(self.options), **_parsed(options), **_parsed(options_string), **more}
+        refuse_unknown(given, OPTIONS, "the solver mpc")
+        refuse_unknown(suffixes or (), SUFFIXES, "suffixes")
+        translation = Translation(block)
+        settings = _settings(translation, given, warmstart)
+        translated = time.perf_counter()
+        self._log_file = logfile or (TempfileManager.new_context().create_tempfile(".mpc.log") if keepfiles else None)
+        self.answer = answer = solve_with_log(translation.model, settings, tee, self._log_file)
+
+        results = _results(translation.model, answer, is_timed=settings.get("time_limit") is not None)
+        if has_usable_point(answer):
+            solution, results._smap = translation.solution(answer, suffixes or ())
+            solution.status = SolutionStatus.stoppedByLimit if is_unfinished(answer) else SolutionStatus.optimal
+            results.solution.insert(solution)
+            if load_solutions:
+                _load(block, translation, results)
+        if report_timing:
+            print(f"{translated - began:12.2f} seconds required to translate the model")
+            print(f"{time.perf_counter() - translated:12.2f} seconds required for the solver")
         return results
 
 
 SolverFactory.register("mpc", doc="Positive linear programs, to a proven accuracy")(MPC)
 
 
-class _Translation:
-    """A Pyomo model as a Model, and the way back."""
+def _parsed(options: Mapping[str, Any] | str | None) -> dict[str, Any]:
+    """Options may come as text, as in "eps=0.001 strict=false". One that is None is not set."""
+    if isinstance(options, str):
+        pairs = [word.partition("=") for word in shlex.split(options)]
+        if wrong := next((name for name, equals, _ in pairs if not equals), None):
+            raise InputError(f"the option {wrong!r} has no value; write {wrong}=VALUE")
+        options = {name: text for name, _, text in pairs}
+    return {name: _from_text(setting) for name, setting in (options or {}).items() if setting is not None}
 
-    def __init__(self, block: Any, relax: bool) -> None:
-        self._block = block
-        self._relax = relax
-        self._columns = ComponentMap()  # Each variable's number, as they are met.
-        self._rows = list(block.component_data_objects(Constraint, active=True))
-        self._objectives = list(block.component_data_objects(Objective, active=True))
-        if len(self._objectives) > 1 or list(block.component_data_objects(SOSConstraint, active=True)):
-            raise UnsupportedError(f"{block.name}: several objectives and special ordered sets are not supported")
-        goal = self._objectives[0] if self._objectives else None
-        objective = Linear([], []) if goal is None else self._linear(goal, goal.expr)
-        rows = [Row(row.name, self._linear(row, row.body), (row.lb, row.ub)) for row in self._rows]
-        names = [variable.name for variable in self._columns]
-        bounds = [variable.bounds for variable in self._columns]
-        self.model = build_model(
-            block.name, objective, goal is not None and goal.sense == maximize, rows, names, bounds
-        )
 
-    def _linear(self, owner: Any, expression: Any) -> Linear:
-        form = generate_standard_repn(expression, quadratic=False)
-        if not form.is_linear():
-            raise UnsupportedError(f"{self._block.name}: {quote(owner.name)} is not linear; use a nonlinear solver")
-        for variable in form.linear_vars:
-            if not self._relax and not variable.is_continuous():
-                remedy = "set the option relax_integrality=True for the relaxation"
-                raise UnsupportedError(f"{self._block.name}: variable {quote(variable.name)} is integer; {remedy}")
-        columns = [self._columns.setdefault(variable, len(self._columns)) for variable in form.linear_vars]
-        return Linear(columns, [float(a) for a in form.linear_coefs], float(value(form.constant)))
+def _from_text(setting: Any) -> Any:
+    if isinstance(setting, str):
+        for convert in (lambda text: json.loads(text.lower()), float):
+            with suppress(ValueError):
+                return convert(setting)
+    return setting
 
-    def results(self, answer: Answer) -> Any:
-        model = self.model
-        solver_status, condition, solution_status = _ENDINGS.get(answer.status, _ENDINGS[Status.OPTIMAL])
-        results = SolverResults()
-        results.solver.name = "mpc"
-        results.solver.wallclock_time = answer.stats["seconds"]["solve"]
-        results.solver.status = solver_status
-        results.solver.termination_condition = condition
-        results.problem.name = self._block.name
-        results.problem.sense = model.sense
-        results.problem.number_of_constraints = model.matrix.m
-        results.problem.number_of_variables = model.matrix.n
-        if solution_status is not None and has_usable_point(answer):
-            bound = -model.sense * math.inf if answer.bound is None else answer.bound
-            ends = (answer.objective, bound) if model.maximize else (bound, answer.objective)
-            results.problem.lower_bound, results.problem.upper_bound = ends
-            results._smap = SymbolMap()
-            results.solution.insert(self._solution(answer, solution_status, results._smap))
-        return results
 
-    def _solution(self, answer: Answer, status: Any, symbols: Any) -> Any:
-        solved = Solved.of(self.model, answer)
-        wanted = {suffix.local_name for suffix in self._block.component_objects(Suffix) if suffix.import_enabled()}
-        solution = Solution()
-        solution.status = status
-        solution.gap = answer.gap
-        solution._cuid = False
-        for j, variable in enumerate(self._columns):
-            symbols.addSymbol(variable, f"x{j}")
-            solution.variable[f"x{j}"] = {"Value": float(solved.x[j])}
-            if "rc" in wanted:
-                solution.variable[f"x{j}"]["Rc"] = float(solved.reduced_costs[j])
-        if "dual" in wanted:
-            for i, constraint in enumerate(self._rows):
-                symbols.addSymbol(constraint, f"c{i}")
-                solution.constraint[f"c{i}"] = {"Dual": float(solved.y[i])}
-        for objective in self._objectives:
-            symbols.addSymbol(objective, "objective")
-            solution.objective["objective"] = {"Value": answer.objective}
-        return solution
+def _settings(translation: Translation, given: dict[str, Any], warmstart: bool) -> dict[str, Any]:
+    given.setdefault("time_limit", given.pop("timelimit"))
+    is_relaxed = bool(given.pop("relax_integrality", False))
+    if warmstart:
+        given.setdefault("start", start_at(translation.model, translation.current_point()))
+    return settings_for(translation.model, given, is_relaxed)
+
+
+def _results(model: Model, answer: Answer, is_timed: bool) -> Any:
+    results = SolverResults()
+    results.solver.name = "mpc"
+    results.solver.wallclock_time = answer.stats["seconds"]["solve"]
+    results.solver.status, results.solver.termination_condition = _ending(answer, is_timed)
+    results.problem.name = model.source
+    results.problem.sense = model.sense
+    results.problem.number_of_constraints = model.matrix.m
+    results.problem.number_of_variables = model.matrix.n
+    if has_usable_point(answer):
+        bound = -model.sense * math.inf if answer.bound is None else answer.bound
+        ends = (answer.objective, bound) if model.maximize else (bound, answer.objective)
+        results.problem.lower_bound, results.problem.upper_bound = ends
+    return results
+
+
+def _ending(answer: Answer, is_timed: bool) -> tuple[Any, Any]:
+    """The solver's status and the termination condition. An open gap is reported as CBC's is, at its limits."""
+    if answer.status == Status.INFEASIBLE:
+        return SolverStatus.warning, TerminationCondition.infeasible
+    if answer.status == Status.UNBOUNDED:
+        return SolverStatus.warning, TerminationCondition.unbounded
+    if not is_unfinished(answer):
+        return SolverStatus.ok, TerminationCondition.optimal
+    if answer.integer and not is_timed:
+        return SolverStatus.aborted, TerminationCondition.maxEvaluations
+    return SolverStatus.aborted, TerminationCondition.maxTimeLimit
+
+
+def _load(block: Any, translation: Translation, results: Any) -> None:
+    if hasattr(block, "solutions"):
+        block.solutions.load_from(results)
+    else:
+        translation.load_into_sub_block(results.solution(0))
+    results._smap = None
+    results.solution.clear()

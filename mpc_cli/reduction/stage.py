@@ -190,6 +190,10 @@ class NotPositive(UnsupportedError):
         super().__init__(f"{stage.model.source}: {fault}: {advice}")
         self.fault = fault
 
+    def __reduce__(self) -> tuple[type[Exception], tuple[str]]:
+        """For pickle, by which an error crosses between processes."""
+        return UnsupportedError, (str(self),)
+
 
 class Contradiction(Exception):
     """A step has found that there is no feasible point. y proves so, on the stage that the step was given."""

@@ -43,3 +43,9 @@ def _arranged(values: Mapping[str, float] | None, names: Names) -> Floats | None
         return None
     vector, _ = Values.of(values).arranged(names)
     return vector
+
+
+def shares_names(start: Answer, model: Model) -> bool:
+    """Whether any of the answer's values has a place in the model."""
+    parts = (start.x, model.column_names), (start.y, model.row_names)
+    return any(vector is not None and vector.any() for vector in (_arranged(*part) for part in parts))

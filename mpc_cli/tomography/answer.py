@@ -11,7 +11,7 @@ import numpy as np
 from ..answer import Outcome
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Reconstruction(Outcome):
     """`image` is cells x cells, or a stack of such; it is None if the readings conflict. Each of its rays lies within
     `band` of its reading, or falls short of that by at most the share `violation`. For a stack these two are the

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..answer import Status
+from ..arguments import checked_call
 from ..core.arrays import Floats
 from ..core.names import Values
 from ..errors import InputError
@@ -34,6 +35,7 @@ def options_for(eps: float, time_limit: float | None, threads: int | None) -> Op
     )
 
 
+@checked_call
 def reconstruct(
     sinogram: Any,
     angles: Any = None,

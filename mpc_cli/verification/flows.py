@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..answer import Status
+from ..arguments import checked_call, expect
 from ..core.arrays import Floats
 from ..errors import InputError
 from ..flow.answer import FlowAnswer
@@ -27,11 +28,14 @@ ORIGINS_AT_ONCE = 128  # Each takes a row of distances to all nodes.
 LARGEST = 1e300  # Sums below this are clear of overflow, so an infinite distance means that there is no path.
 
 
+@checked_call
 def verify_flow(network: Network, answer: FlowAnswer, *, eps: float | None = None, strict: bool = False) -> Verdict:
     """Check every claim of a flow answer against its network. The verdict is true if they all hold.
 
     `eps` and `strict` hold the answer to your own standard, as in `verify`.
     """
+    expect(network, Network, "network", "mpc_cli.read_network")
+    expect(answer, FlowAnswer, "answer", "mpc_cli.solve_flow or FlowAnswer.from_json")
     standard = Standard(eps, strict)
     try:
         with np.errstate(all="ignore"):  # Each check looks for overflow itself.

@@ -1,0 +1,30 @@
+"""Lays out a command's help: its options in groups, within 80 columns."""
+
+from __future__ import annotations
+
+import click
+
+GROUPS = {
+    "The question": "eps integer goal strict exact budget capacity_factor undirected",
+    "The scan": "angles unit center noise max_density mask",
+    "Output": "image output solution solution_format plot as_json top quiet verbose",
+    "Running a job": "time_limit start checkpoint jobs threads distributed seed",
+    "Engines": "engine inner literal",
+    "Input": "format max_size",
+    "Matrix Market files, in place of a model": (
+        "packing packing_rhs covering covering_rhs equations equations_rhs minimize maximize"
+    ),
+}
+FIRST_COLUMN = 22
+
+
+class Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records = {option.name: record for option in self.get_params(ctx) if (record := option.get_help_record(ctx))}
+        grouped = {
+            title: [records.pop(name) for name in names.split() if name in records] for title, names in GROUPS.items()
+        }
+        for title, rows in (*grouped.items(), ("Other", list(records.values()))):
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows, col_max=FIRST_COLUMN)

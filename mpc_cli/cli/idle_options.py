@@ -1,0 +1,28 @@
+"""Notices about options that were given, but have no effect on this job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ..options import PAPER_ENGINES, Goal, Options, flag
+
+
+def idle_options(options: Options, given: Mapping[str, Any], models: int) -> list[str]:
+    """`given` holds the arguments that are not among the options."""
+    has_matrices = any(given[kind] for kind in ("packing", "covering", "equations"))
+    reasons = {
+        "inner": options.engine != "optimize" and "without --engine optimize",
+        "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all rows are exact",
+        "seed": options.engine in PAPER_ENGINES and not options.integer and "on the paper's engines",
+        "solution_format": not given["solution"] and "without --solution",
+        "jobs": models == 1 and given["jobs"] > 1 and "on one model; --threads sets the cores that a solve may use",
+        "threads": given["distributed"] and "under --distributed, where each rank has one thread",
+        "format": has_matrices and "on Matrix Market files",
+    }
+    context = click.get_current_context()
+    is_given = {name: context.get_parameter_source(name) != ParameterSource.DEFAULT for name in reasons}
+    return [f"{flag(name)} has no effect {reason}" for name, reason in reasons.items() if reason and is_given[name]]

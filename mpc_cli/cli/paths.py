@@ -1,0 +1,48 @@
+"""Keeps a job from writing over its inputs, and its outputs from writing over each other."""
+
+from __future__ import annotations
+
+import os
+import re
+import stat
+from collections.abc import Iterable, Mapping
+
+from ..errors import InputError
+
+STANDARD_INPUT = 0
+STANDARD_OUTPUT = 1
+
+Identity = tuple[int, int] | str  # A device and an inode; or, for a file that is yet to be made, its real path.
+
+
+def descriptor_named(path: str) -> int | None:
+    """Of an output."""
+    if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path):
+        return int(numbered[1])
+    return {"-": STANDARD_OUTPUT, "/dev/stdout": STANDARD_OUTPUT, "/dev/stderr": 2}.get(path)
+
+
+def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | None]) -> None:
+    """`outputs` has the path of each flag, or None. A terminal, or /dev/null, may be shared."""
+    read = {_identity(STANDARD_INPUT if path == "-" else path, only_files=True) for path in inputs if path}
+    written: dict[Identity, str] = {}
+    for flag, path in outputs.items():
+        descriptor = descriptor_named(path) if path else None
+        identity = _identity(path if descriptor is None else descriptor) if path else None
+        if identity is None:
+            continue
+        name = "standard output" if path == "-" else path
+        if identity in read:
+            raise InputError(f"{name}: is an input too, and would be lost; choose another output")
+        if written.setdefault(identity, flag) != flag:
+            raise InputError(f"{name}: {written[identity]} and {flag} must name different files")
+
+
+def _identity(place: str | int | None, only_files: bool = False) -> Identity | None:
+    assert place is not None
+    try:
+        about = os.stat(place)
+    except (OSError, ValueError):
+        return os.path.realpath(place) if isinstance(place, str) and not only_files and "\0" not in place else None
+    is_of_interest = stat.S_ISREG(about.st_mode) if only_files else not stat.S_ISCHR(about.st_mode)
+    return (about.st_dev, about.st_ino) if is_of_interest else None

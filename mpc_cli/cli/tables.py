@@ -1,0 +1,103 @@
+"""The tables of `mpc show`, for an answer that has been verified. All that comes from a file goes in as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from ..answer import Answer, Status
+from ..core.arrays import Floats
+from ..core.names import Values
+from ..errors import printable
+from ..model import Model
+from ..options import Goal
+from .stored import Stored, StoredFlow
+
+Line = Callable[[int], Sequence[Any]]
+
+
+def of(stored: Stored, top: int) -> Iterator[Table]:
+    tables = _of_flow(stored, top) if isinstance(stored, StoredFlow) else _of_model(stored.subject, stored.answer, top)
+    return (table for table in tables if table.row_count)
+
+
+def _table(title: str, headers: Sequence[str], sizes: Floats, line: Line, top: int) -> Table:
+    """A line for each of the largest sizes that are not 0. Cells of text are set left, and numbers right."""
+    count = int(np.count_nonzero(sizes))
+    lines = [line(k) for k in np.argsort(-sizes, kind="stable")[: min(top, count)].tolist()]
+    title += f" ({top:,} of {count:,})" if count > top else ""
+    table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, show_edge=False)
+    table.min_width = len(title)
+    for header, cell in zip(headers, lines[0] if lines else headers, strict=True):
+        table.add_column(header, justify="left" if isinstance(cell, str) else "right", overflow="fold")
+    for cells in lines:
+        table.add_row(*(Text(printable(cell) if isinstance(cell, str) else _number(cell)) for cell in cells))
+    return table
+
+
+def _number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value + 0.0:,.7g}"
+
+
+def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
+    x = answer.x_array(model)
+    columns = model.column_names
+    if answer.goal == Goal.OBJECTIVE:
+        headers = "variable", "value", "in the objective"
+        yield _table("Largest values", headers, np.abs(x), lambda j: (columns[j], x[j], model.cost[j] * x[j]), top)
+    else:
+        yield _table("Largest values", ("variable", "value"), np.abs(x), lambda j: (columns[j], x[j]), top)
+    if answer.status == Status.UNBOUNDED:
+        ray, _ = Values.of(answer.ray or {}).arranged(columns)
+        yield _table("What can grow for ever", ("variable", "rate"), np.abs(ray), lambda j: (columns[j], ray[j]), top)
+    elif answer.status == Status.INFEASIBLE or answer.bound is not None:
+        yield _rows(model, answer, x, top)
+
+
+def _rows(model: Model, answer: Answer, x: Floats, top: int) -> Table:
+    """By the share of the proof that each row bears. A price is what a unit more of its limit adds to the objective."""
+    y = answer.y_array(model)
+    is_conflict = answer.status == Status.INFEASIBLE
+    picks_lower = (y if is_conflict or answer.goal == Goal.LAMBDA else model.sense * y) > 0
+    limit = np.where(picks_lower, model.row_lower, model.row_upper)
+    activity, magnitude = model.matrix.times_with_magnitudes(x)
+    weight = np.abs(y) * np.maximum(np.abs(np.where(y != 0, limit, 0)), np.maximum(magnitude, np.finfo(float).tiny))
+
+    def line(i: int) -> list[Any]:
+        side = "=" if model.row_lower[i] == model.row_upper[i] and not is_conflict else ">=" if picks_lower[i] else "<="
+        return [model.row_names[i], *([] if is_conflict else [activity[i]]), side, limit[i], y[i]]
+
+    if is_conflict:
+        return _table("Rows that cannot all hold", ("row", "", "limit", "multiplier"), weight, line, top)
+    title = "Rows that bind in the relaxation" if answer.integer else "Rows that bind"
+    return _table(title, ("row", "activity", "", "limit", "price"), weight, line, top)
+
+
+def _of_flow(stored: StoredFlow, top: int) -> Iterator[Table]:
+    network, answer, _ = stored
+    capacity = network.capacity * answer.capacity_factor
+    lengths = np.array(answer.lengths or np.zeros(capacity.size))
+    flow = np.array(answer.flow or np.zeros(capacity.size))
+    load = np.divide(flow, capacity, out=np.zeros(flow.size), where=capacity > 0)
+
+    def link(k: int) -> tuple[Any, ...]:
+        return k, str(network.nodes[network.tail[k]]), str(network.nodes[network.head[k]]), capacity[k]
+
+    headers: tuple[str, ...] = "link", "from", "to", "capacity"
+    if answer.status == Status.INFEASIBLE:
+        weight = lengths * np.where(np.isfinite(capacity), capacity, 0)
+        yield _table("Links that are too narrow", (*headers, "price"), weight, lambda k: (*link(k), lengths[k]), top)
+        return
+    headers += "flow", "load", "price"
+    yield _table("Fullest links", headers, load, lambda k: (*link(k), flow[k], round(load[k], 4), lengths[k]), top)
+    paths = answer.paths or ()
+
+    def path(k: int) -> tuple[Any, ...]:
+        return str(paths[k]["origin"]), str(paths[k]["destination"]), paths[k]["flow"], len(paths[k]["links"])
+
+    yield _table("Largest paths", ("from", "to", "flow", "links"), np.array([p["flow"] for p in paths]), path, top)

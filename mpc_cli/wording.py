@@ -1,0 +1,59 @@
+"""An answer's figures in words, for the command line and for the plug-ins' logs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .answer import Certified, Outcome, Status
+from .options import Goal
+from .solving.control import Progress
+
+
+class Wording(NamedTuple):
+    eps: float
+    objective: str | None = "objective"  # What that figure is called, or None if it means nothing.
+
+    @classmethod
+    def of(cls, goal: str | None, eps: float, factor: str = "lambda") -> Wording:
+        """`factor` is what the objective is called under goal lambda."""
+        return cls(eps, None if goal == Goal.FEASIBLE else factor if goal == Goal.LAMBDA else "objective")
+
+    def figures(self, of: Outcome | Progress) -> list[str]:
+        """A point that is far from its limits has an objective and a gap, but they would only mislead."""
+        is_far = (of.violation or 0) > self.eps
+        parts = []
+        if of.objective is not None and self.objective and not is_far:
+            parts.append(f"{self.objective} {of.objective:.7g}")
+        if of.bound is not None:
+            parts.append(f"bound {of.bound:.7g}")
+        if of.gap is not None and not is_far:
+            parts.append(f"gap {percent(of.gap)}")
+        if is_far:
+            parts.append("no feasible point yet")
+        elif of.violation and not (isinstance(of, Certified) and of.strict):
+            parts.append(f"violation {percent(of.violation)}")
+        return parts
+
+    def progress(self, progress: Progress) -> str:
+        work = f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}"
+        return f"{work}: {', '.join(self.figures(progress))}"
+
+    def verdict(self, answer: Outcome, status: str | None = None) -> str:
+        """`status` stands for the answer's own, as when it has been coloured."""
+        seconds = sum(answer.stats.get("seconds", {}).values())
+        return f"{', '.join([status or answer.status, *self.figures(answer)])} ({answer.engine}, {seconds:.2f} s)"
+
+
+def strictness(answer: Outcome) -> list[str]:
+    """The line that owns up to a point which is not strict."""
+    if not isinstance(answer, Certified) or answer.strict or not answer.violation:
+        return []
+    missed = f"not strict: the point misses limits by up to {percent(answer.violation)}"
+    has_objective = answer.goal != Goal.FEASIBLE and (answer.status != Status.LIMIT or answer.violation <= answer.eps)
+    return [f"{missed}, so its objective may beat the true optimum" if has_objective else missed]
+
+
+def percent(share: float) -> str:
+    if share < 0.1:
+        return f"{100 * share:.2g}%"
+    return f"{100 * share:,.0f}%" if share < 1e4 else f"{share:.0e}"
