@@ -10,9 +10,9 @@ from typing import Any
 import click
 
 from ..answer import Status
-from ..errors import quote
+from ..errors import counted, quote
 from ..flow.answer import FlowAnswer
-from ..flow.readers import read_network
+from ..flow.readers import read_watched
 from ..flow.solver import ENGINES, solve_flow
 from ..options import GOALS, Goal, Options
 from ..wording import Wording
@@ -83,11 +83,12 @@ def _read_and_solve(
     began = time.perf_counter()
     try:
         with SIGNALS.interruptible(options.time_limit):
-            network = read_network(links, demands)
+            network = read_watched(links, demands, reporter.reading)
     except Interrupted:
         return FlowAnswer(**unread(f"{links}, {demands}", options, time.perf_counter() - began), **question)
     reading = time.perf_counter() - began
     reporter.notices(network.notices)
+    reporter.setting_up(f"shortest paths for {counted(network.demand.size, 'demand')}")
     answer = solve_flow(
         network,
         **{name: getattr(options, name) for name in ("goal", "eps", "strict", "engine", "seed")},
@@ -103,6 +104,9 @@ def _details(answer: FlowAnswer) -> Iterator[str]:
     explanation = answer.explanation or {}
     if answer.status == Status.INFEASIBLE:
         yield explanation["summary"]
+    if budget := explanation.get("budget"):
+        load = "" if budget["load"] is None else f": the total weight is {budget['load']:.4g} times it"
+        yield f"the budget of {answer.budget:.7g} binds{load}"
     for link in explanation.get("bottlenecks", ()):
         load = "" if link["load"] is None else f", at {link['load']:.4g} times its capacity"
         yield f"bottleneck: link {link['link']}, {quote(str(link['from']))} to {quote(str(link['to']))}{load}"

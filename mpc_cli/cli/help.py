@@ -20,11 +20,15 @@ FIRST_COLUMN = 22
 
 class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        records = {option.name: record for option in self.get_params(ctx) if (record := option.get_help_record(ctx))}
+        records: dict[str | None, list[tuple[str, str]]] = {}
+        for option in self.get_params(ctx):
+            if record := option.get_help_record(ctx):
+                records.setdefault(option.name, []).append(record)
         grouped = {
-            title: [records.pop(name) for name in names.split() if name in records] for title, names in GROUPS.items()
+            title: [row for name in names.split() for row in records.pop(name, [])] for title, names in GROUPS.items()
         }
-        for title, rows in (*grouped.items(), ("Other", list(records.values()))):
+        grouped["Other"] = [row for rows in records.values() for row in rows]
+        for title, rows in grouped.items():
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows, col_max=FIRST_COLUMN)

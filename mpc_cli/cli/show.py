@@ -12,7 +12,7 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from ..answer import Certified
+from ..answer import Certified, Status
 from ..errors import printable
 from ..wording import Wording, strictness
 from . import tables
@@ -66,7 +66,8 @@ def _headline(stored: Stored) -> Text:
 
 def _remarks(answer: Certified) -> list[str]:
     summary = (answer.explanation or {}).get("summary")
-    return strictness(answer) + ([summary] if isinstance(summary, str) else [])
+    remarks = strictness(answer) + ([summary] if isinstance(summary, str) and answer.status == Status.INFEASIBLE else [])
+    return [*remarks, "the budget binds"] if "budget" in (answer.explanation or {}) else remarks
 
 
 def _print_lines(console: Console, lines: Iterable[str]) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import os
 import re
 import time
 from dataclasses import replace
@@ -17,7 +19,8 @@ from ..formats.source import Source
 from ..formats.vectors import read_numbers
 from ..options import Options
 from ..tomography.answer import Reconstruction
-from ..tomography.files import encoded, image_kind, read_array
+from ..tomography.files import read_array
+from ..tomography.files.images import encoded, image_kind
 from ..tomography.scan import checked_sinogram
 from ..tomography.solver import options_for, reconstruct
 from .flags import FILE, output_flags, solver_flags, take_options
@@ -28,15 +31,20 @@ from .paths import check_paths
 from .report import Reporter
 from .signals import SIGNALS, Interrupted
 
-DECIMAL = r"[-+]?\d+\.?\d*|[-+]?\.\d+"
+DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+ROUNDING = 1e-9  # Of the count of steps from START to STOP.
 
 
 @click.command(cls=Command, short_help="Reconstruct an image from X-ray projections.")
 @click.argument("sinogram", type=FILE)
 @click.option("--image", type=FILE, required=True, metavar="OUT", help="Where the image goes: .npy, .tif or .png.")
 @click.option(
-    "--angles", metavar="FILE|START:STOP", help="Degrees; STOP is left out.  [default: the scan's own, or 0:180]"
+    "--angles",
+    metavar="FILE|RANGE",
+    help="A file of angles, or START:STOP or START:STOP:STEP without STOP itself.  [default: the scan's own, or 0:180]",
 )
+@click.option("--degrees", "unit", flag_value="degrees", help="The angles are degrees, even if they are all small.")
+@click.option("--radians", "unit", flag_value="radians", help="The angles are radians.")
 @click.option(
     "--center", type=float, metavar="CELL", help="The cell, from 0, on the rotation axis.  [default: cells // 2]"
 )
@@ -82,9 +90,12 @@ def tomo(
     if answer.image is not None:
         content, white = encoded(answer.image, kind)
         picture.save(content)
-        lines.append(f"wrote {image}, {' x '.join(map(str, answer.image.shape))}, with a band of {answer.band:.4g}")
+        fit = "" if answer.band is None else f"; its rays are within a band of {answer.band:.4g} of the readings"
+        lines.append(f"wrote {image}, {' x '.join(map(str, answer.image.shape))}{fit}")
         answer = replace(answer, image_path=image, white=white)
-    if answer.explanation:
+    else:
+        lines.append(f"there is no image, so {image} was not written")
+    if answer.explanation and given["noise"]:
         lines.append("widen --noise, or leave it out")
     deliver(answer, target)
     reporter.summary(answer, lines)
@@ -104,9 +115,10 @@ def _read_and_reconstruct(
     began = time.perf_counter()
     try:
         with SIGNALS.interruptible(options.time_limit):
-            readings, degrees, notices = read_array(files.sinogram)
+            readings, angles, unit, notices = read_array(files.sinogram, reporter.reading)
             if files.angles:
-                degrees = _angles(files.angles, checked_sinogram(readings).shape[-2], reporter)
+                angles = _angles(files.angles, checked_sinogram(readings).shape[-2], reporter)
+                unit = None
             mask = read_array(files.mask).readings if files.mask else None
     except Interrupted:
         return Reconstruction(**unread(files.sinogram, options, time.perf_counter() - began))
@@ -115,9 +127,11 @@ def _read_and_reconstruct(
         raise InputError(f"{files.image}: {cause}; use .npy or .tif")
     reading = time.perf_counter() - began
     reporter.notices(notices)
+    reporter.setting_up(f"a sinogram of {' x '.join(map(str, readings.shape))}")
+    settings = {**settings, "unit": settings["unit"] or unit}
     answer = reconstruct(
         readings,
-        degrees,
+        angles,
         mask=mask,
         **settings,
         eps=options.eps,
@@ -134,9 +148,27 @@ def _read_and_reconstruct(
 def _angles(given: str, count: int, reporter: Reporter) -> Floats:
     if span := re.fullmatch(f"({DECIMAL}):({DECIMAL})", given):
         return np.linspace(float(span[1]), float(span[2]), count, endpoint=False)
+    if span := re.fullmatch(f"({DECIMAL}):({DECIMAL}):({DECIMAL})", given):
+        return _stepped(float(span[1]), float(span[2]), float(span[3]), count, reporter)
+    if ":" in given and not os.path.exists(given):
+        raise InputError(f"--angles is {given!r}, but must be a file, START:STOP or START:STOP:STEP")
     if given.endswith(".npy"):
         return read_array(given).readings
     source = Source(given)
     degrees = source.parse(read_numbers)
     reporter.notices(source.notices())
     return degrees
+
+
+def _stepped(start: float, stop: float, step: float, count: int, reporter: Reporter) -> Floats:
+    """STOP is left out, unless the sinogram has a row for it."""
+    if (stop - start) * step <= 0:
+        raise InputError(f"--angles: steps of {step:g} do not lead from {start:g} to {stop:g}")
+    steps = (stop - start) / step
+    if math.isclose(steps, count - 1, rel_tol=ROUNDING):
+        reporter.notices([f"the sinogram has {count} rows, so the angle {stop:g} is included"])
+    elif (given := math.ceil(steps * (1 - ROUNDING))) != count:
+        raise InputError(
+            f"--angles gives {given:,} angles, but the sinogram has {count} rows; it takes START:STOP:STEP"
+        )
+    return start + step * np.arange(count, dtype=np.float64)

@@ -18,7 +18,8 @@ from .incumbent import FlowIncumbent, Routing
 from .network import Network, Question
 
 BOTTLENECKS_SHOWN = 5
-LEAST_SHOWN = 0.01  # A bottleneck must have this share of the worst one's weight.
+LEAST_SHOWN = 0.01  # A bottleneck must have this share of the worst one's weight,
+NEARLY_FULL = 0.9  # and this share of the load that binds.
 
 
 def answer_of(incumbent: FlowIncumbent, status: Status, options: Options) -> FlowAnswer:
@@ -56,12 +57,10 @@ def _unreachable(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
 
 def _infeasible(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
     factor, prices = incumbent.of_congestion
-    limits = "capacities and the budget" if prices[-1] else "capacities"
-    explanation = {
-        "summary": growth_in_words(limits, factor, incumbent.tolerances),
-        "factor": factor,
-        "bottlenecks": _bottlenecks(incumbent.question, prices, None),
-    }
+    binding = _binding_limits(incumbent.question, prices, None)
+    names = ["capacities"] * bool(binding["bottlenecks"]) + ["budget"] * ("budget" in binding)
+    summary = growth_in_words(" and the ".join(names) or "capacities", factor, incumbent.tolerances)
+    explanation = {"summary": summary, "factor": factor, **binding}
     return replace(_with_proof(incumbent.question, answer, prices, with_cost=False), explanation=explanation)
 
 
@@ -83,7 +82,7 @@ def _routed(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
         strict=(violation or 0) <= incumbent.tolerances.made_strict().packing,
         flow=flow.tolist(),
         paths=_listed(question.network, routing),
-        explanation={"summary": "the bottlenecks", "bottlenecks": _bottlenecks(question, prices, question.loads(flow))},
+        explanation={"summary": "the bottlenecks", **_binding_limits(question, prices, question.loads(flow))},
     )
 
 
@@ -107,19 +106,25 @@ def _listed(network: Network, routing: Routing) -> list[dict[str, Any]]:
     return [paths[k] for k in np.argsort(commodity, kind="stable")]
 
 
-def _bottlenecks(question: Question, prices: Floats, loads: Floats | None) -> list[dict[str, Any]]:
-    """The links that bear most of the proof; if it rests on none, the fullest."""
+def _binding_limits(question: Question, prices: Floats, loads: Floats | None) -> dict[str, Any]:
+    """The links, and the budget, that bear most of the proof; if it rests on none, the fullest.
+
+    Under goal lambda the highest load binds, and else a load of 1. A limit with much room is never named.
+    """
     network = question.network
-    share = prices[:-1] * question.limits[:-1] / (question.worth(prices) or 1)
-    key = share if share.any() or loads is None else loads[:-1]
-    return [
-        {
-            "link": link,
-            "from": network.nodes[network.tail[link]],
-            "to": network.nodes[network.head[link]],
-            "weight": float(share[link]),
-            "load": None if loads is None else float(loads[link]),
-        }
-        for link in np.argsort(-key, kind="stable")[:BOTTLENECKS_SHOWN].tolist()
-        if key[link] > LEAST_SHOWN * key.max()
+    share = prices * np.where(prices > 0, question.limits, 0) / (question.worth(prices) or 1)
+    key = share
+    if loads is not None:
+        binding_load = loads.max() if question.goal == Goal.LAMBDA else 1
+        key = np.where(loads >= NEARLY_FULL * binding_load, share if share.any() else loads, 0)
+    is_named = key > LEAST_SHOWN * key.max()
+
+    def figures(row: int) -> dict[str, float | None]:
+        return {"weight": float(share[row]), "load": None if loads is None else float(loads[row])}
+
+    bottlenecks = [
+        {"link": k, "from": network.nodes[network.tail[k]], "to": network.nodes[network.head[k]], **figures(k)}
+        for k in np.argsort(-key[:-1], kind="stable")[:BOTTLENECKS_SHOWN].tolist()
+        if is_named[k]
     ]
+    return {"bottlenecks": bottlenecks, "budget": figures(-1)} if is_named[-1] else {"bottlenecks": bottlenecks}

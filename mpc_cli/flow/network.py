@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,9 +30,18 @@ class Network:
     demand: Floats
     source: str
     notices: tuple[str, ...] = ()
+    infinitely_heavy: tuple[int, ...] = ()  # The links whose weight is infinite in the file. Here it is 0.
 
     def __repr__(self) -> str:
         return f"<Network {self.source!r}: {len(self.nodes)} nodes, {self.tail.size} links, {self.demand.size} demands>"
+
+    def as_used(self, goal: str, budget: float | None) -> Network:
+        """Where weight counts, a link of infinite weight can carry nothing."""
+        if not self.infinitely_heavy or (goal != Goal.OBJECTIVE and budget is None):
+            return self
+        capacity = self.capacity.copy()
+        capacity[list(self.infinitely_heavy)] = 0
+        return replace(self, capacity=capacity)
 
     def between(self, a: int, b: int) -> str:
         return f"{quote(str(self.nodes[a]))} to {quote(str(self.nodes[b]))}"

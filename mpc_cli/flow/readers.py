@@ -10,6 +10,7 @@ import numpy as np
 from ..arguments import checked_call
 from ..errors import InputError
 from ..formats.source import Path, Source
+from ..formats.streams import Watcher
 from . import tables, tntp
 from .network import Network
 from .records import Links, Trip
@@ -18,11 +19,15 @@ from .records import Links, Trip
 @checked_call
 def read_network(network: Path, demands: Path) -> Network:
     """Read a network and its demands, each from a TNTP or a CSV file, plain or compressed."""
+    return read_watched(network, demands, None)
+
+
+def read_watched(network: Path, demands: Path, watch: Watcher | None) -> Network:
     if network == demands == "-":
         raise InputError("the network and the demands cannot both be standard input")
-    of_links = Source(network)
+    of_links = Source(network, watch=watch)
     links = of_links.parse(_read_links)
-    of_demands = Source(demands)
+    of_demands = Source(demands, watch=watch)
     wanted = of_demands.parse(partial(_read_demands, links))
 
     tail, head, capacity, weight = np.array(links.rows, np.float64).reshape(-1, 4).T.copy()
@@ -34,12 +39,13 @@ def read_network(network: Path, demands: Path) -> Network:
         tail=tail.astype(np.int64),
         head=head.astype(np.int64),
         capacity=capacity,
-        weight=weight,
+        weight=np.where(np.isinf(weight), 0, weight),
         origin=origin,
         destination=destination,
         demand=np.array([wanted[pair] for pair in pairs]),
         source=f"{of_links.name}, {of_demands.name}",
         notices=of_links.notices() + of_demands.notices(),
+        infinitely_heavy=tuple(np.flatnonzero(np.isinf(weight)).tolist()),
     )
 
 
@@ -62,4 +68,6 @@ def _summed(source: Source, trips: Iterator[Trip]) -> dict[tuple[int, int], floa
         if (origin, destination) in wanted:
             source.notice("demands for the same pair are summed", line)
         wanted[origin, destination] = wanted.get((origin, destination), 0) + amount
+    if not wanted:
+        source.notice("there is no demand between two different nodes, so nothing is routed")
     return wanted

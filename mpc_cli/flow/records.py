@@ -43,6 +43,15 @@ def text_lines(source: Source) -> Iterator[tuple[int, str]]:
     return ((line, text.decode()) for line, text in source.lines())
 
 
+def weight(source: Source, line: int, text: str, what: str) -> float:
+    """Unlike other amounts, a weight may be infinite."""
+    if not number(text.encode()) >= INFINITE:
+        return amount(source, line, text, what)
+    ruling = f"a link whose {what} is infinite is closed under --goal objective or --budget, and else weighs nothing"
+    source.notice(ruling, line)
+    return math.inf
+
+
 def amount(source: Source, line: int, text: str, what: str) -> float:
     value = number(text.encode())
     if math.isnan(value):

@@ -49,7 +49,8 @@ def solve_flow(
     if engine not in ENGINES:
         raise InputError(f"--engine is {engine!r}; for a flow, choose from {', '.join(ENGINES)}")
     options = Options(eps=eps, engine=engine, goal=goal, strict=strict, time_limit=time_limit, seed=seed)
-    question = Question(network, Goal(options.goal or Goal.LAMBDA), budget, capacity_factor, undirected)
+    asked = Goal(options.goal or Goal.LAMBDA)
+    question = Question(network.as_used(asked, budget), asked, budget, capacity_factor, undirected)
     control = Control(options.time_limit, progress, stop)
     counters = FlowCounters()
     with np.errstate(all="ignore"):  # An engine may overflow. What it then proposes is measured, and not kept.

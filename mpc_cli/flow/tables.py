@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..errors import quote
 from ..formats.source import Source
-from .records import OPENING_LINES, Links, Trip, amount, text_lines
+from .records import OPENING_LINES, Links, Trip, amount, text_lines, weight
 
 DELIMITERS = ",;\t"
 LONGEST_HEADER = 10_000  # In characters.
@@ -27,12 +27,12 @@ class _Header(NamedTuple):
 def read_links(source: Source) -> Links:
     links = Links()
     table = _Table(source, ("from", "to", "capacity"), optional="weight")
-    for line, (tail, head, capacity, *weight) in table.rows():
+    for line, (tail, head, capacity, *written_weight) in table.rows():
         links.add(
             tail,
             head,
-            table.amount(line, capacity, "capacity"),
-            table.amount(line, weight[0], "weight") if weight else 1.0,
+            amount(source, line, table.plain(line, capacity, "capacity"), "capacity"),
+            weight(source, line, table.plain(line, written_weight[0], "weight"), "weight") if written_weight else 1.0,
         )
     spellings: dict[str, str] = {}
     for name in map(str, links.number_of):
@@ -46,7 +46,7 @@ def read_trips(source: Source, links: Links) -> Iterator[Trip]:
     table = _Table(source, ("from", "to", "demand"))
     for line, (origin, destination, demand) in table.rows():
         ends = links.find(source, line, origin), links.find(source, line, destination)
-        yield line, *ends, table.amount(line, demand, "demand")
+        yield line, *ends, amount(source, line, table.plain(line, demand, "demand"), "demand")
 
 
 class _Table:
@@ -62,14 +62,21 @@ class _Table:
             source.notice(f"there is no column '{optional}', so each is 1", self._header.line)
 
     def _find_header(self, needed: tuple[str, ...], wanted: tuple[str, ...]) -> _Header:
+        nearest = _Header(0, "", [])
         for line, text in islice(self._lines, OPENING_LINES):
             for delimiter in DELIMITERS:
                 names = _column_names(text, delimiter)
                 if set(needed) <= set(names):
                     return _Header(line, delimiter, names)
+                if len(set(needed) & set(names)) > len(set(needed) & set(nearest.names)):
+                    nearest = _Header(line, delimiter, names)
             if text.strip(',; \t"') and not text.lower().startswith("sep="):
                 self._source.notice("text above the header is passed over", line)
         header = ",".join(wanted)
+        if nearest.names:
+            missing = " or ".join(f"'{name}'" for name in needed if name not in nearest.names)
+            found = quote(nearest.delimiter.join(nearest.names))
+            raise self._source.error(nearest.line, f"the header {found} has no column {missing}; it needs '{header}'")
         raise self._source.error(1, f"this is neither a TNTP file nor CSV with the header '{header}'; add that header")
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -96,14 +103,17 @@ class _Table:
             return
         raise self._source.error(line, f"{quote(self._header.delimiter.join(row))} {fault}")
 
-    def amount(self, line: int, text: str, what: str) -> float:
-        """Where semicolons part the fields the comma is the decimal mark, so a point before 3 digits is ambiguous."""
+    def plain(self, line: int, text: str, what: str) -> str:
+        """A number with a point as its decimal mark.
+
+        Where semicolons part the fields the comma is the decimal mark, so a point before 3 digits is ambiguous.
+        """
         ambiguous = r"[1-9]\d{0,2}\.\d{3}" if self._header.delimiter == ";" else r"[1-9]\d{0,2},\d{3}"
         if re.fullmatch(ambiguous, text):
             remedy = "write it without a thousands separator"
             raise self._source.error(line, f"the {what} {quote(text)} is ambiguous; {remedy}")
         has_decimal_comma = text.count(",") == 1 and "." not in text
-        return amount(self._source, line, text.replace(",", ".") if has_decimal_comma else text, what)
+        return text.replace(",", ".") if has_decimal_comma else text
 
 
 def _column_names(text: str, delimiter: str) -> list[str]:

@@ -10,7 +10,7 @@ from ..errors import quote
 from ..formats._table import number
 from ..formats.limits import is_whole_number
 from ..formats.source import Source
-from .records import OPENING_LINES, Links, Trip, amount, text_lines
+from .records import OPENING_LINES, Links, Trip, amount, text_lines, weight
 
 TOTAL_TOLERANCE = 0.01  # The share by which the trips may differ from their declared total without a notice.
 _OPENING = re.compile(r"<(NUMBER OF|END OF|FIRST THRU|TOTAL OD)|Origin\s+\d+$", re.I)
@@ -41,7 +41,7 @@ def read_links(source: Source) -> Links:
             _whole(source, line, tail, "the node"),
             _whole(source, line, head, "the node"),
             amount(source, line, capacity, "capacity"),
-            amount(source, line, time, "free flow time"),
+            weight(source, line, time, "free flow time"),
         )
     listed = len(links.rows)
     declared = _declared(source, tags, "NUMBER OF LINKS", default=listed)

@@ -11,7 +11,7 @@ cdef double LEAST_WEIGHT = 1e-9  # A ray that only grazes a pixel gets no entry.
 def project(const double[::1] down, const double[::1] right, const double[::1] cosine, const double[::1] sine,
             double center, Py_ssize_t cells, int64_t[::1] start, int32_t[::1] row, double[::1] value):
     cdef Py_ssize_t j, angle, cell, first
-    cdef int64_t filled = 0
+    cdef int64_t filled = start[0]
     cdef double at, reach, weight
     with nogil:
         for j in range(down.shape[0]):

@@ -10,6 +10,7 @@ from ..core.arrays import TINY, Flags, Floats
 from ..errors import InputError
 from ..model import as_vector
 
+UNITS = "degrees", "radians"
 LEAST_CELLS = 4
 EVEN_SUMS = 0.02  # Sums whose standard deviation is below this share of their mean are all the same mass.
 UNEVEN_SUMS = 0.2
@@ -30,8 +31,10 @@ def checked_sinogram(sinogram: Any) -> np.ndarray:
     return readings
 
 
-def checked_angles(angles: Any, shape: tuple[int, ...]) -> Floats:
+def checked_angles(angles: Any, shape: tuple[int, ...], unit: str | None = None) -> Floats:
     """Degrees, one for each row of a sinogram of this shape; by default spread evenly over 180."""
+    if unit not in (None, *UNITS):
+        raise InputError(f"unit is {unit!r}, but must be {' or '.join(map(repr, UNITS))}")
     count = shape[-2]
     if angles is None:
         return np.arange(count, dtype=np.float64) * (180 / count)
@@ -45,15 +48,33 @@ def checked_angles(angles: Any, shape: tuple[int, ...]) -> Floats:
         raise InputError(
             f"the count of angles is {degrees.size}, but the sinogram of shape {shape} has {count} rows; {hint}"
         )
-    if count > 2 and np.abs(degrees).max() <= 2 * np.pi + 0.01:
-        raise InputError(f"the angles span only {np.ptp(degrees):.3g}, so they look like radians; give them in degrees")
-    return degrees
+    if not np.isfinite(degrees).all():
+        raise InputError(f"angle {np.isfinite(degrees).argmin() + 1} is not a finite number")
+    if unit is None and count > 2 and np.abs(degrees).max() <= 2 * np.pi + 0.01:
+        cause = f"the angles span only {np.ptp(degrees):.3g}, so they look like radians"
+        raise InputError(f"{cause}; say which they are with --radians or --degrees")
+    return np.rad2deg(degrees) if unit == "radians" else degrees
+
+
+def assumed_angles(given: Any, degrees: Floats) -> tuple[str, ...]:
+    if given is not None:
+        return ()
+    spread = f"{degrees.size} are assumed, from 0 to {degrees[-1]:.6g} degrees in steps of {180 / degrees.size:.6g}"
+    return (f"no angles were given, so {spread}; see --angles",)
 
 
 def checked_mask(mask: Any, cells: int) -> Flags | None:
     if mask is not None and np.shape(mask) != (cells, cells):
         raise InputError(f"the mask has the shape {np.shape(mask)}, but the image {(cells, cells)}")
     return None if mask is None else np.asarray(mask) != 0
+
+
+def middle_slice(stack: np.ndarray) -> Floats:
+    """The usable slice nearest to the middle, once it is known that there is one."""
+    for k in np.argsort(np.abs(np.arange(len(stack)) - len(stack) // 2), kind="stable"):
+        if np.isfinite(stack[k]).any():
+            return usable(stack[k])
+    raise InputError("the sinogram has no usable reading: every value is NaN or infinite")
 
 
 def usable(readings: np.ndarray) -> Floats:

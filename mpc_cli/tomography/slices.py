@@ -1,109 +1,185 @@
-"""Reconstructs one slice: a band around the readings makes a model, which is solved and checked like any other."""
+"""Reconstructs one slice: estimates an image, fits it to the band, and has the engine rule on a band that it misses."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..answer import Answer, Status
-from ..core.arrays import Floats, constant
-from ..engines import Counters, choice
-from ..errors import MpcError
-from ..model import Model
-from ..options import Goal, Options
-from ..reduction import Reduction
-from ..reduction.steps.greatest_activity import GreatestActivity
-from ..solving.conclusion import Conclusion
-from ..solving.control import Control
-from ..solving.driver import Driver
-from ..solving.incumbent import Incumbent
-from ..solving.shards import solve_on_threads
-from ..verification.verdict import Rejected
-from ..workers.communicator import Communicator
-from . import engine, scan
+from ..core.arrays import Floats, Ints
+from ..core.names import Values
+from ..options import Options
+from ..solving.control import Control, Progress
+from ..solving.driver import REPORT_INTERVAL
+from . import fitting
+from .band import Limits
+from .estimate import Estimate, typical_density
 from .projector import Projector
+from .rays import Rays
+from .ruling import Ruling
 
-NOISE_DEVIATIONS = 3  # The first band is so many standard deviations of the noise,
-LEAST_BAND = 0.022  # and at least this share of the largest reading, as pixels cannot match real edges more closely.
-BLANK_BAND = 1e-12  # For a slice whose readings are all 0.
-WIDENING = 1.4
-PASSES_A_BAND = 400  # A band that takes longer than this to meet is so tight that the image would fit the noise.
-MOST_LAG = 3  # A pixel counts as no more than this factor behind, or ahead of, its neighbours.
-
-
-class Slice(NamedTuple):
-    answer: Answer
-    band: float
+WORTHWHILE = 0.9  # The band that the image needs must fall to this share, or the sweeps count as stalled.
+PATIENCE = 12  # The sweeps in which it must do so, when the band has to be met. When it may widen, there is one.
+FIRST_RULING = 10_000_000  # The entries of the matrix for a first ruling. A larger scan gives some of its angles.
+RULING_GROWTH = 4
+RULING_PASSES = 400  # For a ruling that need not be final.
+MEASURING_GRACE = 0.5  # The seconds after a stop in which the last image may still be measured.
+ROUNDING = 1e-9
+ANGLES_A_LOOK = 4  # The clock is looked at so often while an image is measured.
 
 
 @dataclass(frozen=True)
-class SliceSolver:
-    projector: Projector
+class Slice:
+    """`band` and `violation` are those of the image, or None if there was no time to measure it."""
+
+    status: Status
+    band: float | None = None
+    violation: float | None = None
+    passes: float = 0.0
+    conflict: Answer | None = None  # The proof, if the status is infeasible.
+    unexplained_band: float | None = None  # What the best image needs, if that is more than noise explains.
+
+
+class Task(NamedTuple):
+    """What all slices of a stack share."""
+
+    rays: Rays
     options: Options
     noise: float | None
     max_density: float | None
 
-    def solve(self, readings: Floats, control: Control) -> Slice:
-        """Unless the band is given, widen it until it can be met."""
-        band = self.noise or _first_band(readings)
-        most_passes = math.inf if self.noise else PASSES_A_BAND
-        passes = 0.0
-        while True:
-            model = self._model(readings.ravel(), band)
-            solve_shard = partial(self._solve_shard, control=control, most_passes=most_passes)
-            answer = solve_on_threads(model, choice.threads_for(model, self.options), solve_shard)
-            passes += answer.stats["passes"]
-            if self.noise or answer.status == Status.FEASIBLE or control.expired():
-                return Slice(replace(answer, stats={"passes": passes}), band)
-            band *= WIDENING
 
-    def _solve_shard(self, model: Model, comm: Communicator, control: Control, most_passes: float) -> Answer:
-        """The reduction takes out no row or pixel, so all slices and bands share one matrix."""
-        counters = Counters()
-        conclusion = Conclusion(model, self.options, counters, comm)
-        attempt = Control(report=control.report, stop=lambda: counters.passes > most_passes or control.expired())
+class _Measured(NamedTuple):
+    image: Floats
+    integrals: Floats
+    needed_by_angle: Floats
+
+    @property
+    def needed(self) -> float:
+        return float(self.needed_by_angle.max())
+
+
+class _Stopped(Exception):
+    """Time is up, or the user wants to stop."""
+
+
+class SliceSolver:
+    def __init__(self, task: Task, readings: Floats, control: Control) -> None:
+        self._task = task
+        self._rays = task.rays
+        self._control = control
+        self._limits = Limits(readings, task.rays.crosses, task.options.eps)
+        self._wanted = task.noise or self._limits.narrowest
+        self._allowed = task.noise or self._limits.widest
+        self._ceiling = np.where(task.rays.free, task.max_density or np.inf, 0)
+        self._density = typical_density(readings)
+        self._estimate = Estimate(task.rays, readings, self._ceiling)
+        self._best: _Measured | None = None
+        self._passes = 0.0
+        self._reported_at = -math.inf
+
+    def solve(self) -> tuple[Slice, Floats | None]:
         try:
-            with np.errstate(all="ignore"):
-                reduction = Reduction(model, Goal.FEASIBLE, comm, steps=[GreatestActivity])
-                if reduction.farkas is not None:
-                    return conclusion.infeasible(reduction.farkas)
-                incumbent = Incumbent(reduction, conclusion.tolerances, self.options.engine)
-                start = partial(engine.propose, reduction.problem, self._preference, self.options.eps, counters)
-                status = Driver({self.options.engine: start}, incumbent, counters, attempt, comm).run()
-                return conclusion.of(incumbent, status or Status.LIMIT)
-        except Rejected as rejection:
-            raise MpcError(f"internal fault: the image fails its own check: {rejection}") from None
+            self._run(self._estimate.steps())
+            assert self._estimate.image is not None
+            self._best = self._measured(self._estimate.image)
+            self._fit(self._wanted, patience=1)
+            conflict = self._meet_allowed_band()
+        except _Stopped:
+            return self._after_stop()
+        needed = self._best.needed
+        unexplained = None if self._task.noise or needed <= self._allowed else needed
+        if conflict:
+            return Slice(
+                Status.INFEASIBLE, self._allowed, None, self._passes, conflict, unexplained_band=unexplained
+            ), None
+        return self._outcome(self._best, unexplained)
 
-    def _preference(self, x: Floats) -> Floats:
-        """Favour the pixels that lag behind their neighbours, by the fifth power of how far. Edges survive a median."""
-        lag = self.projector.towards_median(x, MOST_LAG)
-        return lag * np.square(np.square(lag))
+    def _run(self, steps: Iterator[Floats]) -> None:
+        """Each step gives the misses of its angles' rays, for which it has made two products with their rows."""
+        self._look_at_clock()
+        for misses in steps:
+            self._passes += 2 * len(misses) / self._rays.degrees.size
+            self._look_at_clock()
+            seconds = self._control.seconds()
+            if self._control.report and seconds - self._reported_at > REPORT_INTERVAL:
+                self._reported_at = seconds
+                miss = float(np.abs(misses).max()) / self._limits.largest_reading
+                self._control.report(Progress(seconds, self._passes, self._task.options.engine, None, None, None, miss))
 
-    def _model(self, readings: Floats, band: float) -> Model:
-        """reading - band <= ray <= reading + band. A negative reading counts as 0, and a ray without one is free."""
-        projector = self.projector
-        pixels = projector.matrix.n
-        is_known = ~np.isnan(readings)
-        readings = np.maximum(readings, 0)
-        return Model(
-            matrix=projector.matrix,
-            cost=constant(0, pixels),
-            offset=0.0,
-            maximize=False,
-            row_lower=np.where(is_known & projector.crosses & (readings > band), readings - band, -np.inf),
-            row_upper=np.where(is_known, readings + band, np.inf),
-            lower=constant(0, pixels),
-            upper=constant(self.max_density or np.inf, pixels),
-            row_names=projector.ray_names,
-            column_names=projector.pixel_names,
-            source="sinogram",
-        )
+    def _look_at_clock(self) -> None:
+        if self._control.expired():
+            raise _Stopped
 
+    def _measured(self, image: Floats, control: Control | None = None) -> _Measured:
+        integrals = np.empty((self._rays.degrees.size, self._rays.cells))
+        for angles in self._rays.subsets(ANGLES_A_LOOK):
+            if (control or self._control).expired():
+                raise _Stopped
+            integrals[angles] = self._rays.forward(image, angles)
+        self._passes += 1
+        return _Measured(image.copy(), integrals, self._limits.needed(integrals))
 
-def _first_band(readings: Floats) -> float:
-    largest = float(np.nanmax(np.abs(readings), initial=0))
-    return max(NOISE_DEVIATIONS * scan.noise_level(readings), LEAST_BAND * largest) or BLANK_BAND
+    def _fit(self, band: float, patience: int) -> _Measured:
+        """Sweep until the best image meets the band, or stalls."""
+        assert self._best is not None
+        image = self._best.image.copy()
+        needs = [self._best.needed]
+        while needs[-1] > band and (len(needs) <= patience or needs[-1] < WORTHWHILE * needs[-1 - patience]):
+            self._run(fitting.sweep(image, self._ceiling, self._density, self._rays, self._limits, band))
+            self._best = min(self._best, self._measured(image), key=lambda measured: measured.needed)
+            needs.append(self._best.needed)
+        return self._best
+
+    def _meet_allowed_band(self) -> Answer | None:
+        """Returns the proof, if no image can. The user's own band is ruled on with ever more angles, up to all."""
+        count = max(FIRST_RULING // (2 * int(self._rays.free.sum()) + 1), 2)
+        while (best := self._fit(self._allowed, PATIENCE)).needed > self._allowed:
+            is_whole = count >= self._rays.degrees.size
+            answer = self._rule(self._angles_to_rule_on(best, count), is_final=is_whole and bool(self._task.noise))
+            if answer.status == Status.INFEASIBLE:
+                return answer
+            self._look_at_clock()
+            if is_whole or not self._task.noise:
+                break
+            count *= RULING_GROWTH
+        return None
+
+    def _angles_to_rule_on(self, best: _Measured, count: int) -> Ints:
+        """The one that is missed most, and others from all round."""
+        total = self._rays.degrees.size
+        spread = np.linspace(0, total, min(count, total), endpoint=False).astype(np.int64)
+        return np.union1d(spread, [best.needed_by_angle.argmax()])
+
+    def _rule(self, angles: Ints, is_final: bool) -> Answer:
+        task = self._task
+        projector = Projector(self._rays, angles, between_blocks=self._look_at_clock)
+        ruling = Ruling(projector, task.options, task.max_density, math.inf if is_final else RULING_PASSES)
+        answer = ruling.on(self._limits, self._allowed, self._control)
+        self._passes += answer.stats["passes"] * angles.size / self._rays.degrees.size
+        if answer.status == Status.FEASIBLE and answer.x is not None and angles.size == self._rays.degrees.size:
+            # The model and the rays round differently, so the image is drawn back a little from its upper limits.
+            image = projector.image(Values.of(answer.x).vector) * (1 - ROUNDING)
+            self._best = self._measured(np.minimum(image, self._ceiling))
+        return answer
+
+    def _after_stop(self) -> tuple[Slice, Floats | None]:
+        image = self._estimate.image
+        if self._best is None and image is not None:
+            with suppress(_Stopped):
+                self._best = self._measured(image, Control(MEASURING_GRACE))
+        if self._best is None:
+            return Slice(Status.LIMIT, passes=self._passes), image
+        outcome, image = self._outcome(self._best)
+        return replace(outcome, status=Status.LIMIT), image
+
+    def _outcome(self, best: _Measured, unexplained: float | None = None) -> tuple[Slice, Floats]:
+        status = Status.FEASIBLE if best.needed <= self._allowed else Status.LIMIT
+        band = max(self._wanted, best.needed)
+        violation = self._limits.violation(best.integrals, band)
+        return Slice(status, band, violation, self._passes, unexplained_band=unexplained), best.image

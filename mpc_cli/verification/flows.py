@@ -79,6 +79,7 @@ def _judge(network: Network, answer: FlowAnswer, standard: Standard) -> str:
 def _question(network: Network, answer: FlowAnswer) -> Question:
     require(claims.is_finite(answer.capacity_factor), "the capacity factor must be a finite number")
     require(answer.budget is None or claims.is_finite(answer.budget), "the budget must be a finite number")
+    network = network.as_used(answer.goal, answer.budget)
     try:
         question = Question(network, Goal(answer.goal), answer.budget, answer.capacity_factor, answer.undirected)
     except InputError as error:

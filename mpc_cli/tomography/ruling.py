@@ -1,0 +1,83 @@
+"""Rules on a band that fitting could not meet. The band is written out as a model, for the paper's Figure 5."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..answer import Answer, Status
+from ..core.arrays import Floats, constant
+from ..engines import Counters, choice
+from ..errors import MpcError
+from ..model import Model
+from ..options import Goal, Options
+from ..reduction import Reduction
+from ..reduction.steps.greatest_activity import GreatestActivity
+from ..solving.conclusion import Conclusion
+from ..solving.control import Control
+from ..solving.driver import Driver
+from ..solving.incumbent import Incumbent
+from ..solving.shards import solve_on_threads
+from ..verification.verdict import Rejected
+from ..workers.communicator import Communicator
+from . import engine
+from .band import Limits
+from .projector import Projector
+
+MOST_LAG = 3  # A pixel counts as no more than this factor behind, or ahead of, its neighbours.
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """The projector may have only some of the angles. A conflict among their rays is one of the whole slice."""
+
+    projector: Projector
+    options: Options
+    max_density: float | None
+    most_passes: float
+
+    def on(self, limits: Limits, band: float, control: Control) -> Answer:
+        model = self._model(limits, band)
+        solve_shard = partial(self._solve_shard, control=control)
+        return solve_on_threads(model, choice.threads_for(model, self.options), solve_shard)
+
+    def _model(self, limits: Limits, band: float) -> Model:
+        projector = self.projector
+        pixels = projector.matrix.n
+        return Model(
+            matrix=projector.matrix,
+            cost=constant(0, pixels),
+            offset=0.0,
+            maximize=False,
+            row_lower=limits.lower(band, projector.angles).ravel(),
+            row_upper=limits.upper(band, projector.angles).ravel(),
+            lower=constant(0, pixels),
+            upper=constant(self.max_density or np.inf, pixels),
+            row_names=projector.ray_names,
+            column_names=projector.pixel_names,
+            source="sinogram",
+        )
+
+    def _solve_shard(self, model: Model, comm: Communicator, control: Control) -> Answer:
+        """The reduction takes out no pixel, so that each keeps its neighbours."""
+        counters = Counters()
+        conclusion = Conclusion(model, self.options, counters, comm)
+        attempt = Control(report=control.report, stop=lambda: counters.passes > self.most_passes or control.expired())
+        try:
+            with np.errstate(all="ignore"):
+                reduction = Reduction(model, Goal.FEASIBLE, comm, steps=[GreatestActivity])
+                if reduction.farkas is not None:
+                    return conclusion.infeasible(reduction.farkas)
+                incumbent = Incumbent(reduction, conclusion.tolerances, self.options.engine)
+                start = partial(engine.propose, reduction.problem, self._preference, self.options.eps, counters)
+                status = Driver({self.options.engine: start}, incumbent, counters, attempt, comm).run()
+                return conclusion.of(incumbent, status or Status.LIMIT)
+        except Rejected as rejection:
+            raise MpcError(f"internal fault: the image fails its own check: {rejection}") from None
+
+    def _preference(self, x: Floats) -> Floats:
+        """Favour the pixels that lag behind their neighbours, by the fifth power of how far. Edges survive a median."""
+        lag = self.projector.towards_median(x, MOST_LAG)
+        return lag * np.square(np.square(lag))
