@@ -180,4 +180,4 @@ def _one_line(value: Any) -> str:
     if isinstance(value, dict) and any(isinstance(part, Values | dict) for part in value.values()):
         members = (f"{json.dumps(name)}: {_one_line(part)}" for name, part in value.items())
         return "{" + ", ".join(members) + "}"
-    return json.dumps(value, allow_nan=False, default=dict)
+    return json.dumps(value, allow_nan=False, check_circular=False, default=dict)

@@ -14,7 +14,7 @@ class Wording(NamedTuple):
     objective: str | None = "objective"  # What that figure is called, or None if it means nothing.
 
     @classmethod
-    def of(cls, goal: str | None, eps: float, factor: str = "lambda") -> Wording:
+    def of(cls, goal: str | None, eps: float, factor: str = "objective") -> Wording:
         """`factor` is what the objective is called under goal lambda."""
         return cls(eps, None if goal == Goal.FEASIBLE else factor if goal == Goal.LAMBDA else "objective")
 

@@ -12,7 +12,7 @@ import click
 
 from .. import __version__
 from ..errors import InputError, MpcError, printable, quote
-from .shortages import shortage_behind
+from .shortages import guard_imports, shortage_behind
 from .signals import SIGNALS, Blocked
 
 COMMANDS = {
@@ -132,6 +132,7 @@ def _discard(descriptor: int) -> None:
 
 
 def run() -> int:
+    guard_imports()
     try:
         return mpc.main(prog_name="mpc", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as help:

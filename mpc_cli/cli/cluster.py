@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,6 +10,7 @@ from functools import partial
 
 from ..answer import Answer
 from ..distributed import matrices, mps
+from ..distributed.launchers import check_launch
 from ..distributed.ranks import Ranks
 from ..engines.choice import check_distributed
 from ..errors import InputError, MpcError
@@ -45,10 +47,12 @@ def run(job: Job, inputs: list[Input], start: str | None, open_outputs: Callable
 
 
 def _run_rank(job: Job, source: Input, start: str | None, open_outputs: Callable[[], Outputs], ranks: Ranks) -> Answer:
+    notices = check_launch(ranks.size, os.environ)
     outputs = ranks.together(lambda: open_outputs() if ranks.rank == 0 else None)
     earlier = ranks.together(lambda: read_answer(start) if start else None)
     job = replace(job, quiet=job.quiet or ranks.rank > 0, start=earlier)
     with job.reporter(source) as reporter:
+        reporter.notices(notices)
         answer = _solve(job, source, ranks, outputs, reporter)
     ranks.together(lambda: outputs.finish(None, answer, reporter) if outputs else None)
     return answer

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import errno
+import mmap
+import resource
+import sys
 
 NO_MEMORY = "there is not enough memory for this job; raise its limit (ulimit -v, or the scheduler's)"
 NO_THREADS = (
@@ -28,6 +31,27 @@ BY_WORDS = {  # Of errors that carry no number: those of the loader, of threadin
     "too many open files": NO_HANDLES,
     "no usable temporary directory": NO_SPACE,
 }
+BRING_BLAS = ("numpy", "scipy.linalg", "scipy.special")
+ROOM_FOR_BLAS = 80 << 20  # The library and its first buffer.
+
+
+class _BlasGuard:
+    """OpenBLAS asks for a buffer as it loads. If that is refused, it asks again for ever, or ends the process."""
+
+    @staticmethod
+    def find_spec(name: str, _path: object = None, _target: object = None) -> None:
+        if name in BRING_BLAS:
+            try:
+                mmap.mmap(-1, ROOM_FOR_BLAS, mmap.MAP_PRIVATE).close()
+            except OSError:
+                raise MemoryError from None
+
+
+def guard_imports() -> None:
+    """Under a limit on memory, make sure of the room before a library is loaded that cannot do without it."""
+    limits = resource.RLIMIT_AS, resource.RLIMIT_DATA
+    if any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits):
+        sys.meta_path.insert(0, _BlasGuard)
 
 
 def shortage_behind(error: BaseException | None) -> str | None:

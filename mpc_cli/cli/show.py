@@ -65,9 +65,13 @@ def _headline(stored: Stored) -> Text:
 
 
 def _remarks(answer: Certified) -> list[str]:
-    summary = (answer.explanation or {}).get("summary")
-    remarks = strictness(answer) + ([summary] if isinstance(summary, str) and answer.status == Status.INFEASIBLE else [])
-    return [*remarks, "the budget binds"] if "budget" in (answer.explanation or {}) else remarks
+    explanation = answer.explanation or {}
+    remarks = strictness(answer)
+    if answer.status == Status.INFEASIBLE and isinstance(explanation.get("summary"), str):
+        remarks.append(explanation["summary"])
+    if "budget" in explanation:
+        remarks.append("the budget binds")
+    return remarks
 
 
 def _print_lines(console: Console, lines: Iterable[str]) -> None:

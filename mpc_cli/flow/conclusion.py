@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -95,15 +98,29 @@ def _with_proof(question: Question, answer: FlowAnswer, prices: Floats, with_cos
 def _listed(network: Network, routing: Routing) -> list[dict[str, Any]]:
     """The paths, in the order of their commodities."""
     links, commodity = routing.paths
-    joined = links.row.tolist()
+    joined = np.arange(links.m).astype(object)[links.row].tolist()  # Millions of entries share a few int objects.
     origins = network.origin[commodity].tolist()
     destinations = network.destination[commodity].tolist()
     each = zip(origins, destinations, pairwise(links.start.tolist()), routing.flows.tolist(), strict=True)
-    paths = [
-        {"origin": network.nodes[origin], "destination": network.nodes[end], "links": joined[first:stop], "flow": flow}
-        for origin, end, (first, stop), flow in each
-    ]
-    return [paths[k] for k in np.argsort(commodity, kind="stable")]
+    nodes = network.nodes
+    with _without_collection():
+        paths = [
+            {"origin": nodes[origin], "destination": nodes[end], "links": joined[first:stop], "flow": flow}
+            for origin, end, (first, stop), flow in each
+        ]
+    return [paths[k] for k in np.argsort(commodity, kind="stable").tolist()]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python's search for cycles would go through the growing list again and again, and there are none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _binding_limits(question: Question, prices: Floats, loads: Floats | None) -> dict[str, Any]:

@@ -52,6 +52,8 @@ def solve_flow(
     asked = Goal(options.goal or Goal.LAMBDA)
     question = Question(network.as_used(asked, budget), asked, budget, capacity_factor, undirected)
     control = Control(options.time_limit, progress, stop)
+    if asked != Goal.FEASIBLE:
+        import_module("scipy.sparse.csgraph")  # The verifier will need it. It should not delay a solve that is stopped.
     counters = FlowCounters()
     with np.errstate(all="ignore"):  # An engine may overflow. What it then proposes is measured, and not kept.
         incumbent = FlowIncumbent(question, flow_tolerances(options.eps, strict=False))

@@ -28,6 +28,7 @@ LONGEST_LINE = 256 << 20
 LARGEST_FILE = 64 << 30
 EXPANSION = 500  # The most by which a compressed file may expand,
 EXPANSION_AFTER = 256 << 20  # once it has given so many bytes.
+SUSPECT_EXPANSION = 100  # A file that expands by more is measured before any more of it is parsed.
 DECLARED_SIZE = 64  # The bytes that a row or column which is only declared counts as.
 MOST_ROWS = 2**31 - 1
 INFINITE = 1e20  # A limit of this magnitude is no limit.
@@ -44,6 +45,11 @@ class Block(NamedTuple):
 
     text: bytes
     line: int  # The number of the first.
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it is long and has only blank lines, which no reader need go through one by one."""
+        return len(self.text) > BLOCK // 2 and self.text.lstrip() == PADDING
 
     def lines(self) -> Iterator[tuple[int, bytes]]:
         return enumerate(self.text.split(b"\n")[:-1], self.line)
@@ -89,6 +95,7 @@ class Source:
         self._max_size = max_size
         self._watch = watch
         self._encoding = "utf-8"
+        self._is_measured = bool(max_size)  # A limit that the user has set replaces the one on expansion.
         self._notices: dict[str, Notice] = {}
         self.unsupported: UnsupportedError | None = None
         self._cleanup = ExitStack()
@@ -169,7 +176,8 @@ class Source:
         for block in blocks:
             if self._watch:
                 self._watch(self.raw.position, self.raw.size)
-            yield block
+            if not block.is_blank:
+                yield block
 
     def lines(self) -> Iterator[tuple[int, bytes]]:
         """Each line from the start, with its number."""
@@ -224,10 +232,21 @@ class Source:
             while piece := stream.read(BLOCK if size else max(BLOCK, len(codecs.BOM_UTF32))):
                 size += len(piece)
                 self._check_size(size)
+                if not self._is_measured and size > SUSPECT_EXPANSION * self.raw.position:
+                    self._measure()
                 yield piece
         except faults as error:
             cause = f"the {kind} stream is truncated or corrupt, so copy it again" if kind else "cannot be read"
             raise InputError(f"{self.name}: {cause}: {error}") from None
+
+    def _measure(self) -> None:
+        """Go through the whole file without parsing it. Parsing up to the limit on expansion could take minutes."""
+        self._is_measured = True
+        position = self.raw.position
+        self.raw.rewind()
+        for _ in self._decompressed():
+            pass
+        self.raw.rewind(position)
 
     def _check_size(self, size: int) -> None:
         largest = self._max_size or LARGEST_FILE

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -63,10 +64,11 @@ class Reduction:
             self.fault = refusal.fault
         if stage.comm.size > 1:
             raise self.needs_plain_form("sharing the columns among ranks", "solve it in one process with --engine auto")
-        stage = self._read_otherwise(stage)
-        if self.goal == Goal.LAMBDA:
-            raise self.needs_plain_form("goal lambda", "use --goal feasible or --goal objective")
-        return stage
+        if self.goal != Goal.LAMBDA:
+            return self._read_otherwise(stage)
+        with suppress(Contradiction):  # It would be one of the limits as they stand, and say nothing of lambda.
+            self._read_otherwise(stage)  # A model of no known form is refused as that.
+        raise self.needs_plain_form("goal lambda", "use --goal feasible or --goal objective")
 
     def _read_otherwise(self, stage: Stage) -> Stage:
         from .forms import READINGS
