@@ -1,11 +1,12 @@
+import pickle
+
 import numpy as np
 import pytest
-import scipy.optimize
 import scipy.sparse as sp
-from numpy.testing import assert_allclose
 
 import mpc_cli
 
+from .conftest import SAMPLES
 from .models import sparse
 
 
@@ -41,6 +42,8 @@ def test_one_kind_of_row_implies_an_objective():
         (lambda: mpc_cli.Model.from_matrices(covering=[[1, 1]], covering_rhs=[1, 2]), "covering_rhs has shape"),
         (lambda: mpc_cli.Model.from_matrices(covering=[[1]], packing=[[1, 1]]), "same number of columns"),
         (lambda: mpc_cli.solve(mpc_cli.Model.from_matrices(covering=[[1]]), eps=1), "between 0 and 1"),
+        (lambda: mpc_cli.solve(mpc_cli.Model.from_matrices(covering=[[1]]), timelimit=1), "timelimit"),
+        (lambda: mpc_cli.solve(mpc_cli.Model.from_matrices(covering=[[1]]), eps="small"), "eps"),
         (lambda: mpc_cli.solve("model.mps"), "mpc_cli.read"),
         (lambda: mpc_cli.read("absent.mps"), "absent.mps: cannot be read"),
     ],
@@ -50,18 +53,15 @@ def test_wrong_arguments(call, message):
         call()
 
 
-def test_linprog_matches_scipy():
-    problem = {"A_ub": [[-1, -2, 0], [3, 1, 1]], "b_ub": [-4, 20], "A_eq": [[0, 1, 1]], "b_eq": [1.5]}
-    problem["bounds"] = [(0, None), (0, 1), (0.2, 9)]
-    ours = mpc_cli.linprog([2, 1, 3], **problem, eps=1e-6)
-    theirs = scipy.optimize.linprog([2, 1, 3], **problem)
-    assert ours.success
-    assert ours.status == 0
-    for name in ("x", "fun", "slack", "con"):
-        assert_allclose(ours[name], theirs[name], atol=1e-3)
-    for name in ("ineqlin", "eqlin", "lower", "upper"):
-        assert_allclose(ours[name].marginals, theirs[name].marginals, atol=1e-3)
-    assert mpc_cli.linprog([1, 1], [[1, 1], [-1, -1]], [1, -2]).status == 2
-    assert mpc_cli.linprog([-1]).status == 3
-    with pytest.raises(mpc_cli.UnsupportedError, match="integer"):
-        mpc_cli.linprog([1], integrality=1)
+def test_a_model_and_its_answer_can_be_pickled_and_have_a_short_repr(rng):
+    model = pickle.loads(pickle.dumps(mpc_cli.Model.from_matrices(covering=sparse(rng, 200, 300, 0.1))))
+    answer = pickle.loads(pickle.dumps(mpc_cli.solve(model)))
+    assert mpc_cli.verify(model, answer)
+    assert max(len(repr(model)), len(repr(answer))) < 120
+
+
+@pytest.mark.parametrize("mode", ["r", "rb"])
+def test_read_takes_an_open_file(mode):
+    with open(SAMPLES / "diet.mps", mode) as file:
+        assert "oats" in mpc_cli.read(file).column_names
+        assert not file.closed

@@ -19,6 +19,7 @@ from ..solving.explanation import growth_in_words
 from .answer import FlowAnswer
 from .incumbent import FlowIncumbent, Routing
 from .network import Network, Question
+from .paths import FlowProposal
 
 BOTTLENECKS_SHOWN = 5
 LEAST_SHOWN = 0.01  # A bottleneck must have this share of the worst one's weight,
@@ -59,12 +60,26 @@ def _unreachable(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
 
 
 def _infeasible(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
+    _try_simpler_proofs(incumbent)
     factor, prices = incumbent.of_congestion
-    binding = _binding_limits(incumbent.question, prices, None)
+    binding = _binding_limits(incumbent.question, prices, _loads(incumbent), is_routed=False)
     names = ["capacities"] * bool(binding["bottlenecks"]) + ["budget"] * ("budget" in binding)
     summary = growth_in_words(" and the ".join(names) or "capacities", factor, incumbent.tolerances)
     explanation = {"summary": summary, "factor": factor, **binding}
     return replace(_with_proof(incumbent.question, answer, prices, with_cost=False), explanation=explanation)
+
+
+def _try_simpler_proofs(incumbent: FlowIncumbent) -> None:
+    """An early proof puts prices on limits that have room. One on the full links, or on the budget, may be stronger."""
+    prices = incumbent.of_congestion.prices
+    is_budget = np.arange(prices.size) == prices.size - 1
+    for simpler in (prices * (_loads(incumbent) >= NEARLY_FULL), prices * ~is_budget, 1.0 * is_budget):
+        incumbent.consider(FlowProposal(prices=simpler), "")
+
+
+def _loads(incumbent: FlowIncumbent) -> Floats:
+    routing = incumbent.routing
+    return incumbent.question.loads(routing.paths.links.times(routing.flows))
 
 
 def _routed(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
@@ -85,7 +100,10 @@ def _routed(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
         strict=(violation or 0) <= incumbent.tolerances.made_strict().packing,
         flow=flow.tolist(),
         paths=_listed(question.network, routing),
-        explanation={"summary": "the bottlenecks", **_binding_limits(question, prices, question.loads(flow))},
+        explanation={
+            "summary": "the bottlenecks",
+            **_binding_limits(question, prices, question.loads(flow), is_routed=True),
+        },
     )
 
 
@@ -123,21 +141,20 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _binding_limits(question: Question, prices: Floats, loads: Floats | None) -> dict[str, Any]:
+def _binding_limits(question: Question, prices: Floats, loads: Floats, is_routed: bool) -> dict[str, Any]:
     """The links, and the budget, that bear most of the proof; if it rests on none, the fullest.
 
-    Under goal lambda the highest load binds, and else a load of 1. A limit with much room is never named.
+    Under goal lambda the highest load binds, and else a load of 1. A limit with much room is never named. The
+    `loads` are those of the best routing, and are stated if the answer `is_routed`.
     """
     network = question.network
     share = prices * np.where(prices > 0, question.limits, 0) / (question.worth(prices) or 1)
-    key = share
-    if loads is not None:
-        binding_load = loads.max() if question.goal == Goal.LAMBDA else 1
-        key = np.where(loads >= NEARLY_FULL * binding_load, share if share.any() else loads, 0)
+    is_full = loads >= NEARLY_FULL * (loads.max() if question.goal == Goal.LAMBDA else 1)
+    key = np.where(is_full, share if share[is_full].any() else loads, 0)
     is_named = key > LEAST_SHOWN * key.max()
 
     def figures(row: int) -> dict[str, float | None]:
-        return {"weight": float(share[row]), "load": None if loads is None else float(loads[row])}
+        return {"weight": float(share[row]), "load": float(loads[row]) if is_routed else None}
 
     bottlenecks = [
         {"link": k, "from": network.nodes[network.tail[k]], "to": network.nodes[network.head[k]], **figures(k)}

@@ -1,16 +1,14 @@
-"""The installed command, through real pipes, signals and a pseudo-terminal."""
+"""The installed command, through real pipes and files."""
 
 import json
 import os
-import pty
 import re
-import signal
-import subprocess
-import time
 
 import pytest
 
-from ..conftest import ENV, SAMPLES, answers, shell
+from mpc_cli.cli.app import COMMANDS
+
+from ..conftest import SAMPLES, answers, shell
 
 
 @pytest.mark.parametrize(
@@ -94,73 +92,6 @@ def test_a_full_disk_keeps_the_earlier_file_and_the_answer(tmp_path):
     assert (tmp_path / "a.json").read_text() == "earlier"
 
 
-def started(*arguments):
-    """A solve that has logged its first progress."""
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen(["mpc", "solve", "-v", "--eps", "1e-12", *map(str, arguments)], env=ENV, **pipes)
-    next(line for line in process.stderr if "passes of" in line)
-    return process
-
-
-@pytest.mark.parametrize("engine", ["newton", "generic", "phases", "parallel", "optimize"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_writes_the_best_answer(number, engine, hard_model):
-    process = started(hard_model, "--engine", engine)
-    process.send_signal(number)
-    text = process.communicate(timeout=30)[0]
-    assert process.returncode == 128 + number
-    assert answers(text)[0]["status"] == "limit"
-    assert answers(text)[0]["bound"] > 0
-    assert shell(f"mpc verify {hard_model} -", input=text).returncode == 0
-
-
-def test_a_signal_reaches_every_job(hard_model):
-    process = started(hard_model, hard_model, hard_model, "--jobs", 2)
-    process.terminate()
-    assert [line["status"] for line in answers(process.communicate(timeout=30)[0])] == ["limit", "limit"]
-
-
-def test_a_kill_leaves_the_earlier_file_and_a_checkpoint_to_resume_from(hard_model, tmp_path):
-    (answer := tmp_path / "a.json").write_text("earlier")
-    process = started(hard_model, "-o", answer, "--checkpoint", tmp_path / "c.json")
-    while process.poll() is None and not (tmp_path / "c.json").exists():
-        time.sleep(0.05)
-    process.kill()
-    process.communicate()
-    assert answer.read_text() == "earlier"
-    assert answers(shell(f"mpc solve {hard_model} --start c.json", tmp_path).stdout)[0]["status"] == "optimal"
-
-
-def test_the_time_limit_covers_a_stalled_pipe():
-    reader, writer = os.pipe()
-    assert answers(shell("mpc solve --time-limit 0.1", stdin=reader).stdout)[0]["status"] == "limit"
-    os.close(reader), os.close(writer)
-
-
-def on_terminal(*arguments, **env):
-    ours, theirs = pty.openpty()
-    env = {**{k: v for k, v in ENV.items() if k != "NO_COLOR"}, "TERM": "xterm", **env}
-    process = subprocess.Popen(["mpc", *map(str, arguments)], stdin=theirs, stdout=theirs, stderr=theirs, env=env)
-    os.close(theirs)
-    shown = b""
-    with pytest.raises(OSError), open(ours, "rb", 0) as screen:
-        while True:
-            shown += screen.read(4096)
-    return process.wait(), shown.decode()
-
-
-def test_a_terminal(hard_model):
-    status, shown = on_terminal("solve")
-    assert status == 2
-    assert "needs a model file" in shown
-    arguments = "solve", hard_model, "--eps", "1e-12", "--time-limit", 1.5
-    status, shown = on_terminal(*arguments)
-    assert status == 5
-    assert "aiming for" in shown
-    assert '\n  "status": "limit"' in shown
-    assert "\x1b" not in on_terminal(*arguments, NO_COLOR="1")[1]
-
-
 def test_info_version_help_and_completion():
     facts = json.loads(shell("mpc info --json makespan.lp").stdout)
     assert (facts["rows"], facts["objective"], facts["supported"]) == (5, "min-max", True)
@@ -176,3 +107,87 @@ def test_a_plain_solve_imports_nothing_heavy():
     imported = shell("python -X importtime -m mpc_cli solve diet.mps").stderr
     assert "numpy" in imported
     assert not re.search(r"\| +(scipy|highspy|rich|mpi4py|matplotlib)\b", imported)
+
+
+@pytest.mark.parametrize(("word", "hint"), [("slove", "did you mean: mpc solve"), ("diet.mps", "mpc solve diet.mps")])
+def test_a_wrong_command_gets_a_hint(word, hint):
+    assert hint in shell(f"mpc {word}").stderr
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_fits_80_columns(command):
+    assert max(map(len, shell(f"COLUMNS=80 mpc {command} --help").stdout.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        ("mpc solve diet.mps --inner phases", "--inner has no effect"),
+        ("mpc solve diet.mps --jobs 2", "--jobs has no effect"),
+        ("mpc solve -q makespan.lp | mpc solve diet.mps --start -", "notice: .*--start"),
+        ("mpc solve diet.mps --time-limit 0", "stopped by the time limit"),
+        ("mpc solve diet.mps infeasible.mps absent.mps", "3 files: 1 optimal, 1 infeasible, 1 failed"),
+    ],
+)
+def test_what_people_are_told(command, said):
+    assert re.search(said, shell(command).stderr)
+
+
+def test_a_point_that_is_far_from_feasible_has_no_gap_in_its_summary():
+    assert "gap" not in shell("mpc solve infeasible.mps --time-limit 0").stderr
+
+
+def test_a_compressed_answer_verifies(tmp_path):
+    diet = SAMPLES / "diet.mps"
+    done = shell(f"mpc solve {diet} -o a.json.gz && mpc verify {diet} a.json.gz >&2 && gzip -dc a.json.gz", tmp_path)
+    assert answers(done.stdout)[0]["status"] == "optimal"
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["-o m.mps < m.mps", "m.mps >> m.mps", "m.mps --solution link", "m.mps --checkpoint a --solution ./a"],
+)
+def test_no_output_is_an_input_or_another_output(flags, tmp_path):
+    shell(f"cp {SAMPLES / 'diet.mps'} m.mps && ln m.mps link", tmp_path)
+    assert shell(f"mpc solve {flags}", tmp_path).returncode == 2
+    assert (tmp_path / "m.mps").read_bytes() == (SAMPLES / "diet.mps").read_bytes()
+
+
+def test_an_old_solution_never_passes_for_a_new_one(tmp_path):
+    solution = tmp_path / "a.sol"
+    solution.write_text("earlier")
+    shell(f"mpc solve infeasible.mps --solution {solution}")
+    assert not solution.exists()
+    shell(f"mpc solve infeasible.mps --solution {solution} --time-limit 0")
+    assert "# Not feasible" in solution.read_text()
+
+
+@pytest.mark.parametrize(("format", "first"), [("plain", "# Objective"), ("miplib", "=obj= "), ("cbc", "Optimal - ")])
+def test_solution_formats(format, first, tmp_path):
+    (answer,) = answers(shell(f"mpc solve diet.mps --solution {tmp_path}/a.sol --solution-format {format}").stdout)
+    head, *lines = (tmp_path / "a.sol").read_text().splitlines()
+    pairs = [line.split()[1:3] if format == "cbc" else line.split() for line in lines]
+    assert head.startswith(first)
+    assert float(head.split()[-1]) == answer["objective"]
+    assert {name: float(value) for name, value in pairs if float(value)} == answer["x"]
+
+
+@pytest.mark.parametrize(
+    ("command", "files", "shown"),
+    [
+        ("solve", "diet.mps", ["optimal", "oats", "rice"]),
+        ("solve", "infeasible.mps", ["infeasible", "oven"]),
+        ("flow", "roads.csv trips.csv", ["congestion", "bridge"]),
+    ],
+)
+def test_show_is_a_report_and_not_json(command, files, shown):
+    report = shell(f"mpc {command} -q {files} | COLUMNS=80 mpc show {files} -").stdout
+    assert all(word in report for word in ["verified", *shown]), report
+    assert "{" not in report
+    assert max(map(len, report.splitlines())) <= 80
+
+
+def test_show_rejects_a_false_answer():
+    done = shell("mpc solve -q diet.mps | sed 's/\"bound\": /&1/' | mpc show diet.mps -")
+    assert done.returncode == 1
+    assert "REJECTED" in done.stdout

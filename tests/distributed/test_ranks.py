@@ -103,3 +103,17 @@ def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path):
     resumed = answers(on_ranks(4, f"{hard_model} --start c.json --eps 0.05", cwd=tmp_path).stdout)[0]
     assert resumed["status"] == "optimal"
     assert resumed["bound"] >= checkpoint["bound"] * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("variables", "status", "said"),
+    [
+        ("SLURM_STEP_NUM_TASKS=4 SLURM_NTASKS=4 SLURM_PROCID=0", 2, "started 4 tasks"),
+        ("SLURM_NTASKS=4 SLURM_PROCID=0", 0, "--mpi=pmi2"),
+        ("SLURM_STEP_NUM_TASKS=1 SLURM_NTASKS=4", 0, "optimal"),
+    ],
+)
+def test_tasks_that_mpi_has_not_joined(variables, status, said):
+    done = shell(f"{variables} mpc solve --distributed diet.mps")
+    assert done.returncode == status
+    assert said in done.stderr

@@ -86,6 +86,14 @@ def test_what_needs_the_plain_form_says_so(options, reason):
         mpc_cli.solve(written(*SITES), **options)
 
 
+def test_a_contradiction_found_on_the_way_is_no_verdict_on_lambda():
+    """The limits conflict as they stand, but would not if they were stretched."""
+    model = written("Minimize x + y", "x - y = 0; x >= 4; x <= 2; y + z >= 1", "x free")
+    assert mpc_cli.solve(model).status == "infeasible"
+    with pytest.raises(mpc_cli.UnsupportedError, match="goal lambda needs"):
+        mpc_cli.solve(model, goal="lambda")
+
+
 def test_a_positive_model_loads_none_of_this_and_info_names_the_forms():
     assert "reduction.forms" not in shell("python -X importtime -m mpc_cli solve makespan.lp").stderr
     facts = json.loads(shell(f"mpc info --json {SAMPLES / 'warehouses.lp'}").stdout)

@@ -1,37 +1,41 @@
-import h5py
-import imageio.v3 as iio
+"""The projector, the image, and the verdict on its band."""
+
 import numpy as np
 import pytest
 import scipy.ndimage
-import tifffile
 
 import mpc_cli
 from benchmarks import phantom
-from mpc_cli.tomography.files import read_array
 from mpc_cli.tomography.projector import Projector
+from mpc_cli.tomography.rays import Rays
 
 from ..conftest import answers, shell
+from .scans import ANGLES, CELLS, SINOGRAM, TRUTH, error
 
-CELLS = 64
-ANGLES = np.arange(24) * 7.5
-TRUTH = phantom.image(CELLS)
-SINOGRAM = phantom.sinogram(CELLS, ANGLES)
-
-
-def error(image):
-    return np.sqrt(np.mean((image - TRUTH) ** 2))
+EVERY_ANGLE = np.arange(ANGLES.size)
 
 
 @pytest.mark.parametrize(("cells", "center"), [(128, None), (127, None), (128, 60.3)])
-def test_the_projector_gives_the_line_integrals_of_ellipses(cells, center):
-    projector = Projector(cells, ANGLES + 3, center)
-    known = phantom.sinogram(cells, ANGLES + 3, center).ravel()
-    rays = projector.matrix.times(phantom.image(cells).ravel()[projector.pixels])
-    assert np.abs(rays - known).mean() < 0.005 * known.max()
+def test_rays_are_the_line_integrals_of_ellipses(cells, center):
+    known = phantom.sinogram(cells, ANGLES + 3, center)
+    integrals = Rays(cells, ANGLES + 3, center).forward(phantom.image(cells), EVERY_ANGLE)
+    assert np.abs(integrals - known).mean() < 0.005 * known.max()
+
+
+@pytest.mark.parametrize(("cells", "center"), [(32, None), (31, None), (32, 9.3)])
+def test_products_on_the_fly_are_those_of_the_written_matrix(cells, center, rng):
+    rays = Rays(cells, ANGLES + 3, center)
+    projector = Projector(rays, EVERY_ANGLE)
+    x = rng.random(projector.pixels.size)
+    y = rng.random((ANGLES.size, cells))
+    back = np.zeros((cells, cells))
+    rays.add_back(y, EVERY_ANGLE, back)
+    assert rays.forward(projector.image(x), EVERY_ANGLE).ravel() == pytest.approx(projector.matrix.times(x), abs=1e-5)
+    assert back.ravel()[projector.pixels] == pytest.approx(projector.matrix.dots(y.ravel()), abs=1e-5)
 
 
 def test_steering_matches_scipys_median(rng):
-    projector = Projector(16, ANGLES)
+    projector = Projector(Rays(16, ANGLES), EVERY_ANGLE)
     x = rng.uniform(0.1, 1, projector.pixels.size)
     medians = scipy.ndimage.median_filter(projector.image(x), 3, mode="constant").ravel()[projector.pixels]
     assert projector.towards_median(x, 3) == pytest.approx((medians / x).clip(1 / 3, 3))
@@ -40,16 +44,14 @@ def test_steering_matches_scipys_median(rng):
 def test_the_image_keeps_to_its_band_and_constraints():
     empty = ~scipy.ndimage.binary_dilation(TRUTH > 0)
     result = mpc_cli.reconstruct(SINOGRAM, ANGLES, max_density=1, mask=empty)
-    projector = Projector(CELLS, ANGLES)
-    rays = projector.matrix.times(result.image.ravel()[projector.pixels])
-    readings = SINOGRAM.ravel()
+    integrals = Rays(CELLS, ANGLES).forward(result.image, EVERY_ANGLE)
     assert result.status == "feasible"
     assert error(result.image) < 0.06
     assert result.image.min() >= 0
     assert result.image.max() <= 1 + 1e-9
     assert not result.image[empty].any()
-    assert (rays <= readings + result.band + 1e-6).all()
-    assert (rays >= 0.99 * (readings - result.band) - 1e-6).all()
+    assert (integrals <= SINOGRAM + result.band + 1e-6).all()
+    assert (integrals >= 0.99 * (SINOGRAM - result.band) - 1e-6).all()
 
 
 def test_noise_dead_cells_and_a_lost_projection(rng):
@@ -65,9 +67,39 @@ def test_noise_dead_cells_and_a_lost_projection(rng):
     assert all("_cell" in ray for ray in tight.y)
 
 
-def test_the_band_widens_and_an_empty_scan_is_black():
-    assert mpc_cli.reconstruct(SINOGRAM, ANGLES, max_density=0.5).band > 0.03 * SINOGRAM.max()
+def test_the_band_widens_a_little_and_an_empty_scan_is_black():
+    result = mpc_cli.reconstruct(SINOGRAM, ANGLES, max_density=0.8)
+    assert result.status == "feasible"
+    assert 0.03 < result.band / SINOGRAM.max() <= 0.15
     assert not mpc_cli.reconstruct(np.zeros((4, 8))).image.any()
+
+
+@pytest.mark.parametrize("mistake", [{"max_density": 0.01}, {"mask": TRUTH > 0}, {"center": 10}])
+def test_a_band_that_noise_cannot_explain_is_no_success(mistake):
+    result = mpc_cli.reconstruct(SINOGRAM, ANGLES, **mistake)
+    assert result.status in ("infeasible", "limit")
+    assert any("more than noise explains" in notice for notice in result.notices)
+
+
+def test_a_stop_keeps_the_best_image_so_far():
+    looks = iter(range(60))
+    result = mpc_cli.reconstruct(SINOGRAM, ANGLES, stop=lambda: next(looks, None) is None)
+    assert result.status == "limit"
+    assert error(result.image) < 0.1
+
+
+def test_a_stop_before_any_image_leaves_the_old_file(tmp_path):
+    np.save(tmp_path / "s.npy", SINOGRAM)
+    (tmp_path / "a.npy").write_text("earlier")
+    done = shell("mpc tomo s.npy --image a.npy --time-limit 0", tmp_path)
+    assert (done.returncode, answers(done.stdout)[0]["status"]) == (5, "limit")
+    assert (tmp_path / "a.npy").read_text() == "earlier"
+
+
+def test_a_dead_slice_is_named():
+    result = mpc_cli.reconstruct(np.stack([SINOGRAM, np.nan * SINOGRAM, SINOGRAM]), ANGLES)
+    assert "slice 1 has no usable reading" in " ".join(result.notices)
+    assert not result.image[1].any()
 
 
 @pytest.mark.parametrize(
@@ -78,6 +110,7 @@ def test_the_band_widens_and_an_empty_scan_is_black():
         (SINOGRAM.T, None, "transposed"),
         (SINOGRAM, np.deg2rad(ANGLES), "radians"),
         (SINOGRAM[0], None, "shape"),
+        (np.nan * SINOGRAM, None, "no usable reading"),
     ],
 )
 def test_mistakes_are_named(sinogram, angles, message):
@@ -85,27 +118,13 @@ def test_mistakes_are_named(sinogram, angles, message):
         mpc_cli.reconstruct(sinogram, angles)
 
 
-def test_files(tmp_path):
-    np.savetxt(tmp_path / "s.csv", SINOGRAM, delimiter=",")
-    (answer,) = answers(shell("mpc tomo s.csv --angles 0:180 --image a.png", tmp_path).stdout)
-    assert error(iio.imread(tmp_path / answer["image"]) / 65535 * answer["white"]) < 0.07
-    with h5py.File(tmp_path / "scan.h5", "w") as scan:
-        shifted = phantom.sinogram(CELLS, ANGLES, 30.5)
-        scan["exchange/data"] = 10 + 990 * np.exp(-np.stack([shifted / 40, shifted / 80, 0 * shifted], axis=1))
-        scan["exchange/data_white"] = np.full((2, 3, CELLS), 1000)
-        scan["exchange/data_dark"] = np.full((2, 3, CELLS), 10)
-        scan["exchange/theta"] = ANGLES
-    (answer,) = answers(shell("mpc tomo scan.h5 --center 30.5 --image v.tif", tmp_path).stdout)
-    volume = tifffile.imread(tmp_path / "v.tif")
-    direct, off_centre = (mpc_cli.reconstruct(shifted, ANGLES, center=center) for center in (30.5, 33))
-    assert len(answer["slices"]) == 3
-    assert not volume[2].any()
-    assert 40 * read_array(str(tmp_path / "scan.h5")).readings[0] == pytest.approx(shifted, abs=1e-3)
-    assert [error(40 * volume[0]), error(80 * volume[1])] == pytest.approx([error(direct.image)] * 2, rel=0.05)
-    assert error(direct.image) < 0.6 * error(off_centre.image)
-    assert "cell 30.5" in off_centre.notices[0]
-
-
-def test_a_trailing_separator_is_no_dead_cell(tmp_path):
-    (tmp_path / "s.csv").write_text("1;2,5;;4;\n1;2;3;4;\n")
-    assert np.nan_to_num(read_array(str(tmp_path / "s.csv")).readings).tolist() == [[1, 2.5, 0, 4], [1, 2, 3, 4]]
+@pytest.mark.parametrize(
+    ("flags", "is_assumed"),
+    [("", True), ("--angles 0:180", False), ("--angles 0:180:7.5", False), ("--angles a.txt --radians", False)],
+)
+def test_ways_to_state_the_angles(flags, is_assumed, tmp_path):
+    np.save(tmp_path / "s.npy", SINOGRAM)
+    np.savetxt(tmp_path / "a.txt", np.deg2rad(ANGLES))
+    done = shell(f"mpc tomo s.npy --image a.npy {flags}", tmp_path)
+    assert ("172.5" in done.stderr) == is_assumed
+    assert error(np.load(tmp_path / "a.npy")) < 0.06

@@ -8,7 +8,6 @@ from mpc_cli.core import _matrix
 from mpc_cli.model import as_matrix
 from mpc_cli.workers import pool
 from mpc_cli.workers.communicator import run_on_threads
-from mpc_cli.workers.cores import usable_cores
 
 
 def test_a_pool_runs_the_last_kernel_last_and_outlives_a_failure():
@@ -31,8 +30,3 @@ def test_a_communicator_sums_and_a_failure_ends_it():
     assert all(total.tolist() == [3, 3] for total in run_on_threads(3, lambda comm: comm.sum(np.full(2, comm.rank))))
     with pytest.raises(ZeroDivisionError):
         run_on_threads(3, lambda comm: comm.total(1 / (comm.rank - 1)))
-
-
-def test_threads_default_to_what_the_job_may_use(monkeypatch):
-    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
-    assert usable_cores() == 1

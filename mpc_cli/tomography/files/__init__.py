@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 from functools import partial
 
@@ -15,6 +16,7 @@ from .common import File, Scan
 
 HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 HDF5_PLACES = 0, *(512 << k for k in range(12))  # A user's block of such a size may come before the mark.
+SHORTAGES = errno.EMFILE, errno.ENFILE, errno.ENOMEM  # These are no fault of the file.
 _MARKS = {
     b"\x93NUMPY": "NumPy",
     b"II*\0": "TIFF",
@@ -44,6 +46,8 @@ def _read(source: Source, watch: Watcher | None) -> Scan:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # Each library has errors of its own.
+        if isinstance(error, OSError) and error.errno in SHORTAGES:
+            raise
         raise InputError(f"{source.name}: the {kind} file is truncated or corrupt: {error}") from None
 
 

@@ -1,0 +1,81 @@
+"""The command on a pseudo-terminal."""
+
+import os
+import pty
+import signal
+import subprocess
+from contextlib import suppress
+
+from ..conftest import ENV, SAMPLES
+
+HIDE_CURSOR = "\x1b[?25l"
+SHOW_CURSOR = "\x1b[?25h"
+
+
+class Terminal:
+    """Runs a command whose input and output are a terminal. Its pager marks each line."""
+
+    def __init__(self, *command, **variables):
+        ours, theirs = pty.openpty()
+        inherited = {name: value for name, value in ENV.items() if name != "NO_COLOR"}
+        env = inherited | {"TERM": "xterm", "PAGER": "sed s/^/paged:/", "COLUMNS": "80", "LINES": "50"} | variables
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], theirs)
+        self.process = subprocess.Popen(list(map(str, command)), env=env, process_group=0, **streams)
+        os.close(theirs)
+        self._screen = ours
+        self._shown = b""
+
+    def read_until(self, text):
+        """Returns what was shown since the last call."""
+        while text.encode() not in self._shown:
+            self._shown += os.read(self._screen, 4096)
+        shown = self._shown.decode(errors="replace")
+        self._shown = b""
+        return shown
+
+    def finish(self):
+        with suppress(OSError):  # The terminal has been closed.
+            self.read_until("\0")
+        os.close(self._screen)
+        return self.process.wait(), self._shown.decode(errors="replace")
+
+
+def test_with_no_model_it_does_not_wait_for_one():
+    status, shown = Terminal("mpc", "solve").finish()
+    assert status == 2
+    assert "needs a model file" in shown
+
+
+def test_a_short_answer_is_indented_and_not_paged():
+    _, shown = Terminal("mpc", "solve", SAMPLES / "diet.mps").finish()
+    assert '\n  "status": "optimal"' in shown
+    assert "paged:" not in shown
+
+
+def test_a_long_solve_shows_progress_and_its_answer_is_paged(hard_model):
+    command = "mpc", "solve", hard_model, "--eps", "1e-12", "--time-limit", 1.5
+    status, shown = Terminal(*command).finish()
+    assert status == 5
+    assert "aiming for" in shown
+    assert 'paged:  "status": "limit"' in shown
+    assert "mpc show" in shown
+    assert "\x1b" not in Terminal(*command, NO_COLOR="1").finish()[1]
+
+
+def test_a_batch_shows_its_place():
+    assert "[2/2]" in Terminal("mpc", "solve", SAMPLES / "diet.mps", SAMPLES / "makespan.lp").finish()[1]
+
+
+def test_a_distributed_answer_is_one_line():
+    _, shown = Terminal("mpc", "solve", "--distributed", SAMPLES / "diet.mps").finish()
+    assert '{"format": "mpc-answer/1", "input": ' in shown
+
+
+def test_ctrl_z_gives_the_cursor_back(hard_model):
+    terminal = Terminal("mpc", "solve", hard_model, "--eps", "1e-12", "--engine", "generic", "-o", os.devnull)
+    before = terminal.read_until("aiming for")
+    terminal.process.send_signal(signal.SIGTSTP)
+    os.waitpid(terminal.process.pid, os.WUNTRACED)
+    terminal.process.kill()
+    shown = before + terminal.finish()[1]
+    assert shown.rfind(SHOW_CURSOR) >= shown.rfind(HIDE_CURSOR)

@@ -1,0 +1,56 @@
+import cvxpy as cp
+import numpy as np
+import pytest
+
+from mpc_cli.plugins.cvxpy import MPC
+
+from .comparison import EPS, Report, compare, constraints
+
+TRIANGLE = np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+
+
+def test_a_largest_load_is_a_min_max():
+    load = cp.Variable(2, nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.max(cp.multiply([1, 3], load))), [cp.sum(load) == 4])
+    assert problem.solve(solver=MPC(), eps=0.001) == pytest.approx(3, rel=0.001)
+    assert problem.solver_stats.extra_stats.gap <= 0.001
+
+
+@pytest.mark.parametrize("kind", ["boolean", "integer"])
+def test_integers_are_whole_unless_the_relaxation_is_asked_for(kind):
+    x = cp.Variable(3, **{kind: True})
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [TRIANGLE @ x >= 1, x >= 0])
+    assert problem.solve(solver=MPC()) == 2
+    assert problem.status == cp.OPTIMAL
+    assert problem.solve(solver=MPC(), relax_integrality=True) == pytest.approx(1.5, rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_an_open_gap_is_a_user_limit():
+    x = cp.Variable(3, boolean=True)
+    problem = cp.Problem(cp.Minimize(np.array([1, np.e / 2, np.pi / 3]) @ x), [TRIANGLE @ x >= 1])
+    assert problem.solve(solver=MPC()) == pytest.approx(1 + np.pi / 3)
+    assert problem.status == cp.USER_LIMIT
+
+
+def test_what_is_no_positive_lp_is_refused():
+    x = cp.Variable(2, nonneg=True)
+    with pytest.raises(cp.SolverError, match="not a positive LP"):
+        cp.Problem(cp.Minimize(cp.sum(x)), [x[0] - x[1] >= 1, cp.sum(x) <= 4]).solve(solver=MPC())
+    with pytest.raises(cp.SolverError):
+        cp.Problem(cp.Minimize(cp.norm(x - 1))).solve(solver=MPC())
+
+
+def test_awkward_models_against_highs():
+    def solve(lp, with_mpc):
+        x = cp.Variable(lp.cost.size)
+        rows = list(constraints(lp, [x[j] for j in range(x.size)]))
+        bounds = [x[j] >= lp.lower[j] for j in np.flatnonzero(np.isfinite(lp.lower))]
+        bounds += [x[j] <= lp.upper[j] for j in np.flatnonzero(np.isfinite(lp.upper))]
+        problem = cp.Problem((cp.Maximize if lp.maximize else cp.Minimize)(lp.cost @ x + lp.offset), rows + bounds)
+        problem.solve(**{"solver": MPC(), "eps": EPS} if with_mpc else {"solver": cp.SCIPY})
+        if problem.status != cp.OPTIMAL:
+            return Report(problem.status)
+        return Report(problem.status, problem.value, [float(row.dual_value) for row in rows])
+
+    compare(solve, {"optimal": cp.OPTIMAL, "infeasible": cp.INFEASIBLE, "unbounded": cp.UNBOUNDED})

@@ -1,0 +1,159 @@
+"""`plan` has its optimum 11 at (2, 2), where both duals are 1."""
+
+import math
+
+import pyomo.environ as pyo
+import pytest
+from pyomo import gdp, mpec, network
+
+import mpc_cli
+import mpc_cli.plugins.pyomo
+
+from ..conftest import shell
+from .comparison import EPS, Report, bounds, compare, constraints, weighted
+
+ENDINGS = pyo.TerminationCondition
+
+
+def plan(domain=pyo.NonNegativeReals):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=domain)
+    model.y = pyo.Var(bounds=(0, None))
+    model.gain = pyo.Objective(expr=3 * model.x + 2 * model.y + 1, sense=pyo.maximize)
+    model.a = pyo.Constraint(expr=model.x + model.y + 1 <= 5)
+    model.b = pyo.Constraint(expr=2 * model.x + model.y <= 6)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return model
+
+
+def test_values_and_duals():
+    model = plan()
+    solver = pyo.SolverFactory("mpc")
+    pyo.assert_optimal_termination(solver.solve(model, options={"eps": 1e-5}))
+    assert [model.x.value, model.gain(), model.dual[model.a], model.dual[model.b]] == pytest.approx(
+        [2, 11, 1, 1], abs=1e-2
+    )
+    later = plan()
+    results = solver.solve(later, load_solutions=False)
+    assert later.x.value is None
+    assert results.problem.lower_bound <= 11 <= results.problem.upper_bound + 1e-9
+    later.solutions.load_from(results)
+    assert later.gain() == pytest.approx(11, rel=0.01)
+    model.c = pyo.Constraint(expr=model.x >= 4)
+    assert solver.solve(model).solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
+def solve(model, **options):
+    return pyo.SolverFactory("mpc").solve(model, **options)
+
+
+def test_integers_are_whole_unless_the_relaxation_is_asked_for():
+    model = plan(pyo.NonNegativeIntegers)
+    model.c = pyo.Constraint(expr=2 * model.x <= 3)
+    assert solve(model).solver.termination_condition == ENDINGS.maxEvaluations  # The gap stays open.
+    assert model.x.value == 1
+    pyo.assert_optimal_termination(solve(model, options={"relax_integrality": True, "eps": 1e-6}))
+    assert model.x.value == pytest.approx(1.5, abs=1e-3)
+
+
+def arc(model):
+    model.source = network.Port(initialize={"flow": model.x})
+    model.sink = network.Port(initialize={"flow": model.y})
+    return network.Arc(source=model.source, destination=model.sink)
+
+
+def logical(model):
+    model.flag = pyo.BooleanVar()
+    return pyo.LogicalConstraint(expr=pyo.lnot(model.flag))
+
+
+def ordered_set(model):
+    model.z = pyo.Var([1, 2], bounds=(0, 1))
+    return pyo.SOSConstraint(var=model.z, sos=1)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda model: gdp.Disjunction(expr=[[model.x >= 1], [model.y >= 1]]),
+        lambda model: mpec.Complementarity(expr=mpec.complements(model.x >= 0, model.y >= 0)),
+        lambda model: pyo.Constraint(expr=model.x * model.y <= 1),
+        lambda model: pyo.Constraint(expr=model.x + model.y + math.nan >= 50),
+        lambda model: pyo.Constraint(expr=model.x + math.nan * model.y >= 4),
+        lambda model: pyo.Objective(expr=model.x),
+        arc,
+        logical,
+        ordered_set,
+    ],
+)
+def test_what_cannot_be_solved_is_refused_by_name(make):
+    model = plan()
+    model.culprit = make(model)
+    with pytest.raises(mpc_cli.MpcError, match="culprit"):
+        solve(model)
+
+
+def test_an_abstract_model_and_an_infinite_cost_are_refused():
+    with pytest.raises(mpc_cli.InputError, match="create_instance"):
+        solve(pyo.AbstractModel())
+    model = plan()
+    model.gain.set_value(model.x + math.inf * model.y)
+    with pytest.raises(mpc_cli.InputError, match="'y'"):
+        solve(model)
+
+
+def test_pyomos_own_keywords(tmp_path, capsys):
+    model = plan()
+    solver = pyo.SolverFactory("mpc")
+    keywords = {"tee": True, "warmstart": True, "report_timing": True, "suffixes": ["dual"]}
+    solver.solve(model, logfile=str(tmp_path / "log"), options_string="eps=1e-4", **keywords)
+    printed = capsys.readouterr().out
+    assert solver.answer.eps == 1e-4
+    assert "optimal" in printed
+    assert "seconds required" in printed
+    assert "optimal" in (tmp_path / "log").read_text()
+    with pytest.raises(mpc_cli.InputError, match="mipgap"):
+        solver.solve(model, options={"mipgap": 0.1})
+
+
+def test_a_sub_block_is_solved_alone():
+    model = plan()
+    model.part = pyo.Block()
+    model.part.z = pyo.Var(bounds=(2, 9))
+    model.part.cost = pyo.Objective(expr=model.part.z)
+    solve(model.part)
+    assert (model.part.z.value, model.x.value) == (2, None)
+
+
+def test_the_pyomo_command(tmp_path):
+    lines = "import pyomo.environ as e", "model = e.ConcreteModel()", "model.x = e.Var(bounds=(7, 9))"
+    (tmp_path / "plan.py").write_text("\n".join([*lines, "model.cost = e.Objective(expr=model.x)"]))
+    printed = shell("pyomo solve --solver=mpc plan.py", tmp_path).stdout
+    assert "optimal" in printed
+    assert "Function Value: 7" in printed
+
+
+def test_constants_that_cancel_to_rounding_leave_a_limit_of_zero():
+    model = plan()
+    model.c = pyo.Constraint(expr=model.x + 0.1 + 0.2 <= 0.3)
+    pyo.assert_optimal_termination(solve(model))
+    assert model.x.value == 0
+
+
+def test_awkward_models_against_highs():
+    def report(lp, with_mpc):
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(range(lp.cost.size), bounds=lambda _, j: tuple(bounds(lp)[j]))
+        variables = list(model.x.values())
+        sense = pyo.maximize if lp.maximize else pyo.minimize
+        model.cost = pyo.Objective(expr=weighted(lp.cost, variables) + lp.offset, sense=sense)
+        model.rows = pyo.ConstraintList()
+        rows = [model.rows.add(row) for row in constraints(lp, variables)]
+        model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        results = solve(model, options={"eps": EPS}) if with_mpc else pyo.SolverFactory("appsi_highs").solve(model)
+        ending = results.solver.termination_condition
+        if ending != ENDINGS.optimal:
+            return Report(ending)
+        return Report(ending, pyo.value(model.cost), [model.dual[row] for row in rows])
+
+    compare(report, ENDINGS)
