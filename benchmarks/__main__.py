@@ -13,9 +13,10 @@ import numpy as np
 import mpc_cli
 
 from . import generators, phantom
+from .accuracy import accuracy
 from .generators import FOLDER, KINDS, ROOT, model_file
 from .runs import PEERS, lap, mpc, peer, peer_within, timed
-from .scale import cluster, scaling, threads
+from .scale import batch, cluster, scaling, threads
 from .whole import integer
 
 
@@ -45,35 +46,8 @@ def race(args: argparse.Namespace) -> None:
     print("geometric mean: solve {:.1f}x, whole {:.1f}x".format(*map(geometric_mean, zip(*ratios, strict=True))))
 
 
-def accuracy(args: argparse.Namespace) -> None:
-    """Time against eps, drawn into docs/accuracy.png."""
-    from matplotlib.figure import Figure
-
-    path = model_file(FOLDER, "set-cover", 0.1)
-    epses = [0.1, 0.01, 0.001, 0.0001]
-    figure = Figure((7, 4), layout="tight")
-    ours = [mpc("solve", path, "--eps", eps) for eps in epses]
-    axes = figure.subplots()
-    optimum = mpc("solve", path, "--eps", 2e-5).said["objective"]
-    axes.loglog(epses, [run.solve for run in ours], "ko-", label="mpc (proven)")
-    for name in PEERS:
-        runs = [
-            peer_within(path, name, eps, optimum, args.seconds) for eps in epses[: 1 if "simplex" in name else None]
-        ]
-        times = [run.solve if run else math.nan for run in runs] * (len(epses) // len(runs))
-        axes.loglog(epses, times, ".--", label=name)
-        print(name, *(f"{theirs / run.solve:.1f}x" for theirs, run in zip(times, ours, strict=True)))
-    axes.set(
-        xlabel="eps", ylabel="seconds of solving", title="Set cover: 2,000 rows, 10,000 columns", xlim=(0.15, 7e-5)
-    )
-    axes.legend()
-    figure.savefig(ROOT / "docs/accuracy.png", dpi=90)
-
-
 def overheads(_: argparse.Namespace) -> None:
-    """Start-up against importing numpy and click; a pass against a plain read of memory; a warm start against a
-    cold.
-    """
+    """Start-up against the bare imports; a pass against a plain read of memory; a warm start against a cold one."""
     diet = ROOT / "sample_instances/diet.mps"
     ratios = [mpc("solve", diet).whole / lap(sys.executable, "-c", "import numpy, click").whole for _ in range(15)]
     print(f"a tiny model takes {median(ratios):.2f} times as long as the imports")
@@ -105,9 +79,7 @@ def reading(_: argparse.Namespace) -> None:
 
 
 def paper(_: argparse.Namespace) -> None:
-    """The counts of `phases` as printed, against the paper's bounds, on a system with 2% to spare; and the speed-
-    ups.
-    """
+    """The counts of `phases` as printed, against the paper's bounds; and what the speed-ups save."""
     from mpc_cli.engines.paper.run import safe_eps
 
     for width, m, eps in [(w, 100, 0.4) for w in (1, 1e4, 1e8, 1e12)] + [
@@ -188,14 +160,14 @@ def tomo(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = race, accuracy, integer, overheads, reading, scaling, threads, cluster, paper, flow, tomo
+    benchmarks = race, accuracy, integer, overheads, reading, scaling, threads, cluster, batch, paper, flow, tomo
     known = {run.__name__: run for run in benchmarks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(known)}; by default, race")
     parser.add_argument(
-        "--models", type=Path, help="for race, integer, threads and cluster: a folder of MPS files to use"
+        "--models", type=Path, help="for race, accuracy, integer, threads and cluster: a folder of MPS files to use"
     )
-    parser.add_argument("--runs", type=int, default=5, help="for threads and cluster")
+    parser.add_argument("--runs", type=int, default=5, help="for threads, cluster and batch")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(known):

@@ -1,4 +1,4 @@
-"""Larger models, more threads and more ranks.
+"""Larger models, more threads, more ranks and more jobs.
 
 Two cores of a virtual machine seldom do twice the work of one. So each speed-up is printed beside a ceiling: how much
 more work two one-thread runs get done side by side than one alone.
@@ -13,8 +13,10 @@ from statistics import median
 
 import mpc_cli
 
-from .generators import FOLDER, KINDS, model_file
+from .generators import FOLDER, KINDS, ROOT, model_file
 from .runs import Lap, mpc, peer
+
+SMALL_FILES = 500
 
 
 def scaling(_: argparse.Namespace) -> None:
@@ -48,6 +50,13 @@ def cluster(args: argparse.Namespace) -> None:
                 f"{ranks} ranks: {run.passes:.0f} passes, {run.megabytes:.0f} MB a rank",
                 f"({run.megabytes / alone.megabytes:.2f}), {run.said['stats']['bytes_combined'] / 1e6:.0f} MB summed",
             )
+
+
+def batch(args: argparse.Namespace) -> None:
+    """Many small files, with two jobs against one."""
+    files = [ROOT / "sample_instances/diet.mps"] * SMALL_FILES
+    ratios = [mpc("solve", *files).whole / mpc("solve", *files, "--jobs", 2).whole for _ in range(args.runs)]
+    print(f"{SMALL_FILES} small files: --jobs 2 is {median(ratios):.2f} times as fast as one job")
 
 
 def _against_one_thread(path: Path, other: Callable[[], Lap], runs: int) -> tuple[str, Lap, Lap]:

@@ -80,7 +80,7 @@ def test_pulps_own_options(tmp_path, capsys):
 def test_special_ordered_sets_are_refused():
     problem, x, _ = plan()
     if IS_PULP_4:
-        problem.add_sos1({x: 1})
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1})
     else:
         problem.sos1["one"] = {x: 1}
     with pytest.raises(pulp.PulpSolverError, match="SOS"):
@@ -101,18 +101,18 @@ def test_constants_that_cancel_to_rounding_leave_a_limit_of_zero():
     assert x.value() == 0
 
 
-def cbc():
-    """Before PuLP 4, it comes with PuLP."""
-    return pulp.COIN_CMD(msg=False, path=None if IS_PULP_4 else pulp.PULP_CBC_CMD.pulp_cbc_path)
+def peer():
+    """CBC comes with PuLP before 4. PuLP 4 gives CBC a maximum negated, and does not turn the duals back."""
+    return pulp.HiGHS(msg=False) if IS_PULP_4 else pulp.COIN_CMD(msg=False, path=pulp.PULP_CBC_CMD.pulp_cbc_path)
 
 
-def test_awkward_models_against_cbc():
+def test_awkward_models_against_pulps_own_solver():
     def solve(lp, with_mpc):
         problem = pulp.LpProblem("awkward", pulp.LpMaximize if lp.maximize else pulp.LpMinimize)
         variables = [variable(problem, f"x{j}", *ends) for j, ends in enumerate(bounds(lp))]
         problem += 0 * variables[0] + weighted(lp.cost, variables) + lp.offset
         rows = added(problem, constraints(lp, variables))
-        verdict = status(problem, MPC(eps=EPS) if with_mpc else cbc())
+        verdict = status(problem, MPC(eps=EPS) if with_mpc else peer())
         if verdict != OPTIMAL:
             return Report(verdict)
         return Report(verdict, lp.cost @ [x.value() for x in variables], [row.pi for row in rows])
