@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import click
 
 GROUPS = {
@@ -16,14 +18,16 @@ GROUPS = {
     ),
 }
 FIRST_COLUMN = 22
+RANGE = re.compile(r"  \[x>=1\]$|; x>=1(?=\]$)")  # Click adds this to a count, where it goes without saying.
 
 
 class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         records: dict[str | None, list[tuple[str, str]]] = {}
         for option in self.get_params(ctx):
-            if record := option.get_help_record(ctx):
-                records.setdefault(option.name, []).append(record)
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
+                flags, text = record
+                records.setdefault(option.name, []).append((flags, RANGE.sub("", text)))
         grouped = {
             title: [row for name in names.split() for row in records.pop(name, [])] for title, names in GROUPS.items()
         }
