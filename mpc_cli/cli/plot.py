@@ -17,6 +17,7 @@ from ..solving.control import Progress
 MOST_MARKERS = 60  # A curve with more points is drawn as a plain line.
 FRAMED_GAPS = 15  # The upper plot shows values within so many final gaps, or times eps, of the end.
 MARGIN = 0.08  # Of that plot's height.
+LEAST_SHARE_OF_EPS_SHOWN = 0.01  # Simplex ends with a gap of next to 0, which would squash the rest.
 LARGEST_ERROR_SHOWN = 2
 
 
@@ -36,7 +37,8 @@ def plot(answer: Outcome, history: Sequence[Progress], kind: str, objective: str
     _draw(below, seconds, [step.violation or None for step in steps], "violation", "C3")  # A log scale cannot show 0.
     below.axhline(answer.eps, color="grey", linestyle="--", label=f"eps = {answer.eps:g}")
     below.set(yscale="log", xlabel="seconds of solving", xlim=(0, None))
-    below.set_ylim(top=min(below.get_ylim()[1], LARGEST_ERROR_SHOWN))
+    bottom, top = below.get_ylim()
+    below.set_ylim(max(bottom, LEAST_SHARE_OF_EPS_SHOWN * answer.eps), min(top, LARGEST_ERROR_SHOWN))
     above.set_title(f"{printable(os.path.basename(answer.input))}: {answer.status}", parse_math=False)
     for axes in (above, below):
         axes.grid(alpha=0.3)

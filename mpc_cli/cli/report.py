@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..answer import Outcome, Status
+from ..answer import Certified, Outcome, Status
 from ..errors import printable
 from ..options import Options
 from ..solving.control import Progress
@@ -131,6 +131,8 @@ class Reporter:
             return [f"stopped by the signal {signal.Signals(SIGNALS.received).name}"]
         if limit is not None and time.perf_counter() - self._began >= limit:
             return [f"stopped by the time limit of {limit:g} s"]
+        if not isinstance(answer, Certified):
+            return ["stopped for lack of progress: no image was found within the band, nor a proof that there is none"]
         if getattr(answer, "integer", False):
             return ["stopped for lack of progress; with --time-limit, the search goes on for that long"]
         return ["stopped for lack of progress: double precision cannot prove more here; a larger --eps may do"]

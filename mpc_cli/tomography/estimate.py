@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.arrays import TINY, Floats
+from ..core.arrays import TINY, Floats, clip
 from .rays import Rays
 
 ANGLES_A_STEP = 3  # Fewer fit the noise of the last ones; more need more sweeps.
@@ -18,7 +18,8 @@ SMOOTHING_STEPS = 3  # Each sweep's steps go on from those of the sweep before, 
 DUAL_STEP = 0.24  # Projected gradient on the penalty's dual converges for steps below 1/4.
 MOST_MOMENTUM = 0.7  # With more, the sweeps' own errors build up.
 SETTLED = 0.004  # The estimate is done when a sweep changes it by less than this share,
-MOST_SWEEPS = 40  # or after so many.
+MOST_STEPS = 800  # or after about so many steps: with many angles, one sweep does the work of several.
+SWEEP_LIMITS = 6, 40
 
 
 class Estimate:
@@ -36,7 +37,8 @@ class Estimate:
     def steps(self) -> Iterator[Floats]:
         """Yields, after each step, how far the rays of its angles were from their readings."""
         previous = image = np.zeros_like(self._ceiling)
-        for sweep in range(MOST_SWEEPS):
+        sweeps = clip(MOST_STEPS * ANGLES_A_STEP / self._rays.degrees.size, *SWEEP_LIMITS)
+        for sweep in range(round(sweeps)):
             momentum = min(MOST_MOMENTUM, sweep / (sweep + 3))
             trial = image + momentum * (image - previous)
             yield from self._sweep(trial)

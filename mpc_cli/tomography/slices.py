@@ -25,6 +25,9 @@ from .ruling import Ruling
 
 WORTHWHILE = 0.9  # The band that the image needs must fall to this share, or the sweeps count as stalled.
 PATIENCE = 12  # The sweeps in which it must do so, when the band has to be met. When it may widen, there is one.
+# An estimate within this factor of the narrowest band is fitted to it at little cost. One that is further off has met
+# edges or fringes that pixels cannot match, and a fit would paint streaks.
+NEAR = 2.5
 FIRST_RULING = 10_000_000  # The entries of the matrix for a first ruling. A larger scan gives some of its angles.
 RULING_GROWTH = 4
 RULING_PASSES = 400  # For a ruling that need not be final.
@@ -74,7 +77,7 @@ class SliceSolver:
         self._rays = task.rays
         self._control = control
         self._limits = Limits(readings, task.rays.crosses, task.options.eps)
-        self._wanted = task.noise or self._limits.narrowest
+        self._narrowest = task.noise or self._limits.narrowest
         self._allowed = task.noise or self._limits.widest
         self._ceiling = np.where(task.rays.free, task.max_density or np.inf, 0)
         self._density = typical_density(readings)
@@ -88,7 +91,8 @@ class SliceSolver:
             self._run(self._estimate.steps())
             assert self._estimate.image is not None
             self._best = self._measured(self._estimate.image)
-            self._fit(self._wanted, patience=1)
+            if self._best.needed <= NEAR * self._narrowest:
+                self._fit(self._narrowest, patience=1)
             conflict = self._meet_allowed_band()
         except _Stopped:
             return self._after_stop()
@@ -180,6 +184,6 @@ class SliceSolver:
 
     def _outcome(self, best: _Measured, unexplained: float | None = None) -> tuple[Slice, Floats]:
         status = Status.FEASIBLE if best.needed <= self._allowed else Status.LIMIT
-        band = max(self._wanted, best.needed)
+        band = max(self._narrowest, best.needed)
         violation = self._limits.violation(best.integrals, band)
         return Slice(status, band, violation, self._passes, unexplained_band=unexplained), best.image

@@ -6,6 +6,7 @@ import scipy.ndimage
 
 import mpc_cli
 from benchmarks import phantom
+from mpc_cli.tomography.band import Limits
 from mpc_cli.tomography.projector import Projector
 from mpc_cli.tomography.rays import Rays
 
@@ -79,6 +80,14 @@ def test_a_band_that_noise_cannot_explain_is_no_success(mistake):
     result = mpc_cli.reconstruct(SINOGRAM, ANGLES, **mistake)
     assert result.status in ("infeasible", "limit")
     assert any("more than noise explains" in notice for notice in result.notices)
+
+
+def test_the_band_that_an_image_needs_holds_it_within_eps(rng):
+    for _ in range(50):
+        readings = rng.uniform(1, 2, (3, 20))
+        integrals = readings * rng.uniform(0.8, 1, readings.shape)
+        limits = Limits(readings, readings > 0, eps=0.01)
+        assert 0.0099 < limits.violation(integrals, limits.needed(integrals).max()) <= 0.01
 
 
 def test_a_stop_keeps_the_best_image_so_far():
