@@ -37,3 +37,18 @@ cdef inline void add_column(const Csc* A, Py_ssize_t j, double step, double* act
     cdef int64_t q
     for q in range(A.start[j], A.start[j + 1]):
         activity[A.row[q]] += step * entry(A, q)
+
+
+cdef inline double column_dot(const Csc* A, Py_ssize_t j, const double* y) noexcept nogil:
+    """A[:, j] @ y. It keeps two sums, so that an addition need not wait for the one before."""
+    cdef int64_t q = A.start[j]
+    cdef int64_t last = A.start[j + 1] - 1
+    cdef double even = 0
+    cdef double odd = 0
+    while q < last:
+        even += entry(A, q) * y[A.row[q]]
+        odd += entry(A, q + 1) * y[A.row[q + 1]]
+        q += 2
+    if q == last:
+        even += entry(A, q) * y[A.row[q]]
+    return even + odd

@@ -17,7 +17,7 @@ TINY = 1e-300  # Stands in for a divisor of 0.
 
 def constant(value: float, size: int) -> Floats:
     """A read-only vector of one value, which takes no memory."""
-    return np.broadcast_to(np.float64(value), size)
+    return np.ndarray(size, np.float64, buffer=np.float64(value), strides=(0,))  # np.broadcast_to is far slower.
 
 
 def is_constant(vector: Floats) -> bool:

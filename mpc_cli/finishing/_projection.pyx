@@ -1,9 +1,8 @@
 """The inner loops of projection.py."""
 
 from libc.math cimport fabs
-from libc.stdint cimport int64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, add_column, clip, entry, greater
+from mpc_cli.core._matrix cimport Columns, Csc, add_column, clip, column_dot, greater
 from mpc_cli.workers._threads cimport Kernel
 
 
@@ -16,14 +15,9 @@ cdef class NormalProduct(Kernel):
         cdef Csc A = self.matrix.csc
         cdef const double* vector = &self.vector[0]
         cdef Py_ssize_t j
-        cdef int64_t q
-        cdef double pull
         self.out[:] = 0
         for j in range(A.columns):
-            pull = 0
-            for q in range(A.start[j], A.start[j + 1]):
-                pull += entry(&A, q) * vector[A.row[q]]
-            add_column(&A, j, self.freedom[j] * pull, &self.out[0])
+            add_column(&A, j, self.freedom[j] * column_dot(&A, j, vector), &self.out[0])
 
 
 cdef class ConjugateStep(Kernel):

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, add_column, entry, greater, lesser, prefetch
+from mpc_cli.core._matrix cimport Columns, Csc, add_column, column_dot, entry, greater, lesser, prefetch
 from mpc_cli.workers._threads cimport Kernel
 
 cdef enum:
@@ -119,7 +119,9 @@ cdef class LowerMultipliers(Kernel):
                 count += self.score[j] < 0
             for k in range(count):
                 prefetch(&A.row[A.start[underpriced[min(k + AHEAD, count - 1)]]])
-                self.column_terms += cure(self, &A, underpriced[k])
+                j = underpriced[k]
+                if column_dot(&A, j, &self.y[0]) > self.cost[j]:  # Most have been cured by the columns before them.
+                    self.column_terms += cure(self, &A, j)
 
 
 cdef inline double cure(LowerMultipliers s, const Csc* A, Py_ssize_t j) noexcept nogil:

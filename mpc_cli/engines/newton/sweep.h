@@ -36,16 +36,19 @@ MPC_AVX2 __attribute__((always_inline)) int mpc_step_column_avx2(const mpc_csc *
     if ((room == 0) | (push == 0)) return 0;
 
     double curve = curves[0] + 1e-30 * curves[1], step = mpc_min(force / curve, room);
-    __m256d trial = _mm256_set1_pd(step), way = _mm256_set1_pd(push), nearest = trial, woken = zero;
-    for (four = fours; four < end; four++) {
-        __m256d distance = _mm256_blendv_pd(four->high - four->s, four->s - four->low, way) / four->a;
-        __m256d wakes = _mm256_and_pd(_mm256_cmp_pd(distance, trial, _CMP_LT_OQ), _mm256_cmp_pd(four->asleep, zero, _CMP_GT_OQ));
-        woken += _mm256_and_pd(wakes, four->asleep);
-        nearest = _mm256_min_pd(nearest, _mm256_blendv_pd(trial, distance, wakes));
+    if (curves[1] > 0) { /* among equations, no row is ever asleep */
+        __m256d trial = _mm256_set1_pd(step), way = _mm256_set1_pd(push), nearest = trial, woken = zero;
+        for (four = fours; four < end; four++) {
+            __m256d distance = _mm256_blendv_pd(four->high - four->s, four->s - four->low, way) / four->a;
+            __m256d wakes = _mm256_and_pd(_mm256_cmp_pd(distance, trial, _CMP_LT_OQ), _mm256_cmp_pd(four->asleep, zero, _CMP_GT_OQ));
+            woken += _mm256_and_pd(wakes, four->asleep);
+            nearest = _mm256_min_pd(nearest, _mm256_blendv_pd(trial, distance, wakes));
+        }
+        __m128d half = _mm_min_pd(_mm256_castpd256_pd128(nearest), _mm256_extractf128_pd(nearest, 1));
+        double late = mpc_sums(woken, zero)[0];
+        step = mpc_min((force + late * mpc_min(half[0], half[1])) / (curve + late), room);
     }
-    __m128d half = _mm_min_pd(_mm256_castpd256_pd128(nearest), _mm256_extractf128_pd(nearest, 1));
-    double late = mpc_sums(woken, zero)[0];
-    step = __builtin_copysign(mpc_min((force + late * mpc_min(half[0], half[1])) / (curve + late), room), push);
+    step = __builtin_copysign(step, push);
     *x = mpc_min(*x + step, upper);
     for (four = fours; four < end; four++) {
         __m256d s = four->s + four->a * step;
