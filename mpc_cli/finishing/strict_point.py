@@ -19,7 +19,7 @@ from .repair import repair_point
 
 IDLE_COLUMNS_A_ROW = 2  # Besides the columns in use, this many for each row that binds may move.
 LEAST_IDLE_COLUMNS = 100
-IDLE_FREEDOM = 0.003  # A column at 0 may move as if it supplied this share of a row.
+IDLE_FREEDOM = 0.02  # A column at 0 may move as if it supplied this share of a row.
 STALLED_STEPS = 30  # The projection is given up if so many Newton steps have not halved its violation.
 NEARLY_THERE = 1e-6  # A projection that ends with no more violation than this may still be mended by the repair.
 

@@ -104,3 +104,44 @@ def test_shards_merge_their_changes(rng):
     _rows.Merge(state=states[0], share=share, common=common, changes=changes, agreed=agreed)()
     assert_allclose(states[0], expected)
     assert_allclose(agreed, expected[common, 0])
+
+
+def swept_pairs(rows, m, rng, avx2):
+    """Sweep columns that have entries in `rows`, where a repeated row stands for a column of one entry."""
+    n = len(rows)
+    A = np.zeros((m, n))
+    A[rows.T, np.arange(n)] = rng.uniform(0.5, 2, (2, n))
+    cost = rng.normal(size=n)
+    upper = rng.choice([np.inf, 1.0], n)
+    start = rng.choice([0, 0.3, 1], n)
+    limits = rng.choice([-np.inf, 0.5, 1], m), rng.choice([1, 2, 50], m)
+    first_state = np.column_stack([rng.normal(1, 1, m), rng.uniform(0.5, 2, m), *limits])
+    x = start.copy()
+    state = first_state.copy()
+    scratch = np.empty(_sweep.scratch_size(2))
+    sweep = _sweep.Sweep(matrix=as_matrix(A, "A"), cost=cost, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2)
+    sweep.pairs = True
+    sweep.active = active = np.arange(n, dtype=np.int32)
+    sweep.count = n
+    sweep.block = n // 3
+    sweep.order = np.arange(3)
+    sweep()
+    assert set(active[: sweep.count]) == set(np.flatnonzero(x != start))
+    assert_allclose(state[:, 0], first_state[:, 0] + A @ (x - start), atol=1e-12)
+    return A, cost, upper, start, first_state, x
+
+
+@pytest.mark.parametrize("avx2", {False, AVX2})
+def test_four_pairs_at_once_take_the_steps_that_each_would_take_alone(avx2, rng):
+    rows = np.arange(180).reshape(90, 2)
+    rows[::7, 1] = rows[::7, 0]
+    A, cost, upper, twin_x, state, x = swept_pairs(rows, 180, rng, avx2)
+    sweep_twin(A, cost, upper, twin_x, state)
+    assert_allclose(x, twin_x, atol=1e-12)
+
+
+@pytest.mark.parametrize("avx2", {False, AVX2})
+@pytest.mark.parametrize("m", [2, 5, 40])
+def test_pairs_that_share_rows_still_descend(m, avx2, rng):
+    A, cost, _, start, state, x = swept_pairs(rng.integers(m, size=(90, 2)), m, rng, avx2)
+    assert lagrangian(A, cost, x, state, start) < lagrangian(A, cost, start, state, start)

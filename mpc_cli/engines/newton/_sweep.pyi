@@ -9,7 +9,7 @@ def scratch_size(longest_column: int) -> int:
     """How many numbers a sweep needs as its `scratch`."""
 
 class Sweep(Kernel):
-    """Step on the first `count` of the `active` columns, taking their blocks in the order given.
+    """Step on the first `count` of the `active` columns, which must rise, taking their blocks in the order given.
 
     Those that moved are then the first `count`.
     """
@@ -18,6 +18,7 @@ class Sweep(Kernel):
     count: int
     block: int
     order: Ints
+    pairs: bool  # Whether every column has one or two entries. Four may then be stepped on at once.
     def __init__(
         self, *, matrix: Matrix, cost: Floats, upper: Floats, x: Floats, state: Floats, scratch: Floats, avx2: bool
     ) -> None: ...

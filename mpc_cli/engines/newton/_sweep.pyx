@@ -12,6 +12,7 @@ cdef extern from "sweep.h" nogil:
         const double* at
         int64_t step
     int64_t mpc_sweep_avx2(Csc, Strided, Strided, double*, Row*, int32_t*, int64_t, void*)
+    int64_t mpc_sweep_pairs_avx2(Csc, Strided, Strided, double*, Row*, int32_t*, int64_t)
 
 
 cdef double LEAST_CURVATURE = 1e-30  # The share of the sleeping rows' curvature that keeps a step finite.
@@ -86,7 +87,7 @@ cdef class Sweep(Kernel):
     cdef public int32_t[::1] active
     cdef public const int64_t[::1] order
     cdef public Py_ssize_t count, block
-    cdef public bint avx2
+    cdef public bint avx2, pairs
 
     cdef void run(self) noexcept nogil:
         if self.count == 0:
@@ -102,6 +103,8 @@ cdef class Sweep(Kernel):
         for b in range(self.order.shape[0]):
             first = self.order[b] * self.block
             stop = min(first + self.block, self.count)
+            if self.avx2 and self.pairs:
+                first += mpc_sweep_pairs_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first)
             if self.avx2:
                 first += mpc_sweep_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first, scratch)
             for k in range(first, stop):

@@ -46,10 +46,12 @@ class Shard:
         self._entries_a_column = int(A.start[stop] - A.start[first]) / max(stop - first, 1)
         self._rows = {"state": state, "shift": np.empty(A.m), "share": sharing.share}
 
-        scratch = np.empty(_sweep.scratch_size(A.length_range[1]))
+        shortest, longest = A.length_range
+        scratch = np.empty(_sweep.scratch_size(longest))
         self._sweep = _sweep.Sweep(
             matrix=A, cost=part.cost, upper=part.upper, x=x, state=state, scratch=scratch, avx2=matrix.AVX2
         )
+        self._sweep.pairs = shortest >= 1 and longest <= 2
         self._sweep.then = _rows.Difference(state=state, common=common, base=agreed, out=changes[number])
         self._agreeing = _rows.Difference(state=state, common=common, base=constant(0, common.size), out=agreed)
         self.adopting = chained(_rows.AdoptPrices(**self._rows, runs=sharing.kept), self._agreeing)
