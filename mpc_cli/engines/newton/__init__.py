@@ -29,10 +29,12 @@ UPDATES = 4  # Of the multipliers, in a round.
 FIRST_SWEEPS = 2  # Between two updates.
 MOST_SWEEPS = 48
 PROGRESS = 0.9  # The error must fall to this share of its least so far to count as progress.
+ROUNDS_TO_CONTRADICTION = 3  # After so many without progress, a proof that the rows conflict is looked for.
 ROUNDS_TO_MORE_SWEEPS = 8  # After so many without progress, there are half as many sweeps again.
 ROUNDS_TO_RESTART = 80  # After so many without progress, the run starts afresh. The next gets twice as many.
 NEAR_TO_PAYING = 0.05  # A column may join the working set if its score is below this.
 LEAST_NEW_COLUMNS = 600
+LEAST_NEW_SHARE = 0.02  # A round's sweeps over this share of the columns cost no more than pricing them all.
 SHUFFLED = 5000  # A working set up to this size fits the cache, so it may be in any order.
 WORK_LIMIT = 4e6  # The visits to non-zeros after which the driver must get to look at the clock.
 STARTING_PASSES = 3
@@ -82,7 +84,7 @@ class Newton:
             self._note_progress(report.error)
             yield self.certifier.proposal(report)
             self._penalty.balance(report.primal_error, report.dual_error)
-            if report.suspects_conflict and self._idle_rounds:
+            if report.suspects_conflict and self._idle_rounds >= ROUNDS_TO_CONTRADICTION:
                 yield self.certifier.contradiction(self._iterate.y - y_before)
             del report  # Its arrays are freed before the next round makes its own.
 
@@ -106,7 +108,8 @@ class Newton:
         """The columns in use, those that covering needs, and about as many more as there are rows with a price."""
         problem = self._problem
         priced_rows = 2 * problem.A.m if self._is_cold else int(np.count_nonzero(self._iterate.y))
-        room = max(priced_rows // problem.comm.size, self._used.where.size, LEAST_NEW_COLUMNS)
+        least = max(LEAST_NEW_COLUMNS, int(LEAST_NEW_SHARE * problem.A.n))
+        room = max(priced_rows // problem.comm.size, self._used.where.size, least)
         kept = np.append(self._needed, self._used.where)
         columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else NEAR_TO_PAYING)
         x = np.zeros(columns.size)
