@@ -67,6 +67,8 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
     if y is not None and reduction.fault:  # The way through the reduction gives a proof its margin.
         with_margin = reduction.restore_multipliers(reduction.reduce_multipliers(y), farkas=False, with_margin=True)
         attempts += [(x, with_margin) for x, _ in attempts]
+    if y is not None:  # Where the columns' own bounds prove the optimum, multipliers only add rounding.
+        attempts += [(x, np.zeros(y.size)) for x, _ in attempts[:2]]
     for x, proof in attempts:
         with suppress(Rejected):
             found = Solution(x, proof, solution.factor, reduction.ray)
