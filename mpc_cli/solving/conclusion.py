@@ -18,7 +18,7 @@ from ..options import Goal, Options
 from ..tolerances import CANCELLATION, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
-from ..verification.facts import Facts
+from ..verification.facts import COARSEST_RESOLUTION, Facts
 from ..verification.models import Measured, bound_for, judge
 from ..verification.points import measure_point
 from ..verification.rounding import NEGLIGIBLE
@@ -161,7 +161,9 @@ class Conclusion:
         is_same = abs(plain - proven) <= LAST_DIGITS * size + NEGLIGIBLE
         if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain
-        if self.goal == Goal.OBJECTIVE and abs(point.objective - proven) <= self.facts.resolution / 2:
+        distance = abs(point.objective - proven)
+        may_be_rounding = self.goal == Goal.OBJECTIVE and distance <= COARSEST_RESOLUTION  # The true test is dear.
+        if may_be_rounding and distance <= self.facts.resolution / 2:
             return point.objective
         return proven
 

@@ -99,8 +99,10 @@ class _Rows:
         # Rounding is allowed for in proportion to the row's magnitude, but only as far as the model accounts for that.
         # Otherwise huge values that cancel could hide any excess.
         natural, extreme = self._accounted_magnitudes(rows, np.abs(limits[rows]))
-        rounding = ROUNDING * natural + (WRITTEN_DIGITS + 2 * rate) * self._written(rows, extreme) + NEGLIGIBLE
-        beyond_rounding = excess + rate * self._magnitude[rows] - rounding
+        last_digits = WRITTEN_DIGITS + 2 * rate
+        beyond_sums = excess + rate * self._magnitude[rows] - ROUNDING * natural - NEGLIGIBLE
+        written = self._written(rows, extreme, is_missed=~(beyond_sums <= last_digits * extreme))
+        beyond_rounding = beyond_sums - last_digits * written
         if (beyond_rounding <= 0).all():
             return Misses()
 
@@ -136,10 +138,11 @@ class _Rows:
             np.maximum(limit_sizes, np.minimum(magnitude, extreme)),
         )
 
-    def _written(self, rows: Ints, extreme: Floats) -> Floats:
+    def _written(self, rows: Ints, extreme: Floats, is_missed: Flags) -> Floats:
         """The magnitude whose last digits are excused. A total can be as large as the columns that it adds up."""
         magnitude = self._magnitude[rows]
-        if not ((extreme < magnitude) & (self._facts.limit_sizes[rows] == 0)).any():
+        is_capped = extreme < magnitude
+        if not (is_capped & is_missed).any() or not (is_capped & (self._facts.limit_sizes[rows] == 0)).any():
             return extreme
         followed = self._magnitude_with(self._facts.followed_values[self._x.where])[rows]
         return np.maximum(extreme, np.minimum(magnitude, followed))
