@@ -75,6 +75,9 @@ cdef class Propagator:
     cdef double[::1] lower, upper, least, most
     cdef Buffer trail  # A Change for each bound that has moved, with the bounds before.
     cdef readonly double work
+    cdef int64_t propagations
+    cdef int64_t[:, ::1] narrowed_in  # For each row and side, the propagation in which it was last narrowed,
+    cdef double[:, ::1] narrowed_to  # and the room that it had then.
 
     def __init__(self, columns, rows, is_whole, low, high, reach, lower, upper, least, most):
         self.columns = columns
@@ -88,6 +91,8 @@ cdef class Propagator:
         self.least = least
         self.most = most
         self.trail = Buffer(np.float64)
+        self.narrowed_in = np.zeros((self.low.shape[0], 2), np.int64)
+        self.narrowed_to = np.zeros((self.low.shape[0], 2))
 
     @property
     def depth(self):
@@ -146,6 +151,7 @@ cdef class Propagator:
         cdef Py_ssize_t j
         cdef int64_t q
         cdef Py_ssize_t most_changes = depth + 4 * A.columns  # Two wide columns could push each other along for long.
+        self.propagations += 1
         while depth < min(self.changes(), most_changes):
             j = <Py_ssize_t>(<Change*>self.trail.data)[depth].column
             depth += 1
@@ -174,6 +180,11 @@ cdef class Propagator:
         cdef Py_ssize_t k
         cdef int64_t q
         cdef double a
+        cdef int which = side > 0
+        if self.narrowed_in[i, which] == self.propagations and self.narrowed_to[i, which] == room:
+            return 0  # Nothing would change, and a long row would be read again for each of its columns.
+        self.narrowed_in[i, which] = self.propagations
+        self.narrowed_to[i, which] = room
         for q in range(R.start[i], R.start[i + 1]):
             k = R.row[q]
             a = side * entry(&R, q)

@@ -41,6 +41,7 @@ FREED_SHARES = (0.3, 0.5, 0.7)  # Of the best point, from dive to dive.
 FROM_THE_TOP = 4  # Every so many dives, one has nothing fixed.
 WORK_A_NONZERO = 20  # To cut out what is left, and to reduce it.
 WORK_A_STEP = 5e5
+WORK_A_PROPAGATED_ENTRY = 2  # Its row is changed, and then looked at.
 
 
 class _Style(NamedTuple):
@@ -97,6 +98,7 @@ class _Dive:
         self._fixed_cost = dot(context.program.cost, part.fixed)
         self._program = replace(program, lower=np.array(program.lower), upper=np.array(program.upper))
         self._propagator = _propagator(self._program)
+        self._propagated = 0.0  # The propagator's work that has been counted.
         self._x = context.known.guide.x[part.columns]
         self._y = context.known.guide.y[part.rows]
         self._choices: list[_Choice] = []
@@ -116,11 +118,18 @@ class _Dive:
                     return x
                 is_hopeful = not is_complete and self._context.known.best is None
                 few = fractions.size // 2 if is_hopeful else few  # That was too much for HiGHS, so go deeper.
-            if is_hopeful and self._fix(fractions):
+            if is_hopeful and (yield from self._fix(fractions)):
                 continue
             backtracks += 1
             if backtracks > MOST_BACKTRACKS or not self._backtrack(2 ** (backtracks - 1)):
                 return None
+
+    def _pause_if_due(self) -> Iterator[Turn]:
+        self.work += WORK_A_PROPAGATED_ENTRY * (self._propagator.work - self._propagated)
+        self._propagated = self._propagator.work
+        if self.work > WORK_A_TURN:
+            yield Turn(self.work)
+            self.work = 0
 
     def _cutoff(self, left: Part) -> float:
         return self._context.known.cutoff - self._fixed_cost - dot(self._program.cost, left.fixed)
@@ -136,9 +145,7 @@ class _Dive:
         relaxation = Relaxation(program.relaxed(), options, self._x[left.columns], self._y[left.rows])
         for work in islice(relaxation.steps(), MOST_STEPS):
             self.work += work
-            if self.work > WORK_A_TURN:
-                yield Turn(self.work)
-                self.work = 0
+            yield from self._pause_if_due()
         if relaxation.is_infeasible or relaxation.bound > self._cutoff(left):
             return False
         x, _ = relaxation.point(latest=True)
@@ -153,7 +160,7 @@ class _Dive:
         x = self._x[columns]
         return columns[self._program.is_whole[columns] & (np.abs(x - np.round(x)) > WHOLE)]
 
-    def _fix(self, fractions: Ints) -> bool:
+    def _fix(self, fractions: Ints) -> Generator[Turn, None, bool]:
         """Raise the largest fractions, and keep the whole values from falling. Returns False if nothing could be."""
         x = self._x
         program = self._program
@@ -167,6 +174,7 @@ class _Dive:
             propagator.restrict(j, floors[j], np.inf)
         choice = None
         for j in fractions[order].tolist():
+            yield from self._pause_if_due()  # In a wide partition, each try can reach most of the columns.
             depth = propagator.depth
             if program.upper[j] < x[j] or not propagator.restrict(j, np.ceil(x[j]), np.inf):
                 if not choice:
