@@ -1,7 +1,9 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import jsonschema
@@ -18,14 +20,37 @@ SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "mpc_cli/answer.sche
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
-def shell(command, cwd=SAMPLES, **more):
+def _restore_default_signals():
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGTSTP):
+        signal.signal(number, signal.SIG_DFL)
+
+
+@contextmanager
+def child(command, env=ENV, **more):
+    """A process that heeds signals even if the tests run under nohup. It ends with the block, and so do its own."""
+    arguments = list(map(str, command))
+    with subprocess.Popen(arguments, env=env, process_group=0, preexec_fn=_restore_default_signals, **more) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.fixture
+def start_child():
+    """Starts processes as `child` does, and ends them with the test."""
+    with ExitStack() as children:
+        yield lambda command, **more: children.enter_context(child(command, **more))
+
+
+def shell(command, cwd=SAMPLES, input=None, stdin=subprocess.DEVNULL):
     """Run a command line that uses the installed `mpc`. No traceback may show."""
-    if "input" not in more:
-        more.setdefault("stdin", subprocess.DEVNULL)
-    command = ["bash", "-o", "pipefail", "-c", command]
-    done = subprocess.run(command, cwd=cwd, env=ENV, capture_output=True, text=True, timeout=120, **more)
-    assert "Traceback" not in done.stderr
-    return done
+    streams = {"stdin": stdin if input is None else subprocess.PIPE, "stdout": subprocess.PIPE}
+    with child(["bash", "-o", "pipefail", "-c", command], cwd=cwd, stderr=subprocess.PIPE, text=True, **streams) as job:
+        output, errors = job.communicate(input, timeout=120)
+    assert "Traceback" not in errors
+    return subprocess.CompletedProcess(command, job.returncode, output, errors)
 
 
 def answers(text):

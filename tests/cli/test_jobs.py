@@ -11,22 +11,27 @@ import pytest
 
 from mpc_cli.cli.app import describe
 
-from ..conftest import ENV, SAMPLES, answers, shell
+from ..conftest import SAMPLES, answers, shell
 
 PATIENCE = 30  # Seconds. It only keeps a broken test from hanging.
 
 
-def started(*arguments):
-    """A solve that has logged its first progress."""
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen(["mpc", "solve", "-v", "--eps", "1e-12", *map(str, arguments)], env=ENV, **pipes)
-    next(line for line in process.stderr if "passes of" in line)
-    return process
+@pytest.fixture
+def started(start_child):
+    """Starts a solve, and waits until it has logged its first progress."""
+
+    def start(*arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process = start_child(["mpc", "solve", "-v", "--eps", "1e-12", *arguments], **pipes)
+        next(line for line in process.stderr if "passes of" in line)
+        return process
+
+    return start
 
 
 @pytest.mark.parametrize("engine", ["newton", "generic", "phases", "parallel", "optimize"])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_writes_the_best_answer(number, engine, hard_model):
+def test_a_signal_writes_the_best_answer(number, engine, hard_model, started):
     process = started(hard_model, "--engine", engine)
     process.send_signal(number)
     text = process.communicate(timeout=30)[0]
@@ -36,13 +41,13 @@ def test_a_signal_writes_the_best_answer(number, engine, hard_model):
     assert shell(f"mpc verify {hard_model} -", input=text).returncode == 0
 
 
-def test_a_signal_reaches_every_job(hard_model):
+def test_a_signal_reaches_every_job(hard_model, started):
     process = started(hard_model, hard_model, hard_model, "--jobs", 2)
     process.terminate()
     assert [line["status"] for line in answers(process.communicate(timeout=30)[0])] == ["limit", "limit"]
 
 
-def test_a_kill_leaves_the_earlier_file_and_a_checkpoint_to_resume_from(hard_model, tmp_path):
+def test_a_kill_leaves_the_earlier_file_and_a_checkpoint_to_resume_from(hard_model, tmp_path, started):
     (answer := tmp_path / "a.json").write_text("earlier")
     process = started(hard_model, "-o", answer, "--checkpoint", tmp_path / "c.json")
     while process.poll() is None and not (tmp_path / "c.json").exists():
@@ -77,7 +82,7 @@ def is_running(pid):
         return False
 
 
-def test_a_signal_ends_a_job_whose_pipe_nobody_reads(hard_model, tmp_path):
+def test_a_signal_ends_a_job_whose_pipe_nobody_reads(hard_model, tmp_path, started):
     os.mkfifo(tmp_path / "pipe")
     process = started(hard_model, "-o", tmp_path / "pipe")
     process.terminate()
@@ -85,7 +90,7 @@ def test_a_signal_ends_a_job_whose_pipe_nobody_reads(hard_model, tmp_path):
     assert process.returncode == 128 + signal.SIGTERM
 
 
-def test_a_second_ctrl_c_kills(hard_model, tmp_path):
+def test_a_second_ctrl_c_kills(hard_model, tmp_path, started):
     os.mkfifo(tmp_path / "pipe")
     process = started(hard_model, "-o", tmp_path / "pipe")
     wait_until(lambda: process.send_signal(signal.SIGINT) or process.poll() is not None)
@@ -93,7 +98,7 @@ def test_a_second_ctrl_c_kills(hard_model, tmp_path):
     assert process.returncode == -signal.SIGINT
 
 
-def test_workers_die_with_their_parent(hard_model):
+def test_workers_die_with_their_parent(hard_model, started):
     process = started(hard_model, hard_model, "--jobs", 2, "--engine", "generic")
     workers = workers_of(process)
     process.kill()
@@ -102,7 +107,7 @@ def test_workers_die_with_their_parent(hard_model):
     wait_until(lambda: not any(map(is_running, workers)))
 
 
-def test_a_worker_that_dies_costs_one_file_and_is_replaced(hard_model):
+def test_a_worker_that_dies_costs_one_file_and_is_replaced(hard_model, started):
     process = started(hard_model, hard_model, SAMPLES / "diet.mps", "--jobs", 2, "--engine", "newton")
     wait_until(lambda: len(workers_of(process)) == 2)
     for worker in workers_of(process):

@@ -3,8 +3,10 @@
 import os
 import pty
 import signal
-import subprocess
 from contextlib import suppress
+from functools import partial
+
+import pytest
 
 from ..conftest import ENV, SAMPLES
 
@@ -15,12 +17,12 @@ SHOW_CURSOR = "\x1b[?25h"
 class Terminal:
     """Runs a command whose input and output are a terminal. Its pager marks each line."""
 
-    def __init__(self, *command, **variables):
+    def __init__(self, start_child, *command, **variables):
         ours, theirs = pty.openpty()
         inherited = {name: value for name, value in ENV.items() if name != "NO_COLOR"}
         env = inherited | {"TERM": "xterm", "PAGER": "sed s/^/paged:/", "COLUMNS": "80", "LINES": "50"} | variables
         streams = dict.fromkeys(["stdin", "stdout", "stderr"], theirs)
-        self.process = subprocess.Popen(list(map(str, command)), env=env, process_group=0, **streams)
+        self.process = start_child(command, env=env, **streams)
         os.close(theirs)
         self._screen = ours
         self._shown = b""
@@ -40,39 +42,44 @@ class Terminal:
         return self.process.wait(), self._shown.decode(errors="replace")
 
 
-def test_with_no_model_it_does_not_wait_for_one():
-    status, shown = Terminal("mpc", "solve").finish()
+@pytest.fixture
+def on_terminal(start_child):
+    return partial(Terminal, start_child)
+
+
+def test_with_no_model_it_does_not_wait_for_one(on_terminal):
+    status, shown = on_terminal("mpc", "solve").finish()
     assert status == 2
     assert "needs a model file" in shown
 
 
-def test_a_short_answer_is_indented_and_not_paged():
-    _, shown = Terminal("mpc", "solve", SAMPLES / "diet.mps").finish()
+def test_a_short_answer_is_indented_and_not_paged(on_terminal):
+    _, shown = on_terminal("mpc", "solve", SAMPLES / "diet.mps").finish()
     assert '\n  "status": "optimal"' in shown
     assert "paged:" not in shown
 
 
-def test_a_long_solve_shows_progress_and_its_answer_is_paged(hard_model):
+def test_a_long_solve_shows_progress_and_its_answer_is_paged(hard_model, on_terminal):
     command = "mpc", "solve", hard_model, "--eps", "1e-12", "--time-limit", 1.5
-    status, shown = Terminal(*command).finish()
+    status, shown = on_terminal(*command).finish()
     assert status == 5
     assert "aiming for" in shown
     assert 'paged:  "status": "limit"' in shown
     assert "mpc show" in shown
-    assert "\x1b" not in Terminal(*command, NO_COLOR="1").finish()[1]
+    assert "\x1b" not in on_terminal(*command, NO_COLOR="1").finish()[1]
 
 
-def test_a_batch_shows_its_place():
-    assert "[2/2]" in Terminal("mpc", "solve", SAMPLES / "diet.mps", SAMPLES / "makespan.lp").finish()[1]
+def test_a_batch_shows_its_place(on_terminal):
+    assert "[2/2]" in on_terminal("mpc", "solve", SAMPLES / "diet.mps", SAMPLES / "makespan.lp").finish()[1]
 
 
-def test_a_distributed_answer_is_one_line():
-    _, shown = Terminal("mpc", "solve", "--distributed", SAMPLES / "diet.mps").finish()
+def test_a_distributed_answer_is_one_line(on_terminal):
+    _, shown = on_terminal("mpc", "solve", "--distributed", SAMPLES / "diet.mps").finish()
     assert '{"format": "mpc-answer/1", "input": ' in shown
 
 
-def test_ctrl_z_gives_the_cursor_back(hard_model):
-    terminal = Terminal("mpc", "solve", hard_model, "--eps", "1e-12", "--engine", "generic", "-o", os.devnull)
+def test_ctrl_z_gives_the_cursor_back(hard_model, on_terminal):
+    terminal = on_terminal("mpc", "solve", hard_model, "--eps", "1e-12", "--engine", "generic", "-o", os.devnull)
     before = terminal.read_until("aiming for")
     terminal.process.send_signal(signal.SIGTSTP)
     os.waitpid(terminal.process.pid, os.WUNTRACED)

@@ -10,7 +10,7 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import ENV, SAMPLES, answers, shell
+from ..conftest import SAMPLES, answers, shell
 from ..formats.fuzz import CASES
 from ..models import covering, min_max, mixed, shortage
 from ..oracle import check
@@ -88,12 +88,10 @@ def test_the_time_limit(hard_model):
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
-def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path):
+def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path, start_child):
     flags = "-q --eps 1e-12 --checkpoint c.json -o a.json"
     rank = f"echo $$ > pid$PMI_RANK; exec mpc solve --distributed {hard_model} {flags}"
-    process = subprocess.Popen(
-        ["mpiexec", "-n", "2", "bash", "-c", rank], cwd=tmp_path, env=ENV, stdin=subprocess.DEVNULL
-    )
+    process = start_child(["mpiexec", "-n", "2", "bash", "-c", rank], cwd=tmp_path, stdin=subprocess.DEVNULL)
     while process.poll() is None and not (tmp_path / "c.json").exists():
         time.sleep(0.05)
     os.kill(int((tmp_path / "pid1").read_text()), number)
