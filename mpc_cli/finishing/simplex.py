@@ -13,8 +13,9 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
 from ..engines import Counters
+from ..lp.highs import FINEST_TOLERANCE, Ending
 from . import work
-from .core import FAR, TOLERANCE, Core, Ending, Result
+from .core import FAR, Core, Result
 from .first_core import LARGE_CORE, FirstCore
 from .pricing import best_columns
 from .program import Formulation, Solution
@@ -168,9 +169,13 @@ class Simplex:
     def _cleaned(self, result: Result) -> tuple[Floats, Floats]:
         """Without what HiGHS's tolerance and rounding leave: values past a bound or nearly 0, and wrong signs."""
         program = self._program
-        x = np.clip(np.where(np.abs(result.x) < TOLERANCE / 100, 0, result.x), program.lower, program.upper)
+        x = np.clip(np.where(np.abs(result.x) < FINEST_TOLERANCE / 100, 0, result.x), program.lower, program.upper)
         y = result.y
-        noise = TOLERANCE / 1000 * np.abs(y).max(initial=0) if result.ending == Ending.INFEASIBLE else TOLERANCE / 1000
+        noise = (
+            FINEST_TOLERANCE / 1000 * np.abs(y).max(initial=0)
+            if result.ending == Ending.INFEASIBLE
+            else FINEST_TOLERANCE / 1000
+        )
         is_backed = np.isfinite(np.where(y > 0, program.low, program.high))
         return x, np.where(is_backed & (np.abs(y) > noise), y, 0)
 
@@ -188,4 +193,4 @@ class Simplex:
         score = program.A.scores(cost, y)
         score[self._core.columns] = 1
         score[program.upper == 0] = 1
-        return best_columns(score, NONE, self._batch(self._core.rows.size), worst=-TOLERANCE / 100)
+        return best_columns(score, NONE, self._batch(self._core.rows.size), worst=-FINEST_TOLERANCE / 100)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from ..core.arrays import Floats
-from ..finishing.core import TOLERANCE, Highs
-from . import Context
+from ..core.matrix import Matrix
+from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
+from . import WORK_A_SECOND, Context
 from .program import Program
 
 SETTINGS: dict[str, Any] = {
-    "output_flag": False,
-    "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-7,
@@ -41,6 +40,10 @@ WORK_A_NODE = 5e4
 WORK_A_NODE_AND_NONZERO = 10
 ROOT_ROUND = 15  # A round of cuts costs as much as so many nodes.
 
+# HiGHS reports no work while one of its heuristics dives, which on wide integer ranges can take minutes. So a call
+# also ends once it has taken this many times as long as its work should, and at least a second.
+MOST_OVERRUN = 8
+
 
 class Outcome(NamedTuple):
     x: Floats | None
@@ -60,36 +63,32 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
         return Outcome(None if program.A.m else np.empty(0), True, 0)
     if not is_small(program):
         return Outcome(None, False, 0)
-    highs = highspy.Highs()
-    for name, value in SETTINGS.items():
-        highs.setOptionValue(name, value)
+    highs = Highs(SETTINGS)
     cost_scale = _load(highs, program)
     if cutoff < np.inf and program.cost.any():
-        highs.setOptionValue("objective_bound", cutoff * cost_scale + 1e-6)
-    highs.setOptionValue("random_seed", int(context.random.integers(2**31 - 1)))
-    highs.setOptionValue("time_limit", max(context.seconds_left, 0.0))
-    meter = _Meter(program, work_limit, context)
-    highs.cbMipInterrupt.subscribe(meter.check)
-    highs.run()
-    status = highs.getModelStatus()
-    is_complete = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
-    has_point = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    x = _exact_point(highs, program) if has_point else None
-    highs.cbMipInterrupt.clear()
-    return Outcome(x, is_complete, meter.work)
+        highs.set_options({"objective_bound": float(cutoff * cost_scale + 1e-6)})
+    highs.set_options({"random_seed": int(context.random.integers(2**31 - 1))})
+    seconds = min(context.seconds_left, max(MOST_OVERRUN * work_limit / WORK_A_SECOND, 1.0))
+    meter = _Meter(program, work_limit)
+    highs.watch_branching(meter.count_step)
+    began = time.perf_counter()
+    is_complete = highs.run(seconds, context.is_stopped) in (Ending.OPTIMAL, Ending.INFEASIBLE)
+    highs.stop_watching()
+    work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_A_SECOND)
+    x = _exact_point(highs, program, seconds, context) if highs.has_feasible_solution else None
+    return Outcome(x, is_complete, work)
 
 
 class _Meter:
-    def __init__(self, program: Program, work_limit: float, context: Context) -> None:
+    def __init__(self, program: Program, work_limit: float) -> None:
         self.work = WORK_A_CALL + WORK_A_NONZERO * program.A.nonzeros
         self._work_limit = self.work + work_limit
         self._a_node = WORK_A_NODE + WORK_A_NODE_AND_NONZERO * program.A.nonzeros
-        self._is_stopped = context.is_stopped
 
-    def check(self, event: Any) -> None:
-        self.work += self._a_node * (1 if event.data_out.mip_node_count else ROOT_ROUND)
-        if self.work > self._work_limit or self._is_stopped():
-            event.interrupt()
+    def count_step(self, nodes: int) -> bool:
+        """Count a node, or a round of cuts if there are no nodes yet. Returns whether the work is used up."""
+        self.work += self._a_node * (1 if nodes else ROOT_ROUND)
+        return self.work > self._work_limit
 
 
 def _load(highs: Highs, program: Program) -> float:
@@ -100,26 +99,22 @@ def _load(highs: Highs, program: Program) -> float:
     costs = np.abs(program.cost[program.cost != 0])
     typical = float(np.median(costs)) if costs.size else 1.0
     cost_scale = 1.0 if 1 <= typical <= 1e4 else float(np.exp2(-np.floor(np.log2(typical / 100))))
-    highs.passModel(
-        A.n, A.m, A.nonzeros, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
-        program.cost * cost_scale, np.array(program.lower), np.array(program.upper),
-        program.low * row_scale, program.high * row_scale,
-        A.start.astype(np.int32), A.row, A.value, program.is_whole.astype(np.int32),
-    )  # fmt: skip
+    no_entries = Matrix(0, np.zeros(A.m + 1, np.int64), np.empty(0, np.int32), np.empty(0))
+    highs.add_rows(no_entries, program.low * row_scale, program.high * row_scale)
+    highs.add_columns(A, program.cost * cost_scale, program.lower, program.upper)
+    highs.set_integrality(program.is_whole)
     return cost_scale
 
 
-def _exact_point(highs: Highs, program: Program) -> Floats:
+def _exact_point(highs: Highs, program: Program, seconds: float, context: Context) -> Floats:
     """With its whole values exact, and its continuous ones solved for again, to the least tolerance."""
-    x = np.array(highs.getSolution().col_value)
-    whole = np.flatnonzero(program.is_whole).astype(np.int32)
+    x, _ = highs.solution()
+    whole = np.flatnonzero(program.is_whole)
     x[whole] = np.round(x[whole])
     if whole.size < x.size:
-        highs.changeColsBounds(whole.size, whole, x[whole], x[whole])
-        highs.changeColsIntegrality(whole.size, whole, np.zeros(whole.size, np.uint8))
-        highs.setOptionValue("objective_bound", np.inf)
-        highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            x = np.where(program.is_whole, x, highs.getSolution().col_value)
+        highs.set_bounds(whole, x[whole], x[whole])
+        highs.set_integrality(np.zeros(x.size, bool))
+        highs.set_options({"objective_bound": np.inf, "primal_feasibility_tolerance": FINEST_TOLERANCE})
+        if highs.run(seconds, context.is_stopped) == Ending.OPTIMAL:
+            x = np.where(program.is_whole, x, highs.solution()[0])
     return np.clip(x, program.lower, program.upper)

@@ -68,9 +68,8 @@ def test_a_simplex_that_lies_is_not_believed(rng, monkeypatch, newton_stalls):
     run = core._run
 
     def lying(highs, most_iterations):
-        return run(highs, most_iterations)._replace(
-            x=np.full(highs.getNumCol(), 1e-3), y=np.full(highs.getNumRow(), 1e3)
-        )
+        result = run(highs, most_iterations)
+        return result._replace(x=np.full(result.x.size, 1e-3), y=np.full(result.y.size, 1e3))
 
     monkeypatch.setattr(core, "_run", lying)
     lp = covering(rng)

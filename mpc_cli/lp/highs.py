@@ -1,0 +1,228 @@
+"""The only module that calls HiGHS.
+
+HiGHS keeps a task scheduler for each thread that runs it, and refuses a later run there that asks for another number
+of threads. So each run gets a new thread, on which HiGHS starts no further ones. That leaves the caller's own use of
+HiGHS alone, leaves nothing behind for a forked child to wait on, and never uses more cores than `--threads` allows.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from enum import Enum, auto
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..core.arrays import Flags, Floats, Ints
+from ..core.matrix import Matrix
+
+FINEST_TOLERANCE = 1e-10  # The least feasibility tolerance that HiGHS accepts.
+POLL_SECONDS = 0.05
+FILL_SAMPLES = 6
+NEWER_OPTIONS = ("mip_find_analytic_centre", "mip_allow_cut_separation_at_nodes")  # Older releases lack these.
+
+
+class Ending(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    PAUSED = auto()  # By a limit on time or iterations, or by an interruption.
+    FAILED = auto()
+
+
+_ENDINGS = {
+    highspy.HighsModelStatus.kOptimal: Ending.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: Ending.INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: Ending.UNBOUNDED,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: Ending.UNBOUNDED,
+    highspy.HighsModelStatus.kIterationLimit: Ending.PAUSED,
+    highspy.HighsModelStatus.kTimeLimit: Ending.PAUSED,
+    highspy.HighsModelStatus.kInterrupt: Ending.PAUSED,
+}
+
+
+class Highs:
+    """A minimisation problem that HiGHS holds, with its basis. `ending` says how the last run ended.
+
+    If HiGHS refuses a change to the problem, it no longer holds the one that was meant, so every later run fails.
+    """
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self._highs: Any = highspy.Highs()
+        self._is_intact = True
+        self._is_interrupted = False
+        self.ending = Ending.FAILED
+        self.set_options({"output_flag": False, "threads": 1, **options})
+
+    def set_options(self, options: Mapping[str, Any]) -> None:
+        for name, value in options.items():
+            if not _succeeded(self._highs.setOptionValue(name, value)) and name not in NEWER_OPTIONS:
+                raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
+
+    # Changing the problem
+
+    def _note(self, status: Any) -> None:
+        self._is_intact = self._is_intact and _succeeded(status)
+
+    def add_columns(self, entries: Matrix, cost: Floats, lower: Floats, upper: Floats) -> None:
+        self._note(self._highs.addCols(entries.n, *map(np.array, (cost, lower, upper)), *_packed(entries)))
+
+    def add_rows(self, transposed_entries: Matrix, low: Floats, high: Floats) -> None:
+        self._note(self._highs.addRows(low.size, np.array(low), np.array(high), *_packed(transposed_entries)))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._note(self._highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper))
+
+    def set_costs(self, cost: Floats) -> None:
+        self._note(self._highs.changeColsCost(cost.size, np.arange(cost.size, dtype=np.int32), cost))
+
+    def set_integrality(self, is_integer: Flags) -> None:
+        columns = np.arange(is_integer.size, dtype=np.int32)
+        self._note(self._highs.changeColsIntegrality(columns.size, columns, is_integer.astype(np.uint8)))
+
+    def suggest_basis(self, is_basic: Flags, is_at_upper: Flags) -> bool:
+        """The flags cover the columns and then the rows. HiGHS repairs a singular basis. Returns whether it took it."""
+        kinds = highspy.HighsBasisStatus
+        choices = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], object)
+        statuses = choices[np.where(is_basic, 2, is_at_upper)].tolist()
+        basis = highspy.HighsBasis()
+        basis.col_status = statuses[: self._highs.getNumCol()]
+        basis.row_status = statuses[self._highs.getNumCol() :]
+        basis.alien = True
+        return _succeeded(self._highs.setBasis(basis))
+
+    def forget_basis(self) -> None:
+        self._note(self._highs.clearSolver())
+
+    # Running
+
+    def run(self, seconds: float, should_stop: Callable[[], bool] = lambda: False) -> Ending:
+        """Run for at most this long. `should_stop` is polled on the calling thread."""
+        for _ in self.running(seconds):
+            if should_stop():
+                self._interrupt()
+        return self.ending
+
+    def running(self, seconds: float) -> Iterator[None]:
+        """Run for at most this long, and yield now and then meanwhile. Closing the iterator interrupts HiGHS."""
+        self.ending = Ending.FAILED
+        if not self._is_intact:
+            return
+        self._is_interrupted = False
+        self.set_options({"time_limit": self._highs.getRunTime() + max(seconds, 0.0)})
+        call = _Call(self._highs.run)
+        try:
+            yield
+            while not call.wait(POLL_SECONDS):
+                yield
+        except BaseException:
+            self._interrupt()
+            call.wait(None)
+            raise
+        if _succeeded(call.result()):
+            self.ending = _ENDINGS.get(self._highs.getModelStatus(), Ending.FAILED)
+
+    def _interrupt(self) -> None:
+        """Some of HiGHS's loops call no callback for a minute or more, but they do read the time limit."""
+        self._is_interrupted = True
+        self.set_options({"time_limit": 0.0})
+
+    def allow_interrupting_interior_point(self) -> None:
+        """That method reads the time limit only as it starts, so it needs a callback."""
+        self._highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(self._is_interrupted))
+
+    def watch_branching(self, should_stop: Callable[[int], bool]) -> None:
+        """HiGHS calls this with its count of nodes, after each node and each round of cuts."""
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop(event.data_out.mip_node_count)))
+
+    def stop_watching(self) -> None:
+        """Drop the callbacks, which would keep this object's memory until Python next looks for reference cycles."""
+        self._highs.cbIpmInterrupt.clear()
+        self._highs.cbMipInterrupt.clear()
+
+    # The results of a run
+
+    @property
+    def iterations(self) -> int:
+        return max(self._highs.getInfo().simplex_iteration_count, 0)
+
+    @property
+    def has_feasible_solution(self) -> bool:
+        is_feasible = self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return self.ending != Ending.FAILED and bool(is_feasible)
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The values of the columns, and the multipliers of the rows."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+    def farkas_multipliers(self) -> Floats | None:
+        """For an infeasible problem. Only the dual simplex method leaves them."""
+        if not self._highs.getNumNz():  # HiGHS gives none for a matrix without entries.
+            problem = self._highs.getLp()
+            return np.sign(np.clip(0, problem.row_lower_, problem.row_upper_))
+        status, exists = self._highs.getDualRayExist()
+        if not (_succeeded(status) and exists):
+            return None
+        status, exists, ray = _Call(self._highs.getDualRay).result()  # It may run the solver.
+        return np.array(ray) if _succeeded(status) and exists else None
+
+    def fill(self) -> int:
+        """The non-zeros in a typical column of the basis's inverse, which show how dense its factors are."""
+        if not self._highs.getNumNz():
+            return 0
+        rows = np.linspace(0, self._highs.getNumRow() - 1, FILL_SAMPLES).astype(int).tolist()
+        columns = map(self._highs.getBasisInverseCol, rows)
+        return sum(int(np.count_nonzero(column)) for status, column in columns if _succeeded(status)) // FILL_SAMPLES
+
+    def correction(self, activity: Floats) -> Floats:
+        """The change to the basic columns that takes the rows from this activity to the one in HiGHS's solution."""
+        correction = np.zeros(self._highs.getNumCol())
+        if self._highs.getNumNz():
+            listed, basic = self._highs.getBasicVariables()  # A row that is basic has a negative number.
+            solved, change = self._highs.getBasisSolve(np.array(self._highs.getSolution().row_value) - activity)
+            if _succeeded(listed) and _succeeded(solved):
+                correction[basic[basic >= 0]] = change[basic >= 0]
+        return correction
+
+
+class _Call:
+    """A call on a new thread."""
+
+    def __init__(self, function: Callable[[], Any]) -> None:
+        self._result: Any = None
+        self._error: BaseException | None = None
+        self._is_done = threading.Event()
+        self._thread = threading.Thread(target=self._make, args=(function,), name="mpc-highs", daemon=True)
+        self._thread.start()
+
+    def _make(self, function: Callable[[], Any]) -> None:
+        try:
+            self._result = function()
+        except BaseException as error:
+            self._error = error
+        self._is_done.set()
+
+    def wait(self, seconds: float | None) -> bool:
+        """Returns whether the call has ended."""
+        if not self._is_done.wait(seconds):
+            return False
+        self._thread.join()
+        return True
+
+    def result(self) -> Any:
+        self.wait(None)
+        if self._error:
+            raise self._error
+        return self._result
+
+
+def _succeeded(status: Any) -> bool:
+    return bool(status != highspy.HighsStatus.kError)
+
+
+def _packed(matrix: Matrix) -> tuple[int, Any, Any, Floats]:
+    starts = (matrix.start[:-1] - matrix.start[0]).astype(np.int32)
+    return matrix.nonzeros, starts, matrix.row[matrix.span], np.array(matrix.value[matrix.span])
