@@ -27,4 +27,8 @@ def test_stored_answers_verify_and_serve_as_a_start(path):
     answer = mpc_cli.Answer.from_json(path.read_text())
     assert mpc_cli.verify(model, answer)
     resumed = mpc_cli.solve(model, goal=answer.goal, start=answer)
-    assert resumed.status == ("optimal" if answer.status == "limit" else answer.status)
+    is_open = answer.status == "limit" or (answer.status == "feasible" and answer.integer)
+    assert resumed.status == ("optimal" if is_open else answer.status)
+    if answer.integer and answer.x is not None:
+        kept = mpc_cli.solve(model, integer=True, start=answer, time_limit=0)
+        assert model.sense * kept.objective <= model.sense * answer.objective + 1e-9
