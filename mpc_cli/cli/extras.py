@@ -9,7 +9,7 @@ from ..errors import InputError, missing_extra
 from ..model import Model
 from .output import Output
 from .report import Reporter
-from .solution_files import solution_text
+from .solution_files import notices_on_names, solution_text
 
 PICTURES = ("png", "svg", "pdf")
 
@@ -32,6 +32,7 @@ class Extras:
     def write(self, model: Model | None, answer: Outcome, reporter: Reporter) -> None:
         if self._solution and isinstance(answer, Answer) and answer.x is not None:
             self._solution.save(solution_text(model, answer, self._format).encode())
+            reporter.notices(notices_on_names(model.column_names if model else answer.x))
         elif self._solution:
             reporter.notices(["there is no point, so --solution wrote nothing"])
         if self._plot:

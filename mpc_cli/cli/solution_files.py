@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..answer import Answer, Status
+from ..errors import counted, quote
 from ..model import Model
 from ..wording import percent
 
@@ -15,8 +16,21 @@ def solution_text(model: Model | None, answer: Answer, format: str) -> str:
     warning = None if answer.strict else f"Not feasible: it misses limits by up to {percent(answer.violation or 0)}"
     if format == "cbc":
         return _for_cbc(answer, values, warning)
-    head = f"=obj= {answer.objective!r}\n" if format == "miplib" else f"# Objective value = {answer.objective!r}\n"
-    return head + (f"# {warning}\n" if warning else "") + "".join(f"{name} {value!r}\n" for name, value in values)
+    if format == "miplib":  # HiGHS reads no comments in this format, so only the summary can give the warning.
+        head = f"=obj= {answer.objective!r}\n"
+    else:
+        head = f"# Objective value = {answer.objective!r}\n" + (f"# {warning}\n" if warning else "")
+    return head + "".join(f"{name} {value!r}\n" for name, value in values)
+
+
+def notices_on_names(names: Iterable[str]) -> list[str]:
+    """Readers split each line at blanks, and take one that starts with # for a comment."""
+    unfit = [name for name in names if name.startswith(("#", "=obj=")) or name.split() != [name]]
+    if not unfit:
+        return []
+    others = f" and {counted(len(unfit) - 1, 'other')}" if len(unfit) > 1 else ""
+    cause = "a name there can hold no blank, and cannot start with # or =obj="
+    return [f"other solvers will misread the variable {quote(unfit[0])}{others} in the solution file: {cause}"]
 
 
 def _for_cbc(answer: Answer, values: Iterable[tuple[str, float]], warning: str | None) -> str:

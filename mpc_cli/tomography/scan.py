@@ -71,6 +71,9 @@ def checked_mask(mask: Any, cells: int) -> Flags | None:
 
 def middle_slice(stack: np.ndarray) -> Floats:
     """The usable slice nearest to the middle, once it is known that there is one."""
+    if not any((readings > 0).any() for readings in stack) and (stack < 0).any():  # All zeros show an empty scanner.
+        remedy = "each must be a ray's attenuation, which is minus the logarithm of the share that got through"
+        raise InputError(f"the sinogram has negative readings and no positive reading; {remedy}")
     for k in np.argsort(np.abs(np.arange(len(stack)) - len(stack) // 2), kind="stable"):
         if np.isfinite(stack[k]).any():
             return usable(stack[k])

@@ -4,6 +4,7 @@ import json
 import os
 import re
 
+import highspy
 import pytest
 
 from mpc_cli.cli.app import COMMANDS
@@ -191,3 +192,21 @@ def test_show_rejects_a_false_answer():
     done = shell("mpc solve -q diet.mps | sed 's/\"bound\": /&1/' | mpc show diet.mps -")
     assert done.returncode == 1
     assert "REJECTED" in done.stdout
+
+
+def test_highs_reads_the_miplib_solution_of_a_loose_point(tmp_path):
+    (tmp_path / "m.lp").write_text("min\n2 a + 3 b + 900 c\nst\na + b + c >= 1005\na + b <= 1000\nend\n")
+    done = shell("mpc solve m.lp --engine phases --eps 0.1 --solution a.sol --solution-format miplib", tmp_path)
+    highs = highspy.Highs()
+    highs.readModel(str(tmp_path / "m.lp"))
+    assert "not strict" in done.stderr
+    assert highs.readSolution(str(tmp_path / "a.sol"), 0) == highspy.HighsStatus.kOk
+    assert highs.getSolution().col_value[0] == answers(done.stdout)[0]["x"]["a"]
+
+
+@pytest.mark.parametrize(("name", "is_unfit"), [("x 1", True), ("#x1", True), ("x#1", False)])
+def test_a_name_that_a_solution_file_cannot_hold_gets_a_notice(name, is_unfit, tmp_path):
+    columns = f"    {name}       cost      1              need      1\n"
+    rows = "NAME\nROWS\n N  cost\n G  need\n"
+    (tmp_path / "m.mps").write_text(f"{rows}COLUMNS\n{columns}RHS\n    rhs       need      6\nENDATA\n")
+    assert (f"misread the variable '{name}'" in shell("mpc solve m.mps --solution a.sol", tmp_path).stderr) == is_unfit

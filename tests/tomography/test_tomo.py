@@ -137,3 +137,9 @@ def test_ways_to_state_the_angles(flags, is_assumed, tmp_path):
     done = shell(f"mpc tomo s.npy --image a.npy {flags}", tmp_path)
     assert ("172.5" in done.stderr) == is_assumed
     assert error(np.load(tmp_path / "a.npy")) < 0.06
+
+
+@pytest.mark.parametrize("sinogram", [-1 - SINOGRAM, np.stack([-SINOGRAM, np.nan * SINOGRAM])])
+def test_a_scan_with_no_positive_reading_is_refused(sinogram):
+    with pytest.raises(mpc_cli.InputError, match="no positive reading"):
+        mpc_cli.reconstruct(np.minimum(sinogram, 0), ANGLES)
