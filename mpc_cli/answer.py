@@ -35,6 +35,19 @@ class Status(StrEnum):
         return {"infeasible": 3, "unbounded": 4, "limit": 5}.get(self, 0)
 
 
+class StopReason(StrEnum):
+    """Why a solve ended without a final answer."""
+
+    TIME = "time"
+    """The time limit was reached. A checkpoint has this reason too."""
+    SIGNAL = "signal"
+    """A signal came, or the `stop` function returned true."""
+    STALLED = "stalled"
+    """The solve had stopped making progress."""
+    PRECISION = "precision"
+    """Double precision cannot prove what was asked."""
+
+
 FIGURES = ("objective", "bound", "gap", "violation")
 
 
@@ -52,6 +65,7 @@ class Outcome:
     bound: float | None = None
     gap: float | None = None
     violation: float | None = None
+    stop_reason: str | None = None  # One of StopReason, unless the answer is final.
     stats: Mapping[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -62,6 +76,8 @@ class Outcome:
         """The answer as `mpc` writes it: one line, unless `indent` is given."""
         head = ("input", "goal", "status", "eps", "exact", "engine", *FIGURES)
         content = {"format": FORMAT, **{name: getattr(self, name) for name in head}}
+        if self.stop_reason:
+            content["stop_reason"] = self.stop_reason
         content |= self._body()
         content["stats"] = dict(self.stats)
         if indent:
@@ -97,6 +113,7 @@ class Certified(Outcome):
             "exact": document.choice("exact", KINDS_OF_LIMIT) if "exact" in document else "covering",
             "engine": document.get("engine", str) or "",
             **{name: document.number(name) for name in ("eps", *FIGURES)},
+            "stop_reason": document.get("stop_reason", str),
             "strict": bool(document.get("strict", bool)),
             "explanation": document.get("explanation", dict),
             "_stated_kind": document.part("certificate").get("kind", str),
@@ -109,10 +126,11 @@ class Answer(Certified):
     """The answer for a model. `x`, `y` and `ray` hold the non-zero values under the model's names.
 
     `strict` says whether x meets every limit within 1e-7, and `integer` whether whole values were asked for.
-    An infeasible model has an `explanation`.
+    An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     """
 
     integer: bool = False
+    abs_gap: float | None = None
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
     ray: Mapping[str, float] | None = None
@@ -131,6 +149,8 @@ class Answer(Certified):
         body: dict[str, Any] = {"strict": self.strict}
         if self.integer:
             body["integer"] = True
+        if self.abs_gap is not None:
+            body["abs_gap"] = self.abs_gap
         body |= {"x": self.x, "certificate": None}
         if self.ray is not None:
             body["certificate"] = {"kind": "ray", "ray": self.ray}
@@ -152,6 +172,7 @@ class Answer(Certified):
         return Answer(
             **Certified._read_common_fields(document),
             integer=bool(document.get("integer", bool)),
+            abs_gap=document.number("abs_gap"),
             x=document.values("x"),
             y=certificate.values("y"),
             ray=certificate.values("ray"),

@@ -48,6 +48,7 @@ def solve(
     model: Model,
     *,
     eps: float = Options.eps,
+    abs_gap: float | None = None,
     engine: str = Options.engine,
     goal: str | None = None,
     strict: bool | None = None,
@@ -74,6 +75,7 @@ def solve(
     """
     options = Options(
         eps=eps,
+        abs_gap=abs_gap,
         engine=engine,
         goal=goal,
         strict=strict,

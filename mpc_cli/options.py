@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
@@ -61,6 +62,13 @@ class Options:
         "Relative error allowed in the objective.",
         is_valid=lambda eps: 0 < eps < 1,
         valid_range="between 0 and 1, as in 0.01 for 1%",
+    )
+    abs_gap: float | None = _option(
+        None,
+        float,
+        "Also stop once the objective and the bound differ by no more than this.",
+        is_valid=lambda gap: 0 <= gap < math.inf,
+        valid_range="a number, 0 or more",
     )
     engine: str = _option(
         "auto",

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from .options import PAPER_ENGINES, Goal
 
 STRICT = 1e-7  # A strict point misses no limit by more than this share of it.
-CANCELLATION = 1e-3  # A gap is measured against at least this share of the objective's magnitude.
+CANCELLATION = 1e-3  # An objective below this share of the sum of its terms' sizes is a difference of large numbers.
+NEARLY_ZERO = 1e-4  # The solver takes an objective for 0 if it is below this share of the verifier's floor on gaps.
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,12 @@ class Tolerances:
     upper_bounds: float
     one_sided: bool  # Whether only an objective that is worse than the bound counts as a gap.
     strict: bool
+    absolute_gap: float = 0.0  # A difference between objective and bound that is small enough, whatever the gap.
 
     @classmethod
-    def of(cls, goal: str, eps: float, exact: str, engine: str, strict: bool) -> Tolerances:
+    def of(
+        cls, goal: str, eps: float, exact: str, engine: str, strict: bool, abs_gap: float | None = None
+    ) -> Tolerances:
         """The paper's engines treat upper bounds as packing rows, and promise a gap on one side only."""
         from_paper = engine in PAPER_ENGINES
         loose = cls(
@@ -33,6 +37,7 @@ class Tolerances:
             upper_bounds=eps if from_paper and exact != "packing" else 0.0,
             one_sided=from_paper,
             strict=False,
+            absolute_gap=abs_gap or 0.0,
         )
         return loose.made_strict() if strict else loose
 
@@ -51,14 +56,30 @@ class Tolerances:
 
     def scaled(self, factor: float) -> Tolerances:
         return replace(
-            self, gap=self.gap * factor, inexact=self.inexact * factor, upper_bounds=self.upper_bounds * factor
+            self,
+            gap=self.gap * factor,
+            absolute_gap=self.absolute_gap * factor,
+            inexact=self.inexact * factor,
+            upper_bounds=self.upper_bounds * factor,
         )
 
-    def gap_between(self, objective: float, bound: float, magnitude: float, sense: int = 1) -> float:
-        """The relative gap. `magnitude` is the sum of the objective's terms in absolute value."""
+    def difference(self, objective: float, bound: float, sense: int = 1) -> float:
+        """The absolute gap."""
         excess = sense * (objective - bound)
-        excess = max(excess, 0) if self.one_sided else abs(excess)
-        if excess == 0:
+        return max(excess, 0) if self.one_sided else abs(excess)
+
+    def gap_between(self, objective: float, bound: float, floor: float = 0.0, sense: int = 1) -> float:
+        """The relative gap: the difference over the smaller of the two, or over `floor` if that is more.
+
+        A bound of 0 gives a gap of 1 / CANCELLATION, so that the figure stays finite.
+        """
+        difference = self.difference(objective, bound, sense)
+        if difference == 0:
             return 0.0
-        size = max(min(abs(objective), abs(bound)), CANCELLATION * magnitude)
-        return excess / size if size > 0 else math.inf
+        size = max(min(abs(objective), abs(bound)), CANCELLATION * abs(objective), floor)
+        return difference / size if size > 0 else math.inf
+
+    def is_closed(self, objective: float, bound: float, floor: float = 0.0, sense: int = 1) -> bool:
+        """Whether the relative or the absolute gap is small enough."""
+        is_relatively_close = self.gap_between(objective, bound, floor, sense) <= self.gap
+        return is_relatively_close or self.difference(objective, bound, sense) <= self.absolute_gap

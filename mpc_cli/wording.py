@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .answer import Certified, Outcome, Status
+from .answer import Answer, Certified, Outcome, Status, StopReason
 from .options import Goal
 from .solving.control import Progress
 
@@ -42,6 +42,19 @@ class Wording(NamedTuple):
         """`status` stands for the answer's own, as when it has been coloured."""
         seconds = sum(answer.stats.get("seconds", {}).values())
         return f"{', '.join([status or answer.status, *self.figures(answer)])} ({answer.engine}, {seconds:.2f} s)"
+
+
+def cause_of_stop(answer: Outcome) -> list[str]:
+    """The line that says why an answer is not final, if it is not."""
+    is_search = isinstance(answer, Answer) and answer.integer
+    advice = "with a time limit, the search goes on for that long" if is_search else "a larger eps may do"
+    causes: dict[str | None, str] = {
+        StopReason.TIME: "stopped by the time limit",
+        StopReason.SIGNAL: "stopped on request",
+        StopReason.STALLED: f"stopped for lack of progress; {advice}",
+        StopReason.PRECISION: "stopped because double precision cannot prove more; rescale the model, or raise eps",
+    }
+    return [causes[answer.stop_reason]] if answer.stop_reason in causes else []
 
 
 def strictness(answer: Outcome) -> list[str]:

@@ -224,3 +224,54 @@ def shortage(seed):
         high=np.r_[most_served, capacity],
         cost=np.r_[rng.uniform(0.2, 1, shops * plants), np.full(shops, penalty)],
     )
+
+
+def break_even(seed):
+    """A model whose first row can be met by buying or selling at one price, within far bounds.
+
+    Returns it with the same model without those bounds, which HiGHS solves reliably and which has the same optimum.
+    """
+    rng = np.random.default_rng(seed)
+    lp = rng.choice([covering, packing, mixed])(rng, rng.integers(2, 12), rng.integers(3, 20))
+    price = rng.choice([0.3, 2, 7.1])
+    used = np.r_[rng.uniform(0, 1, lp.cost.size), -1, 1]
+    sense = -1 if lp.maximize else 1
+    nothing = np.zeros(lp.low.size)
+    plain = lp.with_column(nothing, sense * price).with_column(nothing, -sense * price).with_row(used, -INF, 0)
+    far = 10.0 ** rng.integers(5, 16)
+    if rng.random() < 0.3:  # The bounds are written as rows.
+        buy, sell = np.eye(used.size)[-2:]
+        return plain.with_row(buy, -INF, far).with_row(sell, -INF, far), plain
+    lower = np.r_[lp.lower, np.full(2, rng.choice([0, 0, -far]))]
+    return replace(plain, lower=lower, upper=np.r_[lp.upper, far, far]), plain
+
+
+def penalised(seed):
+    """Each covering row may be missed at a huge price. In half of the models, the capacities make that necessary.
+
+    Returns the model and its optimum, which is put together from solves that have no huge costs.
+    """
+    rng = np.random.default_rng(seed)
+    m = rng.integers(3, 40)
+    lp = mixed(rng, m, rng.integers(5, 40), room=rng.choice([1.3, 0.3]))
+    penalty = 10.0 ** rng.integers(8, 14)
+    for i in range(m, 2 * m):
+        lp = lp.with_column(np.eye(2 * m)[i], penalty)
+    is_shortage = lp.cost == penalty
+    _, least_shortage = replace(lp, cost=is_shortage).exact()
+    if least_shortage > 1e-6:
+        return lp, penalty * least_shortage  # The other costs add less than a millionth.
+    return lp, replace(lp, cost=lp.cost * ~is_shortage, upper=np.where(is_shortage, 0, INF)).exact()[1]
+
+
+def wild(seed):
+    """Entries and costs from 1e-8 to 1e8, with rows of each kind around a point that meets them."""
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(3, 30), rng.integers(3, 20)
+    A = sparse(rng, m, n, 0.5, decades=8)
+    activity = A @ (10 ** rng.uniform(-4, 2, n) * (rng.random(n) < 0.6))
+    kind = rng.choice(["packing", "covering", "equation"], m)
+    room = np.where(kind == "equation", 0, rng.uniform(0, 0.5, m))
+    low = np.where(kind == "packing", -INF, activity * (1 - room))
+    high = np.where(kind == "covering", INF, activity * (1 + room))
+    return Lp(A, low, high, rng.choice([-1, 1], n) * 10 ** rng.uniform(-8, 8, n))

@@ -16,7 +16,7 @@ from ..options import Options, flag
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)  # For shell completion. The readers say what is wrong with a path.
-METAVARS = {"eps": "E", "time_limit": "SECONDS"}
+METAVARS = {"eps": "E", "abs_gap": "G", "time_limit": "SECONDS"}
 SIZE_UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 MATRIX_FLAGS = {
     "packing": "Matrix Market file of P, for the rows P x <= rhs.",

@@ -7,7 +7,7 @@ import re
 import click
 
 GROUPS = {
-    "The question": "eps integer goal strict exact budget capacity_factor undirected",
+    "The question": "eps abs_gap integer goal strict exact budget capacity_factor undirected",
     "The scan": "angles unit center noise max_density mask",
     "Output": "image output solution solution_format plot as_json top quiet verbose",
     "Running a job": "time_limit start checkpoint jobs threads distributed seed",

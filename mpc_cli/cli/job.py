@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ..answer import Answer, Outcome, Status
+from ..answer import Answer, Outcome, Status, StopReason
 from ..document import FORMAT
 from ..errors import InputError, MpcError, quote
 from ..model import Model
@@ -123,7 +123,7 @@ class Job:
                 model = source.read(reporter.reading, self.options.threads)
         except Interrupted:
             fields = unread(source.name, self.options, time.perf_counter() - began)
-            return None, Answer(**fields, integer=self.options.integer)
+            return None, Answer(**fields, integer=self.options.integer, abs_gap=self.options.abs_gap)
         reading = time.perf_counter() - began
         matrix = model.matrix
         reporter.notices(model.notices_for(self.options.integer))
@@ -153,6 +153,7 @@ def unread(name: str, options: Options, seconds: float) -> dict[str, Any]:
         "eps": options.eps,
         "exact": options.exact,
         "engine": options.first_engine,
+        "stop_reason": StopReason.SIGNAL if SIGNALS.pending() else StopReason.TIME,
         "stats": with_reading({"seconds": {"solve": 0.0}, "passes": 0}, seconds),
     }
 
@@ -185,8 +186,11 @@ def failure(source: Input, message: str, exit_status: int) -> Result:
 def details(answer: Answer) -> Iterator[str]:
     """The lines of the summary after the first."""
     if answer.status == Status.LIMIT and answer.x is None:
-        was_read = "threads" in answer.stats
-        yield "no whole point was found, and there may be none" if was_read else "stopped while reading the model"
+        was_read = "threads" in answer.stats or answer.stop_reason == StopReason.PRECISION
+        missing = "integer solution" if answer.integer else "solution"
+        yield f"no {missing} was found, and there may be none" if was_read else "stopped while reading the model"
+    if answer.status == Status.OPTIMAL and answer.abs_gap and (answer.gap is None or answer.gap > answer.eps):
+        yield f"the objective is within the absolute gap of {answer.abs_gap:g} of the bound"
     if answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE:
         yield "the gap is against fractional points, so this whole one may still be the best"
     if answer.ray:

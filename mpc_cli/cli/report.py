@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..answer import Certified, Outcome, Status
+from ..answer import Certified, Outcome, Status, StopReason
 from ..errors import printable
 from ..options import Options
 from ..solving.control import Progress
-from ..wording import Wording, strictness
+from ..wording import Wording, cause_of_stop, strictness
 from .app import say
 from .signals import SIGNALS
 
@@ -124,18 +124,13 @@ class Reporter:
             say(f"  {printable(line)}")
 
     def _cause_of_stop(self, answer: Outcome) -> list[str]:
-        limit = self._options.time_limit
-        if answer.status != Status.LIMIT:
-            return []
-        if SIGNALS.pending():
+        if answer.stop_reason == StopReason.TIME:
+            return [f"stopped by the time limit of {self._options.time_limit:g} s"]
+        if answer.stop_reason == StopReason.SIGNAL and SIGNALS.pending():
             return [f"stopped by the signal {signal.Signals(SIGNALS.received).name}"]
-        if limit is not None and time.perf_counter() - self._began >= limit:
-            return [f"stopped by the time limit of {limit:g} s"]
-        if not isinstance(answer, Certified):
+        if answer.stop_reason == StopReason.STALLED and not isinstance(answer, Certified):
             return ["stopped for lack of progress: no image was found within the band, nor a proof that there is none"]
-        if getattr(answer, "integer", False):
-            return ["stopped for lack of progress; with --time-limit, the search goes on for that long"]
-        return ["stopped for lack of progress: double precision cannot prove more here; a larger --eps may do"]
+        return cause_of_stop(answer)
 
 
 def _terminal_takes_colour() -> bool:

@@ -125,6 +125,14 @@ class Core:
         highs.stop_watching()
         highs.set_options(SETTINGS)
 
+    def renew_costs(self) -> None:
+        """After those of the program have changed."""
+        places, cost = map(
+            np.concatenate, zip(*self._comm.allgather((self._places, self._program.cost[self.columns])), strict=True)
+        )
+        if self._highs:
+            self._highs.set_costs(cost[np.argsort(places)])
+
     def heed_far_bounds(self) -> None:
         self.ignores_far_bounds = False
         if self._highs:

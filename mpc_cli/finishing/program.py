@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, is_constant
+from ..core.arrays import Floats, Ints, dot, is_constant
 from ..core.matrix import Matrix
 from ..model import Model, stacked
 from ..options import Goal
@@ -17,6 +17,9 @@ from ..workers.communicator import Communicator
 
 EQUILIBRATIONS = 3
 LARGEST_COST = 1e12  # Times the typical one. HiGHS takes 1e20 for infinite, and loses its digits well before that.
+FIRST_COST_CAP = 1e7  # An unused penalty is lowered to this, since HiGHS can fail on multipliers of its size.
+CAP_GROWTH = 1e3
+WELL_SCALED = 1e-3, 1e3  # The range for the mean scaled cost of the columns in use.
 
 
 class Solution(NamedTuple):
@@ -58,17 +61,42 @@ class Formulation:
         if goal == Goal.LAMBDA:
             program, self._stretching = with_factor(program, Facts(model, comm))
         self._row_scale, self._column_scale = _scales(program)
-        cost = program.cost * self._column_scale
-        self._cost_scale = 1 / _typical(cost, comm)
+        self._cost = program.cost * self._column_scale
+        self._cost_scale = 1 / _typical(self._cost, comm)
+        self._cost_cap = FIRST_COST_CAP
         self.program = LinearProgram(
             program.A.scaled(self._row_scale, self._column_scale),
-            np.clip(cost * self._cost_scale, -LARGEST_COST, LARGEST_COST),
+            self._scaled_cost(),
             program.low * self._row_scale,
             program.high * self._row_scale,
             program.lower / self._column_scale,
             program.upper / self._column_scale,
             comm,
         )
+
+    def _scaled_cost(self) -> Floats:
+        """Lowering the cost of a column that stays at a lower bound of 0 changes neither the optimum nor its proof."""
+        cost = np.clip(self._cost * self._cost_scale, -LARGEST_COST, LARGEST_COST)
+        at_zero = np.append(self._model.lower == 0, np.zeros(int(self._has_factor), bool))
+        return np.where(at_zero, np.minimum(cost, self._cost_cap), cost)
+
+    def rescale_costs_for(self, x: Floats) -> bool:
+        """Scale the costs to suit the columns that this point of the program uses. Returns whether they have changed.
+
+        Where most columns are penalties, the median cost would leave the others below HiGHS's tolerance.
+        """
+        comm = self._comm
+        weights = np.abs(x) * (self._cost != 0)
+        mean = comm.total(dot(np.abs(self._cost), weights)) / (comm.total(float(weights.sum())) or 1)
+        is_ill_scaled = 0 < mean < np.inf and not WELL_SCALED[0] <= mean * self._cost_scale <= WELL_SCALED[1]
+        uses_capped_column = comm.any((self._cost[x > 0] * self._cost_scale > self._cost_cap).any())
+        if is_ill_scaled:
+            self._cost_scale = 1 / float(_power_of_two(np.array([mean]))[0])
+        if uses_capped_column:
+            self._cost_cap *= CAP_GROWTH
+        if is_ill_scaled or uses_capped_column:
+            self.program.cost[:] = self._scaled_cost()
+        return is_ill_scaled or uses_capped_column
 
     def point_there(self, x: Floats, factor: float) -> Floats:
         return (np.append(x, factor) if self._has_factor else x) / self._column_scale

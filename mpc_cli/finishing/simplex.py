@@ -29,6 +29,8 @@ MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger core is not 
 DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
 MOST_OVERRUN = 12  # Interior point is given up once it has taken so many times as long as foreseen.
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
+MOST_RESCALINGS = 8
+MOST_ITERATIONS = 10_000, 100  # In all: so many, and so many for each row and column. Beyond that, HiGHS is cycling.
 NONE = np.empty(0, np.int64)
 
 
@@ -48,6 +50,9 @@ class Simplex:
         self.is_committed = False  # Whether it has done the bulk of its work, on the first core.
         self.solution: Solution | None = None
         x = formulation.point_there(start.x, start.factor)
+        x = np.where(np.abs(x) > FAR, np.clip(0, self._program.lower, self._program.upper), x)  # They may be needless.
+        formulation.rescale_costs_for(x)
+        self._rescalings = 0
         first = FirstCore(self._program, x, formulation.multipliers_there(start.y))
         self._rows = first.rows.size
         self._nonzeros = first.nonzeros
@@ -58,6 +63,11 @@ class Simplex:
         """An estimate of what it will take to finish."""
         iterations = max(work.ITERATIONS_A_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
         return iterations * self._an_iteration
+
+    @property
+    def _is_cycling(self) -> bool:
+        least, for_each = MOST_ITERATIONS
+        return self._iterations > least + for_each * (self._rows + self._program.comm.total(self._core.columns.size))
 
     @property
     def _an_iteration(self) -> float:
@@ -85,11 +95,19 @@ class Simplex:
                 rows = NONE
                 columns = self._underpriced_columns(constant(0, x.size), y)
                 solution = self._formulation.back(None, y)
-            if not rows.size and not self._program.comm.any(columns.size):
+            is_rescaled = result.ending == Ending.OPTIMAL and self._rescale_costs_for(x)
+            if not (is_rescaled or rows.size or self._program.comm.any(columns.size)):
                 self.solution = solution
                 yield solution
                 return
             yield solution
+
+    def _rescale_costs_for(self, x: Floats) -> bool:
+        if self._rescalings == MOST_RESCALINGS or not self._formulation.rescale_costs_for(x):
+            return False
+        self._rescalings += 1
+        self._core.renew_costs()
+        return True
 
     def _generously(self, rows: Ints, columns: Ints, suggested: FirstCore) -> tuple[Ints, Ints]:
         """The next solve will start from nothing, so it gets all that may be needed."""
@@ -123,7 +141,7 @@ class Simplex:
                 core.add_rows(np.setdiff1d(np.arange(self._program.A.m), core.rows))
             elif core.ignores_far_bounds and (is_unbounded or self._breaks_far_bounds(result)):
                 core.heed_far_bounds()
-            elif result.ending != Ending.PAUSED:
+            elif result.ending != Ending.PAUSED or self._is_cycling:
                 return result
             yield
             if result.ending == Ending.PAUSED and not has_tried_interior_point and self._suits_interior_point(added):
@@ -136,7 +154,7 @@ class Simplex:
         began = time.perf_counter()
         result = self._core.solve(most)
         self._counters.simplex_iterations += result.iterations
-        self._iterations += result.iterations
+        self._iterations += max(result.iterations, 1)
         self._fill = result.fill
         self._charge(work.of_call(self._rows) + result.iterations * self._an_iteration, began)
         return result

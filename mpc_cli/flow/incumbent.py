@@ -136,4 +136,4 @@ class FlowIncumbent:
         return self._figures(routing.cost, self.of_cost.bound, violation)
 
     def _figures(self, value: float, bound: float, violation: float) -> Figures:
-        return Figures(value, bound, figure(self.tolerances.gap_between(value, bound, value)), violation)
+        return Figures(value, bound, figure(self.tolerances.gap_between(value, bound)), violation)

@@ -9,7 +9,7 @@ from importlib import import_module
 
 import numpy as np
 
-from ..answer import Status
+from ..answer import Status, StopReason
 from ..arguments import checked_call, expect
 from ..errors import InputError, MpcError
 from ..options import Goal, Options
@@ -59,6 +59,8 @@ def solve_flow(
         incumbent = FlowIncumbent(question, flow_tolerances(options.eps, strict=False))
         status = _drive(incumbent, options, counters, control)
     answer = conclusion.answer_of(incumbent, status, options)
+    if status == Status.LIMIT:
+        answer = replace(answer, stop_reason=control.stop_reason or StopReason.STALLED)
     verdict = verify_flow(network, answer)
     if not verdict:
         raise MpcError(f"{network.source}: internal fault: the answer fails its own check: {verdict.message}")

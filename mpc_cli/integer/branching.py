@@ -76,6 +76,8 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     highs.stop_watching()
     work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_A_SECOND)
     x = _exact_point(highs, program, seconds, context) if highs.has_feasible_solution else None
+    if x is not None and not program.meets_rows_of_integer_columns(x):
+        return Outcome(None, False, work)
     return Outcome(x, is_complete, work)
 
 

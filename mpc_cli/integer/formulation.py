@@ -8,8 +8,9 @@ from ..core.arrays import Floats, Ints, constant
 from ..finishing.program import LinearProgram, with_factor
 from ..options import Goal
 from ..verification.facts import Facts, largest_finite
-from ..verification.whole import cost_step
-from .program import ROUNDING, Program
+from ..verification.rounding import relative_error
+from ..verification.whole import cost_step, rounded_inwards
+from .program import LARGEST_MISS, ROUNDING, Program
 
 CANCELLED = 1e-13  # A row with a limit of 0 may be missed by this share of its largest entry.
 LEVEL_SHARE = 0.99  # A continuous column with this share of the cost acts as a level. The rest only breaks ties.
@@ -40,17 +41,11 @@ class Formulation:
             linear, self._stretching = with_factor(linear, facts)
             is_whole = np.append(is_whole, False)
             level = model.matrix.n
-        program = Program(
-            A=linear.A,
-            cost=linear.cost,
-            low=linear.low,
-            high=linear.high,
-            lower=np.where(is_whole, np.ceil(linear.lower - ROUNDING), linear.lower) + 0.0,
-            upper=np.where(is_whole, np.floor(linear.upper + ROUNDING), linear.upper),
-            is_whole=is_whole,
-            tolerance=_tolerance(linear),
-            level=level,
-        )
+        lower, upper = rounded_inwards(linear.lower, linear.upper, is_whole)
+        is_exact = np.append(facts.integer_rows, np.zeros(self._stretching.size, bool))
+        low, high = rounded_inwards(linear.low, linear.high, is_exact)
+        tolerance = np.where(is_exact, 0, _tolerance(linear))
+        program = Program(linear.A, linear.cost, low, high, lower, upper, is_whole, tolerance, level)
         self.program = program.tightened()
 
     def point_there(self, x: Floats, factor: float) -> Floats:
@@ -80,7 +75,8 @@ def _level(program: LinearProgram, facts: Facts, relaxed: Floats) -> int | None:
 def _tolerance(program: LinearProgram) -> Floats:
     """A row with two limits goes by the nearer one."""
     nearer = np.minimum(np.abs(program.low), np.abs(program.high))
-    tolerance = ROUNDING * np.where(nearer < np.inf, nearer, largest_finite(program.low, program.high))
+    size = np.where(nearer < np.inf, nearer, largest_finite(program.low, program.high))
+    tolerance = np.minimum(ROUNDING * size, np.maximum(LARGEST_MISS, relative_error(2) * size))
     if tolerance.all():
         return tolerance
     largest_entry, _ = program.A.mapped(np.abs).row_maxima(np.ones(program.A.n))

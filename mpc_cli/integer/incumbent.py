@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from ..answer import Answer, Status, figure
+from ..answer import Answer, Status, StopReason, figure
 from ..core.arrays import Floats, dot
 from ..core.names import Values, tidied
 from ..options import Goal
@@ -74,7 +75,7 @@ class Incumbent:
         of_model, factor = self._formulation.point_back(x)
         try:
             point = measure_point(conclusion.facts, of_model, conclusion.goal, conclusion.tolerances, factor)
-            whole.check_point(conclusion.facts, of_model, point)
+            whole.check_point(conclusion.facts, of_model, point, conclusion.goal)
         except Rejected:
             return False
         self._point = point
@@ -87,8 +88,7 @@ class Incumbent:
             return None
         if not self._optimises:
             return Status.FEASIBLE if self._ray is None else Status.UNBOUNDED
-        gap = self.figures().gap
-        return Status.OPTIMAL if gap is not None and gap <= self._conclusion.tolerances.gap else None
+        return Status.OPTIMAL if self._bound and self._conclusion.gap_of(self._bound, self._point).is_closed else None
 
     def figures(self) -> Figures:
         if not self._point:
@@ -96,15 +96,18 @@ class Incumbent:
         objective = self._point.objective if self._optimises else None
         if not self._bound:
             return Figures(objective, None, None, self._point.violation)
-        bound, gap = self._conclusion.bound_and_gap(self._bound, self._point)
+        bound, gap, _ = self._conclusion.gap_of(self._bound, self._point)
         return Figures(objective, figure(bound), figure(gap), self._point.violation)
 
-    def answer(self) -> Answer:
-        """The best so far. A point whose gap is still open is feasible."""
+    def answer(self, stop_reason: StopReason) -> Answer:
+        """The best so far. A point whose gap is still open is feasible, and then the answer has this stop reason."""
+        conclusion = self._conclusion
         if self.known.best is None:
-            return self._conclusion.without_point(self._engine, self._y)
+            return replace(conclusion.without_point(self._engine, self._y), stop_reason=stop_reason)
         x, factor = self._formulation.point_back(self.known.best)
         if status := self.status():
             with suppress(Rejected):
-                return self._conclusion.with_point(status, self._engine, Solution(x.copy(), self._y, factor, self._ray))
-        return self._conclusion.with_point(Status.FEASIBLE, self._engine, Solution(x.copy(), self._y, factor))
+                return conclusion.with_point(status, self._engine, Solution(x.copy(), self._y, factor, self._ray))
+            stop_reason = StopReason.PRECISION
+        answer = conclusion.with_point(Status.FEASIBLE, self._engine, Solution(x.copy(), self._y, factor))
+        return replace(answer, stop_reason=stop_reason)

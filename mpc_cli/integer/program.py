@@ -15,6 +15,7 @@ from ..model import Model
 from . import _bounds
 
 ROUNDING = 2e-10  # The share of a limit by which a heuristic may miss it. The verifier allows five times that.
+LARGEST_MISS = 1e-6  # But of a large limit, that share would be whole cents or units.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,13 @@ class Program:
     def pattern(self) -> Matrix:
         """The matrix with 1 for each entry."""
         return self.A.mapped(np.ones_like)
+
+    def meets_rows_of_integer_columns(self, x: Floats) -> bool:
+        """HiGHS's tolerance is relative to a row's entries, so with large ones it can miss by whole units."""
+        activity = self.A.times(x)
+        miss = np.maximum(self.low - activity, activity - self.high)
+        has_continuous_column = self.pattern.times((~self.is_whole).astype(np.float64)) > 0
+        return bool((has_continuous_column | (miss <= np.maximum(self.tolerance, LARGEST_MISS))).all())
 
     def activity_range(self) -> tuple[Floats, Floats]:
         """The least and the greatest activity of each row within the bounds."""

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason
 from ..core.names import Values
 from ..engines import Counters
 from ..model import Model
@@ -35,7 +35,7 @@ def solve_whole(model: Model, request: Request) -> Answer:
     control = request.control
     relaxed = solver.solve(model, _request_for_relaxation(request))
     if relaxed.status == Status.INFEASIBLE:
-        return replace(relaxed, eps=options.eps, integer=True)
+        return replace(relaxed, eps=options.eps, abs_gap=options.abs_gap, integer=True)
 
     conclusion = Conclusion(model, options, Counters(passes=relaxed.stats["passes"]), SERIAL)
     threads = options.threads or usable_cores()
@@ -50,14 +50,16 @@ def solve_whole(model: Model, request: Request) -> Answer:
             control.report(Progress(control.seconds(), conclusion.counters.passes, "rounding", *incumbent.figures()))
         with closing(_search(model, options, formulation, incumbent, relaxed, threads, control)) as turns:
             driver = Driver({"search": lambda: turns}, incumbent, conclusion.counters, control)
-            drive_with_checkpoints(driver, incumbent.answer, request.checkpoint, control, SERIAL)
-        answer = incumbent.answer()
+            drive_with_checkpoints(
+                driver, partial(incumbent.answer, StopReason.TIME), request.checkpoint, control, SERIAL
+            )
+        answer = incumbent.answer(control.stop_reason or StopReason.STALLED)
     return replace(answer, stats={**relaxed.stats, "threads": threads, "seconds": {"solve": control.seconds()}})
 
 
 def _request_for_relaxation(request: Request) -> Request:
     """Its fractional points are neither reported nor saved."""
-    options = replace(request.options, eps=FIRST_EPS, integer=False, strict=True)
+    options = replace(request.options, eps=FIRST_EPS, abs_gap=None, integer=False, strict=True)
     report = request.control.report
 
     def report_bound(progress: Progress) -> None:

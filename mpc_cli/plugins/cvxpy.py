@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +12,22 @@ from ..answer import Answer
 from ..arguments import refuse_unknown
 from ..errors import MpcError, missing_extra
 from ..model import Model
-from .building import KEYWORDS, has_usable_point, settings_for
-from .linprog import STOPPED_EARLY, array_model, scipy_result
+from .building import KEYWORDS, checked, has_usable_point, is_unfinished, settings_for
+from .linprog import NUMERICAL_DIFFICULTIES, STOPPED_EARLY, array_model, scipy_result
 from .log import solve_with_log
 
 try:
     from cvxpy import SolverError, settings
+    from cvxpy.reductions.flip_objective import FlipObjective
     from cvxpy.reductions.solvers.conic_solvers.scipy_conif import SCIPY
+    from cvxpy.reductions.solvers.solving_chain import SolvingChain
 except ImportError:
     raise ImportError(str(missing_extra("mpc_cli.plugins.cvxpy", "CVXPY", "cvxpy"))) from None
 
 __all__ = ["MPC"]
 
 OPTIONS = (*KEYWORDS, "relax_integrality")
-NO_POINT = 4  # The status that CVXPY takes for a solver's failure.
+NO_POINT = -1  # A status of our own, which CVXPY is to take for a solver's failure.
 
 
 class MPC(SCIPY):  # type: ignore[misc]
@@ -33,7 +37,11 @@ class MPC(SCIPY):  # type: ignore[misc]
     makes the arrays, and carries the values back.
     """
 
-    STATUS_MAP = SCIPY.STATUS_MAP | {STOPPED_EARLY: settings.USER_LIMIT}
+    STATUS_MAP = SCIPY.STATUS_MAP | {
+        STOPPED_EARLY: settings.USER_LIMIT,
+        NUMERICAL_DIFFICULTIES: settings.OPTIMAL_INACCURATE,
+        NO_POINT: settings.SOLVER_ERROR,
+    }
     answer: Answer | None = None
 
     def name(self) -> str:
@@ -44,6 +52,12 @@ class MPC(SCIPY):  # type: ignore[misc]
 
     def cite(self, data: Any) -> str:
         return ""
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """A relative gap depends on the objective's constant, which CVXPY would keep to itself."""
+        data, inverse_data = super().apply(problem)
+        data[settings.OFFSET] = inverse_data[settings.OFFSET]
+        return data, inverse_data
 
     def solve_via_data(
         self,
@@ -60,12 +74,14 @@ class MPC(SCIPY):  # type: ignore[misc]
         if warm_start:
             given.setdefault("start", cache.get(self.name()))
         try:
-            model = _model(data)
+            model = _model(data, _was_maximised())
             self.answer = cache[self.name()] = solve_with_log(model, settings_for(model, given, is_relaxed), verbose)
         except MpcError as error:
             raise SolverError(str(error)) from error
         result = scipy_result(model, self.answer)
-        if result.status == STOPPED_EARLY and not has_usable_point(self.answer):
+        if result.fun is not None:  # CVXPY adds the constant and the sign again.
+            result.fun = model.sense * (result.fun - model.offset)
+        if is_unfinished(self.answer) and not has_usable_point(self.answer):
             result.status = NO_POINT
         return result
 
@@ -76,7 +92,15 @@ class MPC(SCIPY):  # type: ignore[misc]
         return inverted
 
 
-def _model(data: dict[str, Any]) -> Model:
+def _was_maximised() -> bool:
+    """CVXPY turns a maximum into a minimum and does not tell the solver. Its calling chain of reductions shows it."""
+    frame = inspect.currentframe()
+    while frame and not isinstance(frame.f_locals.get("self"), SolvingChain):
+        frame = frame.f_back
+    return frame is not None and any(isinstance(step, FlipObjective) for step in frame.f_locals["self"].reductions)
+
+
+def _model(data: dict[str, Any], maximize: bool) -> Model:
     n = data[settings.C].size
     bounds = np.tile([-np.inf, np.inf], (n, 1))
     for side, name in enumerate(("lower_bounds", "upper_bounds")):
@@ -88,6 +112,8 @@ def _model(data: dict[str, Any]) -> Model:
     is_integer = np.zeros(n, bool)
     is_integer[booleans + data[settings.INT_IDX]] = True
     inequalities = data[settings.G], data[settings.H]
-    return array_model(
-        "cvxpy", data[settings.C], inequalities, (data[settings.A], data[settings.B]), bounds, is_integer
-    )
+    equations = data[settings.A], data[settings.B]
+    model = array_model("cvxpy", data[settings.C], inequalities, equations, bounds, is_integer)
+    sense = -1 if maximize else 1
+    offset = sense * float(np.sum(data[settings.OFFSET]))
+    return checked(replace(model, cost=sense * model.cost, offset=offset, maximize=maximize))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import api
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason
 from ..arguments import checked_call
 from ..core.arrays import Flags, Floats
 from ..core.matrix import Matrix
@@ -17,17 +17,19 @@ from ..core.names import Names
 from ..errors import InputError, UnsupportedError
 from ..model import Model, as_matrix, as_vector, stacked
 from ..solving.warm_start import start_at
+from ..wording import cause_of_stop
 from .building import FINEST_EPS, Solved, checked, settings_for
 
-OPTIONS = ("eps", "engine", "strict", "exact", "time_limit", "threads", "seed", "inner", "literal")
+OPTIONS = ("eps", "abs_gap", "engine", "strict", "exact", "time_limit", "threads", "seed", "inner", "literal")
 SCIPYS_OPTIONS = ("disp", "presolve", "mip_rel_gap")
 PARTS = ("ineqlin", "eqlin", "lower", "upper")
 STOPPED_EARLY = 1
+NUMERICAL_DIFFICULTIES = 4
 SEMI_CONTINUOUS = (2, 3)
 STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully, within a proven gap."),
     Status.FEASIBLE: (STOPPED_EARLY, "The search ended with an integer point, whose gap is still open."),
-    Status.LIMIT: (STOPPED_EARLY, "The time limit was reached, or no further progress was made."),
+    Status.LIMIT: (STOPPED_EARLY, "No optimum was proved."),
     Status.INFEASIBLE: (2, "The problem is infeasible."),
     Status.UNBOUNDED: (3, "The problem is unbounded."),
 }
@@ -131,11 +133,14 @@ def _bounds(bounds: Any, n: int) -> Floats:
 
 
 def scipy_result(model: Model, answer: Answer) -> Any:
-    """For a model from `array_model`."""
+    """For a model from `array_model`. The marginals are those of the minimised objective."""
     from scipy.optimize import OptimizeResult
 
     inequalities = int(np.count_nonzero(model.row_lower == -np.inf))
     status, message = STATUSES[answer.status]
+    if answer.stop_reason == StopReason.PRECISION:
+        status = NUMERICAL_DIFFICULTIES
+    message += "".join(f" The solve {cause}." for cause in cause_of_stop(answer))
     has_point = answer.x is not None and answer.status != Status.UNBOUNDED
     solved = Solved.of(model, answer) if has_point else None
     parts = _residuals_and_marginals(model, solved, inequalities) if solved else dict.fromkeys(PARTS, (None, None))
@@ -161,10 +166,11 @@ def scipy_result(model: Model, answer: Answer) -> Any:
 
 def _residuals_and_marginals(model: Model, solved: Solved, inequalities: int) -> dict[str, tuple[Any, Any]]:
     room = model.row_upper - solved.activity
-    reduced = solved.reduced_costs
+    reduced = model.sense * solved.reduced_costs
+    y = model.sense * solved.y
     return {
-        "ineqlin": (room[:inequalities], solved.y[:inequalities]),
-        "eqlin": (room[inequalities:], solved.y[inequalities:]),
+        "ineqlin": (room[:inequalities], y[:inequalities]),
+        "eqlin": (room[inequalities:], y[inequalities:]),
         "lower": (solved.x - model.lower, np.where(model.lower > -np.inf, np.maximum(reduced, 0), 0)),
         "upper": (model.upper - solved.x, np.where(model.upper < np.inf, np.minimum(reduced, 0), 0)),
     }

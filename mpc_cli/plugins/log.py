@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..model import Model
 from ..options import Options
 from ..solving.control import Progress
-from ..wording import Wording, strictness
+from ..wording import Wording, cause_of_stop, strictness
 
 LONGEST_SILENCE = 0.5  # Seconds between two lines of progress. Early ones come sooner.
 
@@ -65,7 +65,7 @@ class _Log:
 
     def conclude(self, answer: Answer) -> None:
         self.write(self._wording.verdict(answer))
-        for line in strictness(answer):
+        for line in (*cause_of_stop(answer), *strictness(answer)):
             self.write(line)
         if answer.explanation:
             self.write(answer.explanation["summary"])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason
 from ..arguments import refuse_unknown
 from ..errors import MpcError, UnsupportedError, missing_extra, quote
 from ..model import Model
@@ -35,14 +35,15 @@ except ImportError:
 __all__ = ["MPC"]
 
 IS_PULP_4 = hasattr(pulp, "LpSolveStats")
-PULPS_OPTIONS = ("gapRel", "warmStart", "logPath", "keepFiles")
+PULPS_OPTIONS = ("gapRel", "gapAbs", "warmStart", "logPath", "keepFiles")
 
 
 class MPC(pulp.LpSolver):  # type: ignore[misc]
     """Solves in memory. `mip=False` asks for the relaxation of an integer model.
 
-    `gapRel` is another name for `eps`. `warmStart` starts from the variables' values, `msg` shows a log, and `logPath`
-    keeps one. `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
+    `gapRel` and `gapAbs` are other names for `eps` and `abs_gap`. `warmStart` starts from the variables' values, `msg`
+    shows a log, and `logPath` keeps one.
+    `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
     Afterwards, `answer` holds the whole answer, with its certificate.
     """
 
@@ -76,7 +77,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
         if has_usable_point(answer):
             _assign(Solved.of(model, answer), variables, constraints.values(), with_prices=not answer.integer)
         if IS_PULP_4:
-            status = _reason_to_stop(answer, is_timed=settings["time_limit"] is not None)
+            status = _reason_to_stop(answer)
             return self.buildStats(lp, status, has_usable_point(answer), start=began, best_bound=answer.bound)
         status, solution_status = _statuses(answer)
         lp.assignStatus(status, solution_status)
@@ -87,6 +88,8 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
         own = {name: value for name, value in options.items() if name not in PULPS_OPTIONS}
         if "gapRel" in options:
             own["eps"] = options["gapRel"] or FINEST_EPS
+        if "gapAbs" in options:
+            own["abs_gap"] = options["gapAbs"]
         if options.get("warmStart"):
             own.setdefault("start", start_at(model, np.array([variable.varValue or 0.0 for variable in variables])))
         return settings_for(model, {"time_limit": self.timeLimit, **own}, is_relaxed=not self.mip)
@@ -138,10 +141,10 @@ def _statuses(answer: Answer) -> tuple[int, int]:
     return pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible if is_unfinished(answer) else pulp.LpSolutionOptimal
 
 
-def _reason_to_stop(answer: Answer, is_timed: bool) -> int:
+def _reason_to_stop(answer: Answer) -> int:
     reasons = pulp.LpSolveStatus
     if is_unfinished(answer):
-        return reasons.TimeLimit if is_timed else reasons.Stopped
+        return reasons.TimeLimit if answer.stop_reason == StopReason.TIME else reasons.Stopped
     return {Status.INFEASIBLE: reasons.Infeasible, Status.UNBOUNDED: reasons.Unbounded}.get(
         answer.status, reasons.Optimal
     )

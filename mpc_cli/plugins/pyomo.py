@@ -11,11 +11,12 @@ from contextlib import suppress
 from typing import Any
 
 from .. import __version__
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason
 from ..arguments import refuse_unknown
 from ..errors import InputError, missing_extra
 from ..model import Model
 from ..solving.warm_start import start_at
+from ..wording import cause_of_stop
 from .building import KEYWORDS, has_usable_point, is_unfinished, settings_for
 from .log import solve_with_log
 
@@ -32,6 +33,12 @@ __all__ = ["MPC"]
 
 OPTIONS = (*KEYWORDS, "timelimit", "relax_integrality")
 SUFFIXES = ("dual", "rc", "slack")
+CONDITIONS: dict[str | None, Any] = {
+    StopReason.TIME: TerminationCondition.maxTimeLimit,
+    StopReason.SIGNAL: TerminationCondition.userInterrupt,
+    StopReason.STALLED: TerminationCondition.maxEvaluations,
+    StopReason.PRECISION: TerminationCondition.minStepLength,
+}
 FOR_FILES = ("symbolic_solver_labels", "file_determinism")  # Keywords that are harmless, as no file is written.
 
 
@@ -101,7 +108,7 @@ class MPC:
         self._log_file = logfile or (TempfileManager.new_context().create_tempfile(".mpc.log") if keepfiles else None)
         self.answer = answer = solve_with_log(translation.model, settings, tee, self._log_file)
 
-        results = _results(translation.model, answer, is_timed=settings.get("time_limit") is not None)
+        results = _results(translation.model, answer)
         if has_usable_point(answer):
             solution, results._smap = translation.solution(answer, suffixes or ())
             solution.status = SolutionStatus.stoppedByLimit if is_unfinished(answer) else SolutionStatus.optimal
@@ -143,11 +150,12 @@ def _settings(translation: Translation, given: dict[str, Any], warmstart: bool) 
     return settings_for(translation.model, given, is_relaxed)
 
 
-def _results(model: Model, answer: Answer, is_timed: bool) -> Any:
+def _results(model: Model, answer: Answer) -> Any:
     results = SolverResults()
     results.solver.name = "mpc"
     results.solver.wallclock_time = answer.stats["seconds"]["solve"]
-    results.solver.status, results.solver.termination_condition = _ending(answer, is_timed)
+    results.solver.status, results.solver.termination_condition = _ending(answer)
+    results.solver.termination_message = "".join(cause_of_stop(answer)) or answer.status.value
     results.problem.name = model.source
     results.problem.sense = model.sense
     results.problem.number_of_constraints = model.matrix.m
@@ -159,7 +167,7 @@ def _results(model: Model, answer: Answer, is_timed: bool) -> Any:
     return results
 
 
-def _ending(answer: Answer, is_timed: bool) -> tuple[Any, Any]:
+def _ending(answer: Answer) -> tuple[Any, Any]:
     """The solver's status and the termination condition. An open gap is reported as CBC's is, at its limits."""
     if answer.status == Status.INFEASIBLE:
         return SolverStatus.warning, TerminationCondition.infeasible
@@ -167,9 +175,7 @@ def _ending(answer: Answer, is_timed: bool) -> tuple[Any, Any]:
         return SolverStatus.warning, TerminationCondition.unbounded
     if not is_unfinished(answer):
         return SolverStatus.ok, TerminationCondition.optimal
-    if answer.integer and not is_timed:
-        return SolverStatus.aborted, TerminationCondition.maxEvaluations
-    return SolverStatus.aborted, TerminationCondition.maxTimeLimit
+    return SolverStatus.aborted, CONDITIONS[answer.stop_reason]
 
 
 def _load(block: Any, translation: Translation, results: Any) -> None:

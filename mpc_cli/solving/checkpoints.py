@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason
 from ..verification.verdict import Rejected
 from ..workers.communicator import Communicator
 from .control import Control
@@ -33,6 +33,7 @@ def drive_with_checkpoints(
             with suppress(Rejected):  # The last checkpoint stays, and the solve goes on.
                 answer = gathered(best_so_far(), comm)
                 if comm.rank == 0:
-                    save(replace(answer, stats={**answer.stats, "seconds": {"solve": control.seconds()}}))
+                    stats = {**answer.stats, "seconds": {"solve": control.seconds()}}
+                    save(replace(answer, stop_reason=StopReason.TIME, stats=stats))
     driver.release()
     return status

@@ -15,11 +15,11 @@ from ..core.names import Names, Values, tidied
 from ..engines import Counters, Task
 from ..model import Model
 from ..options import Goal, Options
-from ..tolerances import CANCELLATION, Tolerances
+from ..tolerances import NEARLY_ZERO, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import COARSEST_RESOLUTION, Facts
-from ..verification.models import Measured, bound_for, judge
+from ..verification.models import Measured, bound_for, evidence_of, judge
 from ..verification.points import measure_point
 from ..verification.rounding import NEGLIGIBLE
 from ..verification.verdict import Rejected
@@ -27,7 +27,7 @@ from ..workers.communicator import Communicator
 from .incumbent import Incumbent
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
-FAR = 1e6  # A lower bound below minus this may well stand for none.
+FAR = 1e6  # Terms of so many times the objective, and the model's unit for it, are far out.
 NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at the most,
 LARGEST_NUDGE = 1e-7  # and by this share at the most.
 
@@ -41,6 +41,14 @@ class Solution(NamedTuple):
     ray: Floats | None = None
 
 
+class Gap(NamedTuple):
+    """As an answer states them."""
+
+    bound: float
+    relative: float
+    is_closed: bool
+
+
 class Conclusion:
     """For one question on the user's model. Each method that returns an Answer raises Rejected if it does not hold."""
 
@@ -52,7 +60,9 @@ class Conclusion:
         self.facts = Facts(model, comm)
         self.goal = Goal(options.goal or Goal.OBJECTIVE)
         self.sense = 1 if self.goal == Goal.LAMBDA else model.sense
-        self.tolerances = Tolerances.of(self.goal, options.eps, options.exact, options.engine, options.wants_strict)
+        self.tolerances = Tolerances.of(
+            self.goal, options.eps, options.exact, options.engine, options.wants_strict, options.abs_gap
+        )
 
     def of(self, incumbent: Incumbent, status: Status) -> Answer:
         """Carry the best point and proof back to the model."""
@@ -61,13 +71,21 @@ class Conclusion:
             return self._narrowly_infeasible(incumbent)
         value = incumbent.point.measure.value
         x = tidied(reduction.restore_point(incumbent.point.x, value))
+        if not self.tolerances.upper_bounds:  # Measuring from a far lower bound has cost the point its last digits.
+            np.minimum(x, self.model.upper, out=x)
         y = None
         if incumbent.status_if_settled == Status.OPTIMAL and incumbent.bound > -np.inf:
             y = self._certificate_of(incumbent)
         factor = float(tidied(np.array([value]))[0])
-        if status == Status.OPTIMAL and self._rests_on_far_bounds(x):
+        if status == Status.OPTIMAL and self._rests_on_far_values(incumbent):
             raise Rejected("the objective is the difference of huge terms")
         return self.with_point(status, incumbent.engine, Solution(x, y, factor, reduction.ray))
+
+    def _rests_on_far_values(self, incumbent: Incumbent) -> bool:
+        """Then their last digits could take the objective past the optimum. Simplex finds a point of ordinary size."""
+        point = incumbent.point
+        objective = incumbent.reduction.objective.at(point.measure.value)
+        return point.magnitude > FAR * abs(objective) and point.magnitude > FAR * self.facts.objective_unit
 
     def _certificate_of(self, incumbent: Incumbent) -> Floats:
         """Of the bound. Where the reduction offers several, it is the first from which a bound follows."""
@@ -77,17 +95,6 @@ class Conclusion:
                 self.bound_of(y)
                 return y
         return last
-
-    def _rests_on_far_bounds(self, x: Floats) -> bool:
-        """Whether bounds that stand for none have let the objective's terms grow until they cancel.
-
-        The gap is then measured against those terms, and says little. Simplex finds a point of ordinary size.
-        """
-        model = self.model
-        if not self.facts.has_negative_values or not self.comm.any(((model.lower < -FAR) & (abs(x) > FAR)).any()):
-            return False
-        terms = model.cost * x
-        return CANCELLATION * self.comm.total(float(abs(terms).sum())) > abs(self.comm.total(float(terms.sum())))
 
     def _narrowly_infeasible(self, incumbent: Incumbent) -> Answer:
         """With a proof on few rows, if one is found."""
@@ -113,7 +120,8 @@ class Conclusion:
         """This may change the solution's x."""
         model = self.model
         x, y, factor, ray = solution
-        np.maximum(x, model.lower, out=x)
+        if not self.options.integer:  # An integer may lie a trifle outside a bound such as 3.0000000000000004.
+            np.maximum(x, model.lower, out=x)
         point = measure_point(self.facts, x, self.goal, self.tolerances, factor)
         answer = replace(
             self._blank(status, engine),
@@ -127,9 +135,9 @@ class Conclusion:
                 y = self._cancelling_exactly(y)
             bound = self.bound_of(y)
             proven = bound.proven
-            stated, gap = self.bound_and_gap(bound, point)
+            stated, gap, is_closed = self.gap_of(bound, point)
             answer = replace(answer, bound=figure(stated), gap=figure(gap))
-            if status == Status.OPTIMAL and not gap <= self.tolerances.gap:
+            if status == Status.OPTIMAL and not is_closed:
                 raise Rejected(f"the gap is {gap:g}")  # The verifier would allow a little more, for rounding.
         ray = ray if status == Status.UNBOUNDED else None
         judge(self.facts, answer, Measured(point, proven, y, ray))
@@ -149,15 +157,16 @@ class Conclusion:
     def bound_of(self, y: Floats) -> Bound:
         return bound_for(self.facts, self.goal, y, self.options.integer)
 
-    def bound_and_gap(self, bound: Bound, point: Point) -> tuple[float, float]:
-        """As an answer with this point states them."""
-        stated = self._stated(bound, point)
-        return stated, self.tolerances.gap_between(point.objective, stated, point.magnitude, self.sense)
+    def gap_of(self, bound: Bound, point: Point) -> Gap:
+        """The verifier forgives more near an objective of 0 than this does."""
+        evidence = evidence_of(self.facts, self.goal, point, bound.proven)
+        stated = self._stated(bound, point, evidence.size_of(bound.proven))
+        figures = point.objective, stated, evidence.gap_floor(point.objective, stated, NEARLY_ZERO), self.sense
+        return Gap(stated, self.tolerances.gap_between(*figures), self.tolerances.is_closed(*figures))
 
-    def _stated(self, bound: Bound, point: Point) -> float:
+    def _stated(self, bound: Bound, point: Point, size: float) -> float:
         """The bound to state. It differs from the proven one by rounding at the most."""
         proven, plain = bound
-        size = max(abs(proven), point.cancelled_size)
         is_same = abs(plain - proven) <= LAST_DIGITS * size + NEGLIGIBLE
         if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain
@@ -187,6 +196,7 @@ class Conclusion:
             eps=self.options.eps,
             exact=self.options.exact,
             integer=self.options.integer,
+            abs_gap=self.options.abs_gap,
             engine=engine,
             stats={"seconds": {}, **self.counters.stats(engine)},
         )

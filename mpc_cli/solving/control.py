@@ -8,6 +8,8 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 
+from ..answer import StopReason
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -33,7 +35,7 @@ class Control:
         self._began = time.perf_counter()
         self._time_limit = math.inf if time_limit is None else time_limit
         self._stop = stop
-        self._stopped = False
+        self.stop_reason: StopReason | None = None  # It is set once `expired` has found that the solve must end.
 
     def seconds(self) -> float:
         return time.perf_counter() - self._began
@@ -49,6 +51,8 @@ class Control:
 
     def expired(self) -> bool:
         """Whether the solve must end. Once that is so, it stays so."""
-        if not self._stopped and (self.seconds() >= self._time_limit or (self._stop and self._stop())):
-            self._stopped = True
-        return self._stopped
+        if not self.stop_reason and self.seconds() >= self._time_limit:
+            self.stop_reason = StopReason.TIME
+        if not self.stop_reason and self._stop and self._stop():
+            self.stop_reason = StopReason.SIGNAL
+        return self.stop_reason is not None

@@ -42,7 +42,8 @@ class Keeper(Protocol[P]):
 class Driver(Generic[T]):
     """Engines take turns: one runs until it stalls, and is resumed, with more patience, if the others stall too.
 
-    `engines` gives, for each name, the call that starts it.
+    `engines` gives, for each name, the call that starts it. If it `gives_up`, the run ends once all have stalled in
+    a row. Engines that end by themselves, as the paper's do, need not be given up.
     """
 
     def __init__(
@@ -52,7 +53,10 @@ class Driver(Generic[T]):
         counters: Counters,
         control: Control,
         comm: Communicator = SERIAL,
+        gives_up: bool = False,
     ) -> None:
+        self._gives_up = gives_up
+        self._stalls = 0  # Since the last progress.
         self._engines = engines
         self._incumbent = incumbent
         self._counters = counters
@@ -68,13 +72,17 @@ class Driver(Generic[T]):
         """Run until the question is answered or a limit is reached. Returns None at `pause_at` seconds."""
         while (status := self._incumbent.status()) is None:
             wishes = self._comm.allgather((self._control.expired(), self._control.seconds() >= pause_at))
-            if any(stop for stop, _ in wishes) or not self._turns:
+            if any(stop for stop, _ in wishes) or not self._turns or self._has_given_up:
                 return Status.LIMIT
             _, first_rank_pauses = wishes[0]
             if first_rank_pauses:
                 return None
             self._take_proposal(self._turns[0])
         return status
+
+    @property
+    def _has_given_up(self) -> bool:
+        return self._gives_up and self._stalls >= len(self._turns)
 
     def release(self) -> None:
         """Free the engines' memory. If the run goes on, they start again."""
@@ -98,7 +106,9 @@ class Driver(Generic[T]):
         error = max(UNKNOWN_ERROR if part is None else part for part in (figures.gap, figures.violation))
         passes = self._counters.passes
         stalled = passes - self._passes_at_progress > max(PATIENCE, self._passes_at_progress)
-        if stalled or error < PROGRESS * self._least_error:
+        has_progressed = error < PROGRESS * self._least_error
+        self._stalls = 0 if has_progressed else self._stalls + stalled
+        if stalled or has_progressed:
             self._least_error = min(error, self._least_error)
             self._passes_at_progress = passes
         return stalled

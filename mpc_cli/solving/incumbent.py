@@ -14,12 +14,12 @@ from ..engines import Proposal
 from ..options import Goal
 from ..reduction import Reduction
 from ..reduction.problem import Measure, Problem
-from ..tolerances import CANCELLATION, Tolerances
+from ..tolerances import CANCELLATION, NEARLY_ZERO, Tolerances
 from .driver import Figures
 
 MARGIN = 1 - 1e-6  # The tolerances are cut by this factor, since the verifier's arithmetic differs a little.
 HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by the limits it misses.
-NEARLY_ZERO = 1e-8  # An objective below this share of the constant that it cancels is taken for 0.
+LOST_TO_CONSTANT = 1e-8  # An objective below this share of the constant that it cancels is taken for 0.
 
 
 class Point(NamedTuple):
@@ -88,7 +88,7 @@ class Incumbent:
             worth_of_limits /= self.problem.level_weight(self.y) or math.inf
         objective = self.reduction.objective
         worth_of_limits *= objective.weight
-        size = max(abs(objective.at(point.measure.value)), CANCELLATION * point.magnitude)
+        size = max(abs(objective.at(point.measure.value)), NEARLY_ZERO * CANCELLATION * point.magnitude)
         return min(HARMLESS_GAIN, self.tolerances.gap) * size / worth_of_limits if worth_of_limits > 0 else math.inf
 
     def _rank(self, point: Point) -> tuple[bool, float, float]:
@@ -105,12 +105,20 @@ class Incumbent:
             return 0.0
         if not math.isfinite(self.bound):
             return math.inf
+        return self.tolerances.gap_between(*self._objective_bound_and_floor(point))
+
+    def _objective_bound_and_floor(self, point: Point) -> tuple[float, float, float]:
         objective = self.reduction.objective
         value = point.measure.value
-        is_zero = abs(objective.at(value)) < NEARLY_ZERO * abs(objective.offset)
-        if is_zero and abs(value - self.bound) <= NEARLY_ZERO * abs(self.bound):
-            return 0.0
-        return self.tolerances.gap_between(objective.at(value), objective.at(self.bound), point.magnitude)
+        is_zero = abs(objective.at(value)) < LOST_TO_CONSTANT * abs(objective.offset)
+        if is_zero and abs(value - self.bound) <= LOST_TO_CONSTANT * abs(self.bound):
+            return 0.0, 0.0, 0.0
+        return objective.at(value), objective.at(self.bound), NEARLY_ZERO * CANCELLATION * point.magnitude
+
+    def _is_closed(self, point: Point) -> bool:
+        if self.gap(point) <= self.tolerances.gap:
+            return True
+        return math.isfinite(self.bound) and self.tolerances.is_closed(*self._objective_bound_and_floor(point))
 
     def error(self, point: Point) -> float:
         return max(point.measure.violation, self.gap(point))
@@ -118,7 +126,7 @@ class Incumbent:
     def status(self) -> Status | None:
         if self.bound == math.inf:
             return Status.INFEASIBLE
-        if self.accepts(self.point) and self.gap(self.point) <= self.tolerances.gap:
+        if self.accepts(self.point) and self._is_closed(self.point):
             return self.status_if_settled
         return None
 

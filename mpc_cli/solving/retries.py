@@ -8,10 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason
 from ..core.arrays import Floats
 from ..core.names import tidied
-from ..errors import MpcError
 from ..finishing.finisher import Finisher
 from ..model import Model
 from ..options import Goal
@@ -28,6 +27,13 @@ TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the l
 WIDENING = 0.8  # The share of the strict tolerance by which limits are widened.
 LEFT_TO_ENGINES = 0.15  # The share that the engines may then use.
 CROSSED_BY_ROUNDING = 1e-13  # A lower limit may exceed the upper by this share, as 0.1 + 0.2 does 0.3.
+
+
+class Unproved(Exception):
+    """The rows seem to conflict, but the verifier takes no proof of that. `answer` is the best that it does take."""
+
+    def __init__(self, answer: Answer) -> None:
+        self.answer = replace(answer, stop_reason=StopReason.PRECISION)
 
 
 def until_verified(
@@ -50,7 +56,12 @@ def until_verified(
         for _ in finisher.simplex_to_the_end():
             if conclusion.comm.any(control.expired()):
                 break
-    return _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
+    answer = _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
+    if answer.status != Status.LIMIT:
+        return answer
+    was_rejected = status != Status.LIMIT or finisher.solution is not None
+    own_reason = StopReason.PRECISION if was_rejected else StopReason.STALLED
+    return replace(answer, stop_reason=conclusion.comm.first(control.stop_reason) or own_reason)
 
 
 def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
@@ -59,7 +70,9 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
     if solution is None:
         return None
     if solution.x is None:
-        return conclusion.infeasible(solution.y, incumbent.engine)
+        with suppress(Rejected):
+            return conclusion.infeasible(solution.y, incumbent.engine)
+        raise Unproved(_stopped(incumbent, conclusion))
     status = incumbent.status_if_settled
     y = solution.y if status == Status.OPTIMAL else None
     attempts = [(tidied(solution.x.copy()), None if y is None else tidied(y.copy())), (solution.x.copy(), y)]
@@ -85,25 +98,26 @@ def _stopped(incumbent: Incumbent, conclusion: Conclusion) -> Answer:
         with suppress(Rejected):
             return conclusion.of(incumbent, Status.LIMIT)
     incumbent.bound = -np.inf
-    return conclusion.of(incumbent, Status.LIMIT)
+    with suppress(Rejected):
+        return conclusion.of(incumbent, Status.LIMIT)
+    return conclusion.without_point(incumbent.engine, None)
 
 
 def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusion: Conclusion) -> Answer:
     """A model that is infeasible by less than the strict tolerance gets a point, from one with wider limits.
 
-    An attempt raises Rejected if it finds a contradiction that is too slight to be proved.
+    An attempt raises Unproved if it finds a contradiction that is too slight to be proved.
     """
     tolerances = conclusion.tolerances
-    with suppress(Rejected):
+    with suppress(Unproved):
         answer = attempt(conclusion.model, tolerances)
         if answer.status != Status.INFEASIBLE or not _is_slight(answer.y_array(conclusion.model), conclusion):
             return answer
     strict = tolerances.made_strict()
     try:
         return attempt(_widened(conclusion, strict), replace(tolerances, inexact=LEFT_TO_ENGINES * tolerances.inexact))
-    except Rejected as rejection:
-        source = conclusion.model.source
-        raise MpcError(f"{source}: internal fault: the answer fails its own check: {rejection}") from None
+    except Unproved as unproved:
+        return unproved.answer
 
 
 def _is_slight(y: Floats, conclusion: Conclusion) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,9 +14,10 @@ from ..answer import Answer, Status
 from ..engines import Counters, Proposal, Task, choice
 from ..finishing.finisher import Finisher
 from ..model import Model
-from ..options import Options
+from ..options import PAPER_ENGINES, Options
 from ..reduction import Reduction
 from ..tolerances import Tolerances
+from ..verification.verdict import Rejected
 from ..workers.communicator import Communicator
 from . import retries, shards
 from .checkpoints import Saver, drive_with_checkpoints
@@ -65,7 +66,9 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
     reduction = Reduction(model, conclusion.goal, comm)
     choice.check_model(reduction, options, comm)
     if reduction.farkas is not None:
-        return conclusion.infeasible(reduction.farkas)
+        with suppress(Rejected):
+            return conclusion.infeasible(reduction.farkas)
+        raise retries.Unproved(conclusion.without_point(options.first_engine, None))
 
     if reduction.fault:  # A limit here can be far larger than the terms of the user's row.
         tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
@@ -80,7 +83,7 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
         return finisher.finished(rough, engines.ENGINES[name].patience)
 
     starters = {name: partial(start_engine, name) for name in choice.engines_for(reduction.problem, options)}
-    driver = Driver(starters, incumbent, counters, request.control, comm)
+    driver = Driver(starters, incumbent, counters, request.control, comm, gives_up=options.engine not in PAPER_ENGINES)
 
     def drive() -> Status:
         best_so_far = partial(conclusion.of, incumbent, Status.LIMIT)

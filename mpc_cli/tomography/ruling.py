@@ -72,7 +72,7 @@ class Ruling:
                     return conclusion.infeasible(reduction.farkas)
                 incumbent = Incumbent(reduction, conclusion.tolerances, self.options.engine)
                 start = partial(engine.propose, reduction.problem, self._preference, self.options.eps, counters)
-                status = Driver({self.options.engine: start}, incumbent, counters, attempt, comm).run()
+                status = Driver({self.options.engine: start}, incumbent, counters, attempt, comm, gives_up=True).run()
                 return conclusion.of(incumbent, status or Status.LIMIT)
         except Rejected as rejection:
             raise MpcError(f"internal fault: the image fails its own check: {rejection}") from None

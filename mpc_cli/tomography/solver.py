@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Status
+from ..answer import Status, StopReason
 from ..arguments import checked_call
 from ..core.arrays import Floats
 from ..errors import InputError
@@ -85,7 +85,8 @@ def reconstruct(
         *_band_notices(slices, max_density),
         *(f"slice {k} has no usable reading, so it is left black" for k in sorted(filler.dead_slices)),
     )
-    return replace(result, notices=notices, stats=stats)
+    stop_reason = control.stop_reason or StopReason.STALLED if result.status == Status.LIMIT else None
+    return replace(result, notices=notices, stats=stats, stop_reason=stop_reason)
 
 
 def _check_numbers(noise: float | None, max_density: float | None, center: float | None, cells: int) -> None:

@@ -28,15 +28,6 @@ class Point(NamedTuple):
     fault: str | None  # Why it is not within tolerance.
     strict_fault: str | None  # Why it is not strict.
 
-    @property
-    def cancelled_size(self) -> float:
-        """If the objective's terms cancel, the size that stands in for it; and else 0.
-
-        Only then does the model cap the magnitude. Any other is the answer's own choice, so no allowance may follow it.
-        """
-        size = CANCELLATION * self.magnitude
-        return size if size > abs(self.objective) and not self.fault else 0.0
-
 
 @dataclass(frozen=True)
 class Standard:
@@ -54,6 +45,10 @@ class Standard:
     def eps_for(self, answer: Certified) -> float:
         return min(answer.eps, self.eps or answer.eps)
 
+    def abs_gap_for(self, answer: Certified) -> float | None:
+        """A reader who names an eps wants the relative gap, whatever absolute gap the answer has settled for."""
+        return answer.abs_gap if isinstance(answer, Answer) and self.eps is None else None
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -63,6 +58,19 @@ class Evidence:
     bound: float | None
     sense: int  # 1 if the objective is minimised, and -1 if it is maximised.
     resolution: Callable[[], float]  # A difference in the objective that is mere rounding. It costs a pass to find.
+    unit: Callable[[], float] = lambda: math.inf  # The model's own size for an objective near 0. Likewise.
+
+    def size_of(self, value: float, share_of_floor: float = 1.0) -> float:
+        """What an error in this figure is a share of: the figure, or a floor if the objective's terms cancel.
+
+        The point chooses how large those terms are, so the floor never exceeds the model's own unit.
+        """
+        point = self.point
+        floor = share_of_floor * CANCELLATION * point.magnitude if point else 0.0
+        return abs(value) if floor <= abs(value) else max(abs(value), min(floor, share_of_floor * self.unit()))
+
+    def gap_floor(self, objective: float, bound: float, share: float = 1.0) -> float:
+        return self.size_of(min(abs(objective), abs(bound)), share)
 
 
 def check_form(answer: Certified) -> None:
@@ -71,6 +79,8 @@ def check_form(answer: Certified) -> None:
     require(answer.goal in GOALS, f"there is no goal {answer.goal!r}")
     require(answer.exact in KINDS_OF_LIMIT, f"there is no kind of limit {answer.exact!r}")
     require(is_finite(answer.eps) and 0 < answer.eps < 1, f"eps is {answer.eps}, but must lie between 0 and 1")
+    abs_gap = answer.abs_gap if isinstance(answer, Answer) else None
+    require(abs_gap is None or (is_finite(abs_gap) and abs_gap >= 0), f"abs_gap is {abs_gap}, but must be 0 or more")
     for name in FIGURES:
         value = getattr(answer, name)
         require(value is None or is_finite(value), f"the {name} is {value}, but must be a finite number")
@@ -135,9 +145,8 @@ def _check_objective(answer: Certified, point: Point, evidence: Evidence) -> Non
     if answer.objective is None:
         return
     difference = abs(answer.objective - point.objective) + point.error
-    size = max(abs(point.objective), CANCELLATION * point.magnitude)
     require(
-        difference <= AGREEMENT * size or difference <= evidence.resolution(),
+        difference <= AGREEMENT * evidence.size_of(point.objective) or difference <= evidence.resolution(),
         f"the objective is given as {answer.objective:.10g}, but the point has {point.objective:.10g}",
     )
 
@@ -155,7 +164,8 @@ def _check_bound(answer: Certified, stated: float, evidence: Evidence) -> None:
     require(proven is not None, "the bound has no certificate")
     assert proven is not None
     point = evidence.point
-    size = max(abs(proven), point.cancelled_size if point else 0)
+    terms_cancel = point and not point.fault and CANCELLATION * point.magnitude > abs(point.objective)
+    size = evidence.size_of(proven) if terms_cancel else abs(proven)
     excess = evidence.sense * (stated - proven)
     require(
         excess <= AGREEMENT * size or excess <= evidence.resolution(),
@@ -168,29 +178,40 @@ def _checked_gap(answer: Certified, evidence: Evidence, tolerances: Tolerances) 
     if evidence.point is None or answer.objective is None or answer.bound is None:
         require(answer.gap is None, "a gap needs an objective and a bound")
         return None
-    gap = tolerances.gap_between(answer.objective, answer.bound, evidence.point.magnitude, evidence.sense)
+    figures = answer.objective, answer.bound
+    floor = evidence.gap_floor(*figures)
+    gap = tolerances.gap_between(*figures, floor, evidence.sense)
+    if answer.gap is None or gap <= answer.gap * (1 + AGREEMENT) + ROUNDING:
+        return gap
+
+    # Up to release 0.3.0 the floor had no cap, so a true answer may state a smaller gap. But that figure must not
+    # call an open gap closed, and it may rest on no more than a thousand units.
+    uncapped = min(CANCELLATION * evidence.point.magnitude, floor / CANCELLATION)
+    as_released = tolerances.gap_between(*figures, uncapped, evidence.sense)
     require(
-        answer.gap is None or gap <= answer.gap * (1 + AGREEMENT) + ROUNDING,
+        as_released <= answer.gap * (1 + AGREEMENT) + ROUNDING and (answer.gap > answer.eps or gap <= answer.eps),
         f"objective {answer.objective:.10g} and bound {answer.bound:.10g} have a gap of {gap:.6g}, not {answer.gap}",
     )
     return gap
 
 
 def _check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances, gap: float | None) -> None:
-    """The stated figures must be within eps, and so must the worst case of the recomputed ones."""
+    """The stated figures must be within eps or the absolute gap, and so must the worst case of the recomputed ones."""
     point = evidence.point
     require(gap is not None, "an answer within eps needs an objective and a bound")
-    assert gap is not None and point is not None and evidence.bound is not None
+    assert gap is not None and answer.objective is not None and answer.bound is not None
+    assert point is not None and evidence.bound is not None
     allowed = tolerances.gap + ROUNDING
+    absolute = tolerances.absolute_gap * (1 + ROUNDING)
     require(
-        gap <= allowed,
+        gap <= allowed or tolerances.difference(answer.objective, answer.bound, evidence.sense) <= absolute,
         f"objective {answer.objective:.10g} and bound {answer.bound:.10g} have a gap of {gap:.6g}, "
         f"over eps = {tolerances.gap:g}",
     )
     excess = evidence.sense * (point.objective - evidence.bound) + point.error
-    size = max(min(abs(point.objective), abs(evidence.bound)), CANCELLATION * point.magnitude)
+    size = evidence.gap_floor(point.objective, evidence.bound)
     require(
-        excess <= allowed * size or excess <= evidence.resolution(),
+        excess <= max(allowed * size, absolute + ROUNDING * size) or excess <= evidence.resolution(),
         f"the point has objective {point.objective:.17g}, and the certificate proves only {evidence.bound:.17g}, "
         f"which is a gap of over eps = {tolerances.gap:g}",
     )
@@ -211,6 +232,8 @@ def _findings(answer: Certified, point: Point | None, gap: float | None) -> str:
 def question(answer: Certified, standard: Standard, point: Point | None) -> list[str]:
     """What was asked, in the words of the verdict."""
     parts = [f"goal {answer.goal}", f"eps {standard.eps_for(answer):g}"]
+    if (abs_gap := standard.abs_gap_for(answer)) is not None:
+        parts[-1] += f" or an absolute gap of {abs_gap:g}"
     if point:
         parts.append("not strict" if point.strict_fault else "strict")
     if _is_integer(answer):

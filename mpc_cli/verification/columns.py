@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -17,6 +18,7 @@ from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_least, sum_at
 from .verdict import Rejected, require
 
 MOST_EXACT_ENTRIES = 20_000  # Fractions are slow, so they are used on no more entries than this.
+NOTICEABLE_CHARGE = 1e-9  # They are used on a column whose charge exceeds this share of the rows' terms.
 
 
 class ColumnTerms:
@@ -116,18 +118,25 @@ class ColumnTerms:
     def _settle(self, terms: Floats, rows: Floats) -> None:
         """Lower the charge on columns whose reduced cost is in doubt, where there is a further argument."""
         is_sole = self._sole_cost
-        unheld = np.flatnonzero(~np.isfinite(terms) & self._in_doubt & (self._by_spread == 0) & ~is_sole[self._columns])
-        if self._entries[unheld].sum() <= MOST_EXACT_ENTRIES:
-            terms[[k for k in unheld.tolist() if self._is_exactly_zero(int(self._columns[k]))]] = 0
+        is_costly = ~(terms >= -NOTICEABLE_CHARGE * np.abs(rows).sum())
+        costly = np.flatnonzero(is_costly & self._in_doubt & (self._by_spread == 0) & ~is_sole[self._columns])
+        if self._entries[costly].sum() <= MOST_EXACT_ENTRIES:
+            terms[costly] = np.fmax(terms[costly], [self._exact_term(k) for k in costly.tolist()])
         if self._facts.comm.any(is_sole.any()):
             self._limit_sole_cost(is_sole[self._columns] & self._in_doubt, terms, rows)
 
-    def _is_exactly_zero(self, column: int) -> bool:
+    def _exact_term(self, k: int) -> float:
+        """The k-th term, from its exact reduced cost. At a far bound, even the error of a plain sum would count."""
         from fractions import Fraction
 
+        column = int(self._columns[k])
         row, _, entry = self._facts.model.matrix.columns(slice(column, column + 1)).entries()
         products = (Fraction(a) * Fraction(multiplier) for a, multiplier in zip(entry, self._y[row], strict=True))
-        return Fraction(self._cost[column]) == sum(products)
+        reduced = Fraction(self._cost[column]) - sum(products)
+        bound = float(self._lower[k] if reduced > 0 else self._upper[k])
+        if reduced == 0 or bound == 0:
+            return 0.0
+        return (float(reduced) - math.copysign(NEGLIGIBLE, bound)) * bound if math.isfinite(bound) else -math.inf
 
     @cached
     def _sole_cost(self) -> Flags:

@@ -114,6 +114,34 @@ class Facts:
         return t if is_loosened.any() and not (is_shared & np.isfinite(tightened_limit)).any() else None
 
     @cached
+    def largest_limit(self) -> float:
+        """The largest finite limit of any row; or infinity if all are 0, since the rows then set no scale."""
+        return float(self.limit_sizes.max(initial=0)) or np.inf
+
+    @cached
+    def objective_unit(self) -> float:
+        """A size for an objective near 0, which neither a point nor a far bound can raise.
+
+        It is the least that any column costs when it fills one of its rows, or at a value of 1 if their limits are
+        all 0. The objective's constant counts as one more such cost.
+        """
+        model = self.model
+        costly = support(model.cost)
+        sizes = np.where(self.limit_sizes > 0, self.limit_sizes, np.inf)
+        nearest, farthest = np.empty((2, costly.size))
+        _loops.distances(model.matrix, costly, sizes, sizes, constant(0, sizes.size), nearest, farthest)
+        costs = np.abs(model.cost[costly]) * np.where(nearest < np.inf, nearest, 1)
+        return self.comm.smallest(float(costs.min(initial=abs(model.offset) or np.inf)))
+
+    @cached
+    def integer_rows(self) -> Flags:
+        """The rows with only integer columns and integer entries, whose activity is an integer."""
+        matrix = self.model.matrix
+        of_other_columns = matrix.times_with_magnitudes((~self.whole_columns).astype(np.float64))[1]
+        of_fractions = matrix.mapped(lambda entries: 1.0 * (entries != np.round(entries))).times(constant(1, matrix.n))
+        return (of_other_columns == 0) & (of_fractions == 0)
+
+    @cached
     def resolution(self) -> float:
         """A difference in the objective that is mere rounding even when the optimum is 0, and sets no scale.
 

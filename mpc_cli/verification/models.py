@@ -53,7 +53,7 @@ def _measure(facts: Facts, answer: Answer, standard: Standard) -> Measured:
     if x is not None:
         point = measure_point(facts, x, answer.goal, _tolerances(answer, standard), answer.objective)
         if answer.integer:
-            whole.check_point(facts, x, point)
+            whole.check_point(facts, x, point, answer.goal)
     bound = None
     if y is not None and answer.bound is not None:
         bound = bound_for(facts, answer.goal, y, answer.integer).proven
@@ -68,7 +68,7 @@ def judge(facts: Facts, answer: Answer, measured: Measured, standard: Standard =
         require(measured.point is None, "an infeasible answer can have no point")
         findings = "no point meets the rows and bounds exactly"
     else:
-        evidence = _evidence(facts, answer.goal, measured)
+        evidence = evidence_of(facts, answer.goal, measured.point, measured.bound)
         findings = claims.check_claims(answer, evidence, _tolerances(answer, standard), standard)
     if answer.status == Status.UNBOUNDED:
         if measured.ray is None or answer.goal != Goal.OBJECTIVE:
@@ -89,15 +89,16 @@ def bound_for(facts: Facts, goal: str, y: Floats, integer: bool = False) -> boun
     return whole.rounded_bound(facts, bound) if integer else bound
 
 
-def _evidence(facts: Facts, goal: str, measured: Measured) -> Evidence:
+def evidence_of(facts: Facts, goal: str, point: Point | None, bound: float | None) -> Evidence:
     if goal == Goal.LAMBDA:
-        return Evidence(measured.point, measured.bound, 1, lambda: NEGLIGIBLE)
-    return Evidence(measured.point, measured.bound, facts.model.sense, lambda: facts.resolution)
+        return Evidence(point, bound, 1, lambda: NEGLIGIBLE)
+    return Evidence(point, bound, facts.model.sense, lambda: facts.resolution, lambda: facts.objective_unit)
 
 
 def _tolerances(answer: Answer, standard: Standard) -> Tolerances:
     """The loose ones. Whether the point is strict is measured besides."""
-    return Tolerances.of(answer.goal, standard.eps_for(answer), answer.exact, answer.engine, strict=False)
+    eps = standard.eps_for(answer)
+    return Tolerances.of(answer.goal, eps, answer.exact, answer.engine, False, standard.abs_gap_for(answer))
 
 
 def _by_position(values: Mapping[str, float] | None, names: Names, kind: str) -> Floats | None:

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, Sparse, dot, pick, support
+from ..core.arrays import Flags, Floats, Ints, Sparse, pick, support
 from ..errors import quote
 from ..options import Goal
-from ..tolerances import CANCELLATION, Tolerances
+from ..tolerances import Tolerances
 from . import _loops
 from .claims import Point
 from .facts import Facts
-from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_error
+from .rounding import NEGLIGIBLE, ROUNDING, exact_products, relative_error, sum_error
 from .verdict import require
 
 WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
+MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model's largest limit.
+FARTHEST_BOUND = 10  # A lower bound widens a tolerance only up to so many times the sizes that the rows set.
 
 
 class Misses(NamedTuple):
@@ -30,6 +33,8 @@ class Misses(NamedTuple):
 
 def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, stated: float | None) -> Point:
     """Under goal lambda, the `stated` objective is the factor on the packing limits at which x is measured."""
+    outside = np.flatnonzero((x < facts.model.lower) | (x > facts.model.upper))
+    x = _without_last_digits(facts, x, outside)
     used = support(x)
     point = Sparse(x.size, used, x[used])
     if goal == Goal.LAMBDA:
@@ -43,7 +48,7 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
         objective, magnitude, error = _objective(facts, point)
     rows = _Rows(facts, point, goal, tolerances)
     found = [rows.misses(side, factor) for side in (1, -1)]
-    found += facts.comm.allgather(_bound_misses(facts, x, tolerances))
+    found += facts.comm.allgather(_bound_misses(facts, x, outside, tolerances))
     return Point(
         objective=objective,
         error=error,
@@ -55,7 +60,7 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
 
 
 def _objective(facts: Facts, x: Sparse) -> tuple[float, float, float]:
-    """Its value, its magnitude and its rounding error. Huge values that cancel do not add to the magnitude."""
+    """Its value, its magnitude and its rounding error."""
     model = facts.model
     cost = pick(model.cost, x.where)
     terms = cost * x.values
@@ -63,10 +68,32 @@ def _objective(facts: Facts, x: Sparse) -> tuple[float, float, float]:
     require(magnitude < np.inf, "the point is so large that its objective overflows")
     objective = facts.comm.total(float(terms.sum())) + model.offset
     error = facts.comm.total(sum_error(terms)) + relative_error(facts.comm.size) * magnitude
-    if CANCELLATION * magnitude > abs(objective):
-        largest_values = facts.natural_values(x.where) + facts.bound_sizes(x.where)
-        magnitude = min(magnitude, abs(model.offset) + 2 * facts.comm.total(dot(np.abs(cost), largest_values)))
+    if error > ROUNDING * abs(objective):  # The terms cancel, and rounding would decide what is left of them.
+        objective = _exact_sum(facts, cost, x.values, model.offset)
+        error = relative_error(0) * abs(objective)
+        require(math.isfinite(objective), "the point is so large that its objective overflows")
     return objective, magnitude, error
+
+
+def _exact_sum(facts: Facts, a: Floats, b: Floats, constant: float) -> float:
+    """a.b over all ranks, plus the constant, rounded only at the end."""
+    return math.fsum([constant, *(part for parts in facts.comm.allgather(exact_products(a, b)) for part in parts)])
+
+
+def _without_last_digits(facts: Facts, x: Floats, outside: Ints) -> Floats:
+    """Another solver may write -4e-15 for 0. Such a value is read as its bound, if no row moves by more than rounding.
+
+    All else is then measured on the point as it was read, so nothing can be gained by this.
+    """
+    if not outside.size:
+        return x
+    model = facts.model
+    within = np.clip(x[outside], model.lower[outside], model.upper[outside])
+    largest_entry = model.matrix.columns(outside).mapped(np.abs).column_maxima(np.ones(model.matrix.m))
+    is_forgiven = np.abs(x[outside] - within) * np.maximum(largest_entry, 1) <= ROUNDING
+    x = x.copy()
+    x[outside[is_forgiven]] = within[is_forgiven]
+    return x
 
 
 class _Rows:
@@ -99,16 +126,23 @@ class _Rows:
         # Rounding is allowed for in proportion to the row's magnitude, but only as far as the model accounts for that.
         # Otherwise huge values that cancel could hide any excess.
         natural, extreme = self._accounted_magnitudes(rows, np.abs(limits[rows]))
+        most_excused = MOST_EXCUSED * np.maximum(natural, facts.largest_limit)
+        error_of_sum = rate * self._magnitude[rows]
+        coarse = np.flatnonzero(2 * error_of_sum > most_excused)
+        if coarse.size:
+            excess[coarse] = side * self._exact_excess(rows[coarse], limits)
+            error_of_sum[coarse] = relative_error(0) * np.abs(excess[coarse])
         last_digits = WRITTEN_DIGITS + 2 * rate
-        beyond_sums = excess + rate * self._magnitude[rows] - ROUNDING * natural - NEGLIGIBLE
+        beyond_sums = excess + error_of_sum - ROUNDING * natural - NEGLIGIBLE
         written = self._written(rows, extreme, is_missed=~(beyond_sums <= last_digits * extreme))
-        beyond_rounding = beyond_sums - last_digits * written
+        beyond_rounding = beyond_sums - np.minimum(last_digits * written, most_excused)
         if (beyond_rounding <= 0).all():
             return Misses()
 
-        size = self._sizes(rows, limits[rows])
+        farthest = FARTHEST_BOUND * np.maximum(natural, facts.largest_limit)
+        size = self._sizes(rows, limits[rows], farthest)
         relative = excess / np.where(size > 0, size, np.maximum(self._magnitude[rows], excess))
-        loose_size = np.where(facts.mixed[rows], extreme, size)
+        loose_size = np.where(facts.mixed[rows], np.minimum(extreme, farthest), size)
         strict_size = np.minimum(size, natural)
 
         def fault(tolerances: Tolerances) -> str | None:
@@ -122,6 +156,15 @@ class _Rows:
 
         violation = float(relative.max(where=beyond_rounding > 0, initial=0))
         return Misses(violation, fault(self._tolerances), fault(self._tolerances.made_strict()))
+
+    def _exact_excess(self, rows: Ints, limits: Floats) -> Floats:
+        """Each of these rows' activity less its limit, for terms so huge that a plain sum would hide the difference."""
+        by_row = self._facts.model.matrix.columns(self._x.where).rows(rows).transposed
+        excess = np.empty(rows.size)
+        for k, limit in enumerate(limits[rows].tolist()):
+            columns, _, entries = by_row.columns(slice(k, k + 1)).entries()
+            excess[k] = _exact_sum(self._facts, entries, self._x.values[columns], -limit)
+        return excess
 
     def _accounted_magnitudes(self, rows: Ints, limit_sizes: Floats) -> tuple[Floats, Floats]:
         """The rows' magnitudes, capped by what the model's limits suggest; and by what its bounds allow as well."""
@@ -152,10 +195,10 @@ class _Rows:
         _, magnitude = self._facts.row_sums(replace(self._x, values=values))
         return magnitude
 
-    def _sizes(self, rows: Ints, limits: Floats) -> Floats:
+    def _sizes(self, rows: Ints, limits: Floats, farthest: Floats) -> Floats:
         """What a violation is a share of: the limit, or its distance from the lower bounds if that is more."""
         resting = self._facts.at_lower_bounds[0][rows]
-        one_signed = np.maximum(np.abs(limits), np.abs(limits - resting))
+        one_signed = np.maximum(np.abs(limits), np.minimum(np.abs(limits - resting), farthest))
         return np.where(self._facts.mixed[rows], self._magnitude[rows], one_signed)
 
     def _shares(self, rows: Ints, packs: Flags, tolerances: Tolerances) -> Floats:
@@ -180,18 +223,20 @@ class _Rows:
         return np.where(facts.model.matrix.column(facts.level_column)[rows] == 0, share, 0.0)
 
 
-def _bound_misses(facts: Facts, x: Floats, tolerances: Tolerances) -> Misses:
+def _bound_misses(facts: Facts, x: Floats, columns: Ints, tolerances: Tolerances) -> Misses:
+    """These columns may be outside their bounds. Each bound holds to its own rounding, whatever the other is."""
     model = facts.model
-    columns = np.flatnonzero((x < model.lower) | (x > model.upper))
     if not columns.size:
         return Misses()
     values = x[columns]
     lower = model.lower[columns]
+    bound = np.clip(values, lower, model.upper[columns])
     below = values < lower
-    bound = np.where(below, lower, model.upper[columns])
-    width = np.maximum(np.abs(bound), np.where(np.isfinite(lower), bound - lower, 0))
+    bound[below] = lower[below]
+    from_lower = np.where(np.isfinite(lower), bound - lower, 0)  # The paper's engines measure a column from there.
+    width = np.maximum(np.abs(bound), np.minimum(from_lower, FARTHEST_BOUND * facts.natural_values(columns)))
     excess = np.abs(values - bound)
-    beyond_rounding = excess - (ROUNDING * np.abs(bound) + WRITTEN_DIGITS * width)
+    beyond_rounding = excess - ROUNDING * np.abs(bound)
     relative = excess / np.where(below | (width == 0), np.maximum(np.abs(values), np.abs(bound)), width)
 
     def fault(tolerances: Tolerances) -> str | None:

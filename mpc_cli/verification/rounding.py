@@ -37,3 +37,25 @@ def sum_at_least(terms: Floats) -> float:
 
 def sum_at_most(terms: Floats) -> float:
     return float(terms.sum()) + sum_error(terms)
+
+
+def exact_products(a: Floats, b: Floats) -> list[float]:
+    """Numbers whose sum is exactly a.b, unless a product underflows; or NaN, if one is near overflow.
+
+    Each factor is split into two halves of 26 bits, whose four products need no rounding (Dekker, 1971).
+    """
+    products = np.concatenate([left * right for left in _halves(a) for right in _halves(b)])
+    if not np.abs(products).sum() < np.inf:
+        return [math.nan]
+    terms = products.tolist()
+    parts: list[float] = []
+    while part := math.fsum(terms):  # fsum rounds only its result, so each turn takes 53 more bits of the sum.
+        parts.append(part)
+        terms.append(-part)
+    return parts
+
+
+def _halves(values: Floats) -> tuple[Floats, Floats]:
+    scaled = values * (2.0**27 + 1)
+    high = scaled - (scaled - values)
+    return high, values - high

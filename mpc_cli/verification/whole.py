@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from ..core.arrays import Floats, first_true, support
+from ..core.arrays import Flags, Floats, first_true, support
 from ..errors import quote
+from ..options import Goal
 from .bounds import Bound
 from .claims import Point
 from .facts import Facts
@@ -17,11 +18,40 @@ from .verdict import Rejected, require
 LARGEST_WHOLE = 2.0**53  # Up to here, doubles hold every whole number.
 
 
-def check_point(facts: Facts, x: Floats, point: Point) -> None:
-    """A whole value is allowed no rounding, since a double holds it exactly."""
+def check_point(facts: Facts, x: Floats, point: Point, goal: str) -> None:
+    """Doubles hold integers exactly. So integer values, their bounds and rows of integers are allowed no rounding."""
+    model = facts.model
     if (j := first_true((x != np.floor(x)) & facts.whole_columns)) is not None:
-        raise Rejected(f"column {quote(facts.model.column_names[j])} is {x[j]:.17g}, which is not a whole number")
+        raise Rejected(f"column {quote(model.column_names[j])} is {x[j]:.17g}, which is not a whole number")
     require(not point.strict_fault, f"the point is not strict, as a whole one must be: {point.strict_fault}")
+    lower, upper = rounded_inwards(model.lower, model.upper, facts.whole_columns)
+    if (j := first_true(((x < lower) | (x > upper)) & facts.whole_columns)) is not None:
+        raise Rejected(f"column {quote(model.column_names[j])} is {x[j]:.17g}, which is outside its bounds")
+    _check_integer_rows(facts, x, goal)
+
+
+def rounded_inwards(low: Floats, high: Floats, is_integer: Flags) -> tuple[Floats, Floats]:
+    """The bounds of integer quantities, as integers. A bound that is one but for rounding counts as that."""
+    return (
+        np.where(is_integer, np.ceil(low - ROUNDING), low) + 0.0,
+        np.where(is_integer, np.floor(high + ROUNDING), high),
+    )
+
+
+def _check_integer_rows(facts: Facts, x: Floats, goal: str) -> None:
+    model = facts.model
+    low, high = rounded_inwards(model.row_lower, model.row_upper, facts.integer_rows)
+    if goal == Goal.LAMBDA:  # The packing limits are multiplied by a factor, which is rounded.
+        low = np.where(facts.lower_packs, -np.inf, low)
+        high = np.where(facts.upper_packs, np.inf, high)
+    activity, magnitude = facts.row_sums(x)
+    is_counted_exactly = magnitude < LARGEST_WHOLE
+    suspects = np.flatnonzero(facts.integer_rows & ((activity < low) | (activity > high) | ~is_counted_exactly))
+    for i in suspects.tolist():
+        columns, _, entries = model.matrix.transposed.columns(slice(i, i + 1)).entries()
+        total = sum(int(entry) * int(value) for entry, value in zip(entries.tolist(), x[columns].tolist(), strict=True))
+        limit = min(max(total, float(low[i])), float(high[i]))  # Python compares an int and a float exactly.
+        require(total == limit, f"row {quote(model.row_names[i])} has activity {total} against its limit {limit:.17g}")
 
 
 def cost_step(facts: Facts) -> float:

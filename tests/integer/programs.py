@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import mpc_cli
+from mpc_cli.answer import StopReason
 from mpc_cli.engines import Counters
 from mpc_cli.integer import Context
 from mpc_cli.integer.formulation import Formulation
@@ -50,6 +51,31 @@ def tiny(seed):
     cost = rng.integers(rng.choice([1, -9]), 10, n) * rng.choice([1, 3, 0.61])
     lp = Lp(A, low, high, cost, lower, upper, offset=float(rng.choice([0, 2.5])), maximize=bool(rng.integers(2)))
     return lp.negated(rng.random(m) < 0.2)
+
+
+def huge(seed):
+    """Integer data of up to 1e12, with limits that a solution meets or misses by a few units.
+
+    Returns the model and all its feasible points, found in Python's exact integers.
+    """
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(1, 4), rng.integers(2, 7)
+    scale = 10 ** int(rng.integers(9, 12))
+    A = scale * rng.integers(0, 4, (m, n)) + rng.integers(0, 6, (m, n))
+    upper = rng.integers(1, 3, n)
+    activity = A @ rng.integers(0, upper + 1)
+    packs = rng.random(m) < 0.6
+    low = np.where(packs, -INF, activity + rng.integers(-1, 3, m))
+    high = np.where(packs, activity - rng.integers(-1, 3, m), INF)
+    lp = Lp(A, low, high, rng.integers(1, 20, n), upper=upper, maximize=bool(packs[0]))
+
+    def is_feasible(x):
+        totals = (sum(int(a) * value for a, value in zip(row, x, strict=True)) for row in A)
+        return all(
+            least <= total <= most for total, least, most in zip(totals, low.tolist(), high.tolist(), strict=True)
+        )
+
+    return lp, list(filter(is_feasible, itertools.product(*(range(most + 1) for most in upper))))
 
 
 def _sets(rng, rows, columns, size):
@@ -108,4 +134,4 @@ def alone(heuristic, lp, turns):
         for turn in itertools.islice(heuristic(context), turns):
             incumbent.consider(turn)
             context.known = incumbent.known
-        return incumbent.answer().objective
+        return incumbent.answer(StopReason.STALLED).objective

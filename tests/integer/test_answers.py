@@ -51,6 +51,37 @@ def test_tiny_models_agree_with_enumeration():
     assert optimal >= 0.98 * solvable
 
 
+def test_data_up_to_1e12_are_met_to_the_unit(monkeypatch):
+    monkeypatch.setattr("mpc_cli.integer.search.LONGEST_SEARCH", 1e8)
+    found = best = solvable = 0
+    for seed in range(60):
+        lp, feasible = programs.huge(seed)
+        answer = solved(model := marked(lp), eps=1e-6)
+        solvable += bool(feasible)
+        if answer.x is not None:
+            optimum = (max if lp.maximize else min)(np.array(feasible) @ lp.cost)
+            assert tuple(answer.x_array(model)) in feasible
+            assert min(answer.bound, answer.objective) <= optimum <= max(answer.bound, answer.objective)
+            found += 1
+            best += answer.objective == optimum
+    assert found == solvable > 40
+    assert best >= 0.9 * solvable
+
+
+@pytest.mark.parametrize(
+    ("parts", "x"),
+    [
+        (("Maximize x", "x <= 20000000000"), 20_000_000_000),
+        (("Maximize x", "0.5 x <= 10000000000"), 20_000_000_000),
+        (("Maximize x", "x + y >= 1", "x <= 20000000000"), 20_000_000_000),
+        (("Minimize x", "3 x >= 999999999998"), 333_333_333_333),
+        (("Minimize x + y", "x + y >= 1", "x >= 3.0000000000000004"), 3),
+    ],
+)
+def test_an_integer_stops_exactly_at_its_limit(parts, x):
+    assert solved(written(*parts), eps=1e-13).x["x"] == x
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_awkward_models_with_some_whole_columns_get_a_sound_answer(seed):
     lp = models.awkward(seed)

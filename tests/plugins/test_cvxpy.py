@@ -54,3 +54,19 @@ def test_awkward_models_against_highs():
         return Report(problem.status, problem.value, [float(row.dual_value) for row in rows])
 
     compare(solve, {"optimal": cp.OPTIMAL, "infeasible": cp.INFEASIBLE, "unbounded": cp.UNBOUNDED})
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_the_gap_is_that_of_the_objective_with_its_constant_and_sense(sense, rng):
+    A = rng.random((40, 120))
+    demand = rng.integers(5, 30, 120)
+    x = cp.Variable(120, nonneg=True)
+    unmet = cp.sum(demand - x)
+    capacity = A @ x <= 0.995 * A @ demand
+    problem = cp.Problem(cp.Minimize(unmet) if sense > 0 else cp.Maximize(-unmet), [capacity, x <= demand])
+    best = problem.solve(solver="HIGHS")
+    solver = MPC()
+    assert problem.solve(solver=solver) == pytest.approx(best, rel=0.01)
+    assert solver.answer.objective == pytest.approx(problem.value) == problem.solution.opt_val
+    assert sense * solver.answer.bound <= sense * best + 1e-6
+    assert capacity.dual_value.min() >= 0 < capacity.dual_value.max()

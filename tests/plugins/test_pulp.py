@@ -118,3 +118,13 @@ def test_awkward_models_against_pulps_own_solver():
         return Report(verdict, lp.cost @ [x.value() for x in variables], [row.pi for row in rows])
 
     compare(solve, {"optimal": OPTIMAL, "infeasible": INFEASIBLE, "unbounded": UNBOUNDED})
+
+
+def test_gap_abs_is_the_absolute_gap():
+    problem = pulp.LpProblem("triangle")
+    a, b, c = (variable(problem, name, 0, 1, "Integer") for name in "abc")
+    problem += 0.5 * (a + b + c)
+    for pair in (a + b, b + c, a + c):
+        problem += pair >= 1
+    problem.solve(solver := MPC(gapAbs=0.3))
+    assert (solver.answer.status, solver.answer.abs_gap, solver.answer.objective) == ("optimal", 0.3, 1)

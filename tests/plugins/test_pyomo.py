@@ -157,3 +157,11 @@ def test_awkward_models_against_highs():
         return Report(ending, pyo.value(model.cost), [model.dual[row] for row in rows])
 
     compare(report, ENDINGS)
+
+
+def test_the_termination_condition_gives_the_true_reason_for_a_stop():
+    solver = pyo.SolverFactory("mpc")
+    timed_out = solver.solve(plan(), timelimit=0, load_solutions=False)
+    interrupted = solver.solve(plan(), timelimit=1000, options={"stop": lambda: True}, load_solutions=False)
+    assert timed_out.solver.termination_condition == ENDINGS.maxTimeLimit
+    assert interrupted.solver.termination_condition == ENDINGS.userInterrupt

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
+from itertools import count, product
 
 import numpy as np
 
@@ -19,6 +19,7 @@ import mpc_cli
 
 from ..disguises import disguised
 from ..flow.networks import random_network
+from ..integer import programs
 from ..models import INF, awkward
 from .exact import minimum, rational
 
@@ -68,12 +69,23 @@ def nudged(rng, value):
     return value * rng.choice([1, 1, 1, 1 + rng.normal() * 10 ** rng.uniform(-9, 0), any_number(rng)])
 
 
+def with_far_bounds(lp, rng):
+    """Far bounds in place of some others, and two more columns that cancel in a row and in the objective."""
+    far = 10.0 ** rng.integers(5, 18)
+    column = rng.integers(1, 3) * np.eye(lp.low.size)[rng.integers(lp.low.size)]
+    price = rng.integers(0, 4)
+    lp = replace(lp, lower=np.where(rng.random(lp.lower.size) < 0.2, -far, lp.lower))
+    return lp.with_column(column, price, upper=far).with_column(-column, -price, upper=far)
+
+
 class ModelCase:
     """A tiny model. Some are disguised, and some are no longer positive, which mpc can still verify."""
 
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
         self.lp = disguised(seed).lp if seed % 3 == 2 else awkward(seed)
+        if seed % 4 == 1:
+            self.lp = with_far_bounds(self.lp, self.rng)
         self.goal = self.rng.choice(["objective", "objective", "feasible", "lambda"])
         self.true_answer = mpc_cli.Answer(input="", goal=self.goal, status="limit", eps=0.01, engine="newton")
         with suppress(mpc_cli.UnsupportedError):
@@ -99,6 +111,8 @@ class ModelCase:
         lp = self.lp
         true = self.true_answer
         x = altered(rng, true.x_array(self.model), null_direction(rng, lp.A))
+        if rng.random() < 0.2 and lp.upper[-1] < INF:  # Go to the far bounds, if the last two columns have them.
+            x[-2:] += lp.upper[-1] / rng.choice([2, 1000])
         y = altered(rng, true.y_array(self.model), null_direction(rng, lp.A.T))
         status = true.status if rng.random() < 0.6 else rng.choice(list(mpc_cli.Status))
         blank = mpc_cli.Answer(
@@ -133,10 +147,11 @@ class ModelCase:
         optimum = max(self.least_factor, self.factor_floor) if self.goal == "lambda" else self.optimum
         if answer.bound is not None and optimum < INF:
             assert optimum > -INF
-            slop = AGREEMENT * max(abs(optimum), min(magnitude, self.largest_number) / 1000) + RESOLUTION
+            floor = min(magnitude / 1000, self.largest_cost)
+            slop = AGREEMENT * max(abs(optimum), floor) + RESOLUTION
             assert self.sense * Fraction(answer.bound) <= optimum + slop
             if answer.status == "optimal":
-                size = max(abs(objective), abs(optimum), magnitude / 1000)
+                size = max(abs(objective), abs(optimum), floor)
                 assert self.sense * objective - optimum <= Fraction(answer.eps) * size + slop
 
     def _confirm_objective(self, answer, x):
@@ -144,7 +159,7 @@ class ModelCase:
             return Fraction(answer.objective), Fraction(answer.objective)
         terms = np.r_[rational(self.lp.cost) * x, Fraction(self.lp.offset)]
         magnitude = sum(abs(terms))
-        size = max(abs(sum(terms)), min(magnitude, self.largest_number) / 1000)
+        size = max(abs(sum(terms)), min(magnitude / 1000, self.largest_cost))
         assert abs(Fraction(answer.objective) - sum(terms)) <= AGREEMENT * size + RESOLUTION
         return sum(terms), magnitude
 
@@ -165,10 +180,30 @@ class ModelCase:
                 limit = Fraction(limits[i]) * (factor if packs else 1)
                 size = max(abs(limit) + resting[i], magnitude[i])
                 share = eps if packs or has_slack else Fraction(1e-7) * bool(is_signed)
-                assert side * (activity[i] - limit) <= (ROUNDING + share) * size + Fraction(1e-299)
+                excess = side * (activity[i] - limit) - ROUNDING * len(x)  # Each value may be off in its last digits.
+                assert excess <= (ROUNDING + share) * size
+                assert excess <= max(self.largest_row_limit, abs(limit)) / 10 or self.has_no_scale
         for value, lower, upper in zip(x, rational(lp.lower), rational(lp.upper), strict=True):
-            size = sum(abs(bound) for bound in (lower, upper) if abs(bound) < INF)
-            assert lower - ROUNDING * size <= value <= upper + (ROUNDING + eps) * size
+            by_paper = answer.engine == "phases" and not answer.strict and lower > -INF
+            width = min(upper - lower, self.largest_row_limit + abs(lower) * (lower > 0)) if by_paper else 0
+            assert lower - ROUNDING * max(abs(lower), 1) <= value
+            assert value <= upper + ROUNDING * max(abs(upper), 1) + eps * max(abs(upper), width)
+
+    @cached_property
+    def largest_row_limit(self):
+        """A generous cap on any value that the rows account for. No bound of a column enters it."""
+        limits = np.abs(np.r_[self.lp.low, self.lp.high, 1])
+        return 100 * Fraction(limits[np.isfinite(limits)].max())
+
+    @cached_property
+    def largest_cost(self):
+        return self.largest_row_limit * Fraction(np.abs(self.lp.cost).max()) + abs(Fraction(self.lp.offset))
+
+    @cached_property
+    def has_no_scale(self):
+        """Whether all limits are 0, or the bounds force a huge value. Then only a row's terms can measure it."""
+        lp = self.lp
+        return not np.nan_to_num(np.r_[lp.low, lp.high], posinf=0, neginf=0).any() or max(*lp.lower, *-lp.upper) > 100
 
     @cached_property
     def largest_number(self):
@@ -218,6 +253,53 @@ class ModelCase:
 
 def _named(prefix, vector):
     return {f"{prefix}{k}": value for k, value in enumerate(vector.tolist())}
+
+
+class IntegerCase:
+    """A tiny integer program, half of the time with data up to 1e12. All its feasible points are enumerated."""
+
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+        self.lp, self.feasible = programs.huge(seed)
+        if seed % 2:
+            small = self.lp.A % 10
+            limits = small @ self.rng.integers(0, self.lp.upper + 1) + self.rng.uniform(-1, 1, len(small))
+            packs = self.lp.high < INF
+            self.lp = replace(self.lp, A=small, low=np.where(packs, -INF, limits), high=np.where(packs, limits, INF))
+            points = product(*(range(int(most) + 1) for most in self.lp.upper))
+            self.feasible = [x for x in points if programs.meets_rows(self.lp, np.array(x))]
+        self.model = programs.marked(self.lp)
+        self.relaxed = mpc_cli.solve(self.model)
+
+    def forge(self):
+        rng = self.rng
+        lp = self.lp
+        y = altered(rng, self.relaxed.y_array(self.model), null_direction(rng, lp.A.T))
+        status = rng.choice(["optimal", "optimal", "feasible", "limit", "infeasible"])
+        blank = mpc_cli.Answer(input="", goal="objective", status=status, eps=0.1, engine="newton", integer=True)
+        if status == "infeasible":
+            return replace(blank, y=_named("r", y))
+        x = np.round(self.relaxed.x_array(self.model) + rng.normal(0, 0.4, lp.cost.size))
+        if rng.random() < 0.2:
+            x = altered(rng, x, np.round(null_direction(rng, lp.A)))
+        objective = lp.cost @ x
+        bound = rng.choice([objective, np.round(self.relaxed.bound or 0) + rng.integers(-1, 2)])
+        figures = {"objective": objective, "bound": bound, "violation": 0}
+        return replace(blank, x=_named("c", x), y=_named("r", y), **figures)
+
+    def is_accepted(self, answer):
+        return mpc_cli.verify(self.model, answer)
+
+    def confirm(self, answer):
+        if answer.status == "infeasible":
+            assert not self.feasible
+            return
+        sense = -1 if self.lp.maximize else 1
+        optimum = min(sense * np.array(self.feasible) @ self.lp.cost, default=INF) if self.feasible else INF
+        assert tuple(answer.x_array(self.model)) in self.feasible
+        assert sense * answer.bound <= optimum
+        if answer.status == "optimal":
+            assert sense * answer.objective - optimum <= answer.eps * abs(answer.objective)
 
 
 class FlowCase:
@@ -318,7 +400,7 @@ def main(seconds):
     counts = Counter()
     for seed in count():
         try:
-            counts += try_forgeries(FlowCase(seed) if seed % 8 == 7 else ModelCase(seed))
+            counts += try_forgeries({5: IntegerCase, 6: FlowCase}.get(seed % 7, ModelCase)(seed))
         except AssertionError as error:
             error.add_note(f"The seed is {seed}.")
             raise

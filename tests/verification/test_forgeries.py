@@ -10,12 +10,13 @@ import pytest
 import mpc_cli
 from mpc_cli.model import as_matrix
 from mpc_cli.verification import _loops
+from mpc_cli.verification.rounding import exact_products
 
 from ..flow.networks import chain
 from ..models import awkward, sparse
 from ..solving.checks import written
 from . import forgery
-from .exact import minimum
+from .exact import minimum, rational
 
 ASSIGNMENT = "Minimize a1 + 100 a2 + 100 b1 + b2", "A: a1 + a2 = 1; B: b1 + b2 = 1; J1: a1 + b1 = 1; J2: a2 + b2 = 1"
 ONE_ROW = "Minimize x", "need: 0.4 x >= 1"
@@ -45,6 +46,43 @@ FORGERIES = {
     "a huge point that is feasible, to excuse a false bound": (
         ONE_ROW,
         TRUE | {"status": "limit", "x": {"x": 1e20}, "objective": 1e20, "bound": 1e6, "gap": None},
+    ),
+    "a point at far bounds, to shrink the gap": (
+        ("Minimize buy - sell + z", "a: sell - buy <= 0; b: z >= 1", "buy <= 1e9; sell <= 1e9"),
+        {"objective": 1e4, "bound": 1, "x": {"buy": 1e9, "sell": 1e9, "z": 1e4}, "y": {"a": -1, "b": 1}},
+    ),
+    "the same with the bounds as rows": (
+        ("Minimize buy - sell + z", "a: sell - buy <= 0; b: z >= 1; buy + sell <= 2e9"),
+        {"objective": 1.5, "bound": 1, "x": {"buy": 1e9, "sell": 1e9, "z": 1.5}, "y": {"a": -1, "b": 1}},
+    ),
+    "the same for the gap of a stopped solve": (
+        ("Minimize buy - sell + z", "a: sell - buy <= 0; b: z >= 1", "buy <= 1e9; sell <= 1e9"),
+        {"objective": 1e4, "bound": 1, "x": {"buy": 1e9, "sell": 1e9, "z": 1e4}, "y": {"a": -1, "b": 1}}
+        | {"status": "limit", "gap": 0.02, "violation": 0},
+    ),
+    "a point at far bounds, to hide a broken row": (
+        ("Minimize x", "x - y >= 1; x - y <= 0", "x <= 1e15; y <= 1e15"),
+        FEASIBLE | {"x": {"x": 1e15, "y": 1e15}},
+    ),
+    "a far lower bound, to excuse the upper one": (
+        ("Maximize x", "x + y <= 100", "-1e15 <= x <= 1; y <= 1"),
+        FEASIBLE | {"x": {"x": 50}, "engine": "phases"},
+    ),
+    "a far lower bound, to excuse a row": (
+        ("Maximize x", "x + y <= 100; y >= 1", "x >= -1e15"),
+        FEASIBLE | {"x": {"x": 5000, "y": 1}},
+    ),
+    "last digits that a huge entry makes count": (
+        ("Maximize y", "y + 1e13 x <= 1"),
+        FEASIBLE | {"x": {"x": -1e-10, "y": 1000}},
+    ),
+    "a budget that is overspent by a cent": (
+        ("Maximize a + b", "5000000000 a + 5000000001 b <= 10000000000"),
+        FEASIBLE | {"integer": True, "x": {"a": 1, "b": 1}},
+    ),
+    "an integer past its bound": (
+        ("Maximize x", "x + y >= 1", "x <= 20000000000"),
+        FEASIBLE | {"integer": True, "x": {"x": 20000000004}},
     ),
     "a point that overflows": (("Minimize x", "x >= 10; 5 x <= 1"), FEASIBLE | {"x": {"x": 9e307}}),
     "values that cancel": (("Minimize x", "x - y >= 1; x - y <= 0"), FEASIBLE | {"x": {"x": 1e12, "y": 1e12}}),
@@ -89,6 +127,16 @@ def test_the_true_answer_is_accepted():
     assert mpc_cli.verify(written(*ONE_ROW), claiming(**TRUE))
 
 
+def test_another_solvers_last_digits_are_forgiven():
+    claims = {"objective": 2, "bound": 2, "x": {"x": 2.0000000000000084, "y": -4e-15}, "y": {"need": 1}}
+    assert mpc_cli.verify(written("Minimize x + 2 y", "need: x + y >= 2"), claiming(**claims), strict=True)
+
+
+def test_exact_products_sum_to_the_exact_result(rng):
+    a, b = rng.normal(size=(2, 50)) * 10.0 ** rng.integers(-40, 40, (2, 50))
+    assert sum(rational(exact_products(a, b))) == rational(a) @ rational(b)
+
+
 @pytest.mark.parametrize("name", FORGERIES)
 def test_a_forgery_is_rejected(name):
     parts, claims = FORGERIES[name]
@@ -119,7 +167,9 @@ def test_the_exact_judge_agrees_with_highs():
         assert float(least) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("case", "seeds"), [(forgery.ModelCase, 100), (forgery.FlowCase, 20)])
+@pytest.mark.parametrize(
+    ("case", "seeds"), [(forgery.ModelCase, 100), (forgery.IntegerCase, 30), (forgery.FlowCase, 20)]
+)
 def test_whatever_is_accepted_is_true_in_exact_arithmetic(case, seeds):
     counts = sum((forgery.try_forgeries(case(seed)) for seed in range(seeds)), Counter())
     assert all(counts[outcome] for outcome in ("rejected", "optimal", "feasible", "infeasible", "limit"))
