@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from .flow.network import Network
     from .flow.readers import read_network
     from .flow.solver import solve_flow
+    from .flow.verification import verify_flow
     from .model import Model
     from .plugins.linprog import linprog
     from .solving.control import Progress
     from .tomography.answer import Reconstruction
     from .tomography.solver import reconstruct
-    from .verification.flows import verify_flow
     from .verification.verdict import Verdict
 
 __version__ = "0.3.0"
@@ -55,7 +55,7 @@ _HOMES = {
     "flow.network": ("Network",),
     "flow.readers": ("read_network",),
     "flow.solver": ("solve_flow",),
-    "verification.flows": ("verify_flow",),
+    "flow.verification": ("verify_flow",),
     "plugins.linprog": ("linprog",),
     "model": ("Model",),
     "tomography.answer": ("Reconstruction",),

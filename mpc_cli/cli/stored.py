@@ -35,7 +35,7 @@ class StoredFlow(NamedTuple):
     name_of_factor: str = "congestion"
 
     def verify(self, **standard: Any) -> Verdict:
-        from ..verification.flows import verify_flow
+        from ..flow.verification import verify_flow
 
         return verify_flow(self.subject, self.answer, **standard)
 

@@ -8,44 +8,18 @@ propose, since that is when the driver looks at the clock.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Sparse
 from ..options import PAPER_ENGINES, Goal, Options
+from ..proposal import Proposal
 from ..reduction.problem import Problem
 from ..tolerances import Tolerances
-
-
-class Proposal(NamedTuple):
-    """A point, multipliers, both or neither. Whoever proposes an array must not change it afterwards."""
-
-    x: Floats | Sparse | None = None
-    y: Floats | None = None
-    farkas: bool = False  # Whether y is meant to prove that there is no feasible point.
-
-
-@dataclass
-class Counters:
-    """The work done. A pass is one visit to every non-zero."""
-
-    passes: float = 0.0
-    increments: int = 0
-    phases: int = 0
-    subproblems: int = 0
-    projections: int = 0
-    projection_passes: float = 0.0  # The part of `passes` that the projections took.
-    simplex_rounds: int = 0
-    simplex_iterations: int = 0
-
-    def stats(self, engine: str) -> dict[str, float]:
-        """For an answer of this engine. Counts that are 0 are left out, unless they are the engine's own."""
-        own = ("passes", "increments", "phases", "subproblems") if engine in PAPER_ENGINES else ("passes",)
-        return {name: round(count, 2) for name, count in asdict(self).items() if count or name in own}
+from ..work import Counters
 
 
 @dataclass(frozen=True)

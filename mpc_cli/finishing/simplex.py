@@ -12,13 +12,13 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
-from ..engines import Counters
+from ..greedy.pricing import best_columns
 from ..lp.highs import FINEST_TOLERANCE, Ending
-from . import work
-from .core import FAR, Core, Result
-from .first_core import LARGE_CORE, FirstCore
-from .pricing import best_columns
-from .program import Formulation, Solution
+from ..work import Counters
+from . import estimates
+from .first_restriction import LARGE_CORE, FirstCore
+from .restricted_lp import FAR, Core, Result
+from .scaling import Formulation, Solution
 
 LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the core has rows.
 LEAST_NEW_ROWS = 500  # Likewise, for the rows that are broken most.
@@ -61,7 +61,7 @@ class Simplex:
     @property
     def work_ahead(self) -> float:
         """An estimate of what it will take to finish."""
-        iterations = max(work.ITERATIONS_A_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
+        iterations = max(estimates.ITERATIONS_A_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
         return iterations * self._an_iteration
 
     @property
@@ -71,7 +71,7 @@ class Simplex:
 
     @property
     def _an_iteration(self) -> float:
-        return work.of_iteration(self._rows, self._core.nonzeros or self._nonzeros, self._fill)
+        return estimates.of_iteration(self._rows, self._core.nonzeros or self._nonzeros, self._fill)
 
     def _rounds(self, first: FirstCore) -> Generator[Solution | None, None, None]:
         """Yields the solution of each core, and None to let the driver see the clock."""
@@ -156,21 +156,21 @@ class Simplex:
         self._counters.simplex_iterations += result.iterations
         self._iterations += max(result.iterations, 1)
         self._fill = result.fill
-        self._charge(work.of_call(self._rows) + result.iterations * self._an_iteration, began)
+        self._charge(estimates.of_call(self._rows) + result.iterations * self._an_iteration, began)
         return result
 
     def _by_interior_point(self) -> Iterator[None]:
-        counted = work.ITERATIONS_A_ROW * self._rows * self._an_iteration
+        counted = estimates.ITERATIONS_A_ROW * self._rows * self._an_iteration
         began = time.perf_counter()
         self.is_busy = True
-        yield from self._core.solve_by_interior_point(seconds=MOST_OVERRUN * counted / work.A_SECOND)
+        yield from self._core.solve_by_interior_point(seconds=MOST_OVERRUN * counted / estimates.A_SECOND)
         self.is_busy = False
-        self._iterations = max(self._iterations, int(work.ITERATIONS_A_ROW * self._rows))
+        self._iterations = max(self._iterations, int(estimates.ITERATIONS_A_ROW * self._rows))
         self._charge(counted, began)
 
     def _charge(self, counted: float, began: float) -> None:
         seconds = self._program.comm.largest(time.perf_counter() - began)
-        self.work += work.charged(counted, seconds)
+        self.work += estimates.charged(counted, seconds)
 
     def _suits_interior_point(self, added: int) -> bool:
         """On a large core with dense factors, it is several times as quick as simplex, unless little has changed."""

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Sparse, support
 from ..core.matrix import Matrix
-from ..engines import Counters, Proposal
+from ..greedy.pricing import best_columns
+from ..greedy.repair import repair_point
+from ..proposal import Proposal
 from ..reduction.problem import Problem
+from ..work import Counters
 from . import dense_projection
 from .dense_projection import DenseProjection
-from .pricing import best_columns
 from .projection import Projection
-from .repair import repair_point
 
 IDLE_COLUMNS_A_ROW = 2  # Besides the columns in use, this many for each row that binds may move.
 LEAST_IDLE_COLUMNS = 100

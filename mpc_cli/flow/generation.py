@@ -10,8 +10,9 @@ import numpy as np
 
 from .. import engines
 from ..core.arrays import TINY, Floats
-from ..engines import Proposal, Task
+from ..engines import Task
 from ..options import Goal, Options
+from ..proposal import Proposal
 from ..reduction.problem import Problem
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master

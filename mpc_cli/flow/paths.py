@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Rows, constant
 from ..core.matrix import Matrix
-from ..engines import Counters
+from ..work import Counters
 from ._graph import Graph
 from .network import Question
 

@@ -15,12 +15,12 @@ from ..errors import InputError, MpcError
 from ..options import Goal, Options
 from ..solving.control import Control, Progress
 from ..solving.driver import Driver
-from ..verification.flows import flow_tolerances, verify_flow
 from . import conclusion
 from .answer import FlowAnswer
 from .incumbent import FlowIncumbent
 from .network import Network, Question
 from .paths import FlowCounters
+from .verification import flow_tolerances, verify_flow
 
 ENGINES = {"auto": "generation", "newton": "generation", "phases": "phases"}  # And the module of each.
 

@@ -8,13 +8,13 @@ from dataclasses import fields
 from ..answer import Status
 from ..core.arrays import constant
 from ..core.names import Names
-from ..engines import Counters
 from ..model import Model
 from ..options import Goal, Options
 from ..reduction.problem import Problem
 from ..solving.control import Control
 from ..solving.solver import Request, solve
 from ..solving.warm_start import start_at
+from ..work import Counters
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master
 from .paths import FlowCounters, FlowProposal

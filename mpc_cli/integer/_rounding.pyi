@@ -1,5 +1,5 @@
 from ..core.arrays import Bytes, Floats, Ints
-from .program import Program
+from ..lp.program import Program
 
 class Mover:
     """Moves one column after another, and keeps whole ones whole. It changes x and its activity in place."""

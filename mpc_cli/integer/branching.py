@@ -10,8 +10,8 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
+from ..lp.program import Program
 from . import WORK_A_SECOND, Context
-from .program import Program
 
 SETTINGS: dict[str, Any] = {
     "mip_rel_gap": 0.0,

@@ -15,11 +15,11 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, dot
 from ..errors import UnsupportedError
+from ..lp.program import Part, Program
 from ..options import Goal, Options
 from . import WORK_A_SECOND, WORK_A_TURN, Context, Turn, regions
-from ._bounds import Propagator
+from ._propagation import Propagator
 from .branching import branch
-from .program import Part, Program
 from .relaxation import Relaxation
 from .rounding import rounded
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
-from ..finishing.program import LinearProgram, with_factor
+from ..finishing.scaling import LinearProgram, with_factor
+from ..lp.program import LARGEST_MISS, ROUNDING, Program
 from ..options import Goal
 from ..verification.facts import Facts, largest_finite
+from ..verification.integers import cost_step, rounded_inwards
 from ..verification.rounding import relative_error
-from ..verification.whole import cost_step, rounded_inwards
-from .program import LARGEST_MISS, ROUNDING, Program
 
 CANCELLED = 1e-13  # A row with a limit of 0 may be missed by this share of its largest entry.
 LEVEL_SHARE = 0.99  # A continuous column with this share of the cost acts as a level. The rest only breaks ties.

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, dot
 from ..core.cached import cached
-from ._bounds import mark_first_in_rows
-from .program import Program
+from ..lp.program import Program
+from ._propagation import mark_first_in_rows
 
 TIED = 0.003  # A column whose reduced cost is below this share of its magnitude is as good as one in use.
 FEWEST_ROWS = 30  # Dense rows all have the same best columns, so a core has as many as if so many rows did not.

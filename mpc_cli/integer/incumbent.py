@@ -13,7 +13,7 @@ from ..core.names import Values, tidied
 from ..options import Goal
 from ..solving.conclusion import Conclusion, Solution
 from ..solving.driver import Figures
-from ..verification import whole
+from ..verification import integers
 from ..verification.bounds import Bound
 from ..verification.claims import Point
 from ..verification.points import measure_point
@@ -75,7 +75,7 @@ class Incumbent:
         of_model, factor = self._formulation.point_back(x)
         try:
             point = measure_point(conclusion.facts, of_model, conclusion.goal, conclusion.tolerances, factor)
-            whole.check_point(conclusion.facts, of_model, point, conclusion.goal)
+            integers.check_point(conclusion.facts, of_model, point, conclusion.goal)
         except Rejected:
             return False
         self._point = point

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, constant, dot
+from ..lp.program import Program
 from . import WORK_A_TURN, Context, Known, Turn, weights
 from ._chains import EjectionChains
 from ._exchanges import Exchanges
@@ -17,7 +18,6 @@ from ._flips import Flipper
 from ._walk import RandomWalk
 from ._weighting import RowWeighting
 from .pieces import Pieces
-from .program import Program
 from .rounding import rounded, settled
 from .weights import Costs, Weights
 

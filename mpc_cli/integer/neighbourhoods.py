@@ -8,9 +8,9 @@ from itertools import cycle
 import numpy as np
 
 from ..core.arrays import Ints, dot
+from ..lp.program import Part
 from . import WORK_A_SECOND, Context, Turn, regions
 from .branching import branch, is_small
-from .program import Part
 
 WORK_LIMIT = 0.15 * WORK_A_SECOND  # For one neighbourhood.
 FIRST_FREED = 10

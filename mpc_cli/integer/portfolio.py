@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lp.program import Program
 from . import diving, local_search, neighbourhoods
-from .program import Program
 from .search import Kind
 
 REFINEMENT = 4.0  # The relaxation's share. It is soon done, and all others profit from it.

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, support
+from ..lp.program import Part, Program
 from . import Context
-from .program import Part, Program
 
 WALK_STEPS = 3
 MOST_WALK_STEPS = 12

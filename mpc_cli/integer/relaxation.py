@@ -8,13 +8,15 @@ import numpy as np
 
 from .. import engines
 from ..core.arrays import Floats
-from ..engines import Counters, Proposal, Task
-from ..finishing.finisher import Finisher
+from ..engines import Task
 from ..model import Model
 from ..options import Goal, Options
+from ..proposal import Proposal
 from ..reduction import Reduction
+from ..solving.finisher import Finisher
 from ..solving.incumbent import Incumbent
 from ..tolerances import Tolerances
+from ..work import Counters
 
 WORK_A_STEP = 1e5  # What the Python around the kernels costs, as if in visits to non-zeros.
 WORK_A_ROW = 30  # Likewise, for each row in a step.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
+from ..lp.program import Program
 from ._rounding import Mover
-from .program import Program
 
 NEARLY_WHOLE = 1e-6
 

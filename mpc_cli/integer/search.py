@@ -14,10 +14,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..lp.program import Program
 from ..solving.control import Control
 from . import WORK_A_SECOND, WORK_A_TURN, Context, Known, Turn
 from .incumbent import Incumbent
-from .program import Program
 
 Heuristic = Callable[[Context], Iterator[Turn]]
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..answer import Answer, Status, StopReason
 from ..core.names import Values
-from ..engines import Counters
 from ..model import Model
 from ..options import Options
 from ..solving import solver
@@ -20,6 +19,7 @@ from ..solving.conclusion import Conclusion
 from ..solving.control import Control, Progress
 from ..solving.driver import Driver
 from ..solving.solver import Request
+from ..work import Counters
 from ..workers.communicator import SERIAL
 from ..workers.cores import usable_cores
 from . import Turn

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, dot
-from .program import Program
+from ..lp.program import Program
 
 TINY = 1e-300
 HEAD_START = 10  # Under row weighting, a row with the mean multiplier starts as if it had been broken so often.

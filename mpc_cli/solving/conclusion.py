@@ -12,7 +12,7 @@ from .. import engines
 from ..answer import Answer, Status, figure
 from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
-from ..engines import Counters, Task
+from ..engines import Task
 from ..model import Model
 from ..options import Goal, Options
 from ..tolerances import NEARLY_ZERO, Tolerances
@@ -23,6 +23,7 @@ from ..verification.models import Measured, bound_for, evidence_of, judge
 from ..verification.points import measure_point
 from ..verification.rounding import NEGLIGIBLE
 from ..verification.verdict import Rejected
+from ..work import Counters
 from ..workers.communicator import Communicator
 from .incumbent import Incumbent
 

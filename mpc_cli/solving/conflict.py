@@ -10,7 +10,7 @@ import numpy as np
 from .. import engines
 from ..core.arrays import Flags, Floats, Ints, constant, pick, support
 from ..engines import Task
-from ..finishing.repair import repair_multipliers
+from ..greedy.repair import repair_multipliers
 from ..reduction.problem import Problem
 
 FEW_ROWS = 40  # With no more rows than this, each is dropped in turn to see whether the proof needs it.

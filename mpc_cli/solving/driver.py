@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from ..answer import Status
-from ..engines import Counters
+from ..work import Counters
 from ..workers.communicator import SERIAL, Communicator
 from .control import Control, Progress
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..answer import Status, figure
 from ..core.arrays import Floats, Sparse, constant
 from ..core.cached import cached
-from ..engines import Proposal
 from ..options import Goal
+from ..proposal import Proposal
 from ..reduction import Reduction
 from ..reduction.problem import Measure, Problem
 from ..tolerances import CANCELLATION, NEARLY_ZERO, Tolerances

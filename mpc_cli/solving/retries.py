@@ -11,7 +11,6 @@ import numpy as np
 from ..answer import Answer, Status, StopReason
 from ..core.arrays import Floats
 from ..core.names import tidied
-from ..finishing.finisher import Finisher
 from ..model import Model
 from ..options import Goal
 from ..tolerances import Tolerances
@@ -21,6 +20,7 @@ from ..verification.slacks import Slacks
 from ..verification.verdict import Rejected
 from .conclusion import Conclusion, Solution
 from .control import Control
+from .finisher import Finisher
 from .incumbent import Incumbent
 
 TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the last word.

@@ -11,19 +11,21 @@ import numpy as np
 
 from .. import engines
 from ..answer import Answer, Status
-from ..engines import Counters, Proposal, Task, choice
-from ..finishing.finisher import Finisher
+from ..engines import Task, choice
 from ..model import Model
 from ..options import PAPER_ENGINES, Options
+from ..proposal import Proposal
 from ..reduction import Reduction
 from ..tolerances import Tolerances
 from ..verification.verdict import Rejected
+from ..work import Counters
 from ..workers.communicator import Communicator
 from . import retries, shards
 from .checkpoints import Saver, drive_with_checkpoints
 from .conclusion import Conclusion
 from .control import Control
 from .driver import Driver
+from .finisher import Finisher
 from .incumbent import Incumbent
 from .warm_start import proposal_from
 

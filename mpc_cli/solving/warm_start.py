@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from ..answer import Answer, Status
 from ..core.arrays import Floats
 from ..core.names import Names, Values
-from ..engines import Proposal
 from ..model import Model
 from ..options import Goal, Options
+from ..proposal import Proposal
 from ..reduction import Reduction
 
 

@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 
 from ..core.arrays import Floats
-from ..engines import Counters, Proposal
 from ..engines.paper import parallel
 from ..engines.paper.run import Run, System, proof
 from ..engines.paper.watching import watched
+from ..proposal import Proposal
 from ..reduction.problem import Problem
+from ..work import Counters
 
 FIRST_EPS = 0.2  # The inner eps. It is halved after each run that ends outside the band.
 PASSES_A_LOOK = 2

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..answer import Answer, Status
 from ..core.arrays import Floats, constant
-from ..engines import Counters, choice
+from ..engines import choice
 from ..errors import MpcError
 from ..model import Model
 from ..options import Goal, Options
@@ -21,6 +21,7 @@ from ..solving.driver import Driver
 from ..solving.incumbent import Incumbent
 from ..solving.shards import solve_on_threads
 from ..verification.verdict import Rejected
+from ..work import Counters
 from ..workers.communicator import Communicator
 from . import engine
 from .band import Limits

@@ -14,7 +14,7 @@ from ..errors import quote
 from ..model import Model
 from ..options import Goal
 from ..tolerances import Tolerances
-from . import bounds, claims, whole
+from . import bounds, claims, integers
 from .claims import Evidence, Point, Standard
 from .facts import Facts
 from .points import measure_point
@@ -53,7 +53,7 @@ def _measure(facts: Facts, answer: Answer, standard: Standard) -> Measured:
     if x is not None:
         point = measure_point(facts, x, answer.goal, _tolerances(answer, standard), answer.objective)
         if answer.integer:
-            whole.check_point(facts, x, point, answer.goal)
+            integers.check_point(facts, x, point, answer.goal)
     bound = None
     if y is not None and answer.bound is not None:
         bound = bound_for(facts, answer.goal, y, answer.integer).proven
@@ -86,7 +86,7 @@ def bound_for(facts: Facts, goal: str, y: Floats, integer: bool = False) -> boun
     if goal == Goal.LAMBDA:
         return bounds.lambda_bound(facts, y)
     bound = bounds.objective_bound(facts, y)
-    return whole.rounded_bound(facts, bound) if integer else bound
+    return integers.rounded_bound(facts, bound) if integer else bound
 
 
 def evidence_of(facts: Facts, goal: str, point: Point | None, bound: float | None) -> Evidence:

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import mpc_cli
-from mpc_cli.engines import Counters
-from mpc_cli.finishing import first_core, simplex
-from mpc_cli.finishing.program import Formulation, Solution
+from mpc_cli.finishing import first_restriction, simplex
+from mpc_cli.finishing.scaling import Formulation, Solution
 from mpc_cli.options import Goal
 from mpc_cli.verification import bounds
 from mpc_cli.verification.facts import Facts
+from mpc_cli.work import Counters
 from mpc_cli.workers.communicator import SERIAL, run_on_threads
 
 from ..models import INF, KINDS, covering, mixed
@@ -24,7 +24,7 @@ def small_steps(monkeypatch):
     monkeypatch.setattr(simplex, "LEAST_NEW_ROWS", 2)
     monkeypatch.setattr(simplex, "LEAST_ITERATIONS", 5)
     monkeypatch.setattr(simplex, "WORK_AT_ONCE", 1)
-    monkeypatch.setattr(first_core, "LEAST_ROOM", 2)
+    monkeypatch.setattr(first_restriction, "LEAST_ROOM", 2)
 
 
 def finish(lp, goal=Goal.OBJECTIVE, ranks=1):
@@ -81,7 +81,7 @@ def test_a_core_that_does_not_fit_one_rank_is_given_up(rng, monkeypatch):
 def any_core_is_hard(monkeypatch):
     monkeypatch.setattr(simplex, "LARGE_CORE", 0)
     monkeypatch.setattr(simplex, "DENSE_FILL", -1)
-    monkeypatch.setattr("mpc_cli.finishing.work.A_SECOND", 1)
+    monkeypatch.setattr("mpc_cli.finishing.estimates.A_SECOND", 1)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -9,8 +9,8 @@ from mpc_cli.flow.incumbent import FlowIncumbent
 from mpc_cli.flow.network import Question
 from mpc_cli.flow.paths import FlowCounters
 from mpc_cli.flow.phases import Figure4
+from mpc_cli.flow.verification import flow_tolerances
 from mpc_cli.options import Goal
-from mpc_cli.verification.flows import flow_tolerances
 
 from ..conftest import SAMPLES, answers, shell
 from .networks import CLOSED_LINK, least_congestion, least_cost, network_of, random_network

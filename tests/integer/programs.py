@@ -7,12 +7,12 @@ import numpy as np
 
 import mpc_cli
 from mpc_cli.answer import StopReason
-from mpc_cli.engines import Counters
 from mpc_cli.integer import Context
 from mpc_cli.integer.formulation import Formulation
 from mpc_cli.integer.incumbent import Incumbent
 from mpc_cli.options import Goal, Options
 from mpc_cli.solving.conclusion import Conclusion
+from mpc_cli.work import Counters
 from mpc_cli.workers.communicator import SERIAL
 
 from ..models import INF, Lp

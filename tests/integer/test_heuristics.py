@@ -7,8 +7,8 @@ import pytest
 
 from mpc_cli.integer import diving, local_search, neighbourhoods
 from mpc_cli.integer.pieces import Pieces
-from mpc_cli.integer.program import Program
 from mpc_cli.integer.rounding import rounded
+from mpc_cli.lp.program import Program
 
 from ..models import INF, Lp, dense
 from . import programs

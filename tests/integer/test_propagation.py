@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpc_cli.integer._bounds import Propagator
+from mpc_cli.integer._propagation import Propagator
 from mpc_cli.model import as_matrix
 
 

@@ -5,7 +5,8 @@ import pytest
 
 import mpc_cli
 from mpc_cli import engines
-from mpc_cli.finishing import core
+from mpc_cli.finishing import restricted_lp
+from mpc_cli.proposal import Proposal
 from mpc_cli.solving import driver
 
 from ..models import INF, Lp, covering
@@ -14,7 +15,7 @@ from .checks import assert_between, solved
 
 @pytest.fixture
 def highs_fails(monkeypatch):
-    monkeypatch.setattr(core, "_run", lambda *_: core.Result(core.Ending.FAILED, 0))
+    monkeypatch.setattr(restricted_lp, "_run", lambda *_: restricted_lp.Result(restricted_lp.Ending.FAILED, 0))
 
 
 @pytest.fixture
@@ -23,10 +24,10 @@ def newton_stalls(monkeypatch):
     run = engines.run
 
     def stalling(task):
-        yield engines.Proposal(y=next(proposal.y for proposal in run("newton", task) if proposal.y is not None))
+        yield Proposal(y=next(proposal.y for proposal in run("newton", task) if proposal.y is not None))
         while True:
             task.counters.passes += driver.PATIENCE / 4
-            yield engines.Proposal()
+            yield Proposal()
 
     monkeypatch.setattr(engines, "run", lambda name, task: stalling(task) if name == "newton" else run(name, task))
 
@@ -56,7 +57,7 @@ def test_the_papers_method_takes_over_when_simplex_fails_too_and_keeps_the_bound
 
 def test_an_engine_that_lies_is_not_believed(rng, monkeypatch, highs_fails):
     lies = [(1e-9, 1e9), (np.nan, np.nan), (-1.0, -1.0), (np.inf, np.inf)]
-    proposals = [engines.Proposal(np.full(60, x), np.full(30, y)) for x, y in lies]
+    proposals = [Proposal(np.full(60, x), np.full(30, y)) for x, y in lies]
     monkeypatch.setattr(engines, "run", lambda *_: iter(proposals))
     answer = mpc_cli.solve(Lp(rng.uniform(1, 2, (30, 60)), 1, INF, 1).model())
     assert answer.status == "limit"
@@ -65,13 +66,13 @@ def test_an_engine_that_lies_is_not_believed(rng, monkeypatch, highs_fails):
 
 
 def test_a_simplex_that_lies_is_not_believed(rng, monkeypatch, newton_stalls):
-    run = core._run
+    run = restricted_lp._run
 
     def lying(highs, most_iterations):
         result = run(highs, most_iterations)
         return result._replace(x=np.full(result.x.size, 1e-3), y=np.full(result.y.size, 1e3))
 
-    monkeypatch.setattr(core, "_run", lying)
+    monkeypatch.setattr(restricted_lp, "_run", lying)
     lp = covering(rng)
     answer = mpc_cli.solve(lp.model(), engine="newton", stop=stop_after(200))
     assert answer.status == "limit"

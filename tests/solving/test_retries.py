@@ -5,13 +5,13 @@ from types import SimpleNamespace
 import numpy as np
 
 import mpc_cli
-from mpc_cli.engines import Counters
-from mpc_cli.finishing.program import Solution
+from mpc_cli.finishing.scaling import Solution
 from mpc_cli.options import Options
 from mpc_cli.reduction import Reduction
 from mpc_cli.solving import retries
 from mpc_cli.solving.conclusion import Conclusion
 from mpc_cli.solving.incumbent import Incumbent
+from mpc_cli.work import Counters
 from mpc_cli.workers.communicator import SERIAL
 
 from .checks import written

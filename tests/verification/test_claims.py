@@ -118,7 +118,7 @@ def test_what_is_no_answer_is_an_input_error(text):
 
 
 def test_the_verifier_shares_nothing_with_the_solver():
-    script = "import sys, mpc_cli.verification.models, mpc_cli.verification.flows; print(*sys.modules)"
+    script = "import sys, mpc_cli.verification.models, mpc_cli.flow.verification; print(*sys.modules)"
     imported = shell(f"python -c '{script}'").stdout.split()
     assert "mpc_cli.verification.bounds" in imported
     assert not {"mpc_cli.reduction", "mpc_cli.engines", "mpc_cli.finishing", "mpc_cli.solving"} & set(imported)

@@ -15,9 +15,10 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Sparse, support
-from ...finishing.pricing import best_columns
+from ...greedy.pricing import best_columns
+from ...proposal import Proposal
 from ...reduction.problem import Problem
-from .. import Proposal, Task
+from .. import Task
 from .certify import Certifier, Report
 from .lagrangian import Iterate, Lagrangian
 from .penalty import Penalty

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
-from ...finishing.repair import MultiplierRepair, buy, repair_multipliers, repair_point
+from ...greedy.repair import MultiplierRepair, buy, repair_multipliers, repair_point
+from ...proposal import Proposal
 from ...reduction.problem import Problem
 from ...tolerances import CANCELLATION
-from .. import Proposal, Task
+from .. import Task
 from .lagrangian import Iterate
 from .penalty import Penalty
 

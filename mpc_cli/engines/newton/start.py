@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints, Sparse, constant, support
-from ...finishing.repair import repair_multipliers
+from ...greedy.repair import repair_multipliers
+from ...proposal import Proposal
 from ...reduction.problem import Problem
-from .. import Proposal
 from .lagrangian import Iterate
 
 ALIKE = 0.1  # Rows or columns that differ by no more than this share are alike.

@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ...proposal import Proposal
 from ...reduction.problem import Problem
-from .. import Proposal, Task
+from .. import Task
 from . import generic, parallel, phases
 from .interval import NEARLY_ZERO, Interval
 from .rising import just_above, rising_runs

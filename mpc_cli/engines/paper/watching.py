@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from ...core.arrays import clip
-from .. import Counters
+from ...work import Counters
 from .run import Run
 
 PASSES_A_PAUSE = 3

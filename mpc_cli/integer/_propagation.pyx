@@ -1,55 +1,12 @@
-"""What the rows imply for the bounds of the columns."""
+"""What fixing some integer columns implies for the others."""
 
-from libc.math cimport INFINITY, ceil, fabs, floor, isfinite
+from libc.math cimport fabs, floor, isfinite
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from mpc_cli.core._buffers cimport Buffer, push
 from mpc_cli.core._matrix cimport Columns, Csc, entry, greater, lesser
 
 import numpy as np
-
-
-def add_activity_range(Columns matrix, const double[:] lower, const double[:] upper, double[::1] least,
-                       double[::1] most):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t j
-    cdef int64_t q
-    cdef double a
-    with nogil:
-        for j in range(A.columns):
-            if lower[j] == 0 and upper[j] == 0:
-                continue
-            for q in range(A.start[j], A.start[j + 1]):
-                a = entry(&A, q)
-                least[A.row[q]] += lesser(a * lower[j], a * upper[j])
-                most[A.row[q]] += greater(a * lower[j], a * upper[j])
-
-
-def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_whole, const double[::1] low,
-            const double[::1] high, const double[::1] least, const double[::1] most, const double[:] lower,
-            double[::1] upper):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t j, i
-    cdef int64_t q
-    cdef double a, allowed, needed
-    with nogil:
-        for j in range(A.columns):
-            if not is_whole[j] or not -INFINITY < lower[j] < upper[j]:
-                continue
-            allowed = INFINITY
-            needed = 0 if cost[j] >= 0 else INFINITY
-            for q in range(A.start[j], A.start[j + 1]):
-                i = A.row[q]
-                a = entry(&A, q)
-                if a > 0:
-                    allowed = lesser((high[i] - least[i]) / a, allowed)
-                    if low[i] > least[i]:
-                        needed = greater((low[i] - least[i]) / a, needed)
-                else:
-                    allowed = lesser((low[i] - most[i]) / a, allowed)
-                    if high[i] < most[i]:
-                        needed = greater((high[i] - most[i]) / a, needed)
-            upper[j] = lesser(lower[j] + greater(lesser(floor(allowed), ceil(needed)), 0), upper[j])
 
 
 def mark_first_in_rows(Columns matrix, const int64_t[::1] order, int32_t[::1] places, uint8_t[::1] marks):

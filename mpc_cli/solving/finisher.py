@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.arrays import Floats
-from ..engines import Counters, Proposal
+from ..greedy.repair import repair_multipliers, repair_point
+from ..proposal import Proposal
+from ..work import Counters
 from .handover import Handover
-from .repair import repair_multipliers, repair_point
 from .strictness import Strictness
 
 if TYPE_CHECKING:
-    from ..solving.incumbent import Incumbent
-    from .program import Solution
-    from .simplex import Simplex
+    from ..finishing.scaling import Solution
+    from ..finishing.simplex import Simplex
+    from .incumbent import Incumbent
 
 MOST_PROJECTIONS = 4  # After so many that did not end the solve, simplex is called on.
 PASSES_A_PROPOSAL = 20  # A core that is not the last is proposed only after so much work, since measuring takes passes.
@@ -61,8 +62,8 @@ class Finisher:
 
     def _new_simplex(self) -> Simplex:
         """Simplex works on the model itself, since far lower bounds cost the reduced problem its digits."""
-        from .program import Formulation, Solution
-        from .simplex import Simplex
+        from ..finishing.scaling import Formulation, Solution
+        from ..finishing.simplex import Simplex
 
         self.close()
         incumbent = self._incumbent

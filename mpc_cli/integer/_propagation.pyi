@@ -1,22 +1,6 @@
 from ..core.arrays import Bytes, Floats, Ints, Rows
 from ..core.matrix import Matrix
 
-def add_activity_range(matrix: Matrix, lower: Floats, upper: Floats, least: Floats, most: Floats) -> None:
-    """Add each row's least and greatest activity within these bounds."""
-
-def tighten(
-    matrix: Matrix,
-    cost: Floats,
-    is_whole: Bytes,
-    low: Floats,
-    high: Floats,
-    least: Floats,
-    most: Floats,
-    lower: Floats,
-    upper: Floats,
-) -> None:
-    """Lower each whole column's upper bound to what its rows allow; and unless it gains, to what they can need."""
-
 def mark_first_in_rows(matrix: Matrix, order: Ints, places: Rows, marks: Bytes) -> None:
     """Take the columns in this order, and mark each that gets one of the places that a row has to give."""
 

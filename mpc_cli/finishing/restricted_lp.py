@@ -10,8 +10,8 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
-from .first_core import Basis
-from .program import LinearProgram
+from .first_restriction import Basis
+from .scaling import LinearProgram
 
 FAR = 1e6  # A bound of so many times the typical limit may well stand for none.
 LONGEST_RUN = 1.0  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engines import Counters, Proposal
-from . import rerouting
+from ..finishing import rerouting
+from ..proposal import Proposal
+from ..work import Counters
 
 if TYPE_CHECKING:
-    from ..solving.incumbent import Incumbent, Point
+    from .incumbent import Incumbent, Point
 
 FINEST_ERROR = 1e-4  # Under a smaller eps, a point with this error is made strict all the same.
 MOST_FAILED_REROUTINGS = 2
@@ -61,7 +62,7 @@ class Strictness:
         return Proposal(x)
 
     def projected(self, point: Point) -> Iterator[Proposal]:
-        from .strict_point import strict_point
+        from ..finishing.strict_point import strict_point
 
         incumbent = self._incumbent
         self.projections += 1

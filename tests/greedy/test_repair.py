@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from mpc_cli.finishing import _repair
+from mpc_cli.greedy import _repair
 from mpc_cli.model import as_matrix
 
 from ..models import sparse

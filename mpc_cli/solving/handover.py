@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.arrays import Sparse, clip
-from ..engines import Counters
-from . import work
+from ..finishing import estimates
+from ..work import Counters
 
 if TYPE_CHECKING:
-    from ..solving.incumbent import Incumbent
-    from .simplex import Simplex
+    from ..finishing.simplex import Simplex
+    from .incumbent import Incumbent
 
 TELLING_ERROR = 1e-2  # From this error on, the engine's point tells which rows and columns matter.
 SMALL_CORE = 500  # Rows. A larger core needs a better point, as each column that it has wrong costs more.
@@ -31,7 +31,7 @@ class Handover:
         self._problem = problem = incumbent.problem
         self._counters = counters
         self._first_pass = counters.passes
-        self._a_pass = work.of_pass(problem.nonzeros, problem.A.m, int(problem.comm.total(problem.A.n)))
+        self._a_pass = estimates.of_pass(problem.nonzeros, problem.A.m, int(problem.comm.total(problem.A.n)))
         self._error_at_start = 0.0
 
     @property
@@ -53,7 +53,7 @@ class Handover:
         rows = self._binding_rows()
         if not rows or not (is_slow or self._error <= TELLING_ERROR * (SMALL_CORE / rows) ** 2):
             return False
-        return work.of_first_core(rows, self._problem) <= self._engine_work_ahead()
+        return estimates.of_first_core(rows, self._problem) <= self._engine_work_ahead()
 
     def note_start(self) -> None:
         self._error_at_start = self._error
@@ -63,7 +63,7 @@ class Handover:
 
     def may_go_on(self, simplex: Simplex) -> bool:
         """Whether all its work, past and foreseen, is less than the engine's would be."""
-        allowed = work.HEAD_START + self._engine_work_ahead()
+        allowed = estimates.HEAD_START + self._engine_work_ahead()
         return simplex.work + simplex.work_ahead <= allowed * (COMMITMENT if simplex.is_committed else 1)
 
     def _binding_rows(self) -> int:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
-from .pricing import best_columns
-from .program import LinearProgram
+from ..greedy.pricing import best_columns
+from .scaling import LinearProgram
 
 NEAR_LIMIT = 0.02  # A row is of interest if it has a multiplier, or is within this share of its magnitude from a limit.
 ROWS_A_COLUMN = 2  # No more rows can bind than there are columns in use, so there is room for only so many times those.

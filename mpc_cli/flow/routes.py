@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..flow.network import Network, Question
-from .rounding import ROUNDING, relative_error
-from .verdict import Rejected, require
+from ..verification.rounding import ROUNDING, relative_error
+from ..verification.verdict import Rejected, require
+from .network import Network, Question
 
 NOWHERE = -1
 

@@ -14,15 +14,15 @@ from ..answer import Status
 from ..arguments import checked_call, expect
 from ..core.arrays import Floats
 from ..errors import InputError
-from ..flow.answer import FlowAnswer
-from ..flow.network import Network, Question
 from ..options import Goal
 from ..tolerances import Tolerances
-from . import claims
-from .claims import AGREEMENT, Evidence, Point, Standard
-from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_least, sum_at_most, sum_error
+from ..verification import claims
+from ..verification.claims import AGREEMENT, Evidence, Point, Standard
+from ..verification.rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_least, sum_at_most, sum_error
+from ..verification.verdict import Rejected, Verdict, require
+from .answer import FlowAnswer
+from .network import Network, Question
 from .routes import flow_of_paths
-from .verdict import Rejected, Verdict, require
 
 ORIGINS_AT_ONCE = 128  # Each takes a row of distances to all nodes.
 LARGEST = 1e300  # Sums below this are clear of overflow, so an infinite distance means that there is no path.

@@ -1,0 +1,26 @@
+"""Work is counted, not timed, so that a solve makes the same decisions each time it runs."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+from .options import PAPER_ENGINES
+
+
+@dataclass
+class Counters:
+    """The work done. A pass is one visit to every non-zero."""
+
+    passes: float = 0.0
+    increments: int = 0
+    phases: int = 0
+    subproblems: int = 0
+    projections: int = 0
+    projection_passes: float = 0.0  # The part of `passes` that the projections took.
+    simplex_rounds: int = 0
+    simplex_iterations: int = 0
+
+    def stats(self, engine: str) -> dict[str, float]:
+        """For an answer of this engine. Counts that are 0 are left out, unless they are the engine's own."""
+        own = ("passes", "increments", "phases", "subproblems") if engine in PAPER_ENGINES else ("passes",)
+        return {name: round(count, 2) for name, count in asdict(self).items() if count or name in own}
