@@ -13,8 +13,8 @@ from .arguments import checked_call, expect
 from .errors import InputError
 from .model import MODEL_SOURCE, Model
 from .options import Options
-from .solving import solver
 from .solving.control import Control, Progress
+from .solving.solver import Request, solve_lp
 from .verification import models
 from .verification.claims import Standard
 from .verification.verdict import Verdict
@@ -90,7 +90,16 @@ def solve(
     expect(model, Model, "model", MODEL_SOURCE)
     if start is not None:
         expect(start, Answer, "start", ANSWER_SOURCE)
-    return solver.solve(model, solver.Request(options, Control(options.time_limit, progress, stop), start, checkpoint))
+    return answer_request(model, Request(options, Control(options.time_limit, progress, stop), start, checkpoint))
+
+
+def answer_request(model: Model, request: Request) -> Answer:
+    """Solve the model as an integer program or as a linear one."""
+    if request.options.integer:
+        from .integer.solver import solve_whole
+
+        return solve_whole(model, request)
+    return solve_lp(model, request)
 
 
 @checked_call

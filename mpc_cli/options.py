@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from numbers import Integral, Real
 from typing import Any
@@ -141,6 +141,10 @@ class Options:
         if self.strict is None:
             return self.integer or self.engine not in PAPER_ENGINES
         return self.strict
+
+    def for_newton(self) -> Options:
+        """The same question, for an LP that our own code has newton solve."""
+        return replace(self, engine="newton", literal=False, integer=False, abs_gap=None)
 
     def goal_for(self, has_objective: bool, default: Goal = Goal.FEASIBLE) -> Goal:
         """The goal that was asked for. Failing that, the model's objective; and failing that, the default."""

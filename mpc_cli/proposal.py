@@ -13,3 +13,6 @@ class Proposal(NamedTuple):
     x: Floats | Sparse | None = None
     y: Floats | None = None
     farkas: bool = False  # Whether y is meant to prove that there is no feasible point.
+
+
+NO_PROPOSAL = Proposal()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from .options import PAPER_ENGINES, Goal
+from .options import PAPER_ENGINES, Goal, Options
 
 STRICT = 1e-7  # A strict point misses no limit by more than this share of it.
 CANCELLATION = 1e-3  # An objective below this share of the sum of its terms' sizes is a difference of large numbers.
@@ -40,6 +40,11 @@ class Tolerances:
             absolute_gap=abs_gap or 0.0,
         )
         return loose.made_strict() if strict else loose
+
+    @classmethod
+    def for_options(cls, options: Options) -> Tolerances:
+        goal = options.goal or Goal.OBJECTIVE
+        return cls.of(goal, options.eps, options.exact, options.engine, options.wants_strict, options.abs_gap)
 
     @property
     def packing(self) -> float:

@@ -11,13 +11,14 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..answer import Answer, Outcome, Status, StopReason
+from ..api import answer_request
 from ..document import FORMAT
 from ..errors import InputError, MpcError, quote
 from ..model import Model
 from ..options import Goal, Options
 from ..solving.checkpoints import Saver
 from ..solving.control import Control
-from ..solving.solver import Request, solve
+from ..solving.solver import Request
 from ..solving.warm_start import shares_names
 from ..wording import Wording
 from .app import complain, describe
@@ -130,7 +131,7 @@ class Job:
         if self.start and not shares_names(self.start, model):
             reporter.notices([f"{source.name}: --start has no effect, as none of its names is in this model"])
         reporter.log(f"read {matrix.m:,} rows, {matrix.n:,} columns and {matrix.nonzeros:,} non-zeros")
-        answer = solve(model, self.request(reading, bool(model.cost.any()), reporter, checkpoint))
+        answer = answer_request(model, self.request(reading, bool(model.cost.any()), reporter, checkpoint))
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +34,8 @@ def strict_point(
     most_passes: float,
     counters: Counters,
     costless: bool = False,
-) -> Generator[Proposal, None, Sparse | None]:
-    """Yields only to let the driver see the clock, and returns the point if one is found.
+) -> Iterator[Proposal]:
+    """The last proposal is the point, if one is found. The empty ones before it let the driver see the clock.
 
     Costs count only through the choice of columns, for which y prices them. If `costless`, only those with no cost
     are used. The rows that stretch are left to follow.
@@ -53,11 +53,11 @@ def strict_point(
         projection = DenseProjection(*scaled)
         yield from _steps(projection, tolerance, most_passes, problem.nonzeros, counters)
     if not projection.violation <= NEARLY_THERE:
-        return None
+        return
     values = np.minimum(projection.x * column_scale, part.upper)
     values, _ = repair_point(part, values, 0.0, packing_is_exact, lambda: np.ones(columns.size))
     used = support(values)
-    return Sparse(problem.A.n, columns[used], values[used])
+    yield Proposal(Sparse(problem.A.n, columns[used], values[used]))
 
 
 def _movable_columns(problem: Problem, x: Floats, y: Floats, costless: bool) -> Ints:

@@ -74,7 +74,7 @@ def _try_simpler_proofs(incumbent: FlowIncumbent) -> None:
     prices = incumbent.of_congestion.prices
     is_budget = np.arange(prices.size) == prices.size - 1
     for simpler in (prices * (_loads(incumbent) >= NEARLY_FULL), prices * ~is_budget, 1.0 * is_budget):
-        incumbent.consider(FlowProposal(prices=simpler), "")
+        incumbent.consider(FlowProposal(prices=simpler))
 
 
 def _loads(incumbent: FlowIncumbent) -> Floats:

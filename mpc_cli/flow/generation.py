@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import engines
 from ..core.arrays import TINY, Floats
-from ..engines import Task
 from ..options import Goal, Options
 from ..proposal import Proposal
+from ..reduction import Reduction
 from ..reduction.problem import Problem
+from ..solving.driver import NO_NEWS, Measured
+from ..solving.solve import Solve
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master
 from .paths import FlowCounters, FlowProposal
@@ -28,10 +29,10 @@ STALLED_ROUNDS = 25  # So many rounds must cut the error to this share:
 PROGRESS = 0.9
 
 
-def propose(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[FlowProposal]:
+def steps(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[Measured]:
     """First the least congestion. If the cost is wanted, then that, once a routing is known to fit.
 
-    The proposals end if they stall, as they can where the demands only just fit.
+    The steps end if they stall, as they can where the demands only just fit.
     """
     generation = _Generation(incumbent, options, counters)
     wants_cost = incumbent.question.goal == Goal.OBJECTIVE
@@ -62,52 +63,48 @@ class _Generation:
         errors = self._errors
         return len(errors) > STALLED_ROUNDS and errors[-1] > PROGRESS * errors[-1 - STALLED_ROUNDS]
 
-    def begin(self, with_cost: bool) -> Iterator[FlowProposal]:
+    def begin(self, with_cost: bool) -> Iterator[Measured]:
         """Add the paths that are cheapest, or else roomiest, as things stand."""
         self._y = None
         self._errors = []
         prices = self._master.prices(None) if with_cost else self._master.even_prices
         yield from self._renew_paths(prices, with_cost, tie_break=0)
 
-    def round(self, room: float | None) -> Iterator[FlowProposal]:
+    def round(self, room: float | None) -> Iterator[Measured]:
         """Minimise the cost with the limits times `room`; or, if that is None, the congestion."""
         master = self._master
         yield from self._solve(master.problem(room) if room else master.problem().stretched(), room is not None)
-        yield FlowProposal(master.paths, master.flows)
+        yield self._incumbent.consider(FlowProposal(master.paths, master.flows))
         yield from self._renew_paths(master.prices(self._y), with_cost=room is not None)
         self._errors.append(self._incumbent.error(with_cost=room is not None))
 
-    def _solve(self, problem: Problem, with_cost: bool) -> Iterator[FlowProposal]:
+    def _solve(self, problem: Problem, with_cost: bool) -> Iterator[Measured]:
         """Solve the master only as well as its paths deserve."""
         incumbent = self._incumbent
         wanted = max(SHARE_OF_ERROR * incumbent.error(with_cost), SHARE_OF_EPS * incumbent.tolerances.gap)
         self._rounds += 1
         most_passes = FIRST_PASSES * PASSES_GROWTH ** min(self._rounds, GROWING_ROUNDS)
-        task = Task(problem, replace(self._options, eps=wanted, goal=None), Proposal(self._master.flows, self._y))
+        options = replace(self._options, eps=wanted, goal=None).for_newton()
+        solve = Solve(Reduction.identity(problem), options, Proposal(self._master.flows, self._y), finishes=False)
         passes_before = self._counters.passes
-        bound = problem.trivial_bound
         error = math.inf
-        for proposal in engines.run("newton", task):
-            self._counters.passes = passes_before + task.counters.passes
-            if proposal.y is not None and not proposal.farkas:
-                self._y = proposal.y
-                bound = problem.bound(proposal.y)
-            if proposal.x is not None:
-                measure = problem.measure(proposal.x)
-                if not measure.shortfall:
-                    self._master.flows = np.asarray(proposal.x)
-                    error = max(abs(measure.value - bound) / max(measure.value, TINY), measure.overload)
-                if task.counters.passes > most_passes:
-                    return
-            if error <= wanted:
+        for _, point in solve.steps():
+            self._counters.passes = passes_before + solve.counters.passes
+            if solve.bound > problem.trivial_bound:
+                self._y = solve.incumbent.y
+            if point and not point.measure.shortfall:
+                value, overload, *_ = point.measure
+                self._master.flows = np.asarray(point.x)
+                error = max(abs(value - solve.bound) / max(value, TINY), overload)
+            if error <= wanted or (point and solve.counters.passes > most_passes):
                 return
-            yield FlowProposal()
+            yield NO_NEWS
 
-    def _renew_paths(self, prices: Floats, with_cost: bool, tie_break: float = TIE_BREAK) -> Iterator[FlowProposal]:
+    def _renew_paths(self, prices: Floats, with_cost: bool, tie_break: float = TIE_BREAK) -> Iterator[Measured]:
         """Drop the paths that have long been idle, and add each commodity's shortest if it beats those that stay."""
         master = self._master
         idle_rounds = np.where(master.flows > 0, 0, self._idle_rounds + 1)
         kept = np.flatnonzero(idle_rounds <= IDLE_ROUNDS)
         master.keep(kept)
-        yield master.pricing(prices, with_cost, tie_break)
+        yield self._incumbent.consider(master.pricing(prices, with_cost, tie_break))
         self._idle_rounds = np.r_[idle_rounds[kept], np.zeros(master.add_shortest_paths(), np.int64)]

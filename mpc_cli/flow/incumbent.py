@@ -10,7 +10,7 @@ import numpy as np
 from ..answer import Status, figure
 from ..core.arrays import Floats
 from ..options import Goal
-from ..solving.driver import Figures
+from ..solving.driver import Figures, Measured
 from ..solving.incumbent import MARGIN
 from ..tolerances import STRICT, Tolerances
 from .network import Question
@@ -53,16 +53,16 @@ class FlowIncumbent:
         self.routing = self._measured(self.shortest_paths, network.demand[self.shortest_paths.commodity])
         self.latest_congestion = math.inf
 
-    def consider(self, proposal: FlowProposal, engine: str) -> bool:
+    def consider(self, proposal: FlowProposal) -> Measured:
         better_proof = proposal.prices is not None and self._consider_prices(proposal.prices, proposal)
         if proposal.paths is None or proposal.flows is None:
-            return better_proof
+            return Measured(better_proof)
         routing = self._measured(proposal.paths, proposal.flows)
         self.latest_congestion = routing.congestion
         if self._rank(routing) >= self._rank(self.routing):
-            return better_proof
+            return Measured(better_proof)
         self.routing = routing
-        return True
+        return Measured(is_better=True)
 
     def _consider_prices(self, prices: Floats, proposal: FlowProposal) -> bool:
         question = self.question

@@ -75,14 +75,14 @@ def _drive(incumbent: FlowIncumbent, options: Options, counters: FlowCounters, c
     """
     if incumbent.unreachable.size:
         return Status.INFEASIBLE
-    propose = import_module(f"{__package__}.{ENGINES[options.engine]}").propose
-    engines = {options.first_engine: partial(propose, incumbent, options, counters)}
+    steps = import_module(f"{__package__}.{ENGINES[options.engine]}").steps
+    engines = {options.first_engine: partial(steps, incumbent, options, counters)}
     Driver(engines, incumbent, counters, control).run()
     if options.wants_strict:
         incumbent.tolerances = incumbent.tolerances.made_strict()
     if not incumbent.status() and not control.expired():
         from . import strict
 
-        engines = {options.first_engine: partial(strict.propose, incumbent, options, counters, control.expired)}
+        engines = {options.first_engine: partial(strict.steps, incumbent, options, counters, control.expired)}
         Driver(engines, incumbent, counters, control).run()
     return incumbent.status() or Status.LIMIT

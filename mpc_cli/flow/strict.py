@@ -12,7 +12,8 @@ from ..model import Model
 from ..options import Goal, Options
 from ..reduction.problem import Problem
 from ..solving.control import Control
-from ..solving.solver import Request, solve
+from ..solving.driver import Measured
+from ..solving.solver import Request, solve_lp
 from ..solving.warm_start import start_at
 from ..work import Counters
 from .incumbent import FlowIncumbent
@@ -24,29 +25,29 @@ REFINEMENT = 1 / 4  # When a round finds no new path, that and the tie-break are
 MOST_REFINEMENTS = 20
 
 
-def propose(
+def steps(
     incumbent: FlowIncumbent, options: Options, counters: FlowCounters, stop: Callable[[], bool]
-) -> Iterator[FlowProposal]:
+) -> Iterator[Measured]:
     """A master that is infeasible gives prices too, under which a shorter path relieves its bottleneck."""
     master = Master(incumbent)
     goal = incumbent.question.goal
     proof = incumbent.of_cost if goal == Goal.OBJECTIVE else incumbent.of_congestion
-    yield master.pricing(proof.prices, with_cost=goal == Goal.OBJECTIVE)
+    yield incumbent.consider(master.pricing(proof.prices, with_cost=goal == Goal.OBJECTIVE))
     master.add_shortest_paths()
     y = None
     fineness = 1.0
     while fineness > REFINEMENT**MOST_REFINEMENTS:
         model = _as_model(master.problem())
         master_options = Options(eps=SHARE_OF_EPS * fineness * options.eps, goal=goal, threads=1, seed=options.seed)
-        answer = solve(model, Request(master_options, Control(stop=stop), start_at(model, master.flows, y)))
+        answer = solve_lp(model, Request(master_options, Control(stop=stop), start_at(model, master.flows, y)))
         for count in fields(Counters):
             setattr(counters, count.name, getattr(counters, count.name) + answer.stats.get(count.name, 0))
         has_point = answer.status != Status.INFEASIBLE
         if has_point:
             master.flows = answer.x_array(model)
             y = answer.y_array(model)
-            yield FlowProposal(master.paths, master.flows)
-        yield master.pricing(master.prices(answer.y_array(model)), has_point, TIE_BREAK * fineness)
+            yield incumbent.consider(FlowProposal(master.paths, master.flows))
+        yield incumbent.consider(master.pricing(master.prices(answer.y_array(model)), has_point, TIE_BREAK * fineness))
         if not master.add_shortest_paths():
             fineness *= REFINEMENT
 

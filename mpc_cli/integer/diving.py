@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answer import Status
 from ..core.arrays import Floats, Ints, dot
 from ..errors import UnsupportedError
 from ..lp.program import Part, Program
@@ -20,7 +21,7 @@ from ..options import Goal, Options
 from . import WORK_A_SECOND, WORK_A_TURN, Context, Turn, regions
 from ._propagation import Propagator
 from .branching import branch
-from .relaxation import Relaxation
+from .relaxation import relaxation_of, work_of_steps
 from .rounding import rounded
 
 LOOSEST_EPS = 0.003  # Of each relaxation.
@@ -142,11 +143,11 @@ class _Dive:
         fraction = np.where(program.is_whole, self._x[left.columns] - np.floor(self._x[left.columns]), 0)
         cost = program.cost
         program = replace(program, cost=cost - self._style.bonus * np.abs(cost) * fraction)
-        relaxation = Relaxation(program.relaxed(), options, self._x[left.columns], self._y[left.rows])
-        for work in islice(relaxation.steps(), MOST_STEPS):
+        relaxation = relaxation_of(program.relaxed(), options, self._x[left.columns], self._y[left.rows])
+        for work in islice(work_of_steps(relaxation), MOST_STEPS):
             self.work += work
             yield from self._pause_if_due()
-        if relaxation.is_infeasible or relaxation.bound > self._cutoff(left):
+        if relaxation.status == Status.INFEASIBLE or relaxation.bound > self._cutoff(left):
             return False
         x, _ = relaxation.point(latest=True)
         if dot(cost, x) > self._cutoff(left) + 2 * self._style.eps * abs(dot(cost, x)):

@@ -12,7 +12,7 @@ from ..core.arrays import Floats, dot
 from ..core.names import Values, tidied
 from ..options import Goal
 from ..solving.conclusion import Conclusion, Solution
-from ..solving.driver import Figures
+from ..solving.driver import Figures, Measured
 from ..verification import integers
 from ..verification.bounds import Bound
 from ..verification.claims import Point
@@ -47,12 +47,12 @@ class Incumbent:
     def _guide(self, x: Floats, y: Floats) -> Guide:
         return Guide(self._formulation.program, x, self._formulation.multipliers_there(y))
 
-    def consider(self, proposal: Turn, engine: str = "") -> bool:
+    def consider(self, proposal: Turn) -> Measured:
         better_point = proposal.x is not None and self._consider_point(proposal.x)
         if proposal.y is None or proposal.relaxed is None:
-            return better_point
+            return Measured(better_point)
         self.known = self.known._replace(guide=self._guide(proposal.relaxed, proposal.y))
-        return self._consider_multipliers(tidied(proposal.y.copy())) or better_point
+        return Measured(self._consider_multipliers(tidied(proposal.y.copy())) or better_point)
 
     def _consider_multipliers(self, y: Floats) -> bool:
         sense = self._conclusion.sense

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..answer import Status
 from ..core.arrays import Floats
 from ..model import Model
 from ..options import Options
 from . import WORK_A_TURN, Context, Turn
 from .formulation import Formulation
-from .relaxation import Relaxation
+from .relaxation import relaxation_of, work_of_steps
 
 GUIDING_EPS = 1e-3  # Reduced costs need at least this accuracy.
 SHARE_OF_EPS = 0.25  # The relaxation's gap need never be smaller than this share of the user's eps,
@@ -29,16 +30,16 @@ def refinements(
             yield Turn(0, is_idle=True)
             continue
         is_guide = wanted >= GUIDING_EPS
-        relaxation = Relaxation(model, replace(options, eps=wanted, strict=not is_guide, integer=False), x, y)
+        relaxation = relaxation_of(model, replace(options, eps=wanted, strict=not is_guide, integer=False), x, y)
         work = 0.0
-        for step in relaxation.steps():
+        for step in work_of_steps(relaxation):
             work += step
-            if is_guide and relaxation.passes > MOST_PASSES:
+            if is_guide and relaxation.counters.passes > MOST_PASSES:
                 break
             if work > WORK_A_TURN:
                 yield Turn(work)
                 work = 0
-        if relaxation.is_infeasible:
+        if relaxation.status == Status.INFEASIBLE:
             return
         x, factor = relaxation.point()
         y = relaxation.multipliers()

@@ -1,97 +1,41 @@
-"""Solves a relaxation in steps, so that the search can pause it, and can ask for more digits later."""
+"""Solves a relaxation in steps, and counts their work so that the search can share the cores fairly."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 
-import numpy as np
-
-from .. import engines
 from ..core.arrays import Floats
-from ..engines import Task
 from ..model import Model
 from ..options import Goal, Options
-from ..proposal import Proposal
 from ..reduction import Reduction
-from ..solving.finisher import Finisher
-from ..solving.incumbent import Incumbent
-from ..tolerances import Tolerances
-from ..work import Counters
+from ..solving.solve import Solve
+from ..solving.warm_start import reduced_start
 
-WORK_A_STEP = 1e5  # What the Python around the kernels costs, as if in visits to non-zeros.
-WORK_A_ROW = 30  # Likewise, for each row in a step.
-WORK_A_VISIT = 2  # One of newton's visits costs about as much as so many of a local search's.
+WORK_PER_STEP = 1e5  # What the Python around the kernels costs.
+WORK_PER_ROW = 30  # For each row, in a step of newton or an iteration of simplex.
+WORK_PER_VISIT = 2  # A visit of newton to a non-zero takes about twice as long as one of a local search.
 
 
-class Relaxation:
-    """x and y are where it starts. If it is strict, it gets a projection and simplex, like any solve."""
+def relaxation_of(model: Model, options: Options, x: Floats, y: Floats) -> Solve:
+    """A solve by newton that starts from x and y. Only a strict one gets the finishing steps."""
+    reduction = Reduction(model, Goal(options.goal or Goal.OBJECTIVE))
+    solve = Solve(reduction, options.for_newton(), reduced_start(reduction, x, y), finishes=bool(options.strict))
+    solve.measure_start()
+    return solve
 
-    def __init__(self, model: Model, options: Options, x: Floats, y: Floats) -> None:
-        goal = Goal(options.goal or Goal.OBJECTIVE)
-        self._reduction = Reduction(model, goal)
-        self._counters = Counters()
-        self._proposals: Iterator[Proposal] = iter([])
-        self._incumbent: Incumbent | None = None
-        self._finisher: Finisher | None = None
-        if self._reduction.farkas is not None:
-            return
-        tolerances = Tolerances.of(goal, options.eps, options.exact, "newton", options.wants_strict)
-        self._incumbent = Incumbent(self._reduction, tolerances, "newton")
-        start = Proposal(self._reduction.reduce_point(x), self._reduction.reduce_multipliers(y))
-        self._incumbent.consider(start, "newton")
-        self._proposals = engines.run("newton", Task(self._reduction.problem, options, start, self._counters))
-        if tolerances.strict:
-            self._finisher = Finisher(self._incumbent, self._counters)
-            self._proposals = self._finisher.finished(self._proposals, engines.ENGINES["newton"].patience)
 
-    @property
-    def passes(self) -> float:
-        return self._counters.passes
-
-    def steps(self) -> Iterator[float]:
-        """Yields the work of each step, until the relaxation is solved to its eps or proved infeasible."""
-        try:
-            yield from self._steps()
-        finally:
-            if self._finisher:
-                self._finisher.close()
-
-    def _steps(self) -> Iterator[float]:
-        incumbent = self._incumbent
-        while incumbent and incumbent.status() is None:
-            passes = self._counters.passes
-            iterations = self._counters.simplex_iterations
-            proposal = next(self._proposals, None)
-            if proposal is None:
+def work_of_steps(solve: Solve) -> Iterator[float]:
+    """Take steps until the relaxation is solved to its eps or proved infeasible, and yield the work of each."""
+    problem = solve.reduction.problem
+    counters = solve.counters
+    steps = solve.steps()
+    with closing(solve):
+        while solve.status is None:
+            passes = counters.passes
+            iterations = counters.simplex_iterations
+            if next(steps, None) is None:
                 return
-            incumbent.consider(proposal, "newton")
-            problem = incumbent.problem
-            visits = (self._counters.passes - passes) * problem.nonzeros
-            by_simplex = (self._counters.simplex_iterations - iterations) * WORK_A_ROW * problem.A.m
-            yield WORK_A_STEP + WORK_A_ROW * problem.A.m + WORK_A_VISIT * visits + by_simplex
-
-    @property
-    def is_infeasible(self) -> bool:
-        return not self._incumbent or self._incumbent.bound == np.inf
-
-    @property
-    def bound(self) -> float:
-        """On the objective, minimised."""
-        return self._reduction.objective.at(self._incumbent.bound) if self._incumbent else np.inf
-
-    @property
-    def gap(self) -> float:
-        assert self._incumbent
-        return self._incumbent.gap(self._incumbent.point)
-
-    def point(self, latest: bool = False) -> tuple[Floats, float]:
-        """The best or the latest x of the model, and its level."""
-        assert self._incumbent
-        point = self._incumbent.latest if latest else self._incumbent.point
-        return self._reduction.restore_point(point.x, point.measure.value), point.measure.value
-
-    def multipliers(self) -> Floats:
-        assert self._incumbent
-        return self._reduction.restore_multipliers(
-            self._incumbent.y, farkas=False, with_margin=bool(self._reduction.fault)
-        )
+            visits = (counters.passes - passes) * problem.nonzeros
+            by_simplex = (counters.simplex_iterations - iterations) * WORK_PER_ROW * problem.A.m
+            yield WORK_PER_STEP + WORK_PER_ROW * problem.A.m + WORK_PER_VISIT * visits + by_simplex

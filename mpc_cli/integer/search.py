@@ -16,6 +16,7 @@ import numpy as np
 
 from ..lp.program import Program
 from ..solving.control import Control
+from ..solving.driver import NO_NEWS, Measured
 from . import WORK_A_SECOND, WORK_A_TURN, Context, Known, Turn
 from .incumbent import Incumbent
 
@@ -77,16 +78,16 @@ class Search:
         self._clock = 0.0
         self._gained_at = 0.0
 
-    def proposals(self) -> Iterator[Turn]:
-        """The incumbent must have considered each before the next is asked for. Closing this ends the threads."""
+    def steps(self) -> Iterator[Measured]:
+        """Each step has the incumbent measure one turn's result. Closing the iterator ends the threads."""
         with ThreadPoolExecutor(self._threads) as pool:
             try:
                 while self._has_patience() and self._fill(pool):
                     while not (copy := self._next_to_end()):
-                        yield Turn(0)
+                        yield NO_NEWS
                     turn, seconds = self._running.pop(copy).result()
                     known = self._incumbent.known
-                    yield turn
+                    yield self._incumbent.consider(turn)
                     self._account(copy, turn, seconds, has_gained=self._incumbent.known.value < known.value)
                     if turn.is_last:
                         return

@@ -13,12 +13,11 @@ from ..answer import Answer, Status, StopReason
 from ..core.names import Values
 from ..model import Model
 from ..options import Options
-from ..solving import solver
-from ..solving.checkpoints import drive_with_checkpoints
+from ..solving.checkpoints import run_with_checkpoints
 from ..solving.conclusion import Conclusion
 from ..solving.control import Control, Progress
-from ..solving.driver import Driver
-from ..solving.solver import Request
+from ..solving.driver import Driver, Measured
+from ..solving.solver import Request, solve_lp
 from ..work import Counters
 from ..workers.communicator import SERIAL
 from ..workers.cores import usable_cores
@@ -33,7 +32,7 @@ FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search ref
 def solve_whole(model: Model, request: Request) -> Answer:
     options = replace(request.options, goal=request.options.goal_for(has_objective=bool(model.cost.any())))
     control = request.control
-    relaxed = solver.solve(model, _request_for_relaxation(request))
+    relaxed = solve_lp(model, _request_for_relaxation(request))
     if relaxed.status == Status.INFEASIBLE:
         return replace(relaxed, eps=options.eps, abs_gap=options.abs_gap, integer=True)
 
@@ -50,8 +49,8 @@ def solve_whole(model: Model, request: Request) -> Answer:
             control.report(Progress(control.seconds(), conclusion.counters.passes, "rounding", *incumbent.figures()))
         with closing(_search(model, options, formulation, incumbent, relaxed, threads, control)) as turns:
             driver = Driver({"search": lambda: turns}, incumbent, conclusion.counters, control)
-            drive_with_checkpoints(
-                driver, partial(incumbent.answer, StopReason.TIME), request.checkpoint, control, SERIAL
+            run_with_checkpoints(
+                driver.run, partial(incumbent.answer, StopReason.TIME), request.checkpoint, control, SERIAL
             )
         answer = incumbent.answer(control.stop_reason or StopReason.STALLED)
     return replace(answer, stats={**relaxed.stats, "threads": threads, "seconds": {"solve": control.seconds()}})
@@ -86,7 +85,7 @@ def _search(
     relaxed: Answer,
     threads: int,
     control: Control,
-) -> Generator[Turn, None, None]:
+) -> Generator[Measured, None, None]:
     from . import portfolio, refinement
     from .search import Kind, Search
 
@@ -96,4 +95,4 @@ def _search(
         start = relaxed.x_array(model), relaxed.y_array(model)
         refine = partial(refinement.refinements, model, options, formulation, *start)
         kinds.insert(0, Kind(refine, portfolio.REFINEMENT, most_copies=1))
-    yield from Search(program, incumbent, kinds, threads, options.seed, control).proposals()
+    yield from Search(program, incumbent, kinds, threads, options.seed, control).steps()

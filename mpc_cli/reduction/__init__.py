@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..core.arrays import Floats, Sparse, compact, constant
+from ..core.matrix import Matrix
 from ..errors import UnsupportedError
 from ..model import Model
 from ..options import Goal
@@ -25,7 +26,7 @@ MARGIN_IN_STEPS = 0.1  # The steps keep this share of it.
 class Reduction:
     """Raises UnsupportedError unless the model is a positive LP.
 
-    If `farkas` is set, it proves the model infeasible, and there is nothing more. Otherwise `problem` is to be solved.
+    If `farkas` is set, it proves the model infeasible, and `problem` is empty. Otherwise that is to be solved.
     If there is a `ray`, any feasible point of that problem, which then has no objective, shows the model unbounded.
     `fault` says why the model is not positive as it is written, and is None if it is.
     """
@@ -44,9 +45,22 @@ class Reduction:
             stage = self._take_all(PRESOLVE, self._recognised(stage)) if steps is None else self._take_all(steps, stage)
         except Contradiction as contradiction:
             self.farkas = self._multipliers_back(contradiction.y, Proof(farkas=True))
+            self.problem = _nothing_to_solve(comm)
+            self.objective = Objective(self.problem)
             return
         self.problem = _problem_of(stage, has_cost=self.ray is None)
         self.objective = Objective(self.problem, stage)
+
+    @classmethod
+    def identity(cls, problem: Problem) -> Reduction:
+        """For a problem that our own code has built. It has no model, so its points need no way back."""
+        reduction = cls.__new__(cls)
+        reduction.goal = Goal.OBJECTIVE
+        reduction.farkas = reduction.ray = reduction.fault = None
+        reduction._steps = []
+        reduction.problem = problem
+        reduction.objective = Objective(problem)
+        return reduction
 
     @property
     def forms(self) -> list[str]:
@@ -146,6 +160,12 @@ class Reduction:
     def _sense(self, farkas: bool) -> int:
         """The steps minimise, but the multipliers of a model's bound have the signs of its own sense."""
         return self.model.sense if self.goal == Goal.OBJECTIVE and not farkas else 1
+
+
+def _nothing_to_solve(comm: Communicator) -> Problem:
+    nothing = np.empty(0)
+    A = Matrix(0, np.zeros(1, np.int64), np.empty(0, np.int32), nothing)
+    return Problem(A, nothing, nothing, nothing, nothing, comm=comm)
 
 
 def _problem_of(stage: Stage, has_cost: bool) -> Problem:

@@ -2,28 +2,45 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..core.arrays import Floats, Sparse, dot, support
-from .problem import Problem
+from ..core.arrays import Floats, Sparse, constant, dot, support
+from ..options import Goal
+from .problem import Measure, Problem
 from .stage import Stage
+
+
+class Point(NamedTuple):
+    """A point of a problem, with its measurements."""
+
+    x: Floats | Sparse
+    measure: Measure
+    magnitude: float  # The sum of the objective's terms in absolute value.
 
 
 class Objective:
     """The model's objective, minimised. Under goal lambda it is the factor on the packing limits."""
 
-    def __init__(self, problem: Problem, stage: Stage) -> None:
-        self.offset = stage.offset
-        self.weight = stage.weight
+    def __init__(self, problem: Problem, stage: Stage | None = None) -> None:
+        """`stage` is the last of the reduction. With none, the problem is the model."""
+        self.offset = stage.offset if stage else 0.0
+        self.weight = stage.weight if stage else 1.0
+        self.sense = stage.model.sense if stage and stage.goal == Goal.OBJECTIVE else 1  # Of the model's own objective.
         self._problem = problem
-        self._origin = stage.origin
-        self._fixed_magnitude = stage.fixed_magnitude
-        self._is_shifted = stage.comm.any(support(stage.origin).size)
+        self._origin = stage.origin if stage else constant(0, problem.A.n)
+        self._fixed_magnitude = stage.fixed_magnitude if stage else 0.0
+        self._is_shifted = problem.comm.any(support(self._origin).size)
+
+    def measured(self, x: Floats | Sparse) -> Point:
+        measure = self._problem.measure(x)
+        return Point(x, measure, self._magnitude(x, measure.value))
 
     def at(self, value: float) -> float:
         return self.offset + self.weight * value
 
-    def magnitude(self, x: Floats | Sparse, value: float) -> float:
+    def _magnitude(self, x: Floats | Sparse, value: float) -> float:
         """The sum of its terms in absolute value, at a point of the problem that has this value."""
         problem = self._problem
         if problem.level or not (self._is_shifted or (problem.has_costs and problem.has_gains)):

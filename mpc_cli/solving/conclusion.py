@@ -12,14 +12,13 @@ from .. import engines
 from ..answer import Answer, Status, figure
 from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
-from ..engines import Task
 from ..model import Model
 from ..options import Goal, Options
 from ..tolerances import NEARLY_ZERO, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import COARSEST_RESOLUTION, Facts
-from ..verification.models import Measured, bound_for, evidence_of, judge
+from ..verification.models import Evaluated, bound_for, evidence_of, judge
 from ..verification.points import measure_point
 from ..verification.rounding import NEGLIGIBLE
 from ..verification.verdict import Rejected
@@ -61,13 +60,13 @@ class Conclusion:
         self.facts = Facts(model, comm)
         self.goal = Goal(options.goal or Goal.OBJECTIVE)
         self.sense = 1 if self.goal == Goal.LAMBDA else model.sense
-        self.tolerances = Tolerances.of(
-            self.goal, options.eps, options.exact, options.engine, options.wants_strict, options.abs_gap
-        )
+        self.tolerances = Tolerances.for_options(options)
 
     def of(self, incumbent: Incumbent, status: Status) -> Answer:
         """Carry the best point and proof back to the model."""
         reduction = incumbent.reduction
+        if reduction.farkas is not None:
+            return self.infeasible(reduction.farkas)
         if status == Status.INFEASIBLE:
             return self._narrowly_infeasible(incumbent)
         value = incumbent.point.measure.value
@@ -101,8 +100,8 @@ class Conclusion:
         """With a proof on few rows, if one is found."""
         from .conflict import narrowed
 
-        task = Task(incumbent.problem.without_objective(), self.options)
-        narrow = narrowed(task, incumbent.y, engines.ENGINES[incumbent.engine].sharpens_proofs)
+        may_sharpen = engines.ENGINES[incumbent.engine].sharpens_proofs
+        narrow = narrowed(incumbent.problem.without_objective(), incumbent.y, self.options if may_sharpen else None)
         *first, last = (proof for y in (narrow, incumbent.y) for proof in incumbent.reduction.certificates(y, True))
         for y in first:
             with suppress(Rejected):
@@ -114,7 +113,7 @@ class Conclusion:
 
         y = tidied(y)
         answer = self._blank(Status.INFEASIBLE, engine or self.options.first_engine)
-        judge(self.facts, answer, Measured(y=y))
+        judge(self.facts, answer, Evaluated(y=y))
         return replace(answer, y=Values(self.model.row_names, y), explanation=explain(self.facts, y, self.tolerances))
 
     def with_point(self, status: Status, engine: str, solution: Solution) -> Answer:
@@ -141,7 +140,7 @@ class Conclusion:
             if status == Status.OPTIMAL and not is_closed:
                 raise Rejected(f"the gap is {gap:g}")  # The verifier would allow a little more, for rounding.
         ray = ray if status == Status.UNBOUNDED else None
-        judge(self.facts, answer, Measured(point, proven, y, ray))
+        judge(self.facts, answer, Evaluated(point, proven, y, ray))
         columns = model.column_names
         return replace(answer, x=_named(columns, x), y=_named(model.row_names, y), ray=_named(columns, ray))
 
@@ -152,7 +151,7 @@ class Conclusion:
             return answer
         bound = self.bound_of(y).proven
         answer = replace(answer, bound=figure(bound))
-        judge(self.facts, answer, Measured(bound=bound, y=y))
+        judge(self.facts, answer, Evaluated(bound=bound, y=y))
         return replace(answer, y=Values(self.model.row_names, y))
 
     def bound_of(self, y: Floats) -> Bound:

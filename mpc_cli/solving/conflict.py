@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import engines
 from ..core.arrays import Flags, Floats, Ints, constant, pick, support
-from ..engines import Task
 from ..greedy.repair import repair_multipliers
+from ..options import Options
+from ..proposal import Proposal
+from ..reduction import Reduction
 from ..reduction.problem import Problem
+from .solve import Solve
 
 FEW_ROWS = 40  # With no more rows than this, each is dropped in turn to see whether the proof needs it.
 DEMAND_COUNTS = 1, 4, 16, 256  # How many covering rows a local conflict is sought around.
@@ -24,12 +26,11 @@ MOST_PASSES = 300
 SHARP_ENOUGH = 1.001  # The ratio of a point's factor to the proven one.
 
 
-def narrowed(task: Task, y: Floats, may_sharpen: bool) -> Floats:
-    """A sparser Farkas certificate than y, for a task with no objective."""
-    problem = task.problem
+def narrowed(problem: Problem, y: Floats, options: Options | None) -> Floats:
+    """A sparser Farkas certificate than y, for a problem with no objective. With `options`, newton may help."""
     passes = SHARPENING_WORK / max(problem.nonzeros, 1)
-    if may_sharpen and problem.packs.any() and passes > LEAST_PASSES:
-        y = _sharpened(task, y, min(passes, MOST_PASSES))
+    if options and problem.packs.any() and passes > LEAST_PASSES:
+        y = _sharpened(problem, y, options, min(passes, MOST_PASSES))
     whole = _Conflict(problem, y, np.arange(y.size), max(_margin(problem, y) / 2, LEAST_MARGIN))
     conflict = whole.within(support(y)).around_heaviest_demands().heaviest_rows().needed_rows()
     narrow = np.zeros(y.size)
@@ -37,24 +38,17 @@ def narrowed(task: Task, y: Floats, may_sharpen: bool) -> Floats:
     return narrow
 
 
-def _sharpened(task: Task, y: Floats, passes: float) -> Floats:
-    """The first proof may be blunt. The one for the least factor on the packing limits rests on the worst spot."""
-    stretched = task.problem.stretched()
-    proven = stretched.bound(y)
-    reached = math.inf
-    for proposal in engines.run("newton", replace(task, problem=stretched)):
-        if proposal.y is not None and not proposal.farkas:
-            bound = stretched.bound(proposal.y)
-            if bound > proven:
-                y = proposal.y
-                proven = bound
-        if proposal.x is not None:
-            measure = stretched.measure(proposal.x)
-            if not measure.shortfall:
-                reached = min(reached, measure.value)
-        if reached <= SHARP_ENOUGH * proven or task.counters.passes > passes:
+def _sharpened(problem: Problem, y: Floats, options: Options, most_passes: float) -> Floats:
+    """The first proof may involve rows that have room. The one for the least factor on the packing rows does not."""
+    stretched = problem.stretched()
+    solve = Solve(Reduction.identity(stretched), options.for_newton(), finishes=False)
+    incumbent = solve.incumbent
+    incumbent.consider(Proposal(y=y), "newton")
+    for _ in solve.steps():
+        best = incumbent.point.measure
+        if (not best.shortfall and best.value <= SHARP_ENOUGH * incumbent.bound) or solve.counters.passes > most_passes:
             break
-    return y
+    return incumbent.y if incumbent.bound > stretched.trivial_bound else y
 
 
 def _margin(problem: Problem, y: Floats) -> float:

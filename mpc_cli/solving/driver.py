@@ -1,18 +1,16 @@
-"""Runs engines: has each proposal measured, and decides when to stop or to hand over."""
+"""Takes the steps of a solve, and decides when to stop or to give another engine a turn."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol
 
 from ..answer import Status
+from ..reduction.objective import Point
 from ..work import Counters
 from ..workers.communicator import SERIAL, Communicator
 from .control import Control, Progress
-
-P = TypeVar("P", contravariant=True)
-T = TypeVar("T")
 
 PATIENCE = 20_000  # The least passes without progress before an engine counts as stalled.
 PROGRESS = 0.9  # The error must fall to this share of its least so far to count as progress.
@@ -27,11 +25,18 @@ class Figures(NamedTuple):
     violation: float | None
 
 
-class Keeper(Protocol[P]):
-    """An incumbent: the best point and the best proof so far, for one kind of question."""
+class Measured(NamedTuple):
+    """What an incumbent has made of a proposal. Each step of a solve ends with one."""
 
-    def consider(self, proposal: P, engine: str) -> bool:
-        """Measure a proposal, and keep what is better. Returns whether anything was."""
+    is_better: bool = False  # Whether the best solution or the best bound has improved.
+    point: Point | None = None  # The proposed point of an LP, if there was one and its value is finite.
+
+
+NO_NEWS = Measured()  # For a step that only lets the driver look at the clock.
+
+
+class Keeper(Protocol):
+    """An incumbent: the best solution and the best proof so far, for one kind of question."""
 
     def status(self) -> Status | None:
         """What has been proved, once that answers the question."""
@@ -39,66 +44,69 @@ class Keeper(Protocol[P]):
     def figures(self) -> Figures: ...
 
 
-class Driver(Generic[T]):
+class Driver:
     """Engines take turns: one runs until it stalls, and is resumed, with more patience, if the others stall too.
 
-    `engines` gives, for each name, the call that starts it. If it `gives_up`, the run ends once all have stalled in
-    a row. Engines that end by themselves, as the paper's do, need not be given up.
+    `engines` gives, for each name, the call that starts its steps. If the driver `gives_up`, the run ends once all
+    engines have stalled in a row. Engines that end by themselves, as the paper's do, need not be given up.
     """
 
     def __init__(
         self,
-        engines: Mapping[str, Callable[[], Iterator[T]]],
-        incumbent: Keeper[T],
+        engines: Mapping[str, Callable[[], Iterator[Measured]]],
+        incumbent: Keeper,
         counters: Counters,
         control: Control,
         comm: Communicator = SERIAL,
         gives_up: bool = False,
     ) -> None:
-        self._gives_up = gives_up
-        self._stalls = 0  # Since the last progress.
         self._engines = engines
         self._incumbent = incumbent
         self._counters = counters
         self._control = control
         self._comm = comm
+        self._gives_up = gives_up
         self._turns = list(engines)
-        self._running: dict[str, Iterator[T]] = {}
+        self._running: dict[str, Iterator[Measured]] = {}
+        self._stalls = 0  # Since the last progress.
         self._least_error = math.inf
         self._passes_at_progress = 0.0
         self._reported_at = -math.inf
 
     def run(self, pause_at: float = math.inf) -> Status | None:
-        """Run until the question is answered or a limit is reached. Returns None at `pause_at` seconds."""
+        """Run until the question is answered or the solve must stop. Returns None at `pause_at` seconds."""
         while (status := self._incumbent.status()) is None:
             wishes = self._comm.allgather((self._control.expired(), self._control.seconds() >= pause_at))
-            if any(stop for stop, _ in wishes) or not self._turns or self._has_given_up:
+            if any(stop for stop, _ in wishes) or self.is_exhausted:
                 return Status.LIMIT
             _, first_rank_pauses = wishes[0]
             if first_rank_pauses:
                 return None
-            self._take_proposal(self._turns[0])
+            self.step()
         return status
 
     @property
-    def _has_given_up(self) -> bool:
-        return self._gives_up and self._stalls >= len(self._turns)
+    def is_exhausted(self) -> bool:
+        """Whether every engine has ended, or has been given up."""
+        return not self._turns or (self._gives_up and self._stalls >= len(self._turns))
 
     def release(self) -> None:
         """Free the engines' memory. If the run goes on, they start again."""
         self._running.clear()
 
-    def _take_proposal(self, name: str) -> None:
+    def step(self) -> Measured:
+        """One step of the engine whose turn it is. There must be one."""
+        name = self._turns[0]
         if name not in self._running:
             self._running[name] = self._engines[name]()
-        proposal = next(self._running[name], None)
-        if proposal is None:
+        measured = next(self._running[name], None)
+        if measured is None:
             self._turns.remove(name)
-            return
-        improved = self._incumbent.consider(proposal, name)
-        self._report(name, improved)
+            return NO_NEWS
+        self._report(name, measured.is_better)
         if self._stalled():
             self._turns.append(self._turns.pop(0))
+        return measured
 
     def _stalled(self) -> bool:
         """An engine may go without progress for as long as all the work before took."""

@@ -7,24 +7,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .. import engines
 from ..core.arrays import Floats
 from ..greedy.repair import repair_multipliers, repair_point
 from ..proposal import Proposal
 from ..work import Counters
+from .driver import NO_NEWS, Measured
 from .handover import Handover
+from .incumbent import Incumbent
 from .strictness import Strictness
 
 if TYPE_CHECKING:
     from ..finishing.scaling import Solution
     from ..finishing.simplex import Simplex
-    from .incumbent import Incumbent
 
 MOST_PROJECTIONS = 4  # After so many that did not end the solve, simplex is called on.
 PASSES_A_PROPOSAL = 20  # A core that is not the last is proposed only after so much work, since measuring takes passes.
 
 
 class Finisher:
-    """It steers by what the incumbent has measured."""
+    """Each of its steps has a proposal measured, and steers by the result."""
 
     def __init__(self, incumbent: Incumbent, counters: Counters) -> None:
         self._incumbent = incumbent
@@ -44,17 +46,16 @@ class Finisher:
         if self._simplex:
             self._simplex.steps.close()
 
-    def finished(self, proposals: Iterator[Proposal], patience: float) -> Iterator[Proposal]:
-        """An engine's proposals, with those of the finishing steps between them.
-
-        They end once simplex has the exact solution. `patience` is the most passes that the engine gets on its own.
-        """
+    def steps(self, proposals: Iterator[Proposal], engine: str) -> Iterator[Measured]:
+        """Measure an engine's proposals, with the finishing steps between them, until simplex has the exact optimum."""
+        patience = engines.ENGINES[engine].patience
         while not self.solution and (proposal := next(proposals, None)) is not None:
-            yield proposal
-            if proposal.x is not None:
-                yield from self._strictness.proposals_near(self._incumbent.latest)
+            measured = self._incumbent.consider(proposal, engine)
+            yield measured
+            if measured.point:
+                yield from self._strictness.steps_near(measured.point, engine)
             if self._simplex or self._strictness.projections >= MOST_PROJECTIONS or self._handover.is_due(patience):
-                yield from self._simplex_turn()
+                yield from self._simplex_turn(engine)
 
     def simplex_to_the_end(self) -> Iterator[object]:
         """Run simplex alone, for its `solution`. The caller must look at the clock between the steps."""
@@ -76,7 +77,7 @@ class Finisher:
         self._handover.note_start()
         return self._simplex
 
-    def _simplex_turn(self) -> Iterator[Proposal]:
+    def _simplex_turn(self, engine: str) -> Iterator[Measured]:
         simplex = self._simplex
         if not simplex or self._handover.is_outdated(simplex):
             simplex = self._new_simplex()
@@ -87,29 +88,35 @@ class Finisher:
             is_exact = solution is simplex.solution
             if solution and (is_exact or simplex.work - proposed_at > PASSES_A_PROPOSAL * self._problem.nonzeros):
                 proposed_at = simplex.work
-                yield from self._proposals_from(solution, is_exact)
+                yield from self._steps_from(solution, is_exact, engine)
             else:
-                yield Proposal()
+                yield NO_NEWS
             if not simplex.is_busy and not self._handover.may_go_on(simplex):
                 return
 
-    def _proposals_from(self, solution: Solution, is_exact: bool) -> Iterator[Proposal]:
-        """A core's solution, repaired like any other."""
+    def _steps_from(self, solution: Solution, is_exact: bool, engine: str) -> Iterator[Measured]:
+        """The solution of a restricted LP is repaired like any other."""
         incumbent = self._incumbent
         y = incumbent.reduction.reduce_multipliers(solution.y, farkas=solution.x is None)
         if solution.x is None:
-            yield Proposal(y=repair_multipliers(self._problem.without_objective(), y)[0], farkas=True)
+            repaired, _ = repair_multipliers(self._problem.without_objective(), y)
+            yield incumbent.consider(Proposal(y=repaired, farkas=True), engine)
             return
         x = incumbent.reduction.reduce_point(solution.x)
-        yield Proposal(x, y)
-        level = incumbent.latest.measure.value
+        measured = incumbent.consider(Proposal(x, y), engine)
+        yield measured
+        if not measured.point:
+            return
+        level = measured.point.measure.value
         if self._problem.level:
             y = y / (self._problem.level_weight(y) or 1)
-        yield Proposal(y=repair_multipliers(self._problem, y, level)[0])
-        if is_exact and not incumbent.accepts(incumbent.latest):
-            yield Proposal(self._repaired(x, level))
-            if not incumbent.accepts(incumbent.latest):
-                yield from self._strictness.projected(incumbent.latest)
+        repaired, _ = repair_multipliers(self._problem, y, level)
+        yield incumbent.consider(Proposal(y=repaired), engine)
+        if is_exact and not incumbent.accepts(measured.point):
+            measured = incumbent.consider(Proposal(self._repaired(x, level)), engine)
+            yield measured
+            if measured.point and not incumbent.accepts(measured.point):
+                yield from self._strictness.projection_steps(measured.point, engine)
 
     def _repaired(self, x: Floats, level: float) -> Floats:
         packing_is_exact = self._incumbent.tolerances.packing_is_exact

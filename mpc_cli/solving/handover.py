@@ -10,10 +10,10 @@ import numpy as np
 from ..core.arrays import Sparse, clip
 from ..finishing import estimates
 from ..work import Counters
+from .incumbent import Incumbent
 
 if TYPE_CHECKING:
     from ..finishing.simplex import Simplex
-    from .incumbent import Incumbent
 
 TELLING_ERROR = 1e-2  # From this error on, the engine's point tells which rows and columns matter.
 SMALL_CORE = 500  # Rows. A larger core needs a better point, as each column that it has wrong costs more.

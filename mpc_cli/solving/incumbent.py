@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +12,14 @@ from ..core.cached import cached
 from ..options import Goal
 from ..proposal import Proposal
 from ..reduction import Reduction
-from ..reduction.problem import Measure, Problem
+from ..reduction.objective import Point
+from ..reduction.problem import Problem
 from ..tolerances import CANCELLATION, NEARLY_ZERO, Tolerances
-from .driver import Figures
+from .driver import NO_NEWS, Figures, Measured
 
 MARGIN = 1 - 1e-6  # The tolerances are cut by this factor, since the verifier's arithmetic differs a little.
 HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by the limits it misses.
 LOST_TO_CONSTANT = 1e-8  # An objective below this share of the constant that it cancels is taken for 0.
-
-
-class Point(NamedTuple):
-    x: Floats | Sparse
-    measure: Measure
-    magnitude: float  # The sum of the objective's terms in absolute value.
 
 
 class Incumbent:
@@ -36,19 +30,20 @@ class Incumbent:
         self.engine = engine  # The one that last improved the point or the bound.
         self.y = constant(0, self.problem.A.m)
         self.bound = self.problem.trivial_bound
-        self.point = self._measured(Sparse(self.problem.A.n, np.empty(0, np.int64), np.empty(0)))
+        self.point = reduction.objective.measured(Sparse(self.problem.A.n, np.empty(0, np.int64), np.empty(0)))
         self.latest = self.point  # The last point that was proposed, better or not.
 
     @cached
     def _rows_alone(self) -> Problem:
         return self.problem.without_objective()
 
-    def consider(self, proposal: Proposal, engine: str) -> bool:
+    def consider(self, proposal: Proposal, engine: str) -> Measured:
+        """Measure a proposal, and keep what is better."""
         better_bound = proposal.y is not None and self._consider_multipliers(proposal.y, proposal.farkas)
-        better_point = proposal.x is not None and self._consider_point(proposal.x)
+        better_point, point = NO_NEWS if proposal.x is None else self._consider_point(proposal.x)
         if better_bound or better_point:
             self.engine = engine
-        return better_bound or better_point
+        return Measured(better_bound or better_point, point)
 
     def _consider_multipliers(self, y: Floats, farkas: bool) -> bool:
         bound = (self._rows_alone if farkas else self.problem).bound(y)
@@ -58,19 +53,15 @@ class Incumbent:
         self.bound = bound
         return True
 
-    def _consider_point(self, x: Floats | Sparse) -> bool:
-        point = self._measured(x)
+    def _consider_point(self, x: Floats | Sparse) -> Measured:
+        point = self.reduction.objective.measured(x)
         if not math.isfinite(point.measure.value):
-            return False
+            return NO_NEWS
         self.latest = point
-        if self._rank(point) >= self._rank(self.point):
-            return False
-        self.point = point
-        return True
-
-    def _measured(self, x: Floats | Sparse) -> Point:
-        measure = self.problem.measure(x)
-        return Point(x, measure, self.reduction.objective.magnitude(x, measure.value))
+        is_better = self._rank(point) < self._rank(self.point)
+        if is_better:
+            self.point = point
+        return Measured(is_better, point)
 
     def accepts(self, point: Point) -> bool:
         """Whether a point is within tolerance, and if that is strict, gains next to nothing by the limits it misses."""
@@ -140,8 +131,8 @@ class Incumbent:
         measure = self.point.measure
         if self.status_if_settled != Status.OPTIMAL:
             return Figures(None, None, None, measure.violation)
-        sense = self.reduction.model.sense if self.reduction.goal == Goal.OBJECTIVE else 1
         objective = self.reduction.objective
+        sense = objective.sense
         return Figures(
             figure(sense * objective.at(measure.value)),
             figure(sense * objective.at(self.bound)),

@@ -19,9 +19,9 @@ from ..verification.facts import Facts
 from ..verification.slacks import Slacks
 from ..verification.verdict import Rejected
 from .conclusion import Conclusion, Solution
-from .control import Control
 from .finisher import Finisher
 from .incumbent import Incumbent
+from .solve import Solve
 
 TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the last word.
 WIDENING = 0.8  # The share of the strict tolerance by which limits are widened.
@@ -36,13 +36,15 @@ class Unproved(Exception):
         self.answer = replace(answer, stop_reason=StopReason.PRECISION)
 
 
-def until_verified(
-    drive: Callable[[], Status], incumbent: Incumbent, finisher: Finisher, conclusion: Conclusion, control: Control
-) -> Answer:
+def until_verified(drive: Callable[[], Status], solve: Solve, conclusion: Conclusion) -> Answer:
     """The reduced problem measures a little differently from the model, and far lower bounds cost it digits.
 
     So a rejected answer is worked on with tighter tolerances, and at last by simplex in the model's own terms.
     """
+    incumbent = solve.incumbent
+    finisher = solve.finisher
+    control = solve.control
+    assert finisher
     for _ in range(TIGHTENINGS):
         status = drive()
         if status == Status.LIMIT:

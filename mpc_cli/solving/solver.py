@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from .. import engines
 from ..answer import Answer, Status
-from ..engines import Task, choice
+from ..engines import choice
 from ..model import Model
-from ..options import PAPER_ENGINES, Options
-from ..proposal import Proposal
+from ..options import Options
 from ..reduction import Reduction
 from ..tolerances import Tolerances
 from ..verification.verdict import Rejected
 from ..work import Counters
 from ..workers.communicator import Communicator
 from . import retries, shards
-from .checkpoints import Saver, drive_with_checkpoints
+from .checkpoints import Saver, run_with_checkpoints
 from .conclusion import Conclusion
 from .control import Control
-from .driver import Driver
-from .finisher import Finisher
-from .incumbent import Incumbent
+from .solve import Solve
 from .warm_start import proposal_from
 
 
@@ -40,12 +35,8 @@ class Request:
     checkpoint: Saver | None = None
 
 
-def solve(model: Model, request: Request) -> Answer:
-    """Solve on as many threads as pay."""
-    if request.options.integer:
-        from ..integer.solver import solve_whole
-
-        return solve_whole(model, request)
+def solve_lp(model: Model, request: Request) -> Answer:
+    """Solve a linear program, on as many threads as are of use."""
     threads = choice.threads_for(model, request.options)
     answer = shards.solve_on_threads(model, threads, partial(solve_shard, request=request))
     return replace(answer, stats={**answer.stats, "seconds": {"solve": request.control.seconds()}})
@@ -72,24 +63,15 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
             return conclusion.infeasible(reduction.farkas)
         raise retries.Unproved(conclusion.without_point(options.first_engine, None))
 
-    if reduction.fault:  # A limit here can be far larger than the terms of the user's row.
-        tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
-    incumbent = Incumbent(reduction, tolerances, options.first_engine)
-    warm = proposal_from(request.start, reduction)
-    incumbent.consider(warm, options.first_engine)
-    finisher = Finisher(incumbent, counters)
+    start = proposal_from(request.start, reduction)
+    solve = Solve(reduction, options, start, control=request.control, counters=counters, tolerances=tolerances)
+    solve.measure_start()
 
-    def start_engine(name: str) -> Iterator[Proposal]:
-        known = Proposal(np.asarray(incumbent.point.x), incumbent.y) if counters.passes else warm
-        rough = engines.run(name, Task(reduction.problem, options, known, counters))
-        return finisher.finished(rough, engines.ENGINES[name].patience)
+    def run() -> Status:
+        best_so_far = partial(conclusion.of, solve.incumbent, Status.LIMIT)
+        status = run_with_checkpoints(solve.run, best_so_far, request.checkpoint, request.control, comm)
+        solve.release()
+        return status
 
-    starters = {name: partial(start_engine, name) for name in choice.engines_for(reduction.problem, options)}
-    driver = Driver(starters, incumbent, counters, request.control, comm, gives_up=options.engine not in PAPER_ENGINES)
-
-    def drive() -> Status:
-        best_so_far = partial(conclusion.of, incumbent, Status.LIMIT)
-        return drive_with_checkpoints(driver, best_so_far, request.checkpoint, request.control, comm)
-
-    with closing(finisher):
-        return retries.until_verified(drive, incumbent, finisher, conclusion, request.control)
+    with closing(solve):
+        return retries.until_verified(run, solve, conclusion)

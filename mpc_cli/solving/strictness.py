@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..finishing import rerouting
 from ..proposal import Proposal
+from ..reduction.objective import Point
 from ..work import Counters
-
-if TYPE_CHECKING:
-    from .incumbent import Incumbent, Point
+from .driver import Measured
+from .incumbent import Incumbent
 
 FINEST_ERROR = 1e-4  # Under a smaller eps, a point with this error is made strict all the same.
 MOST_FAILED_REROUTINGS = 2
@@ -35,8 +34,8 @@ class Strictness:
         self._error_at_projection = math.inf
         self._passes_at_projection = 0.0
 
-    def proposals_near(self, point: Point) -> Iterator[Proposal]:
-        """Strict points, if this one would do but for being loose.
+    def steps_near(self, point: Point, engine: str) -> Iterator[Measured]:
+        """Look for a strict point, if this one would do but for being loose.
 
         A projection is dear, so it needs a point that is much better, or much later, than the last one's.
         """
@@ -46,11 +45,11 @@ class Strictness:
         if not incumbent.tolerances.strict or error > max(eps, FINEST_ERROR) or incumbent.accepts(point):
             return
         if self._failed_reroutings < MOST_FAILED_REROUTINGS and rerouting.suits(self._problem):
-            yield self._rerouted(point)
+            yield incumbent.consider(self._rerouted(point), engine)
             if incumbent.accepts(incumbent.point) and incumbent.gap(incumbent.point) <= NEAR_ENOUGH * eps:
                 return
         if error <= NEXT_ERROR * self._error_at_projection or self._counters.passes >= 2 * self._passes_at_projection:
-            yield from self.projected(point)
+            yield from self.projection_steps(point, engine)
 
     def _rerouted(self, point: Point) -> Proposal:
         incumbent = self._incumbent
@@ -61,13 +60,13 @@ class Strictness:
             self._failed_reroutings += 1
         return Proposal(x)
 
-    def projected(self, point: Point) -> Iterator[Proposal]:
+    def projection_steps(self, point: Point, engine: str) -> Iterator[Measured]:
         from ..finishing.strict_point import strict_point
 
         incumbent = self._incumbent
         self.projections += 1
         self._error_at_projection = incumbent.error(point)
-        x = yield from strict_point(
+        proposals = strict_point(
             self._problem,
             np.asarray(point.x),
             incumbent.y,
@@ -77,8 +76,9 @@ class Strictness:
             counters=self._counters,
             costless=point.measure.value == 0 and not self._problem.has_gains,
         )
+        for proposal in proposals:
+            yield incumbent.consider(proposal, engine)
         self._passes_at_projection = self._counters.passes
-        yield Proposal(x)
 
     def _allowed(self, point: Point) -> float:
         """The violation that a strict point near this one may have."""

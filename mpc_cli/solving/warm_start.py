@@ -30,8 +30,14 @@ def proposal_from(start: Answer | None, reduction: Reduction) -> Proposal:
     """Names that the model no longer has are passed over."""
     if start is None:
         return Proposal()
-    x = _arranged(start.x, reduction.model.column_names)
-    y = _arranged(start.y, reduction.model.row_names)
+    model = reduction.model
+    return reduced_start(reduction, _arranged(start.x, model.column_names), _arranged(start.y, model.row_names))
+
+
+def reduced_start(reduction: Reduction, x: Floats | None, y: Floats | None) -> Proposal:
+    """A point and multipliers of the model, in the terms of its reduced problem."""
+    if reduction.farkas is not None:
+        return Proposal()
     return Proposal(
         None if x is None else reduction.reduce_point(x),
         None if y is None else reduction.reduce_multipliers(y),

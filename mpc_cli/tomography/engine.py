@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 
 from ..core.arrays import Floats
+from ..engines import Task
 from ..engines.paper import parallel
 from ..engines.paper.run import Run, System, proof
 from ..engines.paper.watching import watched
 from ..proposal import Proposal
 from ..reduction.problem import Problem
-from ..work import Counters
 
 FIRST_EPS = 0.2  # The inner eps. It is halved after each run that ends outside the band.
 PASSES_A_LOOK = 2
@@ -24,15 +24,17 @@ PASSES_A_LOOK = 2
 Preference = Callable[[Floats], Floats]  # For all pixels' values: a positive factor on each one's increment.
 
 
-def propose(problem: Problem, preference: Preference, error: float, counters: Counters) -> Iterator[Proposal]:
-    """Points that keep every packing limit, until one has all covering rows within the error; or a contradiction."""
+def propose(task: Task, preference: Preference) -> Iterator[Proposal]:
+    """Points that keep every packing limit, until one has all covering rows within eps; or a contradiction."""
+    problem = task.problem
+    counters = task.counters
     system = _system(problem)
     steps = partial(parallel.steps, preference=_for_own_columns(preference, problem))
     eps = FIRST_EPS
     while True:
         run = _even_start(system, eps)
         for look_is_due in watched(run, steps, counters, problem.nonzeros):
-            if not look_is_due and not run.is_balanced(error):
+            if not look_is_due and not run.is_balanced(task.options.eps):
                 yield Proposal()
                 continue
             if run.least_cover() > 0:

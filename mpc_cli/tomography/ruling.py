@@ -17,9 +17,8 @@ from ..reduction import Reduction
 from ..reduction.steps.greatest_activity import GreatestActivity
 from ..solving.conclusion import Conclusion
 from ..solving.control import Control
-from ..solving.driver import Driver
-from ..solving.incumbent import Incumbent
 from ..solving.shards import solve_on_threads
+from ..solving.solve import Solve
 from ..verification.verdict import Rejected
 from ..work import Counters
 from ..workers.communicator import Communicator
@@ -69,12 +68,11 @@ class Ruling:
         try:
             with np.errstate(all="ignore"):
                 reduction = Reduction(model, Goal.FEASIBLE, comm, steps=[GreatestActivity])
-                if reduction.farkas is not None:
-                    return conclusion.infeasible(reduction.farkas)
-                incumbent = Incumbent(reduction, conclusion.tolerances, self.options.engine)
-                start = partial(engine.propose, reduction.problem, self._preference, self.options.eps, counters)
-                status = Driver({self.options.engine: start}, incumbent, counters, attempt, comm, gives_up=True).run()
-                return conclusion.of(incumbent, status or Status.LIMIT)
+                engines = {self.options.engine: partial(engine.propose, preference=self._preference)}
+                solve = Solve(
+                    reduction, self.options, control=attempt, counters=counters, own_engines=engines, finishes=False
+                )
+                return conclusion.of(solve.incumbent, solve.run() or Status.LIMIT)
         except Rejected as rejection:
             raise MpcError(f"internal fault: the image fails its own check: {rejection}") from None
 

@@ -25,7 +25,7 @@ from .verdict import Rejected, Verdict, require
 OWN_STANDARD = Standard()
 
 
-class Measured(NamedTuple):
+class Evaluated(NamedTuple):
     """An answer's point and certificate, in the model's order, as far as they have been evaluated."""
 
     point: Point | None = None
@@ -44,7 +44,7 @@ def verify(model: Model, answer: Answer, standard: Standard = OWN_STANDARD) -> V
         return Verdict(False, str(rejection))
 
 
-def _measure(facts: Facts, answer: Answer, standard: Standard) -> Measured:
+def _measure(facts: Facts, answer: Answer, standard: Standard) -> Evaluated:
     model = facts.model
     x = _by_position(answer.x, model.column_names, "column")
     y = _by_position(answer.y, model.row_names, "row")
@@ -57,10 +57,10 @@ def _measure(facts: Facts, answer: Answer, standard: Standard) -> Measured:
     bound = None
     if y is not None and answer.bound is not None:
         bound = bound_for(facts, answer.goal, y, answer.integer).proven
-    return Measured(point, bound, y, ray)
+    return Evaluated(point, bound, y, ray)
 
 
-def judge(facts: Facts, answer: Answer, measured: Measured, standard: Standard = OWN_STANDARD) -> str:
+def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard = OWN_STANDARD) -> str:
     """Say what is proved, or raise Rejected. The solver, which has measured its answer already, comes in here."""
     y = np.zeros(facts.model.matrix.m) if measured.y is None else measured.y
     if answer.status == Status.INFEASIBLE:

@@ -1,0 +1,119 @@
+"""One solve of a linear program, which can take a step, pause, give its best answer and go on.
+
+Every part of mpc that solves an LP does so through this class: whole models, the relaxations of the integer search,
+the master problems of flow, the rulings of tomography, and the sharpening of a proof of infeasibility.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .. import engines
+from ..answer import Status
+from ..core.arrays import Floats
+from ..engines import Task, choice
+from ..options import PAPER_ENGINES, Options
+from ..proposal import NO_PROPOSAL, Proposal
+from ..reduction import Reduction
+from ..tolerances import Tolerances
+from ..work import Counters
+from .control import Control
+from .driver import Driver, Measured
+from .finisher import Finisher
+from .incumbent import Incumbent
+
+Engine = Callable[[Task], Iterator[Proposal]]
+
+
+class Solve:
+    """It joins a reduced model, the engines, the incumbent that measures their proposals, and the finishing steps.
+
+    The engines are those that `options` call for, unless `own_engines` are given. They begin at `start`, which is in
+    the reduced problem's terms. Without `finishes`, their points get neither projection nor simplex.
+    Close the solve when it is no longer needed, since HiGHS may be running in the background.
+    """
+
+    def __init__(
+        self,
+        reduction: Reduction,
+        options: Options,
+        start: Proposal = NO_PROPOSAL,
+        *,
+        control: Control | None = None,
+        counters: Counters | None = None,
+        tolerances: Tolerances | None = None,
+        own_engines: Mapping[str, Engine] | None = None,
+        finishes: bool = True,
+    ) -> None:
+        problem = reduction.problem
+        tolerances = tolerances or Tolerances.for_options(options)
+        if reduction.fault:  # A row's bound in the problem can be far larger than the terms of the user's row.
+            tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
+        self.reduction = reduction
+        self.control = control or Control()
+        self.counters = counters or Counters()
+        self.incumbent = Incumbent(reduction, tolerances, options.first_engine)
+        if reduction.farkas is not None:
+            self.incumbent.bound = math.inf
+        self.finisher = Finisher(self.incumbent, self.counters) if finishes else None
+        self._task = Task(problem, options, start, self.counters)
+
+        chosen = own_engines or {name: partial(engines.run, name) for name in choice.engines_for(problem, options)}
+        starters = {name: partial(self._steps_of, name, engine) for name, engine in chosen.items()}
+        ends_by_itself = options.engine in PAPER_ENGINES and not own_engines
+        self._driver = Driver(starters, self.incumbent, self.counters, self.control, problem.comm, not ends_by_itself)
+
+    def _steps_of(self, name: str, engine: Engine) -> Iterator[Measured]:
+        """An engine that is not the first to run begins at the best point and multipliers so far."""
+        task = self._task
+        if self.counters.passes:
+            task = replace(task, start=Proposal(np.asarray(self.incumbent.point.x), self.incumbent.y))
+        if self.finisher:
+            return self.finisher.steps(engine(task), name)
+        return (self.incumbent.consider(proposal, name) for proposal in engine(task))
+
+    def measure_start(self) -> None:
+        """Let the start count as a proposal, so that the solve ends at once if that is good enough."""
+        self.incumbent.consider(self._task.start, self.incumbent.engine)
+
+    def steps(self) -> Iterator[Measured]:
+        """Steps until the engines end, for a caller with a rule of its own for stopping. It may pause at any."""
+        while not self._driver.is_exhausted:
+            yield self._driver.step()
+
+    def run(self, pause_at: float = math.inf) -> Status | None:
+        """Step until the question is answered or the solve must stop. Returns None at `pause_at` seconds."""
+        return self._driver.run(pause_at)
+
+    @property
+    def status(self) -> Status | None:
+        """What has been proved, once that answers the question."""
+        return self.incumbent.status()
+
+    @property
+    def bound(self) -> float:
+        """The best bound on the model's objective, minimised. It is infinite if the model is infeasible."""
+        return self.reduction.objective.at(self.incumbent.bound)
+
+    def point(self, latest: bool = False) -> tuple[Floats, float]:
+        """The best point so far, or the latest, in the model's terms; and its level, if it has one."""
+        point = self.incumbent.latest if latest else self.incumbent.point
+        return self.reduction.restore_point(point.x, point.measure.value), point.measure.value
+
+    def multipliers(self) -> Floats:
+        """Those of the best bound, in the model's terms."""
+        reduction = self.reduction
+        return reduction.restore_multipliers(self.incumbent.y, farkas=False, with_margin=bool(reduction.fault))
+
+    def release(self) -> None:
+        """Free the engines' memory. If the solve goes on, they start again."""
+        self._driver.release()
+
+    def close(self) -> None:
+        if self.finisher:
+            self.finisher.close()
