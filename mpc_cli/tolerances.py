@@ -7,9 +7,25 @@ from dataclasses import dataclass, replace
 
 from .options import PAPER_ENGINES, Goal, Options
 
-STRICT = 1e-7  # A strict point misses no limit by more than this share of it.
+STRICT = 1e-7  # A strict solution violates no constraint by more than this share of its right-hand side.
+
+# The verifier allows ROUNDING for the arithmetic of whoever wrote the answer. Each stage of the solver allows itself
+# less, as a share of a row's bound, so that what it accepts the verifier accepts too.
+ROUNDING = 1e-9
+REDUCTION_ROUNDING = 5e-10
+SEARCH_ROUNDING = 2e-10  # For the integer search. Of a large bound that would be whole cents, so it also has a cap:
+LARGEST_SEARCH_VIOLATION = 1e-6
+INCUMBENT_ROUNDING = 1e-10
+WORKING_SET_ROUNDING = 1e-11  # A smaller shortfall needs no column from outside newton's working set.
+REPAIR_ROUNDING = 1e-12  # The greedy repairs leave a smaller violation alone.
+SAFETY_FACTOR = 1 - 1e-6  # The solver multiplies each tolerance by this, since the verifier's arithmetic differs.
+
+CANCELLED = 1e-14  # A difference below this share of its terms is what rounding has left of a 0.
+CANCELLED_SUM = 1e-13  # The same for a sum of many terms.
 CANCELLATION = 1e-3  # An objective below this share of the sum of its terms' sizes is a difference of large numbers.
+CANCELLATION_CHARGE = 1e-9  # The solver takes this share of the terms that cancel off a bound.
 NEARLY_ZERO = 1e-4  # The solver takes an objective for 0 if it is below this share of the verifier's floor on gaps.
+FAR = 1e6  # A bound or a value of this many times the model's own scale may well stand for infinity.
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""Work is counted, not timed, so that a solve makes the same decisions each time it runs."""
+"""Work is counted, not timed, so that a solve makes the same decisions each time it runs.
+
+The unit of work is one visit to a non-zero of a matrix. A pass is one visit to every non-zero of the model.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +9,12 @@ from dataclasses import asdict, dataclass
 
 from .options import PAPER_ENGINES
 
+WORK_A_SECOND = 2e8  # Roughly what one core does.
+
 
 @dataclass
 class Counters:
-    """The work done. A pass is one visit to every non-zero."""
+    """The work that a solve has done."""
 
     passes: float = 0.0
     increments: int = 0

@@ -59,3 +59,12 @@ def test_imports_run_downwards():
 
 def test_one_module_calls_highs():
     assert {str(path) for path, name in imports() if name.startswith("highspy")} == {"lp/highs.py"}
+
+
+def test_each_tolerance_is_defined_once():
+    def constants(path):
+        return set(re.findall(r"^([A-Z_]+) = ", path.read_text(encoding="utf-8"), re.M))
+
+    tolerances = constants(SOURCE / "tolerances.py")
+    assert "ROUNDING" in tolerances
+    assert [path.name for path in SOURCE.rglob("*.py") if constants(path) & tolerances] == ["tolerances.py"]

@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..formats.source import Source
 from ..formats.vectors import read_numbers
 from ..options import Options
+from ..tolerances import ROUNDING
 from ..tomography.answer import Reconstruction
 from ..tomography.files import read_array
 from ..tomography.files.images import encoded, image_kind
@@ -32,7 +33,6 @@ from .report import Reporter
 from .signals import SIGNALS, Interrupted
 
 DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
-ROUNDING = 1e-9  # Of the count of steps from START to STOP.
 
 
 @click.command(cls=Command, short_help="Reconstruct an image from X-ray projections.")

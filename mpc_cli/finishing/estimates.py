@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..reduction.problem import Problem
+from ..work import WORK_A_SECOND
 
-A_SECOND = 2.5e8  # Roughly.
 LONG_CALL = 0.25  # Seconds.
 OVERRUN = 3
 HEAD_START = 3e7  # Simplex may cost this much more than the engine would, since it gives the exact optimum.
@@ -39,5 +39,5 @@ def of_first_core(rows: int, problem: Problem) -> float:
 
 def charged(counted: float, seconds: float) -> float:
     """A count cannot foresee numerical trouble. So a long call that overruns its count by far is charged its time."""
-    timed = seconds * A_SECOND
+    timed = seconds * WORK_A_SECOND
     return timed if seconds > LONG_CALL and timed > OVERRUN * counted else counted

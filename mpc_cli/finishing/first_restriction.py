@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
 from ..greedy.pricing import best_columns
-from .scaling import LinearProgram
+from ..lp.program import Program
 
 NEAR_LIMIT = 0.02  # A row is of interest if it has a multiplier, or is within this share of its magnitude from a limit.
 ROWS_A_COLUMN = 2  # No more rows can bind than there are columns in use, so there is room for only so many times those.
@@ -29,7 +29,7 @@ class Basis(NamedTuple):
 class FirstCore:
     """It has every column that is not at a lower bound of 0, so that those outside can be taken for 0."""
 
-    def __init__(self, program: LinearProgram, x: Floats, y: Floats) -> None:
+    def __init__(self, program: Program, x: Floats, y: Floats) -> None:
         comm = program.comm
         self._program = program
         self._x = x

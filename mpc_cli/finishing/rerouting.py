@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Singles, Sparse, support
 from ..reduction.problem import Problem
+from ..tolerances import REPAIR_ROUNDING
 from . import _rerouting
 
-MET = 1e-12  # A row that lacks less than this share of its limit is met.
 LONG = 4  # A column with over so many times the median count of entries is unloaded last, as it serves many rows.
 MOST_EQUATIONS_A_COLUMN = 2.0  # On average. With more, there is seldom room in all of a column's rows at once.
 PASSES = 4
@@ -37,12 +37,12 @@ def rerouted(problem: Problem, start: Floats | Sparse, y: Floats, tolerance: flo
     _rerouting.unload(A, used[np.argsort(2 * is_long - score[used])], high, x, activity)
     _rerouting.reload(A, _by_score(used, score), low, high, problem.upper, x, activity)
     for limits in (high, high * (1 + tolerance)):
-        lacks = activity < low * (1 - MET)
+        lacks = activity < low * (1 - REPAIR_ROUNDING)
         if lacks.any():
-            is_full = activity > limits * (1 - MET)
+            is_full = activity > limits * (1 - REPAIR_ROUNDING)
             candidates = np.flatnonzero(A.touching(lacks) & ~A.touching(is_full))
             _rerouting.reload(A, _by_score(candidates, score), low, limits, problem.upper, x, activity)
-    if (activity < low * (1 - MET)).any():
+    if (activity < low * (1 - REPAIR_ROUNDING)).any():
         return None
     used = support(x)
     return Sparse(A.n, used, x[used])

@@ -10,10 +10,10 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
+from ..lp.program import Program
+from ..tolerances import FAR
 from .first_restriction import Basis
-from .scaling import LinearProgram
 
-FAR = 1e6  # A bound of so many times the typical limit may well stand for none.
 LONGEST_RUN = 1.0  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
 
 # Factoring a guessed basis cannot be stopped. So a core gets one only if it is sparse, or has few rows.
@@ -65,7 +65,7 @@ class Core:
     simplex would otherwise set columns to them that could as well be 0.
     """
 
-    def __init__(self, program: LinearProgram) -> None:
+    def __init__(self, program: Program) -> None:
         self._program = program
         self._comm = program.comm
         self.rows: Ints = np.empty(0, np.int64)

@@ -1,18 +1,15 @@
-"""A model and its goal as a plain linear program, scaled for HiGHS, whose tolerances are absolute."""
+"""Scales a linear program for HiGHS, whose tolerances are absolute."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, dot, is_constant
-from ..core.matrix import Matrix
-from ..model import Model, stacked
-from ..options import Goal
-from ..verification.bounds import lambda_floor
-from ..verification.facts import Facts, finite_or_zero
+from ..core.arrays import Floats, dot, is_constant
+from ..lp.formulation import Formulation, Solution
+from ..lp.program import Program
+from ..verification.facts import finite_or_zero
 from ..workers.communicator import Communicator
 
 EQUILIBRATIONS = 3
@@ -22,63 +19,32 @@ CAP_GROWTH = 1e3
 WELL_SCALED = 1e-3, 1e3  # The range for the mean scaled cost of the columns in use.
 
 
-class Solution(NamedTuple):
-    """In the model's own terms. Without a point, y is meant to prove that there is none."""
+class Scaled:
+    """A formulation's `program` with its rows, columns and cost scaled, and the way there and back."""
 
-    x: Floats | None
-    y: Floats
-    factor: float = 0.0  # On the packing limits, under goal lambda.
-
-
-@dataclass(frozen=True, eq=False)
-class LinearProgram:
-    """Minimise cost.x subject to low <= A @ x <= high and lower <= x <= upper. Each rank holds some columns."""
-
-    A: Matrix
-    cost: Floats
-    low: Floats
-    high: Floats
-    lower: Floats
-    upper: Floats
-    comm: Communicator
-
-
-class Formulation:
-    """The `program` for a model, and the way there and back for points and multipliers.
-
-    Without `optimises`, any feasible point will do. Under goal lambda, each packing limit gets a row of its own, and
-    the factor is a last column on rank 0.
-    """
-
-    def __init__(self, model: Model, goal: Goal, optimises: bool, comm: Communicator) -> None:
-        self._model = model
+    def __init__(self, formulation: Formulation) -> None:
+        program = formulation.program
+        comm = program.comm
+        self._formulation = formulation
         self._comm = comm
-        self._sense = model.sense if goal == Goal.OBJECTIVE else 1
-        self._has_factor = goal == Goal.LAMBDA and comm.rank == 0
-        self._stretching: Ints = np.empty(0, np.int64)
-        cost = model.sense * model.cost if optimises and goal == Goal.OBJECTIVE else np.zeros(model.matrix.n)
-        program = LinearProgram(model.matrix, cost, model.row_lower, model.row_upper, model.lower, model.upper, comm)
-        if goal == Goal.LAMBDA:
-            program, self._stretching = with_factor(program, Facts(model, comm))
         self._row_scale, self._column_scale = _scales(program)
         self._cost = program.cost * self._column_scale
         self._cost_scale = 1 / _typical(self._cost, comm)
         self._cost_cap = FIRST_COST_CAP
-        self.program = LinearProgram(
-            program.A.scaled(self._row_scale, self._column_scale),
-            self._scaled_cost(),
-            program.low * self._row_scale,
-            program.high * self._row_scale,
-            program.lower / self._column_scale,
-            program.upper / self._column_scale,
-            comm,
+        self.program = replace(
+            program,
+            A=program.A.scaled(self._row_scale, self._column_scale),
+            cost=self._scaled_cost(),
+            low=program.low * self._row_scale,
+            high=program.high * self._row_scale,
+            lower=program.lower / self._column_scale,
+            upper=program.upper / self._column_scale,
         )
 
     def _scaled_cost(self) -> Floats:
         """Lowering the cost of a column that stays at a lower bound of 0 changes neither the optimum nor its proof."""
         cost = np.clip(self._cost * self._cost_scale, -LARGEST_COST, LARGEST_COST)
-        at_zero = np.append(self._model.lower == 0, np.zeros(int(self._has_factor), bool))
-        return np.where(at_zero, np.minimum(cost, self._cost_cap), cost)
+        return np.where(self._formulation.program.lower == 0, np.minimum(cost, self._cost_cap), cost)
 
     def rescale_costs_for(self, x: Floats) -> bool:
         """Scale the costs to suit the columns that this point of the program uses. Returns whether they have changed.
@@ -99,47 +65,17 @@ class Formulation:
         return is_ill_scaled or uses_capped_column
 
     def point_there(self, x: Floats, factor: float) -> Floats:
-        return (np.append(x, factor) if self._has_factor else x) / self._column_scale
+        return self._formulation.point_there(x, factor) / self._column_scale
 
     def multipliers_there(self, y: Floats) -> Floats:
-        return np.append(self._sense * y, y[self._stretching]) * self._cost_scale / self._row_scale
+        return self._formulation.multipliers_there(y) * self._cost_scale / self._row_scale
 
     def back(self, x: Floats | None, y: Floats) -> Solution:
-        y = y * self._row_scale / self._cost_scale
-        rows = self._model.matrix.m
-        y[self._stretching] += y[rows:]
-        if x is None:
-            return Solution(None, y[:rows])
-        x = x * self._column_scale
-        factor = self._comm.first(float(x[-1]) if self._has_factor else None)
-        return Solution(x[: self._model.matrix.n], self._sense * y[:rows], factor or 0.0)
+        x = None if x is None else x * self._column_scale
+        return self._formulation.back(x, y * self._row_scale / self._cost_scale)
 
 
-def with_factor(program: LinearProgram, facts: Facts) -> tuple[LinearProgram, Ints]:
-    """The program that minimises the factor on the packing limits; and the rows that have such a limit."""
-    limit = np.where(facts.upper_packs, program.high, np.where(facts.lower_packs, program.low, np.inf))
-    rows = np.flatnonzero(np.isfinite(limit))
-    is_upper = facts.upper_packs[rows]
-    low = np.append(np.where(facts.lower_packs, -np.inf, program.low), np.where(is_upper, -np.inf, 0))
-    high = np.append(np.where(facts.upper_packs, np.inf, program.high), np.where(is_upper, 0, np.inf))
-    A = stacked([program.A, program.A.rows(rows)])
-    program = replace(program, A=A, low=low, high=high)
-    if program.comm.rank > 0:
-        return program, rows
-    row, column, value = A.entries()
-    row = np.append(row, np.arange(A.m - rows.size, A.m))
-    column = np.append(column, np.full(rows.size, A.n))
-    with_column = replace(
-        program,
-        A=Matrix.from_entries(A.m, A.n + 1, row, column, np.append(value, -limit[rows])),
-        cost=np.append(program.cost, 1),
-        lower=np.append(program.lower, lambda_floor(facts)),
-        upper=np.append(program.upper, np.inf),
-    )
-    return with_column, rows
-
-
-def _scales(program: LinearProgram) -> tuple[Floats, Floats]:
+def _scales(program: Program) -> tuple[Floats, Floats]:
     """For the rows and the columns: powers of 2 that bring each one's largest entry, and the typical limit, near 1."""
     sizes = program.A.mapped(np.abs)
     row_scale = np.ones(sizes.m)

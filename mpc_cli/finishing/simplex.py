@@ -13,12 +13,14 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
 from ..greedy.pricing import best_columns
+from ..lp.formulation import Formulation, Solution
 from ..lp.highs import FINEST_TOLERANCE, Ending
-from ..work import Counters
+from ..tolerances import FAR
+from ..work import WORK_A_SECOND, Counters
 from . import estimates
 from .first_restriction import LARGE_CORE, FirstCore
-from .restricted_lp import FAR, Core, Result
-from .scaling import Formulation, Solution
+from .restricted_lp import Core, Result
+from .scaling import Scaled
 
 LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the core has rows.
 LEAST_NEW_ROWS = 500  # Likewise, for the rows that are broken most.
@@ -39,8 +41,8 @@ class Simplex:
 
     def __init__(self, formulation: Formulation, start: Solution, counters: Counters) -> None:
         assert start.x is not None
-        self._formulation = formulation
-        self._program = formulation.program
+        self._scaled = Scaled(formulation)
+        self._program = self._scaled.program
         self._counters = counters
         self._core = Core(self._program)
         self.work = 0.0
@@ -49,11 +51,11 @@ class Simplex:
         self.is_busy = False  # Whether HiGHS is running on a thread of its own.
         self.is_committed = False  # Whether it has done the bulk of its work, on the first core.
         self.solution: Solution | None = None
-        x = formulation.point_there(start.x, start.factor)
+        x = self._scaled.point_there(start.x, start.factor)
         x = np.where(np.abs(x) > FAR, np.clip(0, self._program.lower, self._program.upper), x)  # They may be needless.
-        formulation.rescale_costs_for(x)
+        self._scaled.rescale_costs_for(x)
         self._rescalings = 0
-        first = FirstCore(self._program, x, formulation.multipliers_there(start.y))
+        first = FirstCore(self._program, x, self._scaled.multipliers_there(start.y))
         self._rows = first.rows.size
         self._nonzeros = first.nonzeros
         self.steps = self._rounds(first)
@@ -90,11 +92,11 @@ class Simplex:
                 columns = self._underpriced_columns(self._program.cost, y)
                 if self._suits_interior_point(added=rows.size + columns.size):
                     rows, columns = self._generously(rows, columns, FirstCore(self._program, x, y))
-                solution = self._formulation.back(x, y)
+                solution = self._scaled.back(x, y)
             else:
                 rows = NONE
                 columns = self._underpriced_columns(constant(0, x.size), y)
-                solution = self._formulation.back(None, y)
+                solution = self._scaled.back(None, y)
             is_rescaled = result.ending == Ending.OPTIMAL and self._rescale_costs_for(x)
             if not (is_rescaled or rows.size or self._program.comm.any(columns.size)):
                 self.solution = solution
@@ -103,7 +105,7 @@ class Simplex:
             yield solution
 
     def _rescale_costs_for(self, x: Floats) -> bool:
-        if self._rescalings == MOST_RESCALINGS or not self._formulation.rescale_costs_for(x):
+        if self._rescalings == MOST_RESCALINGS or not self._scaled.rescale_costs_for(x):
             return False
         self._rescalings += 1
         self._core.renew_costs()
@@ -163,7 +165,7 @@ class Simplex:
         counted = estimates.ITERATIONS_A_ROW * self._rows * self._an_iteration
         began = time.perf_counter()
         self.is_busy = True
-        yield from self._core.solve_by_interior_point(seconds=MOST_OVERRUN * counted / estimates.A_SECOND)
+        yield from self._core.solve_by_interior_point(seconds=MOST_OVERRUN * counted / WORK_A_SECOND)
         self.is_busy = False
         self._iterations = max(self._iterations, int(estimates.ITERATIONS_A_ROW * self._rows))
         self._charge(counted, began)
@@ -194,8 +196,7 @@ class Simplex:
             if result.ending == Ending.INFEASIBLE
             else FINEST_TOLERANCE / 1000
         )
-        is_backed = np.isfinite(np.where(y > 0, program.low, program.high))
-        return x, np.where(is_backed & (np.abs(y) > noise), y, 0)
+        return x, np.where(np.abs(y) > noise, program.with_backed_signs(y), 0)
 
     def _broken_rows(self, x: Floats) -> Ints:
         program = self._program

@@ -11,13 +11,11 @@ from ..answer import Status, figure
 from ..core.arrays import Floats
 from ..options import Goal
 from ..solving.driver import Figures, Measured
-from ..solving.incumbent import MARGIN
-from ..tolerances import STRICT, Tolerances
+from ..tolerances import CANCELLATION_CHARGE, SAFETY_FACTOR, STRICT, Tolerances
 from .network import Question
 from .paths import FlowProposal, Paths, Router
 
 CRUMB = 1e-9  # A path with less than this share of its commodity is dropped.
-CANCELLATION_CHARGE = 1e-9  # The share of the limits' worth that is taken off a bound on the cost.
 INFEASIBLE = 1 + STRICT / 2  # A proven congestion above this is a verdict. Below it, a strict routing exists.
 
 
@@ -43,7 +41,7 @@ class FlowIncumbent:
     def __init__(self, question: Question, tolerances: Tolerances) -> None:
         network = question.network
         self.question = question
-        self.tolerances = tolerances.scaled(MARGIN)
+        self.tolerances = tolerances.scaled(SAFETY_FACTOR)
         self.router = Router(question)
         distance, self.shortest_paths = self.router.shortest(network.weight, np.inf)
         self.unreachable = np.flatnonzero(np.isinf(distance))

@@ -12,8 +12,6 @@ from ..formats.limits import is_whole_number
 from ..formats.source import INFINITE, Source
 from .network import Node
 
-OPENING_LINES = 20  # A file's metadata or header must start within so many.
-
 Trip = tuple[int, int, int, float]  # Its line, the numbers of its origin and its destination, and its amount.
 
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..verification.rounding import ROUNDING, relative_error
+from ..tolerances import ROUNDING
+from ..verification.rounding import relative_error
 from ..verification.verdict import Rejected, require
 from .network import Network, Question
 

@@ -10,7 +10,8 @@ from ..errors import quote
 from ..formats._table import number
 from ..formats.limits import is_whole_number
 from ..formats.source import Source
-from .records import OPENING_LINES, Links, Trip, amount, text_lines, weight
+from ..formats.tables import OPENING_LINES
+from .records import Links, Trip, amount, text_lines, weight
 
 TOTAL_TOLERANCE = 0.01  # The share by which the trips may differ from their declared total without a notice.
 _OPENING = re.compile(r"<(NUMBER OF|END OF|FIRST THRU|TOTAL OD)|Origin\s+\d+$", re.I)

@@ -15,10 +15,10 @@ from ..arguments import checked_call, expect
 from ..core.arrays import Floats
 from ..errors import InputError
 from ..options import Goal
-from ..tolerances import Tolerances
+from ..tolerances import ROUNDING, Tolerances
 from ..verification import claims
 from ..verification.claims import AGREEMENT, Evidence, Point, Standard
-from ..verification.rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_least, sum_at_most, sum_error
+from ..verification.rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most, sum_error
 from ..verification.verdict import Rejected, Verdict, require
 from .answer import FlowAnswer
 from .network import Network, Question

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ..errors import InputError, counted, quote
 from ._table import number
 from .matrix_market import is_banner, read_matrix
 from .source import LineError, Source
+from .tables import content_lines, fields_of, is_word
 
 
 def read_numbers(source: Source) -> Floats:
@@ -38,13 +38,14 @@ def _from_matrix_market(source: Source) -> Floats:
 def _from_text(source: Source) -> Floats:
     numbers: list[float] = []
     wide = None  # The first line with several fields. It must be the only line.
-    for count, (line, text) in enumerate(_content_lines(source)):
+    for count, (line, text) in enumerate(content_lines(source)):
+        text = text.strip()
         value = number(text)
         if not math.isnan(value) and not wide:  # This is the usual case, and needs no splitting.
             numbers.append(value)
             continue
-        fields = [field.strip(b'"') for field in re.split(rb"[ \t]*,[ \t]*|[ \t]+", text)]
-        if count == 0 and len(fields) == 1 and _is_title(fields[0]):
+        fields = _fields(text)
+        if count == 0 and len(fields) == 1 and is_word(fields[0]):
             source.notice("the first line is taken as a title", line, example=quote(text))
             continue
         if len(fields) > 1 and not wide:
@@ -55,23 +56,14 @@ def _from_text(source: Source) -> Floats:
     return np.array(numbers, np.float64)
 
 
-def _content_lines(source: Source) -> Iterator[tuple[int, bytes]]:
-    for line, text in source.lines():
-        text = text.strip()
-        if text and not text.startswith((b"#", b"%")):
-            yield line, text
+def _fields(text: bytes) -> list[bytes]:
+    """In a vector, a comma always separates numbers. It may stand beside blanks, which do so too."""
+    return fields_of(re.sub(rb"[ \t]*,[ \t]*|[ \t]+", b",", text), b",")
 
 
 def _mixed_layouts(source: Source, line: int, text: bytes) -> LineError:
     cause = f"{quote(text)} has several fields, among several lines (an index column, or decimal commas?)"
     return source.error(line, f"{cause}; write one number a line, with decimal points")
-
-
-def _is_title(word: bytes) -> bool:
-    """A word that is no number, nor an attempt at one."""
-    return (
-        math.isnan(number(word)) and word.lower() not in (b"nan", b"") and not re.match(rb"[-+.]*\d|\xe2\x88\x92", word)
-    )
 
 
 def _number(source: Source, line: int, field: bytes) -> float:

@@ -13,13 +13,13 @@ import numpy as np
 
 from ..core.arrays import TINY, Flags, Floats, compact, constant
 from ..reduction.problem import Problem
+from ..tolerances import REPAIR_ROUNDING
 from ..workers import pool
 from ..workers.communicator import Communicator
 from . import _repair
 
 Prices = Callable[[], Floats]  # Gives a new array of the columns' positive prices. It is called only if need be.
 
-MET = 1e-12  # A row that lacks less than this share of its limit is met.
 MOST_GROWTH = 4  # A row that lacks more than this times its activity would blow up its columns if they grew to meet it.
 CHOOSINESS = 1, 1, 0.9, 0.7, 0.3, 0.01  # In each round of buying, the share of a row's best value that it settles for.
 ANY_COLUMN = 1e-12  # The same for the last rounds, of which each rank gets one.
@@ -80,14 +80,14 @@ def buy(problem: Problem, low: Floats, x: Floats, own: Floats, prices: Prices) -
     value = None  # Each column's, for its price.
     for choosiness in (*CHOOSINESS, *[ANY_COLUMN] * comm.size):
         surplus = comm.sum(own) - low
-        lacks = surplus < -MET * low
+        lacks = surplus < -REPAIR_ROUNDING * low
         if not lacks.any():
             break
         if value is None:
             value = prices()
             np.reciprocal(value, out=value)
         if problem.has_upper_bounds:
-            value[x >= problem.upper * (1 - MET)] = 0
+            value[x >= problem.upper * (1 - REPAIR_ROUNDING)] = 0
         least, _ = problem.A.row_maxima(value)
         lacks &= _served_here(comm, least)
         least *= choosiness

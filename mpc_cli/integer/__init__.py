@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, dot
+from ..work import WORK_A_SECOND
 
 if TYPE_CHECKING:
     from ..lp.program import Program
     from .guide import Guide
 
-WORK_A_SECOND = 2e8  # Work is counted in visits to non-zeros, and a core makes roughly so many.
 WORK_A_TURN = 0.05 * WORK_A_SECOND  # A heuristic pauses after about so much, if it can.
 
 

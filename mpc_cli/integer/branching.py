@@ -11,7 +11,8 @@ from ..core.arrays import Floats
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
 from ..lp.program import Program
-from . import WORK_A_SECOND, Context
+from ..work import WORK_A_SECOND
+from . import Context
 
 SETTINGS: dict[str, Any] = {
     "mip_rel_gap": 0.0,

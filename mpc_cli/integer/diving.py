@@ -18,28 +18,19 @@ from ..core.arrays import Floats, Ints, dot
 from ..errors import UnsupportedError
 from ..lp.program import Part, Program
 from ..options import Goal, Options
-from . import WORK_A_SECOND, WORK_A_TURN, Context, Turn, regions
+from ..work import WORK_A_SECOND
+from . import WORK_A_TURN, Context, Turn, regions
 from ._propagation import Propagator
 from .branching import branch
+from .parameters import PARAMETERS
 from .relaxation import relaxation_of, work_of_steps
 from .rounding import rounded
 
-LOOSEST_EPS = 0.003  # Of each relaxation.
-SHARE_OF_DISTANCE = 0.1  # Its eps is at most this share of the best point's distance from the relaxation.
-MOST_STEPS = 16  # Of newton, on each relaxation.
-FIRST_BONUS = 0.1  # A column's cost is lowered by one to three times this share of it, times its fraction.
-BONUSES = (0.05, 1.0)  # Later dives draw the bonus from this range, in units of the best point's distance.
 WHOLE = 0.02  # A value this near to a whole one counts as that.
 NEARLY_WHOLE = 0.1  # A value this far below a whole one is raised to it with no more ado.
-FIXED_SHARE = 0.05  # Besides, the largest fractions are raised until they add up to this share of all.
-FEW_FRACTIONS = 60  # With no more than these, HiGHS takes over.
 FINISHING_WORK = 0.1 * WORK_A_SECOND
 FINISHING_COLUMNS = 400
-MOST_BACKTRACKS = 6
-NOISE = 0.2  # After the first dive, the fractions are blurred by up to this share.
 COLUMNS_A_ROW = 1000  # A smaller core would lose the short columns, without which a partition has no point.
-FREED_SHARES = (0.3, 0.5, 0.7)  # Of the best point, from dive to dive.
-FROM_THE_TOP = 4  # Every so many dives, one has nothing fixed.
 WORK_A_NONZERO = 20  # To cut out what is left, and to reduce it.
 WORK_A_STEP = 5e5
 WORK_A_PROPAGATED_ENTRY = 2  # Its row is changed, and then looked at.
@@ -65,22 +56,24 @@ def dives(context: Context) -> Iterator[Turn]:
 
 
 def _columns_to_free(context: Context, attempt: int) -> Ints | None:
-    if context.known.best is None or attempt % FROM_THE_TOP == 0:
+    if context.known.best is None or attempt % PARAMETERS.dives_per_fresh_start == 0:
         return None
     choose = regions.nearby if attempt % 2 else regions.doubtful
-    share = FREED_SHARES[attempt % len(FREED_SHARES)]
+    share = PARAMETERS.freed_shares[attempt % len(PARAMETERS.freed_shares)]
     return choose(context, 1 + round(share * regions.used_columns(context).size))
 
 
 def _style(context: Context, attempt: int) -> _Style:
     """The nearer the best point is to the relaxation, the less may a dive stray from it."""
     distance = context.distance()
-    eps = min(max(SHARE_OF_DISTANCE * distance, LOOSEST_EPS / 100), LOOSEST_EPS)
+    eps = min(max(PARAMETERS.dive_share_of_gap * distance, PARAMETERS.dive_eps / 100), PARAMETERS.dive_eps)
     if attempt == 0:
-        return _Style(eps, min(FIRST_BONUS, distance) * context.random.uniform(1, 3), noise=0)
+        return _Style(eps, min(PARAMETERS.first_bonus, distance) * context.random.uniform(1, 3), noise=0)
     if context.known.best is None:  # A large bonus may be why the first dive has failed.
-        distance = FIRST_BONUS
-    return _Style(eps, distance * np.exp(context.random.uniform(*np.log(BONUSES))), NOISE)
+        distance = PARAMETERS.first_bonus
+    return _Style(
+        eps, distance * np.exp(context.random.uniform(*np.log(PARAMETERS.later_bonuses))), PARAMETERS.dive_noise
+    )
 
 
 class _Choice(NamedTuple):
@@ -107,7 +100,7 @@ class _Dive:
 
     def to_the_bottom(self) -> Generator[Turn, None, Floats | None]:
         backtracks = 0
-        few = FEW_FRACTIONS
+        few = PARAMETERS.few_fractions
         while True:
             left = self._program.unfixed_part()
             self.work += WORK_A_STEP + WORK_A_NONZERO * left.program.A.nonzeros
@@ -122,7 +115,7 @@ class _Dive:
             if is_hopeful and (yield from self._fix(fractions)):
                 continue
             backtracks += 1
-            if backtracks > MOST_BACKTRACKS or not self._backtrack(2 ** (backtracks - 1)):
+            if backtracks > PARAMETERS.most_backtracks or not self._backtrack(2 ** (backtracks - 1)):
                 return None
 
     def _pause_if_due(self) -> Iterator[Turn]:
@@ -144,7 +137,7 @@ class _Dive:
         cost = program.cost
         program = replace(program, cost=cost - self._style.bonus * np.abs(cost) * fraction)
         relaxation = relaxation_of(program.relaxed(), options, self._x[left.columns], self._y[left.rows])
-        for work in islice(work_of_steps(relaxation), MOST_STEPS):
+        for work in islice(work_of_steps(relaxation), PARAMETERS.dive_steps):
             self.work += work
             yield from self._pause_if_due()
         if relaxation.status == Status.INFEASIBLE or relaxation.bound > self._cutoff(left):
@@ -169,7 +162,7 @@ class _Dive:
         first_depth = propagator.depth
         share = x[fractions] - np.floor(x[fractions])
         order = np.argsort(-share * (1 - self._style.noise * self._context.random.random(share.size)))
-        wanted = max(round(FIXED_SHARE * share.sum()), 1, int(np.count_nonzero(share > 1 - NEARLY_WHOLE)))
+        wanted = max(round(PARAMETERS.fixed_share * share.sum()), 1, int(np.count_nonzero(share > 1 - NEARLY_WHOLE)))
         floors = np.floor(x + WHOLE)
         for j in np.flatnonzero(program.is_whole & (floors > program.lower)).tolist():
             propagator.restrict(j, floors[j], np.inf)

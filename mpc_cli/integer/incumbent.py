@@ -10,6 +10,7 @@ import numpy as np
 from ..answer import Answer, Status, StopReason, figure
 from ..core.arrays import Floats, dot
 from ..core.names import Values, tidied
+from ..lp.formulation import Formulation
 from ..options import Goal
 from ..solving.conclusion import Conclusion, Solution
 from ..solving.driver import Figures, Measured
@@ -19,7 +20,7 @@ from ..verification.claims import Point
 from ..verification.points import measure_point
 from ..verification.verdict import Rejected
 from . import Known, Turn
-from .formulation import Formulation
+from .formulation import integer_program
 from .guide import Guide
 
 LEAST_GAIN = 1e-7  # Where costs are not whole, a point must be better by this share to be worth a search.
@@ -32,6 +33,8 @@ class Incumbent:
         model = conclusion.model
         self._conclusion = conclusion
         self._formulation = formulation
+        self.program = integer_program(formulation, relaxed.x_array(model))
+        self._cost_step = integers.cost_step(conclusion.facts) if conclusion.goal == Goal.OBJECTIVE else 0.0
         self._engine = relaxed.engine
         self._ray = None if relaxed.ray is None else Values.of(relaxed.ray).arranged(model.column_names)[0]
         self._optimises = conclusion.goal != Goal.FEASIBLE and self._ray is None
@@ -45,7 +48,7 @@ class Incumbent:
             self._consider_multipliers(y)
 
     def _guide(self, x: Floats, y: Floats) -> Guide:
-        return Guide(self._formulation.program, x, self._formulation.multipliers_there(y))
+        return Guide(self.program, x, self.program.with_backed_signs(self._formulation.multipliers_there(y)))
 
     def consider(self, proposal: Turn) -> Measured:
         better_point = proposal.x is not None and self._consider_point(proposal.x)
@@ -65,7 +68,7 @@ class Incumbent:
         return False
 
     def _consider_point(self, x: Floats) -> bool:
-        program = self._formulation.program
+        program = self.program
         if not program.is_whole.all():
             x = np.where(program.is_whole, x, np.clip(tidied(x.copy()), program.lower, program.upper))
         value = dot(program.cost, x)
@@ -79,7 +82,7 @@ class Incumbent:
         except Rejected:
             return False
         self._point = point
-        step = self._formulation.step or LEAST_GAIN * abs(value)
+        step = self._cost_step or LEAST_GAIN * abs(value)
         self.known = Known(self.known.guide, x, value, value - step)
         return True
 

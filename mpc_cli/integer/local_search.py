@@ -17,16 +17,12 @@ from ._exchanges import Exchanges
 from ._flips import Flipper
 from ._walk import RandomWalk
 from ._weighting import RowWeighting
+from .parameters import PARAMETERS
 from .pieces import Pieces
 from .rounding import rounded, settled
 from .weights import Costs, Weights
 
-PER_ROW = (5, 10, 3, 20)  # Each row's best columns in the core, from run to run.
-FIRST_PATIENCE = 20  # The turns without a better point after which a run ends.
-MORE_PATIENCE = 1.5  # The next run's patience grows by this factor.
 MOST_ATTEMPTS = 30  # After so many runs it grows no more.
-FIRST_AIM = 0.2  # A min-max's level is aimed lower by this share of its distance from the bound.
-AIM_AFTER_FAILURE = 0.5
 LEAST_STEP = 1e-6  # Of the typical cost. A search takes no smaller gain for one.
 SAME_COST = 1e-9  # Costs that differ by this share are equal.
 WORK_TO_SET_UP = 10  # For each non-zero of the program.
@@ -69,12 +65,12 @@ def _runs(context: Context, method: Method) -> Iterator[Turn]:
 
 def _run(context: Context, method: Method, attempt: int, learnt: Floats) -> Generator[Turn, None, bool]:
     """Returns whether the run is to be renewed."""
-    start = _start(context.program, context.known, aim=FIRST_AIM * AIM_AFTER_FAILURE**attempt)
-    pieces = _pieces_near(start, context, PER_ROW[attempt % len(PER_ROW)])
+    start = _start(context.program, context.known, aim=PARAMETERS.first_aim * PARAMETERS.aim_after_failure**attempt)
+    pieces = _pieces_near(start, context, PARAMETERS.columns_per_row[attempt % len(PARAMETERS.columns_per_row)])
     if not pieces.program.A.nonzeros:
         yield Turn(WORK_TO_SET_UP * context.program.A.nonzeros, is_idle=True)
         return False
-    patience = FIRST_PATIENCE * MORE_PATIENCE ** min(attempt, MOST_ATTEMPTS)
+    patience = PARAMETERS.first_run_patience * PARAMETERS.run_patience_growth ** min(attempt, MOST_ATTEMPTS)
     return (yield from _Run(context, method, pieces, learnt).turns(patience))
 
 

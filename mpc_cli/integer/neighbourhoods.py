@@ -9,13 +9,10 @@ import numpy as np
 
 from ..core.arrays import Ints, dot
 from ..lp.program import Part
-from . import WORK_A_SECOND, Context, Turn, regions
+from . import Context, Turn, regions
 from .branching import branch, is_small
+from .parameters import PARAMETERS
 
-WORK_LIMIT = 0.15 * WORK_A_SECOND  # For one neighbourhood.
-FIRST_FREED = 10
-GROWTH = 1.25  # A neighbourhood grows by this factor if the last was searched to the end, and else shrinks by it.
-COLUMNS_A_FREED = 15
 LEAST_COLUMNS = 200
 FIRST_CORE = 100
 CORE_GROWTH = 1.5
@@ -24,15 +21,15 @@ WORK_TO_CHOOSE = 6  # For each non-zero of the program.
 
 def around_the_best(context: Context) -> Iterator[Turn]:
     choices: list[Callable[[Context, int], Ints]] = [regions.nearby, regions.doubtful]
-    sizes = dict.fromkeys(choices, float(FIRST_FREED))
+    sizes = dict.fromkeys(choices, float(PARAMETERS.first_freed))
     for choose in cycle(choices):
         while context.known.best is None:
             yield Turn(0, is_idle=True)
         size = round(sizes[choose])
-        part, _ = regions.freed(context, choose(context, size), max(COLUMNS_A_FREED * size, LEAST_COLUMNS))
-        turn, is_complete = _searched(context, part, WORK_LIMIT)
-        is_easy = is_complete and turn.work < WORK_LIMIT / 4
-        sizes[choose] *= GROWTH ** (2 if is_easy else 1 if is_complete else -1)
+        part, _ = regions.freed(context, choose(context, size), max(PARAMETERS.columns_per_freed * size, LEAST_COLUMNS))
+        turn, is_complete = _searched(context, part, PARAMETERS.neighbourhood_work)
+        is_easy = is_complete and turn.work < PARAMETERS.neighbourhood_work / 4
+        sizes[choose] *= PARAMETERS.neighbourhood_growth ** (2 if is_easy else 1 if is_complete else -1)
         sizes[choose] = min(max(sizes[choose], 2), context.program.A.n)
         yield turn
 
@@ -42,7 +39,7 @@ def of_cheapest_columns(context: Context) -> Iterator[Turn]:
     every column that the cutoff leaves, the search is over.
     """
     size = float(FIRST_CORE)
-    work_limit = 2 * WORK_LIMIT
+    work_limit = 2 * PARAMETERS.neighbourhood_work
     while True:
         in_use = int(np.count_nonzero(context.known.guide.x != context.program.rest))
         part, has_all = regions.freed(context, None, in_use + round(size))

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from ..answer import Status
 from ..core.arrays import Floats
+from ..lp.formulation import Formulation
 from ..model import Model
 from ..options import Options
 from . import WORK_A_TURN, Context, Turn
-from .formulation import Formulation
 from .relaxation import relaxation_of, work_of_steps
 
 GUIDING_EPS = 1e-3  # Reduced costs need at least this accuracy.

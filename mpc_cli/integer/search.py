@@ -17,21 +17,15 @@ import numpy as np
 from ..lp.program import Program
 from ..solving.control import Control
 from ..solving.driver import NO_NEWS, Measured
-from . import WORK_A_SECOND, WORK_A_TURN, Context, Known, Turn
+from ..work import WORK_A_SECOND
+from . import WORK_A_TURN, Context, Known, Turn
 from .incumbent import Incumbent
+from .parameters import PARAMETERS
 
 Heuristic = Callable[[Context], Iterator[Turn]]
 
 POLL = 0.05  # Seconds, after which the driver gets to see the clock.
 WORK_AROUND_A_TURN = 2e5  # What the Python around any turn costs.
-MEMORY = 0.7 * WORK_A_SECOND  # A heuristic's gains fade by the factor e over so much of its own work.
-REWARD = 2.0  # What a gain adds to a heuristic's share, in units of its usual share.
-MOST_REWARD = 6.0
-LEAST_PATIENCE = 0.3 * WORK_A_SECOND  # With no time limit, the search ends after so much work without a gain,
-PATIENCE_A_NONZERO = 2e4  # or so much for each non-zero,
-MOST_PATIENCE = 6 * WORK_A_SECOND  # up to this,
-LONGEST_SEARCH = 12 * WORK_A_SECOND  # and after this in all, even with no point. Each core gets as much.
-PASSES_OF_A_LONG_SEARCH = 600  # A large model is allowed so many visits to each non-zero, if that is more.
 
 
 @dataclass
@@ -98,11 +92,14 @@ class Search:
         if self._is_timed:
             return True
         nonzeros = self._program.A.nonzeros
-        least = PASSES_OF_A_LONG_SEARCH * nonzeros
-        patience = min(max(PATIENCE_A_NONZERO * nonzeros, LEAST_PATIENCE), max(MOST_PATIENCE, least / 4))
+        least = PARAMETERS.passes_of_a_long_search * nonzeros
+        patience = min(
+            max(PARAMETERS.patience_per_nonzero * nonzeros, PARAMETERS.least_patience),
+            max(PARAMETERS.most_patience, least / 4),
+        )
         if self._incumbent.known.best is None:
             patience = math.inf
-        return self._clock - self._gained_at < patience and self._clock < max(LONGEST_SEARCH, least)
+        return self._clock - self._gained_at < patience and self._clock < max(PARAMETERS.longest_search, least)
 
     def _fill(self, pool: ThreadPoolExecutor) -> bool:
         """Give each free thread to the heuristic that has had the least for its share. Returns whether any runs."""
@@ -150,9 +147,9 @@ class Search:
         self._clock = max(self._clock, copy.began + work)
         kind.charge(work - copy.expected_work)
         kind.expected_work = work
-        kind.reward *= math.exp(-work / MEMORY)
+        kind.reward *= math.exp(-work / PARAMETERS.memory)
         if has_gained:
-            kind.reward = min(kind.reward + REWARD, MOST_REWARD)
+            kind.reward = min(kind.reward + PARAMETERS.reward, PARAMETERS.most_reward)
             self._gained_at = self._clock
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..answer import Answer, Status, StopReason
 from ..core.names import Values
+from ..lp.formulation import Formulation
 from ..model import Model
 from ..options import Options
 from ..solving.checkpoints import run_with_checkpoints
@@ -22,7 +23,6 @@ from ..work import Counters
 from ..workers.communicator import SERIAL
 from ..workers.cores import usable_cores
 from . import Turn
-from .formulation import Formulation
 from .incumbent import Incumbent
 from .rounding import rounded
 
@@ -39,9 +39,7 @@ def solve_whole(model: Model, request: Request) -> Answer:
     conclusion = Conclusion(model, options, Counters(passes=relaxed.stats["passes"]), SERIAL)
     threads = options.threads or usable_cores()
     with np.errstate(all="ignore"):
-        formulation = Formulation(
-            conclusion.facts, conclusion.goal, relaxed.x_array(model), optimises=relaxed.ray is None
-        )
+        formulation = Formulation(conclusion.facts, conclusion.goal, optimises=relaxed.ray is None)
         incumbent = Incumbent(conclusion, formulation, relaxed)
         for turn in _first_points(model, formulation, incumbent, request.start):
             incumbent.consider(turn)
@@ -73,8 +71,8 @@ def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, 
     guide = incumbent.known.guide
     if start and start.x is not None:
         x, _ = Values.of(start.x).arranged(model.column_names)
-        yield Turn(0, rounded(formulation.program, formulation.point_there(x, start.objective or 0.0), guide.y))
-    yield Turn(0, rounded(formulation.program, guide.x, guide.y))
+        yield Turn(0, rounded(incumbent.program, formulation.point_there(x, start.objective or 0.0), guide.y))
+    yield Turn(0, rounded(incumbent.program, guide.x, guide.y))
 
 
 def _search(
@@ -89,7 +87,7 @@ def _search(
     from . import portfolio, refinement
     from .search import Kind, Search
 
-    program = formulation.program
+    program = incumbent.program
     kinds = portfolio.heuristics_for(program)
     if relaxed.bound is not None:
         start = relaxed.x_array(model), relaxed.y_array(model)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, dot
+from ..core.arrays import TINY, Floats, dot
 from ..lp.program import Program
 
-TINY = 1e-300
 HEAD_START = 10  # Under row weighting, a row with the mean multiplier starts as if it had been broken so often.
 EQUATION_WEIGHT = 3.0  # Against costs, an equation starts with so many typical reduced costs,
 INEQUALITY_WEIGHT = 0.1  # and any other row with so many, on top of its multiplier.

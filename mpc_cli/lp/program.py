@@ -1,4 +1,4 @@
-"""The integer program that the heuristics work on, and the parts of it that are left when columns are fixed."""
+"""A linear program as plain arrays, with optional integrality; and the parts that are left when columns are fixed."""
 
 from __future__ import annotations
 
@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, pick
+from ..core.arrays import Flags, Floats, Ints, constant, pick
 from ..core.cached import cached
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..model import Model
+from ..tolerances import LARGEST_SEARCH_VIOLATION
+from ..workers.communicator import SERIAL, Communicator
 from . import _bounds
-
-ROUNDING = 2e-10  # The share of a limit by which a heuristic may miss it. The verifier allows five times that.
-LARGEST_MISS = 1e-6  # But of a large limit, that share would be whole cents or units.
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise cost.x subject to low <= A @ x <= high and lower <= x <= upper, with whole values where `is_whole`.
+    """Minimise cost.x subject to low <= A @ x <= high and lower <= x <= upper, with integer values where `is_whole`.
 
-    Entries may have either sign. The bounds of whole columns are whole.
+    Entries may have either sign. The bounds of integer columns are integers. Each rank holds some of the columns,
+    but the methods that fix columns or tighten bounds are for one rank only.
     """
 
     A: Matrix
@@ -32,8 +32,20 @@ class Program:
     lower: Floats
     upper: Floats
     is_whole: Flags
-    tolerance: Floats  # By how much each row may be missed.
+    tolerance: Floats  # By how much each row may be violated.
     level: int | None = None  # The column that bears the cost and only loosens rows, as a min-max's t does.
+    comm: Communicator = SERIAL
+
+    @classmethod
+    def relaxation_of(cls, model: Model, cost: Floats, comm: Communicator = SERIAL) -> Program:
+        """The model's rows and bounds, with this cost and no integer columns."""
+        A = model.matrix
+        bounds = model.row_lower, model.row_upper, model.lower, model.upper
+        return cls(A, cost, *bounds, np.zeros(A.n, bool), constant(0, A.m), comm=comm)
+
+    def with_backed_signs(self, y: Floats) -> Floats:
+        """y, with 0 where its sign picks a bound that the row does not have."""
+        return np.where(np.isfinite(np.where(y > 0, self.low, self.high)), y, 0)
 
     @cached
     def wide_limits(self) -> tuple[Floats, Floats]:
@@ -55,7 +67,7 @@ class Program:
         activity = self.A.times(x)
         miss = np.maximum(self.low - activity, activity - self.high)
         has_continuous_column = self.pattern.times((~self.is_whole).astype(np.float64)) > 0
-        return bool((has_continuous_column | (miss <= np.maximum(self.tolerance, LARGEST_MISS))).all())
+        return bool((has_continuous_column | (miss <= np.maximum(self.tolerance, LARGEST_SEARCH_VIOLATION))).all())
 
     def activity_range(self) -> tuple[Floats, Floats]:
         """The least and the greatest activity of each row within the bounds."""

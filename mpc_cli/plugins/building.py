@@ -17,12 +17,12 @@ from ..formats.limits import unbounded, unreachable
 from ..formats.source import INFINITE
 from ..model import Model
 from ..options import Goal, Options
+from ..tolerances import CANCELLED
 
 Ends = tuple[float | None, float | None]  # A lower and an upper limit, each None if there is none.
 
 KEYWORDS = (*(option.name for option in fields(Options)), "start", "progress", "stop", "checkpoint")  # Of `solve`.
 FINEST_EPS = 1e-9  # It stands for a relative gap of 0.
-CANCELLED = 1e-14  # A limit below this share of the numbers it was made from is what rounding has left of a 0.
 
 
 class Linear(NamedTuple):

@@ -12,8 +12,8 @@ from ..arguments import refuse_unknown
 from ..errors import MpcError, UnsupportedError, missing_extra, quote
 from ..model import Model
 from ..solving.warm_start import start_at
+from ..tolerances import CANCELLED
 from .building import (
-    CANCELLED,
     FINEST_EPS,
     KEYWORDS,
     Column,

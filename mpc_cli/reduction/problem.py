@@ -11,12 +11,10 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, Sparse, compact, constant, distinct, dot, pick
 from ..core.cached import cached
 from ..core.matrix import Matrix
-from ..tolerances import Tolerances
+from ..tolerances import CANCELLATION_CHARGE, INCUMBENT_ROUNDING, Tolerances
 from ..workers.communicator import SERIAL, Communicator
 from . import _rows
 
-ROUNDING = 1e-10  # A tenth of what the verifier allows.
-CANCELLATION_CHARGE = 1e-9  # The share of the terms that cancel which is taken off a bound.
 CONTRADICTION_MARGIN = 1e-8  # The share of its terms by which a proof of infeasibility must hold.
 
 
@@ -179,10 +177,12 @@ class Problem:
         value = self.level_of(activity) if self.level else self.comm.total(dot(self.cost[where], values))
         if self.level and value > self.level.highest:
             over = (value - self.level.highest) / max(abs(value), abs(self.level.highest))
-            if over > ROUNDING:  # The rows of a min-max or a max-min are allowed no tolerance.
+            if over > INCUMBENT_ROUNDING:  # The rows of a min-max or a max-min are allowed no tolerance.
                 shortfall = max(shortfall, 1 + over)
             value = self.level.highest
-        return Measure(value, *(excess if excess > ROUNDING else 0.0 for excess in (overload, shortfall, overflow)))
+        return Measure(
+            value, *(excess if excess > INCUMBENT_ROUNDING else 0.0 for excess in (overload, shortfall, overflow))
+        )
 
     def _overflow(self, where: Ints | slice, values: Floats) -> float:
         if not self.has_upper_bounds:
@@ -211,7 +211,7 @@ class Problem:
 
     def column_terms(self, y: Floats) -> float:
         """What the columns with a negative reduced cost take from the bound, at their upper bounds."""
-        columns = np.flatnonzero(self.A.scores(self.cost, y) < -ROUNDING)
+        columns = np.flatnonzero(self.A.scores(self.cost, y) < -INCUMBENT_ROUNDING)
         reduced = self.cost[columns] - self.A.columns(columns).dots(y)
         return self.comm.total(dot(reduced, self.upper[columns]))
 

@@ -15,11 +15,9 @@ from ..core.matrix import Matrix
 from ..errors import UnsupportedError
 from ..model import Model
 from ..options import Goal
+from ..tolerances import CANCELLED
 from ..workers.communicator import Communicator
 from .problem import Level
-
-ROUNDING = 5e-10  # A limit that is missed by less than this share of its row's magnitude is met.
-CANCELLED = 1e-14  # A difference below this share of its terms is what rounding left of a 0.
 
 
 class End(NamedTuple):

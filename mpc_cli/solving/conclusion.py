@@ -14,7 +14,7 @@ from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
 from ..model import Model
 from ..options import Goal, Options
-from ..tolerances import NEARLY_ZERO, Tolerances
+from ..tolerances import FAR, NEARLY_ZERO, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import COARSEST_RESOLUTION, Facts
@@ -27,7 +27,6 @@ from ..workers.communicator import Communicator
 from .incumbent import Incumbent
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
-FAR = 1e6  # Terms of so many times the objective, and the model's unit for it, are far out.
 NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at the most,
 LARGEST_NUDGE = 1e-7  # and by this share at the most.
 

@@ -11,6 +11,7 @@ from .. import engines
 from ..core.arrays import Floats
 from ..greedy.repair import repair_multipliers, repair_point
 from ..proposal import Proposal
+from ..verification.facts import Facts
 from ..work import Counters
 from .driver import NO_NEWS, Measured
 from .handover import Handover
@@ -18,8 +19,8 @@ from .incumbent import Incumbent
 from .strictness import Strictness
 
 if TYPE_CHECKING:
-    from ..finishing.scaling import Solution
     from ..finishing.simplex import Simplex
+    from ..lp.formulation import Solution
 
 MOST_PROJECTIONS = 4  # After so many that did not end the solve, simplex is called on.
 PASSES_A_PROPOSAL = 20  # A core that is not the last is proposed only after so much work, since measuring takes passes.
@@ -63,8 +64,8 @@ class Finisher:
 
     def _new_simplex(self) -> Simplex:
         """Simplex works on the model itself, since far lower bounds cost the reduced problem its digits."""
-        from ..finishing.scaling import Formulation, Solution
         from ..finishing.simplex import Simplex
+        from ..lp.formulation import Formulation, Solution
 
         self.close()
         incumbent = self._incumbent
@@ -72,7 +73,7 @@ class Finisher:
         point = incumbent.latest
         x = reduction.restore_point(point.x, point.measure.value)
         y = reduction.restore_multipliers(incumbent.y, farkas=incumbent.bound == np.inf)
-        formulation = Formulation(reduction.model, reduction.goal, reduction.ray is None, self._problem.comm)
+        formulation = Formulation(Facts(reduction.model, self._problem.comm), reduction.goal, reduction.ray is None)
         self._simplex = Simplex(formulation, Solution(x, y, point.measure.value), self._counters)
         self._handover.note_start()
         return self._simplex

@@ -14,10 +14,9 @@ from ..proposal import Proposal
 from ..reduction import Reduction
 from ..reduction.objective import Point
 from ..reduction.problem import Problem
-from ..tolerances import CANCELLATION, NEARLY_ZERO, Tolerances
+from ..tolerances import CANCELLATION, NEARLY_ZERO, SAFETY_FACTOR, Tolerances
 from .driver import NO_NEWS, Figures, Measured
 
-MARGIN = 1 - 1e-6  # The tolerances are cut by this factor, since the verifier's arithmetic differs a little.
 HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by the limits it misses.
 LOST_TO_CONSTANT = 1e-8  # An objective below this share of the constant that it cancels is taken for 0.
 
@@ -26,7 +25,7 @@ class Incumbent:
     def __init__(self, reduction: Reduction, tolerances: Tolerances, engine: str) -> None:
         self.reduction = reduction
         self.problem = reduction.problem
-        self.tolerances = tolerances.scaled(MARGIN)
+        self.tolerances = tolerances.scaled(SAFETY_FACTOR)
         self.engine = engine  # The one that last improved the point or the bound.
         self.y = constant(0, self.problem.A.m)
         self.bound = self.problem.trivial_bound

@@ -13,7 +13,7 @@ from ..core.arrays import Floats
 from ..core.names import tidied
 from ..model import Model
 from ..options import Goal
-from ..tolerances import Tolerances
+from ..tolerances import CANCELLED_SUM, Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
 from ..verification.slacks import Slacks
@@ -26,7 +26,6 @@ from .solve import Solve
 TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the last word.
 WIDENING = 0.8  # The share of the strict tolerance by which limits are widened.
 LEFT_TO_ENGINES = 0.15  # The share that the engines may then use.
-CROSSED_BY_ROUNDING = 1e-13  # A lower limit may exceed the upper by this share, as 0.1 + 0.2 does 0.3.
 
 
 class Unproved(Exception):
@@ -154,5 +153,5 @@ def _widened(conclusion: Conclusion, strict: Tolerances) -> Model:
 
 
 def _uncrossed(low: Floats, high: Floats) -> Floats:
-    crossed = (low > high) & (low - high <= CROSSED_BY_ROUNDING * np.abs(high))
+    crossed = (low > high) & (low - high <= CANCELLED_SUM * np.abs(high))
     return np.where(crossed, low, high) if crossed.any() else high

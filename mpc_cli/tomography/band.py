@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
+from ..tolerances import SAFETY_FACTOR
 from . import scan
 
 NOISE_DEVIATIONS = 3  # The narrowest band is so many standard deviations of the noise,
 LEAST_SHARE = 0.022  # and at least this share of the largest reading, as pixels cannot match real edges more closely.
 MOST_DEVIATIONS = 8  # Noise explains no band wider than so many standard deviations,
 MOST_SHARE = 0.15  # nor do edges, fringes and beam hardening explain one wider than this share.
-SHARE_OF_EPS = 1 - 1e-6  # A ray may use this much of eps, so that rounding never takes its violation past eps.
 BLANK_BAND = 1e-12  # For a slice whose readings are all 0.
 
 
@@ -41,7 +41,7 @@ class Limits:
     def needed(self, integrals: Floats) -> Floats:
         """For each angle, the narrowest band that holds these line integrals."""
         over = integrals - self._for_upper
-        under = self._for_lower - integrals / (1 - SHARE_OF_EPS * self._eps)
+        under = self._for_lower - integrals / (1 - SAFETY_FACTOR * self._eps)
         return np.maximum(over, under).max(axis=1, initial=0)
 
     def violation(self, integrals: Floats, band: float) -> float:

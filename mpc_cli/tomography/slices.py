@@ -16,6 +16,7 @@ from ..core.names import Values
 from ..options import Options
 from ..solving.control import Control, Progress
 from ..solving.driver import REPORT_INTERVAL
+from ..tolerances import ROUNDING
 from . import fitting
 from .band import Limits
 from .estimate import Estimate, typical_density
@@ -32,7 +33,6 @@ FIRST_RULING = 10_000_000  # The entries of the matrix for a first ruling. A lar
 RULING_GROWTH = 4
 RULING_PASSES = 400  # For a ruling that need not be final.
 MEASURING_GRACE = 0.5  # The seconds after a stop in which the last image may still be measured.
-ROUNDING = 1e-9
 ANGLES_A_LOOK = 4  # The clock is looked at so often while an image is measured.
 
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 from ..answer import FIGURES, Answer, Certified, Status
 from ..errors import InputError
 from ..options import GOALS, KINDS_OF_LIMIT, Goal, Options
-from ..tolerances import CANCELLATION, Tolerances
-from .rounding import ROUNDING
+from ..tolerances import CANCELLATION, ROUNDING, Tolerances
 from .verdict import require
 
 AGREEMENT = 1e-7  # How closely a stated figure must match the one that is recomputed, as a share of it.

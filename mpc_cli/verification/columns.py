@@ -10,11 +10,12 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, constant, pick, support
 from ..core.cached import cached
 from ..errors import quote
+from ..tolerances import ROUNDING
 from . import _loops
 from .definitions import Definitions
 from .facts import Facts
 from .implied import ImpliedBounds
-from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_least, sum_at_most
+from .rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most
 from .verdict import Rejected, require
 
 MOST_EXACT_ENTRIES = 20_000  # Fractions are slow, so they are used on no more entries than this.

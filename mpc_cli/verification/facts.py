@@ -7,9 +7,10 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, Rows, Sparse, clip, constant, distinct, pick, support
 from ..core.cached import cached
 from ..model import Model
+from ..tolerances import ROUNDING
 from ..workers.communicator import SERIAL, Communicator
 from . import _loops
-from .rounding import NEGLIGIBLE, ROUNDING
+from .rounding import NEGLIGIBLE
 
 DEFINITIONS_FOLLOWED = 3
 COARSEST_RESOLUTION = 1e-6  # A limit or bound may be a huge number that stands for none, and must not set the scale.

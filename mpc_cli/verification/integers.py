@@ -9,10 +9,11 @@ import numpy as np
 from ..core.arrays import Flags, Floats, first_true, support
 from ..errors import quote
 from ..options import Goal
+from ..tolerances import ROUNDING
 from .bounds import Bound
 from .claims import Point
 from .facts import Facts
-from .rounding import ROUNDING, relative_error
+from .rounding import relative_error
 from .verdict import Rejected, require
 
 LARGEST_WHOLE = 2.0**53  # Up to here, doubles hold every whole number.

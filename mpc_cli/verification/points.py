@@ -11,11 +11,11 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, Sparse, pick, support
 from ..errors import quote
 from ..options import Goal
-from ..tolerances import Tolerances
+from ..tolerances import ROUNDING, Tolerances
 from . import _loops
 from .claims import Point
 from .facts import Facts
-from .rounding import NEGLIGIBLE, ROUNDING, exact_products, relative_error, sum_error
+from .rounding import NEGLIGIBLE, exact_products, relative_error, sum_error
 from .verdict import require
 
 WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, support
 from ..errors import quote
+from ..tolerances import ROUNDING
 from .definitions import Definitions
 from .facts import Facts
-from .rounding import NEGLIGIBLE, ROUNDING, relative_error, sum_at_most
+from .rounding import NEGLIGIBLE, relative_error, sum_at_most
 from .slacks import Slacks
 from .verdict import Rejected, require
 

@@ -14,7 +14,6 @@ import numpy as np
 from ..core.arrays import Floats
 from .verdict import require
 
-ROUNDING = 1e-9  # The contract's allowance for the arithmetic of whoever wrote the answer.
 UNDERFLOW = math.ulp(0.0)
 NEGLIGIBLE = 1e-300  # A difference below this counts as none. It is far more than underflow can lose in any sum.
 

@@ -8,7 +8,7 @@ import pytest
 
 import mpc_cli
 from mpc_cli.finishing import first_restriction, simplex
-from mpc_cli.finishing.scaling import Formulation, Solution
+from mpc_cli.lp.formulation import Formulation, Solution
 from mpc_cli.options import Goal
 from mpc_cli.verification import bounds
 from mpc_cli.verification.facts import Facts
@@ -33,7 +33,7 @@ def finish(lp, goal=Goal.OBJECTIVE, ranks=1):
     def finish_shard(comm):
         model = lp.model().shard(comm.rank, comm.size)
         start = Solution(np.zeros(model.matrix.n), np.zeros(model.matrix.m))
-        run = simplex.Simplex(Formulation(model, goal, True, comm), start, Counters())
+        run = simplex.Simplex(Formulation(Facts(model, comm), goal, True), start, Counters())
         list(run.steps)
         return run.solution
 
@@ -81,7 +81,7 @@ def test_a_core_that_does_not_fit_one_rank_is_given_up(rng, monkeypatch):
 def any_core_is_hard(monkeypatch):
     monkeypatch.setattr(simplex, "LARGE_CORE", 0)
     monkeypatch.setattr(simplex, "DENSE_FILL", -1)
-    monkeypatch.setattr("mpc_cli.finishing.estimates.A_SECOND", 1)
+    monkeypatch.setattr(simplex, "WORK_A_SECOND", 1)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -94,7 +94,7 @@ def test_closing_the_steps_ends_the_thread_of_interior_point(rng, any_core_is_ha
     model = covering(rng, 300, 900).model()
     rough = mpc_cli.solve(model, eps=0.5)
     start = Solution(rough.x_array(model), rough.y_array(model))
-    run = simplex.Simplex(Formulation(model, Goal.OBJECTIVE, True, SERIAL), start, Counters())
+    run = simplex.Simplex(Formulation(Facts(model, SERIAL), Goal.OBJECTIVE, True), start, Counters())
     threads = threading.active_count()
     next(_ for _ in run.steps if run.is_busy)
     run.steps.close()
@@ -108,7 +108,7 @@ def test_a_good_start_saves_most_iterations(rng):
     for share in (0, 1):
         counters = Counters()
         start = Solution(share * rough.x_array(model), share * rough.y_array(model))
-        list(simplex.Simplex(Formulation(model, Goal.OBJECTIVE, True, SERIAL), start, counters).steps)
+        list(simplex.Simplex(Formulation(Facts(model, SERIAL), Goal.OBJECTIVE, True), start, counters).steps)
         counts.append(counters.simplex_iterations)
     assert counts[1] < counts[0] / 3
 

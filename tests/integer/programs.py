@@ -8,8 +8,8 @@ import numpy as np
 import mpc_cli
 from mpc_cli.answer import StopReason
 from mpc_cli.integer import Context
-from mpc_cli.integer.formulation import Formulation
 from mpc_cli.integer.incumbent import Incumbent
+from mpc_cli.lp.formulation import Formulation
 from mpc_cli.options import Goal, Options
 from mpc_cli.solving.conclusion import Conclusion
 from mpc_cli.work import Counters
@@ -128,9 +128,9 @@ def alone(heuristic, lp, turns):
     relaxed = mpc_cli.solve(model, eps=1e-3)
     conclusion = Conclusion(model, Options(integer=True, goal=relaxed.goal), Counters(), SERIAL)
     with np.errstate(all="ignore"):
-        formulation = Formulation(conclusion.facts, Goal(relaxed.goal), relaxed.x_array(model), optimises=True)
+        formulation = Formulation(conclusion.facts, Goal(relaxed.goal), optimises=True)
         incumbent = Incumbent(conclusion, formulation, relaxed)
-        context = Context(formulation.program, incumbent.known, np.random.default_rng(0), lambda: False)
+        context = Context(incumbent.program, incumbent.known, np.random.default_rng(0), lambda: False)
         for turn in itertools.islice(heuristic(context), turns):
             incumbent.consider(turn)
             context.known = incumbent.known

@@ -20,7 +20,7 @@ TRIANGLE = Lp([[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1, INF, 1)
 
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
-    monkeypatch.setattr("mpc_cli.integer.search.MOST_PATIENCE", 4e7)
+    monkeypatch.setattr("mpc_cli.integer.parameters.PARAMETERS.most_patience", 4e7)
 
 
 def solved(model, **options):
@@ -52,7 +52,7 @@ def test_tiny_models_agree_with_enumeration():
 
 
 def test_data_up_to_1e12_are_met_to_the_unit(monkeypatch):
-    monkeypatch.setattr("mpc_cli.integer.search.LONGEST_SEARCH", 1e8)
+    monkeypatch.setattr("mpc_cli.integer.parameters.PARAMETERS.longest_search", 1e8)
     found = best = solvable = 0
     for seed in range(60):
         lp, feasible = programs.huge(seed)

@@ -17,7 +17,7 @@ from .programs import alone, branched, meets_rows
 
 @pytest.fixture
 def without_highs(monkeypatch):
-    monkeypatch.setattr("highspy.Highs.passModel", lambda *_: pytest.fail("HiGHS was called"))
+    monkeypatch.setattr("mpc_cli.lp.highs.Highs.__init__", lambda *_: pytest.fail("HiGHS was called"))
 
 
 @pytest.mark.parametrize(

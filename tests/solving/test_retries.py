@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import mpc_cli
-from mpc_cli.finishing.scaling import Solution
+from mpc_cli.lp.formulation import Solution
 from mpc_cli.options import Options
 from mpc_cli.reduction import Reduction
 from mpc_cli.solving import retries

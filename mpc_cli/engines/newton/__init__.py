@@ -21,21 +21,12 @@ from ...reduction.problem import Problem
 from .. import Task
 from .certify import Certifier, Report
 from .lagrangian import Iterate, Lagrangian
+from .parameters import PARAMETERS
 from .penalty import Penalty
 from .shard import Shuffler
 from .sharing import Sharder
 from .start import first_iterate, symmetric_guess
 
-UPDATES = 4  # Of the multipliers, in a round.
-FIRST_SWEEPS = 2  # Between two updates.
-MOST_SWEEPS = 48
-PROGRESS = 0.9  # The error must fall to this share of its least so far to count as progress.
-ROUNDS_TO_CONTRADICTION = 3  # After so many without progress, a proof that the rows conflict is looked for.
-ROUNDS_TO_MORE_SWEEPS = 8  # After so many without progress, there are half as many sweeps again.
-ROUNDS_TO_RESTART = 80  # After so many without progress, the run starts afresh. The next gets twice as many.
-NEAR_TO_PAYING = 0.05  # A column may join the working set if its score is below this.
-LEAST_NEW_COLUMNS = 600
-LEAST_NEW_SHARE = 0.02  # A round's sweeps over this share of the columns cost no more than pricing them all.
 SHUFFLED = 5000  # A working set up to this size fits the cache, so it may be in any order.
 WORK_LIMIT = 4e6  # The visits to non-zeros after which the driver must get to look at the clock.
 STARTING_PASSES = 3
@@ -47,7 +38,7 @@ def propose(task: Task, name: str = "newton") -> Iterator[Proposal]:
         yield guess
     for attempt in count():
         newton = Newton(task, task.options.seed + attempt)
-        yield from newton.rounds(patience=ROUNDS_TO_RESTART << attempt)
+        yield from newton.rounds(patience=PARAMETERS.rounds_to_restart << attempt)
         yield Proposal()  # The run may have ended before its first round, on prices that are not finite.
         task = replace(task, start=Proposal(y=None if attempt % 2 else newton.certifier.proof))
 
@@ -72,7 +63,7 @@ class Newton:
         self._shuffler = Shuffler(seed, self._problem.comm)
         self._sharder = Sharder()
         self.certifier = Certifier(task, self._problem, self._penalty)
-        self._sweeps = FIRST_SWEEPS
+        self._sweeps = PARAMETERS.first_sweeps
         self._idle_rounds = 0
         self._least_error = math.inf
         self._counters.passes += STARTING_PASSES
@@ -85,7 +76,7 @@ class Newton:
             self._note_progress(report.error)
             yield self.certifier.proposal(report)
             self._penalty.balance(report.primal_error, report.dual_error)
-            if report.suspects_conflict and self._idle_rounds >= ROUNDS_TO_CONTRADICTION:
+            if report.suspects_conflict and self._idle_rounds >= PARAMETERS.rounds_to_contradiction:
                 yield self.certifier.contradiction(self._iterate.y - y_before)
             del report  # Its arrays are freed before the next round makes its own.
 
@@ -109,10 +100,10 @@ class Newton:
         """The columns in use, those that covering needs, and about as many more as there are rows with a price."""
         problem = self._problem
         priced_rows = 2 * problem.A.m if self._is_cold else int(np.count_nonzero(self._iterate.y))
-        least = max(LEAST_NEW_COLUMNS, int(LEAST_NEW_SHARE * problem.A.n))
+        least = max(PARAMETERS.least_new_columns, int(PARAMETERS.least_new_share * problem.A.n))
         room = max(priced_rows // problem.comm.size, self._used.where.size, least)
         kept = np.append(self._needed, self._used.where)
-        columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else NEAR_TO_PAYING)
+        columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else PARAMETERS.largest_score)
         x = np.zeros(columns.size)
         self._score[self._used.where] = np.inf  # This marks them, and is quicker than a search.
         x[np.flatnonzero(self._score.take(columns) == np.inf)] = self._used.values
@@ -129,7 +120,7 @@ class Newton:
         sharings, overlap = self._sharder.cut(part)
         lagrangian = Lagrangian(part, x, self._iterate, rho, sharings, self._shuffler)
         sweeps = round(self._sweeps * (1 + overlap / 2))  # Overlap damps the steps, so it takes more of them.
-        for _ in range(UPDATES):
+        for _ in range(PARAMETERS.updates):
             lagrangian.wake_all_columns()
             for _ in range(sweeps):
                 lagrangian.sweep(self._penalty.span)
@@ -140,10 +131,10 @@ class Newton:
 
     def _note_progress(self, error: float) -> None:
         """If the error has stopped falling, the sweeps were too few."""
-        if error < PROGRESS * self._least_error:
+        if error < PARAMETERS.progress * self._least_error:
             self._least_error = error
             self._idle_rounds = 0
         else:
             self._idle_rounds += 1
-        if (self._idle_rounds + 1) % ROUNDS_TO_MORE_SWEEPS == 0 and self._sweeps < MOST_SWEEPS:
+        if (self._idle_rounds + 1) % PARAMETERS.rounds_to_more_sweeps == 0 and self._sweeps < PARAMETERS.most_sweeps:
             self._sweeps += self._sweeps // 2

@@ -11,20 +11,15 @@ from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
 from ...greedy.repair import MultiplierRepair, buy, repair_multipliers, repair_point
 from ...proposal import Proposal
 from ...reduction.problem import Problem
-from ...tolerances import CANCELLATION
+from ...tolerances import CANCELLATION, WORKING_SET_ROUNDING
 from .. import Task
 from .lagrangian import Iterate
+from .parameters import PARAMETERS
 from .penalty import Penalty
 
-MET = 1e-11  # A row that lacks less than this share of its limit needs no column from outside the working set.
 LOAD_PRICE = 0.1  # A packing row that has no price yet charges what this relative overload would cost.
 LEAST_PRICE = 1e-6  # When buying, every column costs at least this share of the mean.
 LEAST_OUTSIDE_PRICE = 1e-3
-
-# Measuring costs the driver a pass, so it gets a point only if that may end the solve, or is real news.
-NEARLY_DONE = 1.2  # Times eps.
-NEWS = 5  # The factor by which the error must have fallen.
-MOST_SILENT_ROUNDS = 8
 
 
 class Report(NamedTuple):
@@ -125,10 +120,10 @@ class Certifier:
         """Buy columns that cover what the working set cannot. Returns them, and the new activity and violation."""
         problem = self._problem
         overload, shortfall = problem.excesses(activity)
-        if not shortfall > MET or (self._packing_is_exact and part.has_fixed_packing):
+        if not shortfall > WORKING_SET_ROUNDING or (self._packing_is_exact and part.has_fixed_packing):
             return Sparse(problem.A.n, np.empty(0, np.int64), np.empty(0)), activity, max(overload, shortfall)
         low, _ = part.fixed_limits
-        lacks = activity < low * (1 - MET)
+        lacks = activity < low * (1 - WORKING_SET_ROUNDING)
         helps = problem.A.touching(lacks)
         helps[columns] = False
         candidates = np.flatnonzero(helps)
@@ -143,9 +138,9 @@ class Certifier:
 
     def proposal(self, report: Report) -> Proposal:
         self._silent_rounds += 1
-        is_nearly_done = report.error < NEARLY_DONE * self._task.options.eps
-        is_news = report.error < self._proposed_error / NEWS
-        if not (is_nearly_done or is_news or self._silent_rounds == MOST_SILENT_ROUNDS):
+        is_nearly_done = report.error < PARAMETERS.nearly_done * self._task.options.eps
+        is_news = report.error < self._proposed_error / PARAMETERS.news
+        if not (is_nearly_done or is_news or self._silent_rounds == PARAMETERS.most_silent_rounds):
             return Proposal()
         used = support(report.values)
         where = np.append(report.columns[used], report.bought.where)

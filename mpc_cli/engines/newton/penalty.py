@@ -7,15 +7,10 @@ import numpy as np
 from ...core.arrays import Floats, clip, compact
 from ...reduction.problem import Level, Problem
 from .lagrangian import Iterate
+from .parameters import PARAMETERS
 
-FIRST_SCALE = 2.5
-SCALE_LIMITS = 1e-3, 1e4
-STEP_LIMITS = 0.7, 1.4  # One round's errors are noisy, so the scale follows them slowly.
-DAMPING = 0.25  # The power of the errors' ratio by which the scale moves.
 NO_ERROR = 1e-9  # Two errors below this are in balance.
-FASTEST_GROWTH = 2  # Of the rows' total worth, in a round.
 LEAST_WORTH = 1e-6  # The rows together count as worth at least this share of the problem's value.
-LEAST_SHARE_OF_KIND = 0.1  # One kind of row counts as worth at least this share of the mean over both kinds.
 FASTEST_SPAN_FALL = 4  # The span falls by no more than this factor in a round.
 LEAST_STRETCHED_UNIT = 0.1  # A stretching row's unit is at least this share of the span.
 VANISHING = 1e-12  # A limit below this share of the typical one is measured in that much, or its penalty overflows.
@@ -33,7 +28,7 @@ class Penalty:
     def __init__(self, problem: Problem, value: float) -> None:
         """`value` is the order of size of the problem's optimum."""
         self._problem = problem
-        self._scale = FIRST_SCALE
+        self._scale = PARAMETERS.first_scale
         self._least_worth = LEAST_WORTH * value / problem.A.m
         self._least_span = LEAST_WORTH * value
         self._covering_rows = int(np.count_nonzero(problem.covers))
@@ -50,8 +45,8 @@ class Penalty:
         """The penalties for the next round, in which the level is likely to be about this."""
         self._set_units(iterate.activity, level)
         worth = np.abs(iterate.y) * self.unit
-        if self._worth is not None and worth.sum() > FASTEST_GROWTH * self._worth.sum() > 0:
-            worth *= FASTEST_GROWTH * self._worth.sum() / worth.sum()
+        if self._worth is not None and worth.sum() > PARAMETERS.fastest_growth * self._worth.sum() > 0:
+            worth *= PARAMETERS.fastest_growth * self._worth.sum() / worth.sum()
         self._worth = worth if self._worth is None else (worth + self._worth) / 2
         typical = self._typical(self._worth)
         if self._problem.importance is not None:
@@ -64,7 +59,10 @@ class Penalty:
     def balance(self, primal_error: float, dual_error: float) -> None:
         """Under a higher penalty the rows are met sooner, and under a lower one the prices are steadier."""
         imbalance = (primal_error + NO_ERROR) / (dual_error + NO_ERROR)
-        self._scale = clip(self._scale * clip(imbalance**DAMPING, *STEP_LIMITS), *SCALE_LIMITS)
+        self._scale = clip(
+            self._scale * clip(imbalance**PARAMETERS.scale_damping, *PARAMETERS.scale_step_range),
+            *PARAMETERS.scale_range,
+        )
 
     def _set_units(self, activity: Floats, level: float) -> None:
         """A row's unit is its limit: of a stretching row, the one at this level; of a range, its activity within it."""
@@ -91,7 +89,7 @@ class Penalty:
         total = float(worth.sum())
         least = self._least_worth
         if not self._problem.level:
-            least = max(least, LEAST_SHARE_OF_KIND * total / worth.size)
+            least = max(least, PARAMETERS.least_share_of_kind * total / worth.size)
         if self._covering_rows in (0, worth.size):
             return max(total / worth.size, least)
         of_covering = float(worth.sum(where=self._problem.covers))

@@ -12,13 +12,12 @@ from ...greedy.repair import repair_multipliers
 from ...proposal import Proposal
 from ...reduction.problem import Problem
 from .lagrangian import Iterate
+from .parameters import PARAMETERS
 
 ALIKE = 0.1  # Rows or columns that differ by no more than this share are alike.
 SAMPLE_SIZE = 2000
 LEAST_PRICE = 1e-3  # Every column is given this share of the mean price, so that none is free.
 FORBIDDING = 1e9  # A price of so many times the lower quartile stands for "never", and must not set the scale.
-LOWERED_WEIGHT = 1.35  # One pass of repair lowers the first prices too far, so they are mixed with the unlowered ones.
-UNLOWERED_WEIGHT = 0.15
 
 
 class Start(NamedTuple):
@@ -116,7 +115,7 @@ def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
     lowered = (
         comm.sum(repair_multipliers(own_cover, unlowered)[0]) / comm.size
     )  # The ranks' least would be far too low.
-    prices = np.minimum(LOWERED_WEIGHT * lowered + UNLOWERED_WEIGHT * unlowered, unlowered)
+    prices = np.minimum(PARAMETERS.repaired_weight * lowered + PARAMETERS.unrepaired_weight * unlowered, unlowered)
     return prices, best_column[(low > 0) & (best_column >= 0)].astype(np.int64)
 
 

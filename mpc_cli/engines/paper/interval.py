@@ -14,7 +14,7 @@ from ...reduction.problem import Measure
 from .run import Run, proof
 from .subproblems import LEAST_LOAD, Subproblems
 
-NEARLY_ZERO = 1e-30  # Stands for lambda = 0, as a share of the upper end. The figures do not mind the width.
+ZERO_LAMBDA = 1e-30  # Stands for lambda = 0, as a share of the upper end. The figures do not mind the width.
 NARROWER = 0.9  # A step must cut the logarithm of the ends' ratio to this share.
 
 
@@ -67,7 +67,7 @@ class Interval:
         if run.uncovered and not literal:
             yield from self._from_mean_prices(run, lam)
             weighted_cover = float(np.sum(run.prices()[1] * run.activity))  # A better scale for repair than the least.
-            if weighted_cover > 0 and lam > NEARLY_ZERO * self.upper:
+            if weighted_cover > 0 and lam > ZERO_LAMBDA * self.upper:
                 x = self._family.point(run.x, run.activity, weighted_cover)
         if x is not None and not (literal and self._accepts(self._problem.measure(x))):
             yield self.take(Proposal(self._repaired(x, run, lam)))
@@ -77,7 +77,7 @@ class Interval:
         if not cover > 0:
             return None
         x = self._family.point(run.x, run.activity, cover)
-        if not self._family.maximizing and lam <= NEARLY_ZERO * self.upper < math.inf:
+        if not self._family.maximizing and lam <= ZERO_LAMBDA * self.upper < math.inf:
             return self._family.at_zero(x)
         return x
 

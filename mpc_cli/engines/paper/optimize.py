@@ -15,7 +15,7 @@ from ...proposal import Proposal
 from ...reduction.problem import Problem
 from .. import Task
 from . import generic, parallel, phases
-from .interval import NEARLY_ZERO, Interval
+from .interval import ZERO_LAMBDA, Interval
 from .rising import just_above, rising_runs
 from .run import LARGEST_EPS, Run, safe_eps
 from .subproblems import Subproblems
@@ -100,7 +100,7 @@ class Search:
             can_double = self._interval.point is not None and lower
             return 4 * lower if can_double else self._family.loosest(), COARSE_ERROR
         if lower == 0:
-            return NEARLY_ZERO * upper, COARSE_ERROR
+            return ZERO_LAMBDA * upper, COARSE_ERROR
         if upper > 2 * lower:  # This is a binary search on the exponent.
             return math.sqrt(lower * upper / (1 + COARSE_ERROR)), COARSE_ERROR
         delta = upper / lower - 1  # Each of these steps leaves at most 3/4 of it.

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints, first_true
-from ..stage import ROUNDING, Applied, Contradiction, Proof, Stage, Step
+from ...tolerances import REDUCTION_ROUNDING
+from ..stage import Applied, Contradiction, Proof, Stage, Step
 
 
 class _Side(NamedTuple):
@@ -73,7 +74,7 @@ def _tightest(tighter: np.ufunc, own: Floats, implied: Floats, row: Ints, column
 
 
 def _check_not_crossed(stage: Stage, lower: _Side, upper: _Side) -> None:
-    j = first_true(lower.bounds - upper.bounds > ROUNDING * np.abs(upper.bounds))
+    j = first_true(lower.bounds - upper.bounds > REDUCTION_ROUNDING * np.abs(upper.bounds))
     if j is None:
         return
     y = np.zeros(stage.A.m)

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, dot, pick
 from ...core.matrix import Matrix
-from ..stage import CANCELLED, Applied, ColumnRemoval, Proof, Stage, all_but, difference
+from ...tolerances import CANCELLED
+from ..stage import Applied, ColumnRemoval, Proof, Stage, all_but, difference
 
 MOST_FILL = 10  # A substitution may add so many times the model's non-zeros,
 FILL_OF_A_SMALL_MODEL = 1_000_000  # or so many.

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Sparse
-from ..stage import ROUNDING, Applied, ColumnRemoval, Stage, all_but, difference
+from ...tolerances import REDUCTION_ROUNDING
+from ..stage import Applied, ColumnRemoval, Stage, all_but, difference
 
 
 class FixedColumns(ColumnRemoval):
@@ -31,7 +32,7 @@ class FixedColumns(ColumnRemoval):
             stage.with_columns(step._kept),
             low=difference(stage.low, activity, magnitude),
             high=difference(stage.high, activity, magnitude),
-            noise=stage.noise + ROUNDING * magnitude,
+            noise=stage.noise + REDUCTION_ROUNDING * magnitude,
             offset=stage.offset + float(costs.sum()),
             fixed_magnitude=stage.fixed_magnitude + float(np.abs(costs).sum()),
         )

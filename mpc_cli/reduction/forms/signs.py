@@ -13,6 +13,7 @@ import numpy as np
 from ...core.arrays import Flags, Floats
 from ...core.matrix import Matrix
 from ...errors import counted, quote
+from ...tolerances import WORKING_SET_ROUNDING
 from ..stage import Applied, NotPositive, Proof, Stage, Step
 from ..steps.negated_rows import refuse_free_columns
 from .colouring import NoColouring, colouring
@@ -20,7 +21,6 @@ from .colouring import NoColouring, colouring
 ROWS_NAMED = 6
 MENDING_ROUNDS = 5
 SMALL_MEND = 1e-7  # A column is moved by at most this share of its upper bound.
-MET = 1e-11  # A row that is missed by less than this share of its magnitude needs no mending.
 
 
 class Signs(Step):
@@ -78,7 +78,7 @@ class Signs(Step):
         activity, magnitude = before.A.times_with_magnitudes(x)
         lack = np.clip(activity, before.low, before.high) - activity
         is_fixed = before.low_is_fixed & before.high_is_fixed
-        broken = np.flatnonzero((np.abs(lack) > MET * magnitude) & is_fixed)
+        broken = np.flatnonzero((np.abs(lack) > WORKING_SET_ROUNDING * magnitude) & is_fixed)
         place, k, entry = before.A.columns(self._negated).rows(broken).entries()
         column = self._negated[k]
         step = lack[broken[place]] / entry

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints
 from ...options import Goal
-from ..stage import ROUNDING, Applied, ColumnRemoval, Ray, Stage, all_but
+from ...tolerances import REDUCTION_ROUNDING
+from ..stage import Applied, ColumnRemoval, Ray, Stage, all_but
 
 
 class DominatedColumns(ColumnRemoval):
@@ -76,7 +77,7 @@ def _left_to_cover(stage: Stage, dominating: Ints) -> Floats:
         return stage.low
     supplied = stage.comm.sum(stage.A.columns(dominating).times(stage.upper[dominating]))
     low = stage.low - supplied
-    low[(low <= stage.noise + ROUNDING * supplied) & stage.low_is_fixed] = -np.inf
+    low[(low <= stage.noise + REDUCTION_ROUNDING * supplied) & stage.low_is_fixed] = -np.inf
     return low
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..stage import ROUNDING, Applied, Contradiction, Stage, Step
+from ...tolerances import REDUCTION_ROUNDING
+from ..stage import Applied, Contradiction, Stage, Step
 
 
 class GreatestActivity(Step):
@@ -18,7 +19,7 @@ class GreatestActivity(Step):
         if not idle.any() and not short.any():
             return None
         rows = np.flatnonzero(short)
-        broken = rows[stage.low[rows] - most[rows] > stage.noise[rows] + ROUNDING * most[rows]]
+        broken = rows[stage.low[rows] - most[rows] > stage.noise[rows] + REDUCTION_ROUNDING * most[rows]]
         if broken.size:
             raise Contradiction.of_row(stage, int(broken[0]), 1)
         attainable = np.where(most > 0, most, -np.inf)  # For the limits that are out of reach only by rounding.

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, dot
+from ...tolerances import ROUNDING
 from ..stage import Applied, Contradiction, End, Proof, Stage, Step, Stretching
-
-CROSSED = 1e-9  # The ends of the range may cross by this share, through rounding.
 
 
 class LevelRange(Step):
@@ -24,7 +23,7 @@ class LevelRange(Step):
             return None
         lowest = _raised_floor(stage, stage.stretching)
         highest = stage.stretching.highest
-        if lowest.value - highest.value > CROSSED * abs(highest.value):
+        if lowest.value - highest.value > ROUNDING * abs(highest.value):
             raise Contradiction(lowest.proof(stage.A.m) + highest.proof(stage.A.m))
         stretching = stage.stretching._replace(lowest=lowest)
         return cls(stretching), replace(stage, stretching=stretching)

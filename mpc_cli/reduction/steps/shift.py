@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, constant, support
-from ..stage import ROUNDING, Applied, Stage, Step
-
-CANCELLED = 1e-13  # A value that makes up less than this share of each of its rows is what rounding left of a 0.
+from ...tolerances import CANCELLED_SUM, REDUCTION_ROUNDING
+from ..stage import Applied, Stage, Step
 
 
 class Shift(Step):
@@ -30,7 +29,7 @@ class Shift(Step):
             upper=stage.upper - stage.lower,
             low=stage.low - resting,
             high=stage.high - resting,
-            noise=stage.noise + ROUNDING * magnitude,
+            noise=stage.noise + REDUCTION_ROUNDING * magnitude,
             origin=stage.origin + stage.lower,
             offset=stage.offset + stage.comm.total(float(np.sum(stage.cost[shifted] * stage.lower[shifted]))),
         )
@@ -45,5 +44,5 @@ class Shift(Step):
         if self._comm.any(self._lower.min(initial=0) < 0):
             magnitude = self._comm.sum(self._A.times(np.abs(self._lower) + x))
             share = self._A.column_maxima(1 / np.maximum(magnitude, 1e-200))
-            whole[(self._lower <= 0) & (share > 0) & (np.abs(whole) * share < CANCELLED)] = 0
+            whole[(self._lower <= 0) & (share > 0) & (np.abs(whole) * share < CANCELLED_SUM)] = 0
         return whole

@@ -11,6 +11,7 @@ from ...core.arrays import Floats
 from ...errors import quote
 from ...formats._table import number
 from ...formats.source import Source
+from ...formats.tables import content_lines, fields_of, is_word
 from .common import Scan
 
 DEAD_CELL = b"", b"nan", b"#n/a"
@@ -43,10 +44,10 @@ def _numbers(source: Source) -> tuple[list[bytes], Floats]:
     titles: list[bytes] = []
     rows: list[list[float]] = []
     all_end_in_separator = True
-    for line, text in source.lines():
-        if not text.strip(b" \t,;") or text.lstrip().startswith((b"#", b"%", b"sep=")):
+    for line, text in content_lines(source):
+        if not text.strip(b" \t,;"):
             continue
-        fields = _fields(text)
+        fields = fields_of(text)
         if not rows and _is_title(fields):
             source.notice("a line of text above the numbers is passed over", line)
             titles = fields
@@ -66,16 +67,10 @@ def _numbers(source: Source) -> tuple[list[bytes], Floats]:
     return titles, table
 
 
-def _fields(text: bytes) -> list[bytes]:
-    """Fields are parted by semicolons, and then commas are decimal marks; or else by tabs, commas or blanks."""
-    delimiter = next((mark for mark in (b";", b"\t", b",") if mark in text), None)
-    return [field.strip(b' "').replace(b",", b".") for field in text.split(delimiter)]
-
-
 def _is_title(fields: list[bytes]) -> bool:
     """Whether it starts with a word, and has no numbers but such as count the cells."""
     words = [field for field in fields if field.lower() not in DEAD_CELL]
-    if not words or re.match(rb"[-+.]*\d", words[0]) or not math.isnan(number(words[0])):
+    if not words or not is_word(words[0]):
         return False
     values = np.array([number(word) for word in words])
     values = values[~np.isnan(values)]

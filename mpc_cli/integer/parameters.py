@@ -1,0 +1,49 @@
+"""The parameters of the integer search, which were tuned together."""
+
+from dataclasses import dataclass
+
+from ..work import WORK_A_SECOND
+
+
+@dataclass(slots=True)
+class Parameters:
+    # Sharing the cores
+    memory: float = 0.7 * WORK_A_SECOND  # A heuristic's reward fades by the factor e over this much of its work.
+    reward: float = 2.0  # What a better solution adds to the share of the heuristic that found it.
+    most_reward: float = 6.0  # The cap on that.
+
+    # When a search with no time limit ends. Each core gets this much work
+    least_patience: float = 0.3 * WORK_A_SECOND  # The work without a better solution that ends it is at least this,
+    patience_per_nonzero: float = 2e4  # or this much for each non-zero,
+    most_patience: float = 6 * WORK_A_SECOND  # but at most this.
+    longest_search: float = 12 * WORK_A_SECOND  # It ends after this work in all, even with no solution,
+    passes_of_a_long_search: int = 600  # or after so many passes, if that is more.
+
+    # Diving
+    dive_eps: float = 0.003  # The eps of a dive's relaxations is at most this,
+    dive_share_of_gap: float = 0.1  # and at most this share of the best solution's gap to the relaxation.
+    dive_steps: int = 16  # The steps of newton on each relaxation.
+    first_bonus: float = 0.1  # The first dive lowers a cost by 1 to 3 times this share, times its fraction.
+    later_bonuses: tuple[float, ...] = (0.05, 1.0)  # Later dives draw that share from this range, times the gap.
+    fixed_share: float = 0.05  # Each step rounds up the largest fractions until they sum to this share of all.
+    few_fractions: int = 60  # With no more fractional columns than this, HiGHS finishes the dive.
+    most_backtracks: int = 6  # In one dive.
+    dive_noise: float = 0.2  # Later dives perturb the fractions by up to this share.
+    freed_shares: tuple[float, ...] = (0.3, 0.5, 0.7)  # The part of the best solution that a dive frees, in turn.
+    dives_per_fresh_start: int = 4  # One in so many dives begins with nothing fixed.
+
+    # Local search
+    columns_per_row: tuple[int, ...] = (5, 10, 3, 20)  # How many of each row's cheapest columns a run may use, in turn.
+    first_run_patience: int = 20  # A run ends after so many turns without a better solution.
+    run_patience_growth: float = 1.5  # Each run gets this factor more than the last.
+    first_aim: float = 0.2  # A min-max's level is aimed lower by this share of its gap.
+    aim_after_failure: float = 0.5  # Each run that fails multiplies that share by this.
+
+    # Neighbourhoods that HiGHS searches
+    neighbourhood_work: float = 0.15 * WORK_A_SECOND  # The most for one neighbourhood.
+    first_freed: int = 10  # The columns of the best solution that the first neighbourhood frees.
+    neighbourhood_growth: float = 1.25  # The factor by which it grows after a complete search, or else shrinks.
+    columns_per_freed: int = 15  # The candidates to replace each freed column.
+
+
+PARAMETERS = Parameters()  # They are read at each use, so an experiment can set them here.
