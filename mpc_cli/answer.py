@@ -15,7 +15,7 @@ from .core.names import Names, Values
 from .document import FORMAT, Document
 from .errors import InputError, quote
 from .model import MODEL_SOURCE, Model
-from .options import GOALS, KINDS_OF_LIMIT
+from .options import GOALS, KINDS_OF_CONSTRAINT
 
 
 class Status(StrEnum):
@@ -110,7 +110,7 @@ class Certified(Outcome):
             "input": document.get("input", str) or "",
             "goal": document.choice("goal", GOALS),
             "status": Status(document.choice("status", tuple(Status))),
-            "exact": document.choice("exact", KINDS_OF_LIMIT) if "exact" in document else "covering",
+            "exact": document.choice("exact", KINDS_OF_CONSTRAINT) if "exact" in document else "covering",
             "engine": document.get("engine", str) or "",
             **{name: document.number(name) for name in ("eps", *FIGURES)},
             "stop_reason": document.get("stop_reason", str),

@@ -96,9 +96,9 @@ def solve(
 def answer_request(model: Model, request: Request) -> Answer:
     """Solve the model as an integer program or as a linear one."""
     if request.options.integer:
-        from .integer.solver import solve_whole
+        from .integer.solver import solve_integer
 
-        return solve_whole(model, request)
+        return solve_integer(model, request)
     return solve_lp(model, request)
 
 

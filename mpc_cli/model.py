@@ -15,7 +15,7 @@ from .core.names import Names
 from .errors import InputError
 
 KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
-NO_LIMIT = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
+UNBOUNDED_SIDE = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
 RELAXED = "integer columns are relaxed to continuous ones; --integer keeps them whole"  # A reader's notice.
 
 MODEL_SOURCE = "mpc_cli.read or Model.from_matrices"  # For messages.
@@ -112,7 +112,7 @@ def _checked_block(kind: str, entries: Any, rhs: Any) -> Block | None:
             raise InputError(f"{kind}_rhs needs {kind}")
         return None
     matrix = as_matrix(entries, kind)
-    return matrix, None if rhs is None else as_vector(rhs, matrix.m, f"{kind}_rhs", NO_LIMIT.get(kind))
+    return matrix, None if rhs is None else as_vector(rhs, matrix.m, f"{kind}_rhs", UNBOUNDED_SIDE.get(kind))
 
 
 def stack(blocks: Mapping[str, Block], cost: Floats | None, maximize: bool, first_column: int = 1) -> Model:

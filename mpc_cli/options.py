@@ -22,7 +22,7 @@ class Goal(StrEnum):
 
 
 GOALS = tuple(goal.value for goal in Goal)
-KINDS_OF_LIMIT = ("covering", "packing")
+KINDS_OF_CONSTRAINT = ("covering", "packing")
 INNER_ENGINES = ("generic", "phases", "parallel")
 PAPER_ENGINES = (*INNER_ENGINES, "optimize")
 
@@ -91,7 +91,7 @@ class Options:
         False, bool, "Find whole values for the model's integer columns; if it marks none, for all its columns."
     )
     exact: str = _option(
-        "covering", str, "The limits that hold to rounding, even under --no-strict.", choices=KINDS_OF_LIMIT
+        "covering", str, "The limits that hold to rounding, even under --no-strict.", choices=KINDS_OF_CONSTRAINT
     )
     time_limit: float | None = _option(
         None,

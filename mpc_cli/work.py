@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 
 from .options import PAPER_ENGINES
 
-WORK_A_SECOND = 2e8  # Roughly what one core does.
+WORK_PER_SECOND = 2e8  # Roughly what one core does.
 
 
 @dataclass

@@ -68,9 +68,9 @@ def rng():
 
 @pytest.fixture
 def any_size_is_sharded(monkeypatch):
-    monkeypatch.setattr("mpc_cli.engines.choice.NONZEROS_A_THREAD", 1)
+    monkeypatch.setattr("mpc_cli.engines.choice.NONZEROS_PER_THREAD", 1)
     monkeypatch.setattr("mpc_cli.core.matrix.LEAST_RUN", 1)
-    monkeypatch.setattr("mpc_cli.engines.newton.sharing.NONZEROS_A_SHARD", 1)
+    monkeypatch.setattr("mpc_cli.engines.newton.sharing.NONZEROS_PER_SHARD", 1)
     monkeypatch.setattr("mpc_cli.engines.newton.sharing.MOST_OVERLAP", 1)
 
 

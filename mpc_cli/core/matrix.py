@@ -19,7 +19,7 @@ K = TypeVar("K", bound=_matrix.ColumnKernel)
 
 AVX2 = _matrix.has_avx2()
 LEAST_RUN = 20_000  # The non-zeros that are worth handing to another thread.
-PROBES_A_CUT = 64  # The work is measured at so many columns for each cut, and interpolated between them.
+PROBES_PER_CUT = 64  # The work is measured at so many columns for each cut, and interpolated between them.
 COLUMN_OVERHEAD = 2  # A column costs as much as so many more entries.
 LEAST_AVX2_LENGTH = 2.5  # Shorter columns, on average, would leave its lanes idle.
 
@@ -86,7 +86,7 @@ class Matrix(_matrix.Columns):
         """The ends of so many runs of columns, with about equal work."""
         if count == 1:
             return [(0, self.n)]
-        probes = np.arange(PROBES_A_CUT * count + 1) * self.n // (PROBES_A_CUT * count)
+        probes = np.arange(PROBES_PER_CUT * count + 1) * self.n // (PROBES_PER_CUT * count)
         work = self.start[probes] - self.span.start + COLUMN_OVERHEAD * probes
         inner = np.interp(work[-1] * np.arange(1, count) / count, work, probes).astype(np.int64)
         return list(pairwise([0, *inner.tolist(), self.n]))
@@ -97,7 +97,7 @@ class Matrix(_matrix.Columns):
         """The pieces of a kernel that writes by column."""
         count = 1
         if pool.size() > 1:
-            count = min(pool.KERNELS_A_THREAD * pool.size(), 1 + self._work(listed) // LEAST_RUN)
+            count = min(pool.KERNELS_PER_THREAD * pool.size(), 1 + self._work(listed) // LEAST_RUN)
         return [kernel(**run, **arguments) for run in self._runs(count, listed)]
 
     def _by_rows(self, listed: int | None = None) -> list[dict[str, Any]]:

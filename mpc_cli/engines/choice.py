@@ -13,8 +13,8 @@ from ..workers.communicator import Communicator
 from ..workers.cores import usable_cores
 
 SEQUENTIAL_ENGINES = ("generic", "phases")  # They take one column after another.
-NONZEROS_A_THREAD = 100_000  # With fewer, meeting costs the threads more than sharing the work saves.
-NEWTON_NONZEROS_A_THREAD = 350_000  # By default. A smaller solve is over before a second core is up to speed.
+NONZEROS_PER_THREAD = 100_000  # With fewer, meeting costs the threads more than sharing the work saves.
+NEWTON_NONZEROS_PER_THREAD = 350_000  # By default. A smaller solve is over before a second core is up to speed.
 NEWTON_THREADS = 8  # By default. About a third of its work stays on one thread, so more would gain little.
 
 
@@ -28,12 +28,12 @@ def threads_for(model: Model, options: Options) -> Threads:
     if options.stepping_engine in SEQUENTIAL_ENGINES:
         return Threads(1, 1)
     nonzeros = model.matrix.nonzeros
-    worthwhile = max(nonzeros // NONZEROS_A_THREAD, 1)
+    worthwhile = max(nonzeros // NONZEROS_PER_THREAD, 1)
     wanted = options.threads or usable_cores()
     if options.stepping_engine == "parallel":
         return Threads(min(wanted, worthwhile), 1)
     if not options.threads:
-        wanted = max(min(wanted, nonzeros // NEWTON_NONZEROS_A_THREAD, NEWTON_THREADS), 1)
+        wanted = max(min(wanted, nonzeros // NEWTON_NONZEROS_PER_THREAD, NEWTON_THREADS), 1)
     return Threads(1, min(wanted, worthwhile))
 
 
@@ -49,8 +49,8 @@ def check_model(reduction: Reduction, options: Options, comm: Communicator) -> N
 
     Their guarantee is a share of each limit, which says nothing of a row that was written with both signs.
     """
-    if options.engine in PAPER_ENGINES and reduction.fault:
-        raise reduction.needs_plain_form(f"--engine {options.engine}", "use --engine auto")
+    if options.engine in PAPER_ENGINES and reduction.why_not_positive:
+        raise reduction.needs_positive_model(f"--engine {options.engine}", "use --engine auto")
     if options.engine not in PAPER_ENGINES or options.goal != Goal.OBJECTIVE:
         return
     model = reduction.model

@@ -14,18 +14,18 @@ from ..core.arrays import Floats, Ints, dot
 from ..core.matrix import Matrix
 
 MOST_COLUMNS = 3000
-LEAST_ROWS_A_COLUMN = 2
+LEAST_ROWS_PER_COLUMN = 2
 MOST_HELD_ROWS = 3000  # A step heeds only so many, which are missed most.
 FIRST_PENALTY = 100.0
 PENALTY_GROWTH = 10.0
 LARGEST_PENALTY = 1e10
 NEARLY_FULL = 0.9  # After a step of this length the multipliers are updated, and the penalty grows.
 BISECTIONS = 12
-FLOPS_A_VISIT = 100  # A dense product does so many in the time of one visit to a non-zero.
+FLOPS_PER_VISIT = 100  # A dense product does so many in the time of one visit to a non-zero.
 
 
 def suits(A: Matrix) -> bool:
-    return A.n <= MOST_COLUMNS and A.m >= LEAST_ROWS_A_COLUMN * A.n
+    return A.n <= MOST_COLUMNS and A.m >= LEAST_ROWS_PER_COLUMN * A.n
 
 
 class DenseProjection:
@@ -82,7 +82,7 @@ class DenseProjection:
         B[row, column] = entry * np.sqrt(reach)[column]
         pull = np.sqrt(reach) * gradient
         system = B @ B.T + np.eye(held.size) / self._penalty
-        self.work += held.size**2 * (A.n + held.size) / FLOPS_A_VISIT
+        self.work += held.size**2 * (A.n + held.size) / FLOPS_PER_VISIT
         return np.sqrt(reach) * (B.T @ np.linalg.solve(system, B @ pull) - pull)
 
     def _best_length(self, shifted: Floats, direction: Floats, change: Floats) -> float:

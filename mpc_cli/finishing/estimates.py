@@ -3,41 +3,41 @@
 from __future__ import annotations
 
 from ..reduction.problem import Problem
-from ..work import WORK_A_SECOND
+from ..work import WORK_PER_SECOND
 
 LONG_CALL = 0.25  # Seconds.
 OVERRUN = 3
 HEAD_START = 3e7  # Simplex may cost this much more than the engine would, since it gives the exact optimum.
-A_ROW_OR_COLUMN = 2  # What each adds to a pass.
-A_CALL = 300_000
-A_CALL_AND_ROW = 300
-AN_ITERATION = 5000
-AN_ITERATION_AND_ROW = 2
-AN_ITERATION_AND_FILL = 50  # For each non-zero in a column of the basis's inverse.
-ITERATIONS_A_ROW = 0.7  # From a basis that the engine's point suggests.
-COLUMNS_A_ROW = 3  # In a first core.
+PER_ROW_OR_COLUMN = 2  # What each adds to a pass.
+PER_CALL = 300_000
+PER_CALL_AND_ROW = 300
+PER_ITERATION = 5000
+PER_ITERATION_AND_ROW = 2
+PER_ITERATION_AND_FILL = 50  # For each non-zero in a column of the basis's inverse.
+ITERATIONS_PER_ROW = 0.7  # From a basis that the engine's point suggests.
+COLUMNS_PER_ROW = 3  # In a first core.
 
 
 def of_pass(nonzeros: int, rows: int, columns: int) -> float:
-    return nonzeros + A_ROW_OR_COLUMN * (rows + columns)
+    return nonzeros + PER_ROW_OR_COLUMN * (rows + columns)
 
 
 def of_call(rows: int) -> float:
-    return A_CALL + A_CALL_AND_ROW * rows
+    return PER_CALL + PER_CALL_AND_ROW * rows
 
 
 def of_iteration(rows: int, nonzeros: float, fill: int) -> float:
-    return AN_ITERATION + AN_ITERATION_AND_ROW * rows + nonzeros / 2 + AN_ITERATION_AND_FILL * fill
+    return PER_ITERATION + PER_ITERATION_AND_ROW * rows + nonzeros / 2 + PER_ITERATION_AND_FILL * fill
 
 
-def of_first_core(rows: int, problem: Problem) -> float:
+def of_first_restricted_lp(rows: int, problem: Problem) -> float:
     """Before it is made: for so many rows of a matrix, with factors that stay sparse."""
-    share_of_columns = min(COLUMNS_A_ROW * rows / max(problem.comm.total(problem.A.n), 1), 1)
-    in_core = problem.nonzeros * share_of_columns * rows / problem.A.m
-    return ITERATIONS_A_ROW * rows * of_iteration(rows, in_core, fill=0)
+    share_of_columns = min(COLUMNS_PER_ROW * rows / max(problem.comm.total(problem.A.n), 1), 1)
+    in_restricted_lp = problem.nonzeros * share_of_columns * rows / problem.A.m
+    return ITERATIONS_PER_ROW * rows * of_iteration(rows, in_restricted_lp, fill=0)
 
 
 def charged(counted: float, seconds: float) -> float:
     """A count cannot foresee numerical trouble. So a long call that overruns its count by far is charged its time."""
-    timed = seconds * WORK_A_SECOND
+    timed = seconds * WORK_PER_SECOND
     return timed if seconds > LONG_CALL and timed > OVERRUN * counted else counted

@@ -10,10 +10,11 @@ from ..core.arrays import Flags, Floats, Ints
 from ..greedy.pricing import best_columns
 from ..lp.program import Program
 
-NEAR_LIMIT = 0.02  # A row is of interest if it has a multiplier, or is within this share of its magnitude from a limit.
-ROWS_A_COLUMN = 2  # No more rows can bind than there are columns in use, so there is room for only so many times those.
+NEAR_BOUND = 0.02  # A row is of interest if it has a multiplier, or is within this share of its magnitude from a limit.
+# No more rows can bind than there are columns in use, so there is room for only so many times those.
+ROWS_PER_COLUMN = 2
 LEAST_ROOM = 200  # For rows, and for idle columns.
-LARGE_CORE = 1200  # Rows. Solving a larger core again is dear, so it is chosen more generously:
+LARGE_RESTRICTED_LP = 1200  # Rows. Solving a larger core again is dear, so it is chosen more generously:
 WIDER_IF_LARGE = 4  # rows may be so many times as far from their limits,
 MORE_IF_LARGE = 2  # and there are so many times the idle columns.
 UNPRICED = 1e-3  # A row with no multiplier counts as being at least this far from its limit.
@@ -26,7 +27,7 @@ class Basis(NamedTuple):
     is_at_upper: Flags
 
 
-class FirstCore:
+class FirstRestriction:
     """It has every column that is not at a lower bound of 0, so that those outside can be taken for 0."""
 
     def __init__(self, program: Program, x: Floats, y: Floats) -> None:
@@ -40,10 +41,10 @@ class FirstCore:
         self._room = np.divide(room, magnitude, out=np.sign(room), where=magnitude > 0)
         used = np.flatnonzero((x != 0) | (program.lower != 0))
 
-        most_rows = max(ROWS_A_COLUMN * int(comm.total(used.size)), LEAST_ROOM)
-        is_large = min(int(np.count_nonzero(y)), most_rows) > LARGE_CORE
-        rows = np.flatnonzero((y != 0) | ~(self._room > NEAR_LIMIT * (WIDER_IF_LARGE if is_large else 1)))
-        self.rows: Ints = np.sort(rows[np.argsort(self._room[rows] - NEAR_LIMIT * (y[rows] != 0))[:most_rows]])
+        most_rows = max(ROWS_PER_COLUMN * int(comm.total(used.size)), LEAST_ROOM)
+        is_large = min(int(np.count_nonzero(y)), most_rows) > LARGE_RESTRICTED_LP
+        rows = np.flatnonzero((y != 0) | ~(self._room > NEAR_BOUND * (WIDER_IF_LARGE if is_large else 1)))
+        self.rows: Ints = np.sort(rows[np.argsort(self._room[rows] - NEAR_BOUND * (y[rows] != 0))[:most_rows]])
         idle = max(self.rows.size * (MORE_IF_LARGE if is_large else 1) // comm.size, LEAST_ROOM)
         self.columns = best_columns(program.A.scores(program.cost, y), used, idle, worst=1)
         in_all_rows = comm.total(int(program.A.lengths()[self.columns].sum()))

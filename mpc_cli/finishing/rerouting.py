@@ -14,19 +14,19 @@ from ..tolerances import REPAIR_ROUNDING
 from . import _rerouting
 
 LONG = 4  # A column with over so many times the median count of entries is unloaded last, as it serves many rows.
-MOST_EQUATIONS_A_COLUMN = 2.0  # On average. With more, there is seldom room in all of a column's rows at once.
+MOST_EQUATIONS_PER_COLUMN = 2.0  # On average. With more, there is seldom room in all of a column's rows at once.
 PASSES = 4
 
 
 def suits(problem: Problem) -> bool:
     in_equations = problem.A.sign_counts[0][problem.low == problem.high].sum()
-    return problem.comm.size == 1 and bool(in_equations <= MOST_EQUATIONS_A_COLUMN * problem.A.n)
+    return problem.comm.size == 1 and bool(in_equations <= MOST_EQUATIONS_PER_COLUMN * problem.A.n)
 
 
 def rerouted(problem: Problem, start: Floats | Sparse, y: Floats, tolerance: float) -> Sparse | None:
     """y prices the columns. Rows that stretch are left to follow, and packing limits may be missed by `tolerance`."""
     A = problem.A
-    low, high = problem.without_objective().fixed_limits if problem.level else problem.fixed_limits
+    low, high = problem.without_objective().fixed_row_bounds if problem.level else problem.fixed_row_bounds
     x = np.array(start)
     used = support(x)
     activity = A.times(start)
@@ -36,12 +36,12 @@ def rerouted(problem: Problem, start: Floats | Sparse, y: Floats, tolerance: flo
     is_long = lengths > LONG * np.median(lengths[:: lengths.size // 1000 + 1]) if used.size else False
     _rerouting.unload(A, used[np.argsort(2 * is_long - score[used])], high, x, activity)
     _rerouting.reload(A, _by_score(used, score), low, high, problem.upper, x, activity)
-    for limits in (high, high * (1 + tolerance)):
+    for row_bounds in (high, high * (1 + tolerance)):
         lacks = activity < low * (1 - REPAIR_ROUNDING)
         if lacks.any():
-            is_full = activity > limits * (1 - REPAIR_ROUNDING)
+            is_full = activity > row_bounds * (1 - REPAIR_ROUNDING)
             candidates = np.flatnonzero(A.touching(lacks) & ~A.touching(is_full))
-            _rerouting.reload(A, _by_score(candidates, score), low, limits, problem.upper, x, activity)
+            _rerouting.reload(A, _by_score(candidates, score), low, row_bounds, problem.upper, x, activity)
     if (activity < low * (1 - REPAIR_ROUNDING)).any():
         return None
     used = support(x)

@@ -58,7 +58,7 @@ class Result(NamedTuple):
     y: Floats = np.empty(0)
 
 
-class Core:
+class RestrictedLP:
     """All ranks call each method. Rank 0 holds the core.
 
     The columns outside the core are taken to be 0. Far bounds are left out until they turn out to matter, since
@@ -156,10 +156,10 @@ class Core:
         x = self._refined(result.x) if result.ending == Ending.OPTIMAL else np.zeros(self._program.A.n)
         return result._replace(x=x, y=y)
 
-    def _refined(self, core_x: Floats) -> Floats:
+    def _refined(self, restricted_x: Floats) -> Floats:
         """One step of iterative refinement. Without it, the rounding of huge values spoils the small ones."""
         x = np.zeros(self._program.A.n)
-        x[self.columns] = core_x[self._places]
+        x[self.columns] = restricted_x[self._places]
         activity = self._comm.sum(self._program.A.times(x))[self.rows]
         correction = self._comm.first(self._highs.correction(activity) if self._highs else None)
         assert correction is not None

@@ -89,8 +89,8 @@ def _scales(program: Program) -> tuple[Floats, Floats]:
         in_columns = column_scale * sizes.column_maxima(row_scale)
         row_scale /= _power_of_two(np.sqrt(in_rows))
         column_scale /= _power_of_two(np.sqrt(in_columns))
-    nearer_limit = np.where(np.abs(program.low) < np.abs(program.high), program.low, program.high)
-    unit = _typical(finite_or_zero(nearer_limit) * row_scale, program.comm)
+    nearer_bound = np.where(np.abs(program.low) < np.abs(program.high), program.low, program.high)
+    unit = _typical(finite_or_zero(nearer_bound) * row_scale, program.comm)
     return row_scale / unit, column_scale * unit
 
 

@@ -16,10 +16,10 @@ from ..greedy.pricing import best_columns
 from ..lp.formulation import Formulation, Solution
 from ..lp.highs import FINEST_TOLERANCE, Ending
 from ..tolerances import FAR
-from ..work import WORK_A_SECOND, Counters
+from ..work import WORK_PER_SECOND, Counters
 from . import estimates
-from .first_restriction import LARGE_CORE, FirstCore
-from .restricted_lp import Core, Result
+from .first_restriction import LARGE_RESTRICTED_LP, FirstRestriction
+from .restricted_lp import RestrictedLP, Result
 from .scaling import Scaled
 
 LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the core has rows.
@@ -44,7 +44,7 @@ class Simplex:
         self._scaled = Scaled(formulation)
         self._program = self._scaled.program
         self._counters = counters
-        self._core = Core(self._program)
+        self._restricted = RestrictedLP(self._program)
         self.work = 0.0
         self._iterations = 0
         self._fill = 0
@@ -55,7 +55,7 @@ class Simplex:
         x = np.where(np.abs(x) > FAR, np.clip(0, self._program.lower, self._program.upper), x)  # They may be needless.
         self._scaled.rescale_costs_for(x)
         self._rescalings = 0
-        first = FirstCore(self._program, x, self._scaled.multipliers_there(start.y))
+        first = FirstRestriction(self._program, x, self._scaled.multipliers_there(start.y))
         self._rows = first.rows.size
         self._nonzeros = first.nonzeros
         self.steps = self._rounds(first)
@@ -63,25 +63,27 @@ class Simplex:
     @property
     def work_ahead(self) -> float:
         """An estimate of what it will take to finish."""
-        iterations = max(estimates.ITERATIONS_A_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
-        return iterations * self._an_iteration
+        iterations = max(estimates.ITERATIONS_PER_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
+        return iterations * self._work_per_iteration
 
     @property
     def _is_cycling(self) -> bool:
         least, for_each = MOST_ITERATIONS
-        return self._iterations > least + for_each * (self._rows + self._program.comm.total(self._core.columns.size))
+        return self._iterations > least + for_each * (
+            self._rows + self._program.comm.total(self._restricted.columns.size)
+        )
 
     @property
-    def _an_iteration(self) -> float:
-        return estimates.of_iteration(self._rows, self._core.nonzeros or self._nonzeros, self._fill)
+    def _work_per_iteration(self) -> float:
+        return estimates.of_iteration(self._rows, self._restricted.nonzeros or self._nonzeros, self._fill)
 
-    def _rounds(self, first: FirstCore) -> Generator[Solution | None, None, None]:
+    def _rounds(self, first: FirstRestriction) -> Generator[Solution | None, None, None]:
         """Yields the solution of each core, and None to let the driver see the clock."""
         rows = first.rows
         columns = first.columns
         while self._grow(rows, columns):
             if not self.is_committed and self._program.comm.size == 1:
-                self._core.start_from(first.basis())
+                self._restricted.start_from(first.basis())
             result = yield from self._solve(added=rows.size + columns.size)
             self.is_committed = True
             if result.ending not in (Ending.OPTIMAL, Ending.INFEASIBLE):
@@ -91,7 +93,7 @@ class Simplex:
                 rows = self._broken_rows(x)
                 columns = self._underpriced_columns(self._program.cost, y)
                 if self._suits_interior_point(added=rows.size + columns.size):
-                    rows, columns = self._generously(rows, columns, FirstCore(self._program, x, y))
+                    rows, columns = self._generously(rows, columns, FirstRestriction(self._program, x, y))
                 solution = self._scaled.back(x, y)
             else:
                 rows = NONE
@@ -108,13 +110,13 @@ class Simplex:
         if self._rescalings == MOST_RESCALINGS or not self._scaled.rescale_costs_for(x):
             return False
         self._rescalings += 1
-        self._core.renew_costs()
+        self._restricted.renew_costs()
         return True
 
-    def _generously(self, rows: Ints, columns: Ints, suggested: FirstCore) -> tuple[Ints, Ints]:
+    def _generously(self, rows: Ints, columns: Ints, suggested: FirstRestriction) -> tuple[Ints, Ints]:
         """The next solve will start from nothing, so it gets all that may be needed."""
-        rows = np.setdiff1d(np.append(rows, suggested.rows), self._core.rows)
-        return rows, np.setdiff1d(np.append(columns, suggested.columns), self._core.columns)
+        rows = np.setdiff1d(np.append(rows, suggested.rows), self._restricted.rows)
+        return rows, np.setdiff1d(np.append(columns, suggested.columns), self._restricted.columns)
 
     def _batch(self, rows: int) -> int:
         return max(rows // (2 * self._program.comm.size), LEAST_NEW_COLUMNS)
@@ -123,26 +125,26 @@ class Simplex:
         """Returns False if the core would be too large for one rank."""
         comm = self._program.comm
         if comm.size > 1:
-            wanted = np.append(self._core.columns, columns)
+            wanted = np.append(self._restricted.columns, columns)
             if comm.total(int(self._program.A.lengths()[wanted].sum())) > MOST_GATHERED_NONZEROS:
                 return False
-        self._core.add_rows(rows)
-        self._core.add_columns(columns)
-        self._rows = self._core.rows.size
+        self._restricted.add_rows(rows)
+        self._restricted.add_columns(columns)
+        self._rows = self._restricted.rows.size
         self._counters.simplex_rounds += 1
         return True
 
     def _solve(self, added: int) -> Generator[None, None, Result]:
         """`added` counts the new rows and columns. If the core is unbounded, it gets all rows, and then far bounds."""
-        core = self._core
+        restricted = self._restricted
         has_tried_interior_point = False
         while True:
             result = self._iterate()
             is_unbounded = result.ending == Ending.UNBOUNDED
-            if is_unbounded and core.rows.size < self._program.A.m:
-                core.add_rows(np.setdiff1d(np.arange(self._program.A.m), core.rows))
-            elif core.ignores_far_bounds and (is_unbounded or self._breaks_far_bounds(result)):
-                core.heed_far_bounds()
+            if is_unbounded and restricted.rows.size < self._program.A.m:
+                restricted.add_rows(np.setdiff1d(np.arange(self._program.A.m), restricted.rows))
+            elif restricted.ignores_far_bounds and (is_unbounded or self._breaks_far_bounds(result)):
+                restricted.heed_far_bounds()
             elif result.ending != Ending.PAUSED or self._is_cycling:
                 return result
             yield
@@ -152,22 +154,26 @@ class Simplex:
 
     def _iterate(self) -> Result:
         """The first call is short, since it shows how dense the factors are."""
-        most = max(int(WORK_AT_ONCE / self._an_iteration), LEAST_ITERATIONS) if self._iterations else LEAST_ITERATIONS
+        most = (
+            max(int(WORK_AT_ONCE / self._work_per_iteration), LEAST_ITERATIONS)
+            if self._iterations
+            else LEAST_ITERATIONS
+        )
         began = time.perf_counter()
-        result = self._core.solve(most)
+        result = self._restricted.solve(most)
         self._counters.simplex_iterations += result.iterations
         self._iterations += max(result.iterations, 1)
         self._fill = result.fill
-        self._charge(estimates.of_call(self._rows) + result.iterations * self._an_iteration, began)
+        self._charge(estimates.of_call(self._rows) + result.iterations * self._work_per_iteration, began)
         return result
 
     def _by_interior_point(self) -> Iterator[None]:
-        counted = estimates.ITERATIONS_A_ROW * self._rows * self._an_iteration
+        counted = estimates.ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
         began = time.perf_counter()
         self.is_busy = True
-        yield from self._core.solve_by_interior_point(seconds=MOST_OVERRUN * counted / WORK_A_SECOND)
+        yield from self._restricted.solve_by_interior_point(seconds=MOST_OVERRUN * counted / WORK_PER_SECOND)
         self.is_busy = False
-        self._iterations = max(self._iterations, int(estimates.ITERATIONS_A_ROW * self._rows))
+        self._iterations = max(self._iterations, int(estimates.ITERATIONS_PER_ROW * self._rows))
         self._charge(counted, began)
 
     def _charge(self, counted: float, began: float) -> None:
@@ -176,7 +182,7 @@ class Simplex:
 
     def _suits_interior_point(self, added: int) -> bool:
         """On a large core with dense factors, it is several times as quick as simplex, unless little has changed."""
-        is_hard = self._rows > LARGE_CORE and self._fill > DENSE_FILL and added > MUCH_CHANGE * self._rows
+        is_hard = self._rows > LARGE_RESTRICTED_LP and self._fill > DENSE_FILL and added > MUCH_CHANGE * self._rows
         return is_hard and self._program.comm.size == 1
 
     def _breaks_far_bounds(self, result: Result) -> bool:
@@ -202,14 +208,14 @@ class Simplex:
         program = self._program
         activity = program.comm.sum(program.A.times(x))
         excess = np.maximum(program.low - activity, activity - program.high)
-        excess[self._core.rows] = 0
+        excess[self._restricted.rows] = 0
         broken = np.flatnonzero(excess > 0)
-        most = max(self._core.rows.size // 2, LEAST_NEW_ROWS)
+        most = max(self._restricted.rows.size // 2, LEAST_NEW_ROWS)
         return np.sort(broken[np.argsort(-excess[broken], kind="stable")[:most]])
 
     def _underpriced_columns(self, cost: Floats, y: Floats) -> Ints:
         program = self._program
         score = program.A.scores(cost, y)
-        score[self._core.columns] = 1
+        score[self._restricted.columns] = 1
         score[program.upper == 0] = 1
-        return best_columns(score, NONE, self._batch(self._core.rows.size), worst=-FINEST_TOLERANCE / 100)
+        return best_columns(score, NONE, self._batch(self._restricted.rows.size), worst=-FINEST_TOLERANCE / 100)

@@ -18,7 +18,7 @@ from . import dense_projection
 from .dense_projection import DenseProjection
 from .projection import Projection
 
-IDLE_COLUMNS_A_ROW = 2  # Besides the columns in use, this many for each row that binds may move.
+IDLE_COLUMNS_PER_ROW = 2  # Besides the columns in use, this many for each row that binds may move.
 LEAST_IDLE_COLUMNS = 100
 IDLE_FREEDOM = 0.02  # A column at 0 may move as if it supplied this share of a row.
 STALLED_STEPS = 30  # The projection is given up if so many Newton steps have not halved its violation.
@@ -68,7 +68,7 @@ def _movable_columns(problem: Problem, x: Floats, y: Floats, costless: bool) -> 
         score[problem.cost != 0] = np.inf
         used = used[problem.cost[used] == 0]
     binding = max(int(np.count_nonzero(y)), min(problem.A.m, int(problem.comm.total(used.size))))
-    idle = max(IDLE_COLUMNS_A_ROW * binding // problem.comm.size, LEAST_IDLE_COLUMNS)
+    idle = max(IDLE_COLUMNS_PER_ROW * binding // problem.comm.size, LEAST_IDLE_COLUMNS)
     return best_columns(score, used, idle, worst=1)
 
 
@@ -106,8 +106,8 @@ def _scaled(part: Problem, x: Floats) -> tuple[_Scaled, Floats]:
 
     A column is free to move in proportion to its value, so small values stay small.
     """
-    limit = np.where(part.covers, part.low, part.high)
-    row_scale = np.where(limit > 0, 1 / limit, 0)
+    row_bound = np.where(part.covers, part.low, part.high)
+    row_scale = np.where(row_bound > 0, 1 / row_bound, 0)
     largest = part.A.column_maxima(row_scale)
     column_scale = np.where(largest > 0, 1 / largest, 1)
     A = part.A.scaled(row_scale, column_scale)

@@ -62,7 +62,7 @@ def _unreachable(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
 def _infeasible(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
     _try_simpler_proofs(incumbent)
     factor, prices = incumbent.of_congestion
-    binding = _binding_limits(incumbent.question, prices, _loads(incumbent), is_routed=False)
+    binding = _binding_capacities(incumbent.question, prices, _loads(incumbent), is_routed=False)
     names = ["capacities"] * bool(binding["bottlenecks"]) + ["budget"] * ("budget" in binding)
     summary = growth_in_words(" and the ".join(names) or "capacities", factor, incumbent.tolerances)
     explanation = {"summary": summary, "factor": factor, **binding}
@@ -102,7 +102,7 @@ def _routed(incumbent: FlowIncumbent, answer: FlowAnswer) -> FlowAnswer:
         paths=_listed(question.network, routing),
         explanation={
             "summary": "the bottlenecks",
-            **_binding_limits(question, prices, question.loads(flow), is_routed=True),
+            **_binding_capacities(question, prices, question.loads(flow), is_routed=True),
         },
     )
 
@@ -141,7 +141,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _binding_limits(question: Question, prices: Floats, loads: Floats, is_routed: bool) -> dict[str, Any]:
+def _binding_capacities(question: Question, prices: Floats, loads: Floats, is_routed: bool) -> dict[str, Any]:
     """The links, and the budget, that bear most of the proof; if it rests on none, the fullest.
 
     Under goal lambda the highest load binds, and else a load of 1. A limit with much room is never named. The

@@ -21,7 +21,7 @@ from ._phases import PathRobin
 from .incumbent import FlowIncumbent
 from .paths import FlowCounters, FlowProposal, Paths, Router
 
-PHASES_A_PAUSE = 4
+PHASES_PER_PAUSE = 4
 WORK_LIMITS = 1e5, 2e6  # The least and the most visits to links between two pauses.
 LEAST_COST = 1e-12  # A limit on the cost is at least this share of a known routing's.
 OTHER_ROWS = 2  # Besides its links, a path's column has the budget's row and its commodity's.
@@ -47,7 +47,7 @@ class Figure4:
         longest = len(network.nodes) + OTHER_ROWS
         rows = self._links + 1 + network.demand.size
         self._column = Matrix(rows, np.zeros(2, np.int64), np.zeros(longest, np.int32), np.ones(longest))
-        self._work_limit = int(clip(PHASES_A_PAUSE * self._links * np.unique(network.origin).size, *WORK_LIMITS))
+        self._work_limit = int(clip(PHASES_PER_PAUSE * self._links * np.unique(network.origin).size, *WORK_LIMITS))
         self._router = Router(self._question)  # The robin keeps its latest tree there, so it cannot be shared.
         self._robin = self._new_robin()
         self._level = 0.0

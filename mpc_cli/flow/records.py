@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ..errors import quote
 from ..formats._table import number
-from ..formats.limits import is_whole_number
+from ..formats.limits import is_digits
 from ..formats.source import INFINITE, Source
 from .network import Node
 
@@ -31,7 +31,7 @@ class Links:
 
     def find(self, source: Source, line: int, name: str) -> int:
         """A node that a demand names. One that is declared but has no link is merely unreachable."""
-        node = int(name) if self.names_are_numbers and is_whole_number(name) else name
+        node = int(name) if self.names_are_numbers and is_digits(name) else name
         if node not in self.number_of and not (isinstance(node, int) and 1 <= node <= self.declared_nodes):
             raise source.error(line, f"unknown node {quote(name)}; no link of the network touches it")
         return self._number(node)

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ..errors import quote
 from ..formats._table import number
-from ..formats.limits import is_whole_number
+from ..formats.limits import is_digits
 from ..formats.source import Source
 from ..formats.tables import OPENING_LINES
 from .records import Links, Trip, amount, text_lines, weight
@@ -39,8 +39,8 @@ def read_links(source: Source) -> Links:
             raise source.error(line, f"{quote(text)} is too short; {wanted}")
         tail, head, capacity, _, time = fields[:5]
         links.add(
-            _whole(source, line, tail, "the node"),
-            _whole(source, line, head, "the node"),
+            _count_in(source, line, tail, "the node"),
+            _count_in(source, line, head, "the node"),
             amount(source, line, capacity, "capacity"),
             weight(source, line, time, "free flow time"),
         )
@@ -98,10 +98,10 @@ def _declared(source: Source, tags: Tags, name: str, default: int) -> int:
     if name not in tags:
         return default
     line, value = tags[name]
-    return _whole(source, line, value.split()[0] if value else "", f"<{name}>")
+    return _count_in(source, line, value.split()[0] if value else "", f"<{name}>")
 
 
-def _whole(source: Source, line: int, text: str, what: str) -> int:
-    if not is_whole_number(text):
+def _count_in(source: Source, line: int, text: str, what: str) -> int:
+    if not is_digits(text):
         raise source.error(line, f"{what} {quote(text)} is not a whole number, 0 or more")
     return int(text)

@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, int64_t
 from mpc_cli.core._buffers cimport Buffer, prefetch, push
 from mpc_cli.formats._lp_tokens cimport (
     AHEAD, AT_LEAST, AT_MOST, COLON, END, EQUAL, INF, NUMBER, SIGN, STAR, WINDOW, WORD, Lexer, Token, ahead)
-from mpc_cli.formats._scan cimport NO_LIMIT, Field, spells
+from mpc_cli.formats._scan cimport UNBOUNDED_SIDE, Field, spells
 
 import numpy as np
 
@@ -96,7 +96,7 @@ cdef inline int signed_number(const Token* t, double* value) noexcept:
     cdef int k = t.kind == SIGN  # The number of tokens taken so far.
     if t[k].kind != NUMBER and t[k].kind != INF:
         return 0
-    value[0] = (t.value if k else 1) * (t[k].value if t[k].value < NO_LIMIT else INFINITY)
+    value[0] = (t.value if k else 1) * (t[k].value if t[k].value < UNBOUNDED_SIDE else INFINITY)
     return k + 1
 
 
@@ -110,7 +110,7 @@ cdef inline int take_term(Collector c, const Token* t, bint begun, bint in_row) 
         return 0
     if numbered:
         value *= t[k].value
-        if fabs(value) >= NO_LIMIT:
+        if fabs(value) >= UNBOUNDED_SIDE:
             return 0
         k += 2 if t[k + 1].kind == STAR and t[k + 2].kind == WORD else 1
     if t[k].kind == WORD and t[k + 1].kind != COLON and (

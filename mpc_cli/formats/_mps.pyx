@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from mpc_cli.core._buffers cimport Buffer, NameTable, find, intern, is_name, prefetch, push
 from mpc_cli.formats._mps_ahead cimport Entry, Lexer, Run
 from mpc_cli.formats._mps_lines cimport BATCH, Line, expect_field, split_lines
-from mpc_cli.formats._scan cimport NO_LIMIT, Field, is_too_long, lower_case, next_line, parse_field, spells
+from mpc_cli.formats._scan cimport UNBOUNDED_SIDE, Field, is_too_long, lower_case, next_line, parse_field, spells
 
 import numpy as np
 
@@ -266,7 +266,7 @@ cdef inline int column_record(Scanner s) except -1 nogil:
             return LONG_NAME
         begin_run(s, s.field[0])
     for k in range(s.count // 2):
-        if fabs(value[k]) >= NO_LIMIT:
+        if fabs(value[k]) >= UNBOUNDED_SIDE:
             return blame(s, 2 + 2 * k, INFINITE)
         if not take_entry(s, row[k], value[k], s.line):
             return blame(s, 1 + 2 * k, ENTRY_TWICE)

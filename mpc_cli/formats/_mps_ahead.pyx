@@ -6,7 +6,7 @@ from libc.stdlib cimport free, malloc
 
 from mpc_cli.core._buffers cimport find, hash_name, same_text
 from mpc_cli.formats._mps_lines cimport BATCH, Line, expect_field, split_lines
-from mpc_cli.formats._scan cimport LONGEST_NAME, NO_LIMIT, parse_field, spells
+from mpc_cli.formats._scan cimport LONGEST_NAME, UNBOUNDED_SIDE, parse_field, spells
 
 
 cdef class Lexer(Kernel):
@@ -65,7 +65,7 @@ cdef inline bint take_line(Lexer s, Line* line, Run* end) noexcept nogil:
         entry[k].row = <int32_t>find(s.rows, field[1 + 2 * k].text, field[1 + 2 * k].size)
         entry[k].value = parse_field(field[2 + 2 * k])
         entry[k].line = end.line
-        if entry[k].row < 0 or not fabs(entry[k].value) < NO_LIMIT:
+        if entry[k].row < 0 or not fabs(entry[k].value) < UNBOUNDED_SIDE:
             return False
     end.entry += line.count // 2
     if last.size != name.size or not same_text(last.text, name.text, name.size):

@@ -16,9 +16,9 @@ cdef extern from *:
 
 cdef extern from *:
     """
-    #define NO_LIMIT 1e20
+    #define UNBOUNDED_SIDE 1e20
     """
-    const double NO_LIMIT  # A number of this magnitude is infinite.
+    const double UNBOUNDED_SIDE  # A number of this magnitude is infinite.
 
 cdef enum:
     LONGEST_NAME = 4096  # In characters.

@@ -12,7 +12,7 @@ from .source import INFINITE, Source
 MOST_DIGITS = 39  # Of a whole number. No count or node needs more, and Python refuses very long ones.
 
 
-def is_whole_number(text: str | bytes) -> bool:
+def is_digits(text: str | bytes) -> bool:
     is_decimal = text.isdecimal() if isinstance(text, str) else text.isdigit()
     return is_decimal and len(text) <= MOST_DIGITS
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.arrays import Floats, first_true
 from ..core.matrix import Matrix
 from ..errors import InputError, UnsupportedError
-from ..model import KINDS, NO_LIMIT, Model, stack
+from ..model import KINDS, UNBOUNDED_SIDE, Model, stack
 from .limits import unbounded
 from .matrix_market import read_matrix
 from .source import Source
@@ -92,7 +92,7 @@ class MatrixFiles:
         if key not in self.files:
             return None
         vector = unbounded(self.parse(key, partial(read_vector, size=size, of=of)))
-        k = first_true(np.isinf(vector) & (vector != NO_LIMIT.get(key.removesuffix("_rhs"))))
+        k = first_true(np.isinf(vector) & (vector != UNBOUNDED_SIDE.get(key.removesuffix("_rhs"))))
         if k is not None:
             raise InputError(f"{self.files[key]}: number {k + 1} is infinite, which cannot be met; keep it below 1e20")
         return vector

@@ -15,12 +15,12 @@ from ..core.arrays import Floats, Ints, Rows, first_true
 from ..core.matrix import Matrix
 from ..errors import UnsupportedError, counted, quote
 from ._table import number, read_table
-from .limits import is_whole_number
+from .limits import is_digits
 from .source import INFINITE, MOST_ROWS, Block, Source
 
 BANNER = "%%MatrixMarket matrix coordinate real general"
 LONGEST_BANNER = 200
-BYTES_A_ROW = 100  # About what solving needs for each row and column, besides the entries.
+BYTES_PER_ROW = 100  # About what solving needs for each row and column, besides the entries.
 
 
 class Entries(NamedTuple):
@@ -109,7 +109,7 @@ def _banner(source: Source, text: bytes, line: int) -> Banner:
 def _sizes(source: Source, banner: Banner, text: bytes, line: int) -> Header:
     fields = text.split(None, 3)
     count, wanted = (3, "rows, columns and entries") if banner.coordinate else (2, "rows and columns")
-    if len(fields) != count or not all(map(is_whole_number, fields)):
+    if len(fields) != count or not all(map(is_digits, fields)):
         raise source.error(line, f"{quote(text)} is no size line; write the numbers of {wanted}")
     m, n, *listed = map(int, fields)
     _check_shape(source, m, n, banner.symmetric, line)
@@ -120,7 +120,7 @@ def _sizes(source: Source, banner: Banner, text: bytes, line: int) -> Header:
 def _check_shape(source: Source, m: int, n: int, symmetric: bool, line: int) -> None:
     if max(m, n) > MOST_ROWS:
         raise source.error(line, f"the size {m} x {n} is over the limit of {MOST_ROWS:,} rows or columns")
-    if (m + n) * BYTES_A_ROW > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+    if (m + n) * BYTES_PER_ROW > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise source.error(line, f"the size {m} x {n} needs more memory than this machine has")
     if symmetric and m != n:
         raise source.error(line, f"a symmetric matrix must be square, not {m} x {n}; write 'general' in the banner")

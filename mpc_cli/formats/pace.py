@@ -17,7 +17,7 @@ from ..core.arrays import first_true
 from ..errors import counted, quote
 from ..model import Model
 from .covers import cover_model
-from .limits import is_whole_number
+from .limits import is_digits
 from .numbers import Numbers
 from .source import MOST_ROWS, Block, Source
 
@@ -61,7 +61,7 @@ def _header(source: Source, blocks: Iterator[Block]) -> tuple[_Header, Iterator[
 
 def _parsed_header(source: Source, text: bytes, line: int) -> _Header:
     fields = text.lower().split()
-    if len(fields) != 4 or fields[0] != b"p" or fields[1] not in LISTED or not all(map(is_whole_number, fields[2:])):
+    if len(fields) != 4 or fields[0] != b"p" or fields[1] not in LISTED or not all(map(is_digits, fields[2:])):
         expected = "'p hs VERTICES SETS' for a hitting set, or 'p ds VERTICES EDGES' for a dominating set"
         raise source.error(line, f"the first line is {quote(text)}, but must be {expected}")
     vertices, lines = map(int, fields[2:])

@@ -33,7 +33,7 @@ def repair_point(
 
     A max-min's rows are raised to `level`.
     """
-    low, high = problem.limits(level) if problem.is_max_min else problem.fixed_limits
+    low, high = problem.row_bounds(level) if problem.is_max_min else problem.fixed_row_bounds
     low = compact(np.maximum(low, 0))
     x = x.copy()
     own = problem.A.times(x)  # This rank's part of the activity.
@@ -49,13 +49,13 @@ def repair_point(
     return x, problem.comm.sum(own)
 
 
-def _own_share(comm: Communicator, limit: Floats, own: Floats, whole: Floats) -> Floats:
+def _own_share(comm: Communicator, row_bound: Floats, own: Floats, total: Floats) -> Floats:
     """This rank's share of each limit, which goes by its share of the row's activity."""
     if comm.size == 1:
-        return limit
-    share = np.divide(own, whole, out=np.full(own.size, 1 / comm.size), where=whole > 0)
+        return row_bound
+    share = np.divide(own, total, out=np.full(own.size, 1 / comm.size), where=total > 0)
     np.maximum(share, TINY, out=share)
-    share *= limit
+    share *= row_bound
     return share
 
 
@@ -64,10 +64,10 @@ def _own_share(comm: Communicator, limit: Floats, own: Floats, whole: Floats) ->
 
 def _grow(problem: Problem, low: Floats, x: Floats, own: Floats) -> None:
     """Raise the columns in use, in proportion to what their rows lack."""
-    whole = problem.comm.sum(own)
-    own_low = _own_share(problem.comm, low, own, whole)
-    rate = low - whole
-    rate /= np.maximum(whole, TINY)
+    total = problem.comm.sum(own)
+    own_low = _own_share(problem.comm, low, own, total)
+    rate = low - total
+    rate /= np.maximum(total, TINY)
     rate[rate > MOST_GROWTH] = 0
     own -= own_low
     _repair.grow(problem.A, problem.upper, rate, x, own)
@@ -108,9 +108,9 @@ def _served_here(comm: Communicator, best: Floats) -> Flags:
 def _trim(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats) -> None:
     """Lower the columns as far as the surplus allows."""
     comm = problem.comm
-    whole = comm.sum(own)
-    own_low = _own_share(comm, low, own, whole)
-    most_surplus = _own_share(comm, high - low, own, whole) if problem.has_gains else constant(np.inf, own.size)
+    total = comm.sum(own)
+    own_low = _own_share(comm, low, own, total)
+    most_surplus = _own_share(comm, high - low, own, total) if problem.has_gains else constant(np.inf, own.size)
     own -= own_low
     _repair.trim(problem.A, problem.cost, most_surplus, x, own)
     own += own_low
@@ -122,9 +122,9 @@ def _trim(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats) -
 def _scale_down(problem: Problem, high: Floats, x: Floats, own: Floats, packing_is_exact: bool) -> None:
     """A max-min with no other covering rows can give up some level to meet its packing rows."""
     assert problem.level
-    whole = problem.comm.sum(own)
-    load = max(float((whole / high).max()), 1)
-    if packing_is_exact or problem.level_of(whole / load) <= problem.level.highest:
+    total = problem.comm.sum(own)
+    load = max(float((total / high).max()), 1)
+    if packing_is_exact or problem.level_of(total / load) <= problem.level.highest:
         x /= load
         own /= load
 
@@ -132,12 +132,12 @@ def _scale_down(problem: Problem, high: Floats, x: Floats, own: Floats, packing_
 def _pack(problem: Problem, low: Floats, high: Floats, x: Floats, own: Floats) -> Floats:
     """Shrink the columns of overloaded rows, then fill the room that is left. Returns the rank's new activity."""
     comm = problem.comm
-    whole = comm.sum(own)
+    total = comm.sum(own)
     if high.max(initial=0) == np.inf:
-        high = np.where(high < np.inf, high, ROOMY * (whole + low) + TINY)
-    own_high = _own_share(comm, high, own, whole)
+        high = np.where(high < np.inf, high, ROOMY * (total + low) + TINY)
+    own_high = _own_share(comm, high, own, total)
     room = own_high - own
-    _repair.shrink(problem.A, 1 - high / np.maximum(whole, high), x, room)
+    _repair.shrink(problem.A, 1 - high / np.maximum(total, high), x, room)
     if comm.size > 1:
         own = problem.A.times(x)
         own_high = _own_share(comm, high, own, comm.sum(own))
@@ -157,7 +157,7 @@ class MultiplierRepair:
     """
 
     def __init__(self, problem: Problem, y: Floats, level: float) -> None:
-        low, high = problem.limits(level)
+        low, high = problem.row_bounds(level)
         self.score = np.empty(problem.A.n, np.float32)
         self._y = y.copy()
         self._comm = problem.comm

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, dot
-from ..work import WORK_A_SECOND
+from ..work import WORK_PER_SECOND
 
 if TYPE_CHECKING:
     from ..lp.program import Program
     from .guide import Guide
 
-WORK_A_TURN = 0.05 * WORK_A_SECOND  # A heuristic pauses after about so much, if it can.
+WORK_PER_TURN = 0.05 * WORK_PER_SECOND  # A heuristic pauses after about so much, if it can.
 
 
 class Turn(NamedTuple):

@@ -20,7 +20,7 @@ cdef enum:
     MOST_PENDING = 1024  # Of the rows that a chain has broken.
     SHORT_ROW = 24  # A flip that breaks a row up to this long is judged together with the flip that would mend it.
     MOST_CANDIDATES = 200  # Of a row's flips, so many are judged.
-    WORK_A_FLIP = 30
+    WORK_PER_FLIP = 30
 
 cdef double GROWTH = 0.02  # A weight, or the price, rises by this share at a time.
 
@@ -163,5 +163,5 @@ cdef class EjectionChains(Flipper):
                 self.pending_count += 1
         self.x[j] = way > 0
         self.value += way * self.cost[j]
-        self.work += WORK_A_FLIP + 2 * (self.A.start[j + 1] - self.A.start[j])
+        self.work += WORK_PER_FLIP + 2 * (self.A.start[j + 1] - self.A.start[j])
         return gain

@@ -17,7 +17,7 @@ cdef enum:
     MOST_CANDIDATES = 200  # Of the columns that could take one's place, so many are judged.
     TENURE = 2  # A column that has entered rests for up to so many steps, and one that has left for one more.
     LONG_REST = 30  # One in so many rests for up to so many, which breaks cycles.
-    WORK_A_STEP = 60
+    WORK_PER_STEP = 60
 
 cdef double NO_CHANGE = 1e-9  # Of the typical cost.
 cdef double GROWTH = 0.01  # A weight, or the price, rises by this share in a step.
@@ -37,7 +37,7 @@ cdef class Exchanges(Flipper):
     cdef void take_step(self) noexcept nogil:
         self.now += 1
         self.best_gain = -INFINITY
-        self.work += WORK_A_STEP
+        self.work += WORK_PER_STEP
         self.leaving = self.entering = -1
         if self.broken_count:
             self.judge_entering(self.broken[self.random_below(self.broken_count)], -1, 0)

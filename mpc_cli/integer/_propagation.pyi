@@ -16,7 +16,7 @@ class Propagator:
         self,
         columns: Matrix,
         rows: Matrix,
-        is_whole: Bytes,
+        is_integer: Bytes,
         low: Floats,
         high: Floats,
         reach: Floats,

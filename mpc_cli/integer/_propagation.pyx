@@ -27,7 +27,7 @@ cdef struct Change:
 
 cdef class Propagator:
     cdef Columns columns, rows
-    cdef const uint8_t[::1] is_whole
+    cdef const uint8_t[::1] is_integer
     cdef const double[::1] low, high, reach
     cdef double[::1] lower, upper, least, most
     cdef Buffer trail  # A Change for each bound that has moved, with the bounds before.
@@ -36,10 +36,10 @@ cdef class Propagator:
     cdef int64_t[:, ::1] narrowed_in  # For each row and side, the propagation in which it was last narrowed,
     cdef double[:, ::1] narrowed_to  # and the room that it had then.
 
-    def __init__(self, columns, rows, is_whole, low, high, reach, lower, upper, least, most):
+    def __init__(self, columns, rows, is_integer, low, high, reach, lower, upper, least, most):
         self.columns = columns
         self.rows = rows
-        self.is_whole = is_whole
+        self.is_integer = is_integer
         self.low = low
         self.high = high
         self.reach = reach
@@ -145,7 +145,7 @@ cdef class Propagator:
         for q in range(R.start[i], R.start[i + 1]):
             k = R.row[q]
             a = side * entry(&R, q)
-            if fabs(a) * (self.upper[k] - self.lower[k]) > room and self.is_whole[k]:
+            if fabs(a) * (self.upper[k] - self.lower[k]) > room and self.is_integer[k]:
                 if a > 0:
                     self.change(k, self.lower[k], self.lower[k] + floor(room / a))
                 else:

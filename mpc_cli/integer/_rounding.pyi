@@ -5,7 +5,7 @@ class Mover:
     """Moves one column after another, and keeps whole ones whole. It changes x and its activity in place."""
 
     def __init__(self, program: Program, x: Floats, activity: Floats) -> None: ...
-    def mend(self, order: Ints, forced: Bytes | None = None) -> None:
+    def repair(self, order: Ints, forced: Bytes | None = None) -> None:
         """Move each column as far as mends rows and harms none. The rows `forced` are mended whatever the harm."""
 
     def save(self, order: Ints) -> None:

@@ -9,7 +9,7 @@ from mpc_cli.core._matrix cimport Columns, Csc, add_column, entry, greater, less
 cdef class Mover:
     cdef Columns matrix
     cdef const double[:] cost, lower, upper
-    cdef const uint8_t[::1] is_whole
+    cdef const uint8_t[::1] is_integer
     cdef const double[:] low, high, tolerance
     cdef double[::1] x, activity
 
@@ -18,14 +18,14 @@ cdef class Mover:
         self.cost = program.cost
         self.lower = program.lower
         self.upper = program.upper
-        self.is_whole = program.is_whole.view("u1")
+        self.is_integer = program.is_integer.view("u1")
         self.low = program.low
         self.high = program.high
         self.tolerance = program.tolerance
         self.x = x
         self.activity = activity
 
-    def mend(self, const int64_t[::1] order, const uint8_t[::1] forced=None):
+    def repair(self, const int64_t[::1] order, const uint8_t[::1] forced=None):
         cdef Py_ssize_t k, j
         cdef double way, step
         cdef const uint8_t* only = &forced[0] if forced is not None and forced.shape[0] else NULL
@@ -71,8 +71,8 @@ cdef class Mover:
             a = way * entry(A, q)
             lack = self.low[i] - self.activity[i] if a > 0 else self.activity[i] - self.high[i]
             if lack > self.tolerance[i] and (not only or only[i]):
-                step = greater((lack - self.is_whole[j] * self.tolerance[i]) / fabs(a), step)
-        return ceil(step) if self.is_whole[j] else step
+                step = greater((lack - self.is_integer[j] * self.tolerance[i]) / fabs(a), step)
+        return ceil(step) if self.is_integer[j] else step
 
     cdef double allowed(self, Py_ssize_t j, double way) noexcept nogil:
         """How far column j can move this way before it takes a row past a limit."""
@@ -85,7 +85,7 @@ cdef class Mover:
             i = A.row[q]
             a = way * entry(A, q)
             room = self.high[i] - self.activity[i] if a > 0 else self.activity[i] - self.low[i]
-            step = lesser((room + self.is_whole[j] * self.tolerance[i]) / fabs(a), step)
-            if step < self.is_whole[j]:
+            step = lesser((room + self.is_integer[j] * self.tolerance[i]) / fabs(a), step)
+            if step < self.is_integer[j]:
                 return 0
-        return floor(step) if self.is_whole[j] else step
+        return floor(step) if self.is_integer[j] else step

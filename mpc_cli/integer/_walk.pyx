@@ -15,7 +15,7 @@ cdef enum:
     MOST_DAMAGE = 63  # More broken rows than this make no difference to a flip's chance.
     MOST_CANDIDATES = 32  # Of a row's flips, so many are judged.
     DRAWS = 1 << 30
-    WORK_A_STEP = 40
+    WORK_PER_STEP = 40
 
 cdef double STEEPNESS = 2.38  # The chance is 1 + the damage, to minus this power. That is the authors' value.
 
@@ -30,7 +30,7 @@ cdef class RandomWalk(Flipper):
 
     cdef void take_step(self) noexcept nogil:
         cdef Py_ssize_t j = self.drawn_mend(self.broken[self.random_below(self.broken_count)])
-        self.work += WORK_A_STEP
+        self.work += WORK_PER_STEP
         if j >= 0:
             self.flip(j, True)
         self.keep_if_better()

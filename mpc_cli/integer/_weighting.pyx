@@ -18,7 +18,7 @@ cdef enum:
     MOST_HELD = 64  # Of the savings that a choice passes over, because they have just moved.
     MOST_WEIGHTED = 50  # Of the broken rows, in one step.
     MOST_MENDS = 20  # In one step.
-    WORK_A_STEP = 60
+    WORK_PER_STEP = 60
 
 cdef double LEAST_EFFORT = 1e-3  # Times the typical cost, which is 1. A flip that costs less counts as costing this.
 cdef double AGE = 1e-11  # What a step of rest adds to a merit, so that the oldest of equal columns wins.
@@ -84,7 +84,7 @@ cdef class RowWeighting(Flipper):
         """Make room by one saving, and spend it on broken rows. Only the first mend may need further savings."""
         cdef Py_ssize_t j, mends
         self.now += 1
-        self.work += WORK_A_STEP
+        self.work += WORK_PER_STEP
         if self.step and self.cutoff < INFINITY:
             self.save()
         for mends in range(MOST_MENDS):
@@ -169,7 +169,7 @@ cdef class RowWeighting(Flipper):
             if way > 0:
                 self.members[i].count += 1
                 self.members[i].mixed ^= j
-        self.work += 2 * (self.A.start[j + 1] - self.A.start[j]) + WORK_A_STEP
+        self.work += 2 * (self.A.start[j + 1] - self.A.start[j]) + WORK_PER_STEP
         self.value += way * self.cost[j]
         self.x[j] = way > 0
         self.turn(j)

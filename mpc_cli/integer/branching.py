@@ -11,7 +11,7 @@ from ..core.arrays import Floats
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
 from ..lp.program import Program
-from ..work import WORK_A_SECOND
+from ..work import WORK_PER_SECOND
 from . import Context
 
 SETTINGS: dict[str, Any] = {
@@ -35,10 +35,10 @@ MOST_ROWS = 3000
 LARGEST_BASIS = 450
 
 # What HiGHS costs, as if in visits to non-zeros. It asks whether to stop after each node and each round of cuts.
-WORK_A_CALL = 4e5
-WORK_A_NONZERO = 200
-WORK_A_NODE = 5e4
-WORK_A_NODE_AND_NONZERO = 10
+WORK_PER_CALL = 4e5
+WORK_PER_NONZERO = 200
+WORK_PER_NODE = 5e4
+WORK_PER_NODE_AND_NONZERO = 10
 ROOT_ROUND = 15  # A round of cuts costs as much as so many nodes.
 
 # HiGHS reports no work while one of its heuristics dives, which on wide integer ranges can take minutes. So a call
@@ -69,13 +69,13 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     if cutoff < np.inf and program.cost.any():
         highs.set_options({"objective_bound": float(cutoff * cost_scale + 1e-6)})
     highs.set_options({"random_seed": int(context.random.integers(2**31 - 1))})
-    seconds = min(context.seconds_left, max(MOST_OVERRUN * work_limit / WORK_A_SECOND, 1.0))
+    seconds = min(context.seconds_left, max(MOST_OVERRUN * work_limit / WORK_PER_SECOND, 1.0))
     meter = _Meter(program, work_limit)
     highs.watch_branching(meter.count_step)
     began = time.perf_counter()
     is_complete = highs.run(seconds, context.is_stopped) in (Ending.OPTIMAL, Ending.INFEASIBLE)
     highs.stop_watching()
-    work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_A_SECOND)
+    work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_PER_SECOND)
     x = _exact_point(highs, program, seconds, context) if highs.has_feasible_solution else None
     if x is not None and not program.meets_rows_of_integer_columns(x):
         return Outcome(None, False, work)
@@ -84,13 +84,13 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
 
 class _Meter:
     def __init__(self, program: Program, work_limit: float) -> None:
-        self.work = WORK_A_CALL + WORK_A_NONZERO * program.A.nonzeros
+        self.work = WORK_PER_CALL + WORK_PER_NONZERO * program.A.nonzeros
         self._work_limit = self.work + work_limit
-        self._a_node = WORK_A_NODE + WORK_A_NODE_AND_NONZERO * program.A.nonzeros
+        self._work_per_node = WORK_PER_NODE + WORK_PER_NODE_AND_NONZERO * program.A.nonzeros
 
     def count_step(self, nodes: int) -> bool:
         """Count a node, or a round of cuts if there are no nodes yet. Returns whether the work is used up."""
-        self.work += self._a_node * (1 if nodes else ROOT_ROUND)
+        self.work += self._work_per_node * (1 if nodes else ROOT_ROUND)
         return self.work > self._work_limit
 
 
@@ -105,19 +105,19 @@ def _load(highs: Highs, program: Program) -> float:
     no_entries = Matrix(0, np.zeros(A.m + 1, np.int64), np.empty(0, np.int32), np.empty(0))
     highs.add_rows(no_entries, program.low * row_scale, program.high * row_scale)
     highs.add_columns(A, program.cost * cost_scale, program.lower, program.upper)
-    highs.set_integrality(program.is_whole)
+    highs.set_integrality(program.is_integer)
     return cost_scale
 
 
 def _exact_point(highs: Highs, program: Program, seconds: float, context: Context) -> Floats:
     """With its whole values exact, and its continuous ones solved for again, to the least tolerance."""
     x, _ = highs.solution()
-    whole = np.flatnonzero(program.is_whole)
-    x[whole] = np.round(x[whole])
-    if whole.size < x.size:
-        highs.set_bounds(whole, x[whole], x[whole])
+    integers = np.flatnonzero(program.is_integer)
+    x[integers] = np.round(x[integers])
+    if integers.size < x.size:
+        highs.set_bounds(integers, x[integers], x[integers])
         highs.set_integrality(np.zeros(x.size, bool))
         highs.set_options({"objective_bound": np.inf, "primal_feasibility_tolerance": FINEST_TOLERANCE})
         if highs.run(seconds, context.is_stopped) == Ending.OPTIMAL:
-            x = np.where(program.is_whole, x, highs.solution()[0])
+            x = np.where(program.is_integer, x, highs.solution()[0])
     return np.clip(x, program.lower, program.upper)

@@ -18,22 +18,22 @@ from ..core.arrays import Floats, Ints, dot
 from ..errors import UnsupportedError
 from ..lp.program import Part, Program
 from ..options import Goal, Options
-from ..work import WORK_A_SECOND
-from . import WORK_A_TURN, Context, Turn, regions
+from ..work import WORK_PER_SECOND
+from . import WORK_PER_TURN, Context, Turn, regions
 from ._propagation import Propagator
 from .branching import branch
 from .parameters import PARAMETERS
 from .relaxation import relaxation_of, work_of_steps
 from .rounding import rounded
 
-WHOLE = 0.02  # A value this near to a whole one counts as that.
-NEARLY_WHOLE = 0.1  # A value this far below a whole one is raised to it with no more ado.
-FINISHING_WORK = 0.1 * WORK_A_SECOND
+INTEGRALITY = 0.02  # A value this near to a whole one counts as that.
+NEARLY_INTEGER = 0.1  # A value this far below a whole one is raised to it with no more ado.
+FINISHING_WORK = 0.1 * WORK_PER_SECOND
 FINISHING_COLUMNS = 400
-COLUMNS_A_ROW = 1000  # A smaller core would lose the short columns, without which a partition has no point.
-WORK_A_NONZERO = 20  # To cut out what is left, and to reduce it.
-WORK_A_STEP = 5e5
-WORK_A_PROPAGATED_ENTRY = 2  # Its row is changed, and then looked at.
+COLUMNS_PER_ROW = 1000  # A smaller core would lose the short columns, without which a partition has no point.
+WORK_PER_NONZERO = 20  # To cut out what is left, and to reduce it.
+WORK_PER_STEP = 5e5
+WORK_PER_PROPAGATED_ENTRY = 2  # Its row is changed, and then looked at.
 
 
 class _Style(NamedTuple):
@@ -46,7 +46,7 @@ def dives(context: Context) -> Iterator[Turn]:
     program = context.program
     for attempt in count():
         in_use = int(np.count_nonzero(context.known.guide.x != program.rest))
-        part, _ = regions.freed(context, _columns_to_free(context, attempt), in_use + COLUMNS_A_ROW * program.A.m)
+        part, _ = regions.freed(context, _columns_to_free(context, attempt), in_use + COLUMNS_PER_ROW * program.A.m)
         dive = _Dive(context, part, _style(context, attempt))
         try:
             x = yield from dive.to_the_bottom()
@@ -96,14 +96,14 @@ class _Dive:
         self._x = context.known.guide.x[part.columns]
         self._y = context.known.guide.y[part.rows]
         self._choices: list[_Choice] = []
-        self.work = WORK_A_STEP + WORK_A_NONZERO * context.program.A.nonzeros / 2
+        self.work = WORK_PER_STEP + WORK_PER_NONZERO * context.program.A.nonzeros / 2
 
     def to_the_bottom(self) -> Generator[Turn, None, Floats | None]:
         backtracks = 0
         few = PARAMETERS.few_fractions
         while True:
             left = self._program.unfixed_part()
-            self.work += WORK_A_STEP + WORK_A_NONZERO * left.program.A.nonzeros
+            self.work += WORK_PER_STEP + WORK_PER_NONZERO * left.program.A.nonzeros
             is_hopeful = yield from self._relax(left)
             fractions = self._fractions(left.columns)
             if is_hopeful and fractions.size <= few:
@@ -119,9 +119,9 @@ class _Dive:
                 return None
 
     def _pause_if_due(self) -> Iterator[Turn]:
-        self.work += WORK_A_PROPAGATED_ENTRY * (self._propagator.work - self._propagated)
+        self.work += WORK_PER_PROPAGATED_ENTRY * (self._propagator.work - self._propagated)
         self._propagated = self._propagator.work
-        if self.work > WORK_A_TURN:
+        if self.work > WORK_PER_TURN:
             yield Turn(self.work)
             self.work = 0
 
@@ -133,7 +133,7 @@ class _Dive:
         program = left.program
         goal = Goal.OBJECTIVE if program.cost.any() else Goal.FEASIBLE
         options = Options(eps=self._style.eps, goal=goal, strict=False, seed=int(self._context.random.integers(2**31)))
-        fraction = np.where(program.is_whole, self._x[left.columns] - np.floor(self._x[left.columns]), 0)
+        fraction = np.where(program.is_integer, self._x[left.columns] - np.floor(self._x[left.columns]), 0)
         cost = program.cost
         program = replace(program, cost=cost - self._style.bonus * np.abs(cost) * fraction)
         relaxation = relaxation_of(program.relaxed(), options, self._x[left.columns], self._y[left.rows])
@@ -152,7 +152,7 @@ class _Dive:
 
     def _fractions(self, columns: Ints) -> Ints:
         x = self._x[columns]
-        return columns[self._program.is_whole[columns] & (np.abs(x - np.round(x)) > WHOLE)]
+        return columns[self._program.is_integer[columns] & (np.abs(x - np.round(x)) > INTEGRALITY)]
 
     def _fix(self, fractions: Ints) -> Generator[Turn, None, bool]:
         """Raise the largest fractions, and keep the whole values from falling. Returns False if nothing could be."""
@@ -162,9 +162,9 @@ class _Dive:
         first_depth = propagator.depth
         share = x[fractions] - np.floor(x[fractions])
         order = np.argsort(-share * (1 - self._style.noise * self._context.random.random(share.size)))
-        wanted = max(round(PARAMETERS.fixed_share * share.sum()), 1, int(np.count_nonzero(share > 1 - NEARLY_WHOLE)))
-        floors = np.floor(x + WHOLE)
-        for j in np.flatnonzero(program.is_whole & (floors > program.lower)).tolist():
+        wanted = max(round(PARAMETERS.fixed_share * share.sum()), 1, int(np.count_nonzero(share > 1 - NEARLY_INTEGER)))
+        floors = np.floor(x + INTEGRALITY)
+        for j in np.flatnonzero(program.is_integer & (floors > program.lower)).tolist():
             propagator.restrict(j, floors[j], np.inf)
         choice = None
         for j in fractions[order].tolist():
@@ -201,20 +201,20 @@ class _Dive:
         program = left.program
         x = self._x[left.columns]
         y = self._y[left.rows]
-        is_settled = program.is_whole & (np.abs(x - np.round(x)) <= WHOLE) & (np.round(x) != program.rest)
+        is_settled = program.is_integer & (np.abs(x - np.round(x)) <= INTEGRALITY) & (np.round(x) != program.rest)
         if np.count_nonzero(is_settled) < FINISHING_COLUMNS / 2:
             is_settled[:] = False
-        score = np.where(np.abs(x - program.rest) > WHOLE, -np.inf, program.cost - program.A.dots(y))
+        score = np.where(np.abs(x - program.rest) > INTEGRALITY, -np.inf, program.cost - program.A.dots(y))
         score[is_settled] = np.inf
         columns = np.sort(np.argsort(score)[: min(FINISHING_COLUMNS, int(np.count_nonzero(~is_settled)))])
-        core = program.part(columns, np.where(is_settled, np.round(x), program.rest))
-        cutoff = self._cutoff(left) - dot(program.cost, core.fixed)
-        outcome = branch(core.program, cutoff, FINISHING_WORK, self._context)
+        candidates = program.part(columns, np.where(is_settled, np.round(x), program.rest))
+        cutoff = self._cutoff(left) - dot(program.cost, candidates.fixed)
+        outcome = branch(candidates.program, cutoff, FINISHING_WORK, self._context)
         self.work += outcome.work
         if outcome.x is not None:
-            return left.completed(core.completed(outcome.x)), outcome.is_complete
+            return left.completed(candidates.completed(outcome.x)), outcome.is_complete
         point = rounded(program, x, y)
-        low, high = program.wide_limits
+        low, high = program.widened_row_bounds
         activity = program.A.times(point)
         is_better = ((activity >= low) & (activity <= high)).all() and dot(program.cost, point) <= self._cutoff(left)
         return left.completed(point) if is_better else None, outcome.is_complete
@@ -223,7 +223,9 @@ class _Dive:
 def _propagator(program: Program) -> Propagator:
     """It changes the program's bounds in place."""
     A = program.A
-    reach, _ = A.mapped(np.abs).row_maxima(np.where(program.is_whole, program.upper - program.lower, 0))
-    is_whole = program.is_whole.view(np.uint8)
+    reach, _ = A.mapped(np.abs).row_maxima(np.where(program.is_integer, program.upper - program.lower, 0))
+    is_integer = program.is_integer.view(np.uint8)
     bounds = program.lower, program.upper
-    return Propagator(A, A.transposed, is_whole, *program.wide_limits, reach, *bounds, *program.activity_range())
+    return Propagator(
+        A, A.transposed, is_integer, *program.widened_row_bounds, reach, *bounds, *program.activity_range()
+    )

@@ -19,27 +19,27 @@ def integer_program(formulation: Formulation, relaxed: Floats) -> Program:
     """The formulation's program with its integer columns. `relaxed` is a solution of the model's relaxation."""
     facts = formulation.facts
     linear = formulation.program
-    is_whole = facts.whole_columns
+    is_integer = facts.integer_columns
     level = _level(linear, facts, relaxed) if linear.cost.any() and not formulation.has_factor else None
     if formulation.has_factor:
-        level = is_whole.size
-        is_whole = np.append(is_whole, False)
+        level = is_integer.size
+        is_integer = np.append(is_integer, False)
     is_exact = np.append(facts.integer_rows, np.zeros(linear.A.m - facts.integer_rows.size, bool))
-    lower, upper = rounded_inwards(linear.lower, linear.upper, is_whole)
+    lower, upper = rounded_inwards(linear.lower, linear.upper, is_integer)
     low, high = rounded_inwards(linear.low, linear.high, is_exact)
     tolerance = np.where(is_exact, 0, _tolerance(linear))
-    return Program(linear.A, linear.cost, low, high, lower, upper, is_whole, tolerance, level).tightened()
+    return Program(linear.A, linear.cost, low, high, lower, upper, is_integer, tolerance, level).tightened()
 
 
 def _level(program: Program, facts: Facts, relaxed: Floats) -> int | None:
     if facts.level_column is not None:
         return facts.level_column
     costs = np.abs(program.cost * relaxed)
-    dearest = int(costs.argmax())
-    is_level = costs[dearest] > LEVEL_SHARE * costs.sum() and not facts.whole_columns[dearest]
-    rows, _, entries = program.A.columns(np.array([dearest])).entries()
-    limits_in_the_way = np.where(entries * program.cost[dearest] > 0, program.high[rows], program.low[rows])
-    return dearest if is_level and rows.size > 1 and np.isinf(limits_in_the_way).all() else None
+    costliest = int(costs.argmax())
+    is_level = costs[costliest] > LEVEL_SHARE * costs.sum() and not facts.integer_columns[costliest]
+    rows, _, entries = program.A.columns(np.array([costliest])).entries()
+    opposing_bounds = np.where(entries * program.cost[costliest] > 0, program.high[rows], program.low[rows])
+    return costliest if is_level and rows.size > 1 and np.isinf(opposing_bounds).all() else None
 
 
 def _tolerance(program: Program) -> Floats:

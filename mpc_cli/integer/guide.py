@@ -36,11 +36,11 @@ class Guide:
         """On the program's cost. It only steers, so a reduced cost that no bound holds back is taken for 0."""
         program = self._program
         rows = np.flatnonzero(self.y)
-        limits = np.where(self.y[rows] > 0, program.low[rows], program.high[rows])
+        row_bounds = np.where(self.y[rows] > 0, program.low[rows], program.high[rows])
         bounds = np.where(self.reduced_costs > 0, program.lower, program.upper)
-        return dot(self.y[rows], limits) + dot(self.reduced_costs, np.where(np.isfinite(bounds), bounds, 0))
+        return dot(self.y[rows], row_bounds) + dot(self.reduced_costs, np.where(np.isfinite(bounds), bounds, 0))
 
-    def core(self, best: Floats | None, per_row: int) -> Flags:
+    def candidates(self, best: Floats | None, per_row: int) -> Flags:
         """The columns that the relaxation or the best point uses, those that tie with them, and each row's best."""
         program = self._program
         chosen = (self.x != program.rest) | (program.A.scores(program.cost, self.y) < TIED)
@@ -51,8 +51,8 @@ class Guide:
         return chosen & (program.lower < program.upper)
 
     @cached
-    def usual_core(self) -> Flags:
-        return self.core(None, per_row=5)
+    def usual_candidates(self) -> Flags:
+        return self.candidates(None, per_row=5)
 
     def bounds_within(self, cutoff: float) -> tuple[Floats, Floats]:
         """The lower and upper bounds of the points that cost no more: each step from a bound adds its reduced cost."""
@@ -61,8 +61,8 @@ class Guide:
             return program.lower.copy(), program.upper.copy()
         room = max(cutoff - self.bound, 0) + SAFETY * abs(cutoff)
         steps = np.floor(room / np.abs(self.reduced_costs))
-        rises = program.is_whole & (self.reduced_costs > 0) & np.isfinite(program.lower)
-        falls = program.is_whole & (self.reduced_costs < 0) & np.isfinite(program.upper)
+        rises = program.is_integer & (self.reduced_costs > 0) & np.isfinite(program.lower)
+        falls = program.is_integer & (self.reduced_costs < 0) & np.isfinite(program.upper)
         upper = np.where(rises, np.minimum(program.lower + steps, program.upper), program.upper)
         lower = np.where(falls, np.maximum(program.upper - steps, program.lower), program.lower)
         return lower, upper

@@ -69,8 +69,8 @@ class Incumbent:
 
     def _consider_point(self, x: Floats) -> bool:
         program = self.program
-        if not program.is_whole.all():
-            x = np.where(program.is_whole, x, np.clip(tidied(x.copy()), program.lower, program.upper))
+        if not program.is_integer.all():
+            x = np.where(program.is_integer, x, np.clip(tidied(x.copy()), program.lower, program.upper))
         value = dot(program.cost, x)
         if not value < self.known.value:
             return False

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Floats, constant, dot
 from ..lp.program import Program
-from . import WORK_A_TURN, Context, Known, Turn, weights
+from . import WORK_PER_TURN, Context, Known, Turn, weights
 from ._chains import EjectionChains
 from ._exchanges import Exchanges
 from ._flips import Flipper
@@ -82,7 +82,7 @@ def _start(program: Program, known: Known, aim: float) -> Floats:
     if (t := program.level) is not None:
         lower_cost = max(aim * (known.value - known.guide.bound), known.value - known.cutoff)
         fall = lower_cost / abs(program.cost[t])
-        x[t] -= np.sign(program.cost[t]) * (np.ceil(fall) if program.is_whole[t] else fall)
+        x[t] -= np.sign(program.cost[t]) * (np.ceil(fall) if program.is_integer[t] else fall)
         x[t] = np.clip(x[t], program.lower[t], program.upper[t])
     return x
 
@@ -90,7 +90,7 @@ def _start(program: Program, known: Known, aim: float) -> Floats:
 def _pieces_near(start: Floats, context: Context, per_row: int) -> Pieces:
     program = context.program
     known = context.known
-    movable = known.guide.core(start, per_row)
+    movable = known.guide.candidates(start, per_row)
     lower, upper = known.guide.bounds_within(known.cutoff)
     near = replace(program, lower=np.minimum(lower, start), upper=np.maximum(upper, start))
     if program.level is not None:
@@ -120,7 +120,7 @@ class _Run:
             first = np.where(learnt[pieces.rows] > 0, learnt[pieces.rows], rise)
         x = pieces.start.copy()
         self._best = x.copy()
-        self._rows = np.column_stack([binary.A.times(x.astype(np.float64)), *_whole_limits(binary), first])
+        self._rows = np.column_stack([binary.A.times(x.astype(np.float64)), *_integer_row_bounds(binary), first])
         least_gain = 0.0 if known.best is None else (known.value - known.cutoff) / costs.unit
         step = max(least_gain, LEAST_STEP) if costs.matter else 0.0
         seed = int(context.random.integers(2**63))
@@ -153,11 +153,11 @@ class _Run:
             kernel.cutoff = min(kernel.cutoff, cutoff)
         kernel.has_found = False
         kernel.work = 0
-        kernel.work_limit = WORK_A_TURN
+        kernel.work_limit = WORK_PER_TURN
         kernel()
         if not kernel.has_found:
             return None
-        x = settled(context.program, self._pieces.whole_point(self._best))
+        x = settled(context.program, self._pieces.integer_point(self._best))
         self._own_value = min(dot(context.program.cost, x), self._own_value)
         return x
 
@@ -168,8 +168,8 @@ class _Run:
         return is_overtaken or known.guide is not self._guide
 
 
-def _whole_limits(program: Program) -> tuple[Floats, Floats]:
+def _integer_row_bounds(program: Program) -> tuple[Floats, Floats]:
     """The limits with their tolerance. A row whose entries are whole has whole limits, so that equal scores tie."""
-    low, high = program.wide_limits
+    low, high = program.widened_row_bounds
     fractions = program.A.mapped(lambda entries: np.abs(entries - np.round(entries))).times(np.ones(program.A.n))
     return np.where(fractions == 0, np.ceil(low), low), np.where(fractions == 0, np.floor(high), high)

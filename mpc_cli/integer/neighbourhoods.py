@@ -14,8 +14,8 @@ from .branching import branch, is_small
 from .parameters import PARAMETERS
 
 LEAST_COLUMNS = 200
-FIRST_CORE = 100
-CORE_GROWTH = 1.5
+FIRST_CANDIDATES = 100
+CANDIDATE_GROWTH = 1.5
 WORK_TO_CHOOSE = 6  # For each non-zero of the program.
 
 
@@ -38,7 +38,7 @@ def of_cheapest_columns(context: Context) -> Iterator[Turn]:
     """All is free, but only the columns with the least reduced costs are there. If the core can grow until it holds
     every column that the cutoff leaves, the search is over.
     """
-    size = float(FIRST_CORE)
+    size = float(FIRST_CANDIDATES)
     work_limit = 2 * PARAMETERS.neighbourhood_work
     while True:
         in_use = int(np.count_nonzero(context.known.guide.x != context.program.rest))
@@ -49,9 +49,9 @@ def of_cheapest_columns(context: Context) -> Iterator[Turn]:
         turn, is_complete = _searched(context, part, work_limit)
         yield turn._replace(is_last=is_complete and has_all)
         if is_complete:
-            size *= CORE_GROWTH
+            size *= CANDIDATE_GROWTH
         else:
-            work_limit *= CORE_GROWTH
+            work_limit *= CANDIDATE_GROWTH
 
 
 def _searched(context: Context, part: Part, work_limit: float) -> tuple[Turn, bool]:

@@ -2,21 +2,21 @@
 
 from dataclasses import dataclass
 
-from ..work import WORK_A_SECOND
+from ..work import WORK_PER_SECOND
 
 
 @dataclass(slots=True)
 class Parameters:
     # Sharing the cores
-    memory: float = 0.7 * WORK_A_SECOND  # A heuristic's reward fades by the factor e over this much of its work.
+    memory: float = 0.7 * WORK_PER_SECOND  # A heuristic's reward fades by the factor e over this much of its work.
     reward: float = 2.0  # What a better solution adds to the share of the heuristic that found it.
     most_reward: float = 6.0  # The cap on that.
 
     # When a search with no time limit ends. Each core gets this much work
-    least_patience: float = 0.3 * WORK_A_SECOND  # The work without a better solution that ends it is at least this,
+    least_patience: float = 0.3 * WORK_PER_SECOND  # The work without a better solution that ends it is at least this,
     patience_per_nonzero: float = 2e4  # or this much for each non-zero,
-    most_patience: float = 6 * WORK_A_SECOND  # but at most this.
-    longest_search: float = 12 * WORK_A_SECOND  # It ends after this work in all, even with no solution,
+    most_patience: float = 6 * WORK_PER_SECOND  # but at most this.
+    longest_search: float = 12 * WORK_PER_SECOND  # It ends after this work in all, even with no solution,
     passes_of_a_long_search: int = 600  # or after so many passes, if that is more.
 
     # Diving
@@ -40,7 +40,7 @@ class Parameters:
     aim_after_failure: float = 0.5  # Each run that fails multiplies that share by this.
 
     # Neighbourhoods that HiGHS searches
-    neighbourhood_work: float = 0.15 * WORK_A_SECOND  # The most for one neighbourhood.
+    neighbourhood_work: float = 0.15 * WORK_PER_SECOND  # The most for one neighbourhood.
     first_freed: int = 10  # The columns of the best solution that the first neighbourhood frees.
     neighbourhood_growth: float = 1.25  # The factor by which it grows after a complete search, or else shrinks.
     columns_per_freed: int = 15  # The candidates to replace each freed column.

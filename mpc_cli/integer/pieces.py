@@ -19,33 +19,33 @@ SIZES = (1, 1, 2, 4, 8, 16, 32, 64)
 class Pieces:
     """`program` is the binary one, `rows` are those that it has kept, `start` stands for x, and `base` for no piece."""
 
-    def __init__(self, whole: Program, x: Floats, movable: Flags) -> None:
-        columns = np.flatnonzero(movable & whole.is_whole)
-        above, sizes_above = _cut(columns, (whole.upper - x)[columns])
-        below, sizes_below = _cut(columns, (x - whole.lower)[columns])
+    def __init__(self, original: Program, x: Floats, movable: Flags) -> None:
+        columns = np.flatnonzero(movable & original.is_integer)
+        above, sizes_above = _cut(columns, (original.upper - x)[columns])
+        below, sizes_below = _cut(columns, (x - original.lower)[columns])
         self._owners = np.append(above, below)
         self._sizes = np.append(sizes_above, sizes_below)
         self.base = x - np.bincount(below, sizes_below, x.size)
         self.start: Bytes = np.repeat(np.array([0, 1], np.uint8), [above.size, below.size])
 
         count = self._owners.size
-        A = whole.A.columns(self._owners)
+        A = original.A.columns(self._owners)
         if (self._sizes != 1).any():
             A = A.scaled(constant(1, A.m), self._sizes)
-        least, most = _range_of_the_rest(whole, self.base)
+        least, most = _range_of_the_rest(original, self.base)
         program = Program(
             A=A,
-            cost=whole.cost[self._owners] * self._sizes,
-            low=whole.low - most,
-            high=whole.high - least,
+            cost=original.cost[self._owners] * self._sizes,
+            low=original.low - most,
+            high=original.high - least,
             lower=constant(0, count),
             upper=constant(1, count),
-            is_whole=np.ones(count, bool),
-            tolerance=whole.tolerance,
+            is_integer=np.ones(count, bool),
+            tolerance=original.tolerance,
         )
-        self.program, self.rows = program.without_idle_limits()
+        self.program, self.rows = program.without_redundant_rows()
 
-    def whole_point(self, flags: Bytes) -> Floats:
+    def integer_point(self, flags: Bytes) -> Floats:
         return self.base + np.bincount(self._owners, self._sizes * flags, self.base.size)
 
 
@@ -64,7 +64,7 @@ def _cut(columns: Ints, room: Floats) -> tuple[Ints, Floats]:
 
 def _range_of_the_rest(program: Program, base: Floats) -> tuple[Floats, Floats]:
     """The rows' activity without the pieces. Slacks, which are continuous, free of cost and in one row, may follow."""
-    is_slack = ~program.is_whole & (program.cost == 0) & (program.A.lengths() == 1)
+    is_slack = ~program.is_integer & (program.cost == 0) & (program.A.lengths() == 1)
     lower = np.where(is_slack, program.lower, base)
     upper = np.where(is_slack, program.upper, base)
     return replace(program, lower=lower, upper=upper).activity_range()

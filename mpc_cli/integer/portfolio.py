@@ -44,7 +44,8 @@ def heuristics_for(program: Program) -> list[Kind]:
         Kind(neighbourhoods.around_the_best, shares.around_the_best),
     ]
     cheapest_columns = Kind(neighbourhoods.of_cheapest_columns, shares.cheapest_columns, most_copies=1)
-    is_tiny = program.A.n <= neighbourhoods.FIRST_CORE  # Then its first core is the whole program, which may settle it.
+    # Then its first core is the whole program, which may settle it.
+    is_tiny = program.A.n <= neighbourhoods.FIRST_CANDIDATES
     kinds.insert(0 if is_tiny else len(kinds), cheapest_columns)
     return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
 

@@ -10,7 +10,7 @@ from ..core.arrays import Floats
 from ..lp.formulation import Formulation
 from ..model import Model
 from ..options import Options
-from . import WORK_A_TURN, Context, Turn
+from . import WORK_PER_TURN, Context, Turn
 from .relaxation import relaxation_of, work_of_steps
 
 GUIDING_EPS = 1e-3  # Reduced costs need at least this accuracy.
@@ -36,7 +36,7 @@ def refinements(
             work += step
             if is_guide and relaxation.counters.passes > MOST_PASSES:
                 break
-            if work > WORK_A_TURN:
+            if work > WORK_PER_TURN:
                 yield Turn(work)
                 work = 0
         if relaxation.status == Status.INFEASIBLE:

@@ -29,15 +29,17 @@ def nearby(context: Context, count: int) -> Ints:
     used = used_columns(context)
     if count >= used.size:
         return used
-    core = np.flatnonzero(guide.usual_core | (best != program.rest))
-    pattern = program.pattern.columns(core)
-    pull = np.minimum(np.abs(best - program.rest)[core] + np.abs(guide.x - program.rest)[core], 1) + IDLE_PULL
-    pull *= context.random.exponential(size=core.size)
+    candidates = np.flatnonzero(guide.usual_candidates | (best != program.rest))
+    pattern = program.pattern.columns(candidates)
+    pull = (
+        np.minimum(np.abs(best - program.rest)[candidates] + np.abs(guide.x - program.rest)[candidates], 1) + IDLE_PULL
+    )
+    pull *= context.random.exponential(size=candidates.size)
     row_pull = pattern.times(pull) + 1e-300
     lengths = np.maximum(pattern.lengths(), 1)
-    places = np.searchsorted(core, used)
+    places = np.searchsorted(candidates, used)
 
-    here = np.zeros(core.size)
+    here = np.zeros(candidates.size)
     here[places[_doubts(context, used).argmax()]] = 1
     visits = here.copy()
     for step in range(MOST_WALK_STEPS):
@@ -83,7 +85,7 @@ def freed(context: Context, columns: Ints | None, most_columns: int) -> tuple[Pa
 
 def _followers(program: Program) -> Flags:
     """The level, and continuous columns that are in one row, are always free."""
-    follows = ~program.is_whole & (program.A.lengths() == 1)
+    follows = ~program.is_integer & (program.A.lengths() == 1)
     if program.level is not None:
         follows[program.level] = True
     return follows

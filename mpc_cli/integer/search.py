@@ -17,8 +17,8 @@ import numpy as np
 from ..lp.program import Program
 from ..solving.control import Control
 from ..solving.driver import NO_NEWS, Measured
-from ..work import WORK_A_SECOND
-from . import WORK_A_TURN, Context, Known, Turn
+from ..work import WORK_PER_SECOND
+from . import WORK_PER_TURN, Context, Known, Turn
 from .incumbent import Incumbent
 from .parameters import PARAMETERS
 
@@ -38,7 +38,7 @@ class Kind:
     copies: list[_Copy] = field(default_factory=list)
     reward: float = 0.0
     used: float = 0.0  # Its work so far, over its share at the time.
-    expected_work: float = WORK_A_TURN
+    expected_work: float = WORK_PER_TURN
 
     def charge(self, work: float) -> None:
         self.used += work / (self.share + self.reward)
@@ -142,7 +142,7 @@ class Search:
 
     def _account(self, copy: _Copy, turn: Turn, seconds: float, has_gained: bool) -> None:
         kind = copy.kind
-        work = seconds * WORK_A_SECOND if self._is_timed else turn.work + WORK_AROUND_A_TURN
+        work = seconds * WORK_PER_SECOND if self._is_timed else turn.work + WORK_AROUND_A_TURN
         copy.idle_at = copy.context.known if turn.is_idle else None
         self._clock = max(self._clock, copy.began + work)
         kind.charge(work - copy.expected_work)

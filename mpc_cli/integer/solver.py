@@ -29,7 +29,7 @@ from .rounding import rounded
 FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search refines it.
 
 
-def solve_whole(model: Model, request: Request) -> Answer:
+def solve_integer(model: Model, request: Request) -> Answer:
     options = replace(request.options, goal=request.options.goal_for(has_objective=bool(model.cost.any())))
     control = request.control
     relaxed = solve_lp(model, _request_for_relaxation(request))

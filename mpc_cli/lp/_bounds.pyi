@@ -7,7 +7,7 @@ def add_activity_range(matrix: Matrix, lower: Floats, upper: Floats, least: Floa
 def tighten(
     matrix: Matrix,
     cost: Floats,
-    is_whole: Bytes,
+    is_integer: Bytes,
     low: Floats,
     high: Floats,
     least: Floats,

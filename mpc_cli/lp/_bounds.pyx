@@ -22,7 +22,7 @@ def add_activity_range(Columns matrix, const double[:] lower, const double[:] up
                 most[A.row[q]] += greater(a * lower[j], a * upper[j])
 
 
-def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_whole, const double[::1] low,
+def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_integer, const double[::1] low,
             const double[::1] high, const double[::1] least, const double[::1] most, const double[:] lower,
             double[::1] upper):
     cdef Csc A = matrix.csc
@@ -31,7 +31,7 @@ def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_whole, c
     cdef double a, allowed, needed
     with nogil:
         for j in range(A.columns):
-            if not is_whole[j] or not -INFINITY < lower[j] < upper[j]:
+            if not is_integer[j] or not -INFINITY < lower[j] < upper[j]:
                 continue
             allowed = INFINITY
             needed = 0 if cost[j] >= 0 else INFINITY

@@ -65,8 +65,8 @@ class Formulation:
 
 def _with_factor(program: Program, facts: Facts) -> tuple[Program, Ints]:
     """The program that minimises the factor on the packing limits; and the rows that have such a limit."""
-    limit = np.where(facts.upper_packs, program.high, np.where(facts.lower_packs, program.low, np.inf))
-    rows = np.flatnonzero(np.isfinite(limit))
+    row_bound = np.where(facts.upper_packs, program.high, np.where(facts.lower_packs, program.low, np.inf))
+    rows = np.flatnonzero(np.isfinite(row_bound))
     is_upper = facts.upper_packs[rows]
     low = np.append(np.where(facts.lower_packs, -np.inf, program.low), np.where(is_upper, -np.inf, 0))
     high = np.append(np.where(facts.upper_packs, np.inf, program.high), np.where(is_upper, 0, np.inf))
@@ -79,10 +79,10 @@ def _with_factor(program: Program, facts: Facts) -> tuple[Program, Ints]:
     column = np.append(column, np.full(rows.size, A.n))
     with_column = replace(
         program,
-        A=Matrix.from_entries(A.m, A.n + 1, row, column, np.append(value, -limit[rows])),
+        A=Matrix.from_entries(A.m, A.n + 1, row, column, np.append(value, -row_bound[rows])),
         cost=np.append(program.cost, 1),
         lower=np.append(program.lower, lambda_floor(facts)),
         upper=np.append(program.upper, np.inf),
-        is_whole=np.zeros(A.n + 1, bool),
+        is_integer=np.zeros(A.n + 1, bool),
     )
     return with_column, rows

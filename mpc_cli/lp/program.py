@@ -19,7 +19,7 @@ from . import _bounds
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise cost.x subject to low <= A @ x <= high and lower <= x <= upper, with integer values where `is_whole`.
+    """Minimise cost.x subject to low <= A @ x <= high and lower <= x <= upper, with integer values where `is_integer`.
 
     Entries may have either sign. The bounds of integer columns are integers. Each rank holds some of the columns,
     but the methods that fix columns or tighten bounds are for one rank only.
@@ -31,7 +31,7 @@ class Program:
     high: Floats
     lower: Floats
     upper: Floats
-    is_whole: Flags
+    is_integer: Flags
     tolerance: Floats  # By how much each row may be violated.
     level: int | None = None  # The column that bears the cost and only loosens rows, as a min-max's t does.
     comm: Communicator = SERIAL
@@ -48,7 +48,7 @@ class Program:
         return np.where(np.isfinite(np.where(y > 0, self.low, self.high)), y, 0)
 
     @cached
-    def wide_limits(self) -> tuple[Floats, Floats]:
+    def widened_row_bounds(self) -> tuple[Floats, Floats]:
         """low and high, with the tolerance."""
         return self.low - self.tolerance, self.high + self.tolerance
 
@@ -66,7 +66,7 @@ class Program:
         """HiGHS's tolerance is relative to a row's entries, so with large ones it can miss by whole units."""
         activity = self.A.times(x)
         miss = np.maximum(self.low - activity, activity - self.high)
-        has_continuous_column = self.pattern.times((~self.is_whole).astype(np.float64)) > 0
+        has_continuous_column = self.pattern.times((~self.is_integer).astype(np.float64)) > 0
         return bool((has_continuous_column | (miss <= np.maximum(self.tolerance, LARGEST_SEARCH_VIOLATION))).all())
 
     def activity_range(self) -> tuple[Floats, Floats]:
@@ -79,8 +79,8 @@ class Program:
         """With upper bounds lowered to what the rows allow, or to all that they need of a column that gains nothing."""
         upper = np.array(self.upper)
         least, most = self.activity_range()
-        is_whole = self.is_whole.view(np.uint8)
-        _bounds.tighten(self.A, self.cost, is_whole, *self.wide_limits, least, most, self.lower, upper)
+        is_integer = self.is_integer.view(np.uint8)
+        _bounds.tighten(self.A, self.cost, is_integer, *self.widened_row_bounds, least, most, self.lower, upper)
         return replace(self, upper=upper)
 
     def part(self, columns: Ints, others: Floats) -> Part:
@@ -96,20 +96,20 @@ class Program:
             high=self.high - activity,
             lower=pick(self.lower, columns),
             upper=pick(self.upper, columns),
-            is_whole=self.is_whole[columns],
+            is_integer=self.is_integer[columns],
             tolerance=self.tolerance,
             level=int(place[0]) if place.size else None,
         )
-        program, rows = free.without_idle_limits()
+        program, rows = free.without_redundant_rows()
         return Part(program, columns, rows, fixed)
 
     def unfixed_part(self) -> Part:
         return self.part(np.flatnonzero(self.lower < self.upper), self.lower)
 
-    def without_idle_limits(self) -> tuple[Program, Ints]:
+    def without_redundant_rows(self) -> tuple[Program, Ints]:
         """Also returns the rows that are left. A limit that is out of reach only by rounding is moved within reach."""
         least, most = self.activity_range()
-        wide_low, wide_high = self.wide_limits
+        wide_low, wide_high = self.widened_row_bounds
         low = np.where((most < self.low) & (most >= wide_low), most, self.low)
         high = np.where((least > self.high) & (least <= wide_high), least, self.high)
         may_lack = least < wide_low

@@ -28,7 +28,7 @@ class Reduction:
 
     If `farkas` is set, it proves the model infeasible, and `problem` is empty. Otherwise that is to be solved.
     If there is a `ray`, any feasible point of that problem, which then has no objective, shows the model unbounded.
-    `fault` says why the model is not positive as it is written, and is None if it is.
+    `why_not_positive` says why the model is not positive as it is written, and is None if it is.
     """
 
     def __init__(
@@ -38,7 +38,7 @@ class Reduction:
         self.goal = goal
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
-        self.fault: str | None = None
+        self.why_not_positive: str | None = None
         self._steps: list[Step] = []
         stage = Stage.of(model, goal, comm)
         try:
@@ -56,7 +56,7 @@ class Reduction:
         """For a problem that our own code has built. It has no model, so its points need no way back."""
         reduction = cls.__new__(cls)
         reduction.goal = Goal.OBJECTIVE
-        reduction.farkas = reduction.ray = reduction.fault = None
+        reduction.farkas = reduction.ray = reduction.why_not_positive = None
         reduction._steps = []
         reduction.problem = problem
         reduction.objective = Objective(problem)
@@ -75,14 +75,16 @@ class Reduction:
         try:
             return self._take_all(RECOGNITION, stage)
         except NotPositive as refusal:
-            self.fault = refusal.fault
+            self.why_not_positive = refusal.fault
         if stage.comm.size > 1:
-            raise self.needs_plain_form("sharing the columns among ranks", "solve it in one process with --engine auto")
+            raise self.needs_positive_model(
+                "sharing the columns among ranks", "solve it in one process with --engine auto"
+            )
         if self.goal != Goal.LAMBDA:
             return self._read_otherwise(stage)
         with suppress(Contradiction):  # It would be one of the limits as they stand, and say nothing of lambda.
             self._read_otherwise(stage)  # A model of no known form is refused as that.
-        raise self.needs_plain_form("goal lambda", "use --goal feasible or --goal objective")
+        raise self.needs_positive_model("goal lambda", "use --goal feasible or --goal objective")
 
     def _read_otherwise(self, stage: Stage) -> Stage:
         from .forms import READINGS
@@ -96,9 +98,9 @@ class Reduction:
                 refusals.append(refusal)
         raise refusals[0]
 
-    def needs_plain_form(self, feature: str, remedy: str) -> UnsupportedError:
+    def needs_positive_model(self, feature: str, remedy: str) -> UnsupportedError:
         needs = f"{feature} needs a model that is positive as it is written"
-        return UnsupportedError(f"{self.model.source}: {needs}, but {self.fault}; {remedy}")
+        return UnsupportedError(f"{self.model.source}: {needs}, but {self.why_not_positive}; {remedy}")
 
     def _take_all(self, kinds: Sequence[type[Step]], stage: Stage) -> Stage:
         for kind in kinds:
@@ -113,7 +115,7 @@ class Reduction:
     def _keep(self, step: Step) -> None:
         if step.ray is not None:
             ray, level = step.ray
-            if self.fault:  # A slower level keeps clear of its rows, whatever rounding does on the way back.
+            if self.why_not_positive:  # A slower level keeps clear of its rows, whatever rounding does on the way back.
                 level /= 2
             for earlier in reversed(self._steps):
                 ray = earlier.restore_ray(ray, level)
@@ -149,7 +151,7 @@ class Reduction:
     def certificates(self, y: Floats, farkas: bool) -> Iterator[Floats]:
         """The plain one, and for a model of a further form one with a margin too."""
         yield self.restore_multipliers(y, farkas)
-        if self.fault:
+        if self.why_not_positive:
             yield self.restore_multipliers(y, farkas, with_margin=True)
 
     def _multipliers_back(self, y: Floats, proof: Proof) -> Floats:

@@ -8,11 +8,12 @@ def sum_terms(const double[:] y, const double[:] low, const double[:] high):
     cdef double term
     cdef double total = 0
     cdef double size = 0
-    cdef double[3] limit = [0, 0, 0]
+    cdef double[3] row_bound = [0, 0, 0]
     with nogil:
         for i in range(y.shape[0]):
-            limit[1], limit[2] = low[i], high[i]  # Picked by index, as a branch on y's sign would be unpredictable.
-            term = y[i] * limit[(y[i] > 0) + 2 * (y[i] < 0)]
+            # Picked by index, as a branch on y's sign would be unpredictable.
+            row_bound[1], row_bound[2] = low[i], high[i]
+            term = y[i] * row_bound[(y[i] > 0) + 2 * (y[i] < 0)]
             total += term
             size += fabs(term)
     return total, size

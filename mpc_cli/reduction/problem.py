@@ -99,20 +99,20 @@ class Problem:
         return int(self.comm.total(self.A.nonzeros))
 
     @cached
-    def fixed_limits(self) -> tuple[Floats, Floats]:
+    def fixed_row_bounds(self) -> tuple[Floats, Floats]:
         """The limits that do not stretch, with the others infinite."""
-        low, high = self.limits(math.inf)
+        low, high = self.row_bounds(math.inf)
         return compact(low), compact(high)
 
     @cached
     def has_fixed_covering(self) -> bool:
-        return bool(self.fixed_limits[0].max(initial=-np.inf) > -np.inf)
+        return bool(self.fixed_row_bounds[0].max(initial=-np.inf) > -np.inf)
 
     @cached
     def has_fixed_packing(self) -> bool:
-        return bool(self.fixed_limits[1].min(initial=np.inf) < np.inf)
+        return bool(self.fixed_row_bounds[1].min(initial=np.inf) < np.inf)
 
-    def limits(self, t: float) -> tuple[Floats, Floats]:
+    def row_bounds(self, t: float) -> tuple[Floats, Floats]:
         """low and high, at a given level."""
         level = self.level
         if not level:
@@ -130,14 +130,14 @@ class Problem:
     def restricted(self, columns: Ints) -> Problem:
         """The same rows over some of the columns, which are copied together. What is known of the whole is kept."""
         part = replace(self, A=self.A.columns(columns), cost=pick(self.cost, columns), upper=pick(self.upper, columns))
-        of_rows = "covers", "packs", "fixed_limits", "has_fixed_covering", "has_fixed_packing"
+        of_rows = "covers", "packs", "fixed_row_bounds", "has_fixed_covering", "has_fixed_packing"
         of_columns = "has_costs", "has_gains", "has_upper_bounds"
         vars(part).update({name: getattr(self, name) for name in (*of_rows, *of_columns)})
         return part
 
     def without_objective(self) -> Problem:
         """The same rows with nothing to minimise, a level being at its highest."""
-        low, high = self.limits(self.level.highest) if self.level else (self.low, self.high)
+        low, high = self.row_bounds(self.level.highest) if self.level else (self.low, self.high)
         return Problem(self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, comm=self.comm)
 
     def stretched(self) -> Problem:
@@ -162,7 +162,7 @@ class Problem:
 
     def excesses(self, activity: Floats) -> tuple[float, float]:
         """The largest relative excess over a fixed packing limit, and the largest shortfall of a fixed covering one."""
-        load, cover = _rows.extreme_ratios(activity, *self.fixed_limits)
+        load, cover = _rows.extreme_ratios(activity, *self.fixed_row_bounds)
         return load - 1, 1 - cover
 
     def measure(self, x: Floats | Sparse) -> Measure:

@@ -117,7 +117,7 @@ class Stage:
         return self.positive_entries + self.negative_entries
 
     @property
-    def has_limit(self) -> Flags:
+    def is_constrained(self) -> Flags:
         return (self.low > -np.inf) | (self.high < np.inf)
 
     @property
@@ -157,9 +157,9 @@ class Stage:
     def recounted(self) -> Stage:
         """Without the entries of rows that have no limit, and with the counts of entries made afresh. For one rank."""
         A = self.A
-        if (sum(A.sign_counts) * ~self.has_limit).any():
+        if (sum(A.sign_counts) * ~self.is_constrained).any():
             row, column, entry = A.entries()
-            A = Matrix.from_entries(A.m, A.n, row, column, entry * self.has_limit[row])
+            A = Matrix.from_entries(A.m, A.n, row, column, entry * self.is_constrained[row])
         positive, negative = A.sign_counts
         return replace(self, A=A, positive_entries=positive, negative_entries=negative)
 

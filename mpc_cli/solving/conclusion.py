@@ -184,7 +184,7 @@ class Conclusion:
             if not 0 < abs(bound) < LARGEST_NUDGE * sizes[k]:
                 break
             y = y.copy()
-            y[picked.rows[k]] -= bound / picked.limits[k]
+            y[picked.rows[k]] -= bound / picked.row_bounds[k]
         return y
 
     def _blank(self, status: Status, engine: str) -> Answer:

@@ -87,8 +87,8 @@ class _Conflict:
 
     def _by_weight(self) -> Ints:
         """The rows, from the largest term to the least."""
-        limit = np.where(self.y > 0, self.problem.low, np.where(self.y < 0, self.problem.high, 0))
-        return np.argsort(-np.abs(self.y * limit), kind="stable")
+        row_bound = np.where(self.y > 0, self.problem.low, np.where(self.y < 0, self.problem.high, 0))
+        return np.argsort(-np.abs(self.y * row_bound), kind="stable")
 
     def around_heaviest_demands(self) -> _Conflict:
         """Try a few covering rows, with the packing rows that share a column with them."""

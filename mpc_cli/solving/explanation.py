@@ -22,7 +22,7 @@ def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
     """The heaviest rows of a checked certificate, and by what factor it shows that the packing limits must grow."""
     used = support(y)
     if not used.size:
-        return {"summary": _crossed_limits(facts), "count": 0, "rows": [], "factor": None}
+        return {"summary": _crossed_bounds(facts), "count": 0, "rows": [], "factor": None}
     picked = bounds.RowTerms(facts, y)
     terms = np.abs(picked.terms)
     weight = terms / (terms.sum() or 1)
@@ -31,7 +31,7 @@ def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
         {
             "name": facts.model.row_names[int(used[k])],
             "side": "at least" if y[used[k]] > 0 else "at most",
-            "limit": float(picked.limits[k]),
+            "limit": float(picked.row_bounds[k]),
             "weight": float(weight[k]),
         }
         for k in heaviest.tolist()
@@ -55,17 +55,17 @@ def _factor(facts: Facts, y: Floats) -> float | None:
     return factor if factor > 1 else None
 
 
-def growth_in_words(limits: str, factor: float, tolerances: Tolerances) -> str:
+def growth_in_words(row_bounds: str, factor: float, tolerances: Tolerances) -> str:
     """The factor is rounded down, to three decimals or to two digits of its excess over 1."""
     scale = 10 ** max(3, 1 - math.floor(math.log10(factor - 1)))
     shown = math.floor(factor * scale + 1e-6) / scale if factor < 1e9 else factor
-    words = f"the {limits} must grow by a factor of at least {shown:.12g}"
+    words = f"the {row_bounds} must grow by a factor of at least {shown:.12g}"
     if tolerances.strict and factor - 1 < tolerances.gap:
         words += f", which is only {100 * (factor - 1):.2g}%; --no-strict allows limits to be missed by eps"
     return words
 
 
-def _crossed_limits(facts: Facts) -> str:
+def _crossed_bounds(facts: Facts) -> str:
     model = facts.model
     column = facts.comm.first(_first_crossed("column", model.column_names, model.lower, model.upper))
     return column or _first_crossed("row", model.row_names, model.row_lower, model.row_upper) or ""

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from ..lp.formulation import Solution
 
 MOST_PROJECTIONS = 4  # After so many that did not end the solve, simplex is called on.
-PASSES_A_PROPOSAL = 20  # A core that is not the last is proposed only after so much work, since measuring takes passes.
+# A core that is not the last is proposed only after so much work, since measuring takes passes.
+PASSES_PER_PROPOSAL = 20
 
 
 class Finisher:
@@ -87,7 +88,7 @@ class Finisher:
             return
         for solution in simplex.steps:
             is_exact = solution is simplex.solution
-            if solution and (is_exact or simplex.work - proposed_at > PASSES_A_PROPOSAL * self._problem.nonzeros):
+            if solution and (is_exact or simplex.work - proposed_at > PASSES_PER_PROPOSAL * self._problem.nonzeros):
                 proposed_at = simplex.work
                 yield from self._steps_from(solution, is_exact, engine)
             else:

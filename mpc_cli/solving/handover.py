@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..finishing.simplex import Simplex
 
 TELLING_ERROR = 1e-2  # From this error on, the engine's point tells which rows and columns matter.
-SMALL_CORE = 500  # Rows. A larger core needs a better point, as each column that it has wrong costs more.
+SMALL_RESTRICTED_LP = 500  # Rows. A larger core needs a better point, as each column that it has wrong costs more.
 NEARLY_DONE = 3  # Times eps. With no more error than this, the engine is left to finish,
 SLOW_PASSES = 200  # unless it has taken so many passes.
 SLOWDOWN = 0.4  # The engine's work grows by about this power of the factor by which its error falls.
@@ -31,7 +31,7 @@ class Handover:
         self._problem = problem = incumbent.problem
         self._counters = counters
         self._first_pass = counters.passes
-        self._a_pass = estimates.of_pass(problem.nonzeros, problem.A.m, int(problem.comm.total(problem.A.n)))
+        self._work_per_pass = estimates.of_pass(problem.nonzeros, problem.A.m, int(problem.comm.total(problem.A.n)))
         self._error_at_start = 0.0
 
     @property
@@ -51,9 +51,9 @@ class Handover:
         if patience == math.inf or not (is_slow or is_far_from_done):
             return False
         rows = self._binding_rows()
-        if not rows or not (is_slow or self._error <= TELLING_ERROR * (SMALL_CORE / rows) ** 2):
+        if not rows or not (is_slow or self._error <= TELLING_ERROR * (SMALL_RESTRICTED_LP / rows) ** 2):
             return False
-        return estimates.of_first_core(rows, self._problem) <= self._engine_work_ahead()
+        return estimates.of_first_restricted_lp(rows, self._problem) <= self._engine_work_ahead()
 
     def note_start(self) -> None:
         self._error_at_start = self._error
@@ -75,4 +75,4 @@ class Handover:
         """What the engine would need to finish on its own. It is at least half of what it has done."""
         error = min(self._error, self._incumbent.error(self._incumbent.point))
         growth = clip((error / self._incumbent.tolerances.gap) ** SLOWDOWN, *GROWTH_LIMITS)
-        return self._passes * self._a_pass * (growth - 1 / 2)
+        return self._passes * self._work_per_pass * (growth - 1 / 2)

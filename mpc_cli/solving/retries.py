@@ -78,7 +78,7 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
     y = solution.y if status == Status.OPTIMAL else None
     attempts = [(tidied(solution.x.copy()), None if y is None else tidied(y.copy())), (solution.x.copy(), y)]
     reduction = incumbent.reduction
-    if y is not None and reduction.fault:  # The way through the reduction gives a proof its margin.
+    if y is not None and reduction.why_not_positive:  # The way through the reduction gives a proof its margin.
         with_margin = reduction.restore_multipliers(reduction.reduce_multipliers(y), farkas=False, with_margin=True)
         attempts += [(x, with_margin) for x, _ in attempts]
     if y is not None:  # Where the columns' own bounds prove the optimum, multipliers only add rounding.

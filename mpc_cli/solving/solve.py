@@ -52,7 +52,8 @@ class Solve:
     ) -> None:
         problem = reduction.problem
         tolerances = tolerances or Tolerances.for_options(options)
-        if reduction.fault:  # A row's bound in the problem can be far larger than the terms of the user's row.
+        # A row's bound in the problem can be far larger than the terms of the user's row.
+        if reduction.why_not_positive:
             tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
         self.reduction = reduction
         self.control = control or Control()
@@ -108,7 +109,9 @@ class Solve:
     def multipliers(self) -> Floats:
         """Those of the best bound, in the model's terms."""
         reduction = self.reduction
-        return reduction.restore_multipliers(self.incumbent.y, farkas=False, with_margin=bool(reduction.fault))
+        return reduction.restore_multipliers(
+            self.incumbent.y, farkas=False, with_margin=bool(reduction.why_not_positive)
+        )
 
     def release(self) -> None:
         """Free the engines' memory. If the solve goes on, they start again."""

@@ -19,7 +19,7 @@ from ..proposal import Proposal
 from ..reduction.problem import Problem
 
 FIRST_EPS = 0.2  # The inner eps. It is halved after each run that ends outside the band.
-PASSES_A_LOOK = 2
+PASSES_PER_LOOK = 2
 
 Preference = Callable[[Floats], Floats]  # For all pixels' values: a positive factor on each one's increment.
 
@@ -41,7 +41,7 @@ def propose(task: Task, preference: Preference) -> Iterator[Proposal]:
                 yield Proposal(run.x / max(run.least_cover(), run.heaviest_load()))
             if run.infeasible:
                 yield Proposal(y=proof(system, run.prices())[: problem.A.m], farkas=True)
-            counters.passes += PASSES_A_LOOK
+            counters.passes += PASSES_PER_LOOK
         eps /= 2
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import TINY, Floats, clip
 from .rays import Rays
 
-ANGLES_A_STEP = 3  # Fewer fit the noise of the last ones; more need more sweeps.
+ANGLES_PER_STEP = 3  # Fewer fit the noise of the last ones; more need more sweeps.
 SMOOTHING = 0.003  # The penalty's weight in a sweep, as a share of the object's typical density.
 SMOOTHING_STEPS = 3  # Each sweep's steps go on from those of the sweep before, so few are needed.
 DUAL_STEP = 0.24  # Projected gradient on the penalty's dual converges for steps below 1/4.
@@ -37,7 +37,7 @@ class Estimate:
     def steps(self) -> Iterator[Floats]:
         """Yields, after each step, how far the rays of its angles were from their readings."""
         previous = image = np.zeros_like(self._ceiling)
-        sweeps = clip(MOST_STEPS * ANGLES_A_STEP / self._rays.degrees.size, *SWEEP_LIMITS)
+        sweeps = clip(MOST_STEPS * ANGLES_PER_STEP / self._rays.degrees.size, *SWEEP_LIMITS)
         for sweep in range(round(sweeps)):
             momentum = min(MOST_MOMENTUM, sweep / (sweep + 3))
             trial = image + momentum * (image - previous)
@@ -49,7 +49,7 @@ class Estimate:
 
     def _sweep(self, image: Floats) -> Iterator[Floats]:
         """Spread each ray's shortfall evenly along it, for a few angles at a time."""
-        for angles in self._rays.subsets(ANGLES_A_STEP):
+        for angles in self._rays.subsets(ANGLES_PER_STEP):
             shortfall = self._readings[angles] - self._rays.forward(image, angles)
             self._rays.add_back(shortfall * self._step[angles] / angles.size, angles, image)
             np.clip(image, 0, self._ceiling, out=image)

@@ -33,7 +33,7 @@ FIRST_RULING = 10_000_000  # The entries of the matrix for a first ruling. A lar
 RULING_GROWTH = 4
 RULING_PASSES = 400  # For a ruling that need not be final.
 MEASURING_GRACE = 0.5  # The seconds after a stop in which the last image may still be measured.
-ANGLES_A_LOOK = 4  # The clock is looked at so often while an image is measured.
+ANGLES_PER_LOOK = 4  # The clock is looked at so often while an image is measured.
 
 
 @dataclass(frozen=True)
@@ -107,13 +107,13 @@ class SliceSolver:
     def _run(self, steps: Iterator[Floats]) -> None:
         """Each step gives the misses of its angles' rays, for which it has made two products with their rows."""
         self._look_at_clock()
-        for misses in steps:
-            self._passes += 2 * len(misses) / self._rays.degrees.size
+        for violations in steps:
+            self._passes += 2 * len(violations) / self._rays.degrees.size
             self._look_at_clock()
             seconds = self._control.seconds()
             if self._control.report and seconds - self._reported_at > REPORT_INTERVAL:
                 self._reported_at = seconds
-                miss = float(np.abs(misses).max()) / self._limits.largest_reading
+                miss = float(np.abs(violations).max()) / self._limits.largest_reading
                 self._control.report(Progress(seconds, self._passes, self._task.options.engine, None, None, None, miss))
 
     def _look_at_clock(self) -> None:
@@ -122,7 +122,7 @@ class SliceSolver:
 
     def _measured(self, image: Floats, control: Control | None = None) -> _Measured:
         integrals = np.empty((self._rays.degrees.size, self._rays.cells))
-        for angles in self._rays.subsets(ANGLES_A_LOOK):
+        for angles in self._rays.subsets(ANGLES_PER_LOOK):
             if (control or self._control).expired():
                 raise _Stopped
             integrals[angles] = self._rays.forward(image, angles)
@@ -144,12 +144,14 @@ class SliceSolver:
         """Returns the proof, if no image can. The user's own band is ruled on with ever more angles, up to all."""
         count = max(FIRST_RULING // (2 * int(self._rays.free.sum()) + 1), 2)
         while (best := self._fit(self._allowed, PATIENCE)).needed > self._allowed:
-            is_whole = count >= self._rays.degrees.size
-            answer = self._rule(self._angles_to_rule_on(best, count), is_final=is_whole and bool(self._task.noise))
+            has_all_angles = count >= self._rays.degrees.size
+            answer = self._rule(
+                self._angles_to_rule_on(best, count), is_final=has_all_angles and bool(self._task.noise)
+            )
             if answer.status == Status.INFEASIBLE:
                 return answer
             self._look_at_clock()
-            if is_whole or not self._task.noise:
+            if has_all_angles or not self._task.noise:
                 break
             count *= RULING_GROWTH
         return None

@@ -126,7 +126,7 @@ class _Stack:
         is_single = len(stack) == 1
         threads = task.options.threads or usable_cores()
         self._workers = min(len(stack), threads)
-        self._threads_a_slice = threads if is_single else 1
+        self._threads_per_slice = threads if is_single else 1
         self._task = task if is_single else task._replace(options=replace(task.options, threads=1))
         self._slice_done = None if is_single else slice_done
         self._stack = stack
@@ -144,7 +144,7 @@ class _Stack:
 
     def _work(self, control: Control) -> None:
         try:
-            with pool.started(self._threads_a_slice):
+            with pool.started(self._threads_per_slice):
                 for k in self._waiting:
                     if self._has_failed or control.expired():
                         return

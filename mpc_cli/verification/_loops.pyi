@@ -23,6 +23,6 @@ def distances(
     """
 
 def flag_doubtful_rows(
-    activity: Floats, magnitude: Floats, limit: Floats, side: float, error: float, allowance: float, out: Bytes
+    activity: Floats, magnitude: Floats, row_bound: Floats, side: float, error: float, allowance: float, out: Bytes
 ) -> None:
     """out = side * (activity - limit) + error * magnitude > allowance * abs(limit)"""

@@ -52,9 +52,9 @@ def distances(Columns matrix, const int64_t[::1] columns, const double[:] ahead,
             farthest_behind[k] = farthest
 
 
-def flag_doubtful_rows(const double[::1] activity, const double[::1] magnitude, const double[:] limit, double side,
+def flag_doubtful_rows(const double[::1] activity, const double[::1] magnitude, const double[:] row_bound, double side,
                        double error, double allowance, uint8_t[::1] out):
     cdef Py_ssize_t i
     with nogil:
         for i in range(out.shape[0]):
-            out[i] = side * (activity[i] - limit[i]) + error * magnitude[i] > allowance * fabs(limit[i])
+            out[i] = side * (activity[i] - row_bound[i]) + error * magnitude[i] > allowance * fabs(row_bound[i])

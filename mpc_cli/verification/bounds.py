@@ -83,7 +83,7 @@ def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool) -> None:
         return
     rows = RowTerms(facts, y)
     if at_any_factor:
-        stretching = rows.packs & (rows.limits != 0)
+        stretching = rows.packs & (rows.row_bounds != 0)
         require(not stretching.any(), "the certificate uses packing limits, so a larger lambda defeats it")
     columns = ColumnTerms(facts, constant(0, model.matrix.n), y)
     factor = np.inf if at_any_factor else 1
@@ -102,11 +102,13 @@ class RowTerms:
         self._facts = facts
         self.rows = support(y)
         self._picks_lower = y[self.rows] > 0
-        self.limits = np.where(self._picks_lower, pick(model.row_lower, self.rows), pick(model.row_upper, self.rows))
-        if (k := first_true(np.isinf(self.limits))) is not None:
+        self.row_bounds = np.where(
+            self._picks_lower, pick(model.row_lower, self.rows), pick(model.row_upper, self.rows)
+        )
+        if (k := first_true(np.isinf(self.row_bounds))) is not None:
             name = quote(model.row_names[int(self.rows[k])])
             raise Rejected(f"the multiplier of row {name} has the wrong sign for its limits")
-        self.terms = y[self.rows] * self.limits
+        self.terms = y[self.rows] * self.row_bounds
 
     @cached
     def packs(self) -> Flags:

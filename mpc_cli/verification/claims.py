@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..answer import FIGURES, Answer, Certified, Status
 from ..errors import InputError
-from ..options import GOALS, KINDS_OF_LIMIT, Goal, Options
+from ..options import GOALS, KINDS_OF_CONSTRAINT, Goal, Options
 from ..tolerances import CANCELLATION, ROUNDING, Tolerances
 from .verdict import require
 
@@ -76,7 +76,7 @@ def check_form(answer: Certified) -> None:
     """An answer that was built in Python may hold anything, and one from a file may contradict itself."""
     require(answer.status in tuple(Status), f"there is no status {answer.status!r}")
     require(answer.goal in GOALS, f"there is no goal {answer.goal!r}")
-    require(answer.exact in KINDS_OF_LIMIT, f"there is no kind of limit {answer.exact!r}")
+    require(answer.exact in KINDS_OF_CONSTRAINT, f"there is no kind of limit {answer.exact!r}")
     require(is_finite(answer.eps) and 0 < answer.eps < 1, f"eps is {answer.eps}, but must lie between 0 and 1")
     abs_gap = answer.abs_gap if isinstance(answer, Answer) else None
     require(abs_gap is None or (is_finite(abs_gap) and abs_gap >= 0), f"abs_gap is {abs_gap}, but must be 0 or more")

@@ -67,24 +67,24 @@ class ColumnTerms:
         """
         terms = self._worst(factor)
         is_free = (self._lower == -np.inf) & (self._upper == np.inf)
-        unheld = self._columns[(is_free | ~np.isfinite(terms)) & self._in_doubt]
-        unheld = unheld[~self._sole_cost[unheld]]
+        unbounded = self._columns[(is_free | ~np.isfinite(terms)) & self._in_doubt]
+        unbounded = unbounded[~self._sole_cost[unbounded]]
         self._settle(terms, rows)
-        if not unheld.size or self._facts.comm.size > 1:
+        if not unbounded.size or self._facts.comm.size > 1:
             return self._total(terms)
         if not np.isfinite(terms).all():
-            return self._with_definitions(unheld, factor, rows)
+            return self._with_definitions(unbounded, factor, rows)
         with suppress(Rejected):
-            return max(self._total(terms), self._with_definitions(unheld, factor, rows))
+            return max(self._total(terms), self._with_definitions(unbounded, factor, rows))
         return self._total(terms)
 
-    def _with_definitions(self, unheld: Ints, factor: float, rows: Floats) -> float:
+    def _with_definitions(self, unbounded: Ints, factor: float, rows: Floats) -> float:
         """The same for multipliers near y, under which the columns that rows define have no term at all."""
         facts = self._facts
         model = facts.model
         candidates = (model.lower == -np.inf) & (model.upper == np.inf)
         candidates[self._columns] = False  # These have a term, which is finite unless they are among the unheld.
-        candidates[unheld] = True
+        candidates[unbounded] = True
         is_equation = model.row_lower == model.row_upper
         definitions = Definitions(facts, candidates & ~self._sole_cost, usable=is_equation | (self._y != 0))
         sizes = np.zeros(candidates.size)
@@ -93,8 +93,8 @@ class ColumnTerms:
         keeps_sign = spread <= np.where(is_equation, np.finfo(float).max, np.abs(self._y))
         require(keeps_sign.all(), "a column's reduced cost is in doubt, and no bound or multiplier can take that up")
         changed = support(spread)
-        limits = np.abs(np.where(self._y > 0, model.row_lower, model.row_upper)[changed])
-        stretched = np.where(facts.mixed[changed] | (limits == 0), limits, limits * max(factor, 1))
+        row_bounds = np.abs(np.where(self._y > 0, model.row_lower, model.row_upper)[changed])
+        stretched = np.where(facts.mixed[changed] | (row_bounds == 0), row_bounds, row_bounds * max(factor, 1))
         charge = sum_at_most(spread[changed] * stretched)
 
         near = ColumnTerms(facts, self._cost, self._y, spread)

@@ -60,7 +60,7 @@ class Facts:
         return self.comm.any(distinct(self.model.lower).min(initial=0) < 0)
 
     @cached
-    def limit_sizes(self) -> Floats:
+    def row_bound_sizes(self) -> Floats:
         """Each row's largest finite limit, in absolute value."""
         return largest_finite(self.model.row_lower, self.model.row_upper)
 
@@ -68,7 +68,7 @@ class Facts:
         """The most that each column's bounds force, or that it takes to reach a limit on its own."""
         model = self.model
         nearest, farthest = np.empty((2, columns.size))
-        sizes = self.limit_sizes
+        sizes = self.row_bound_sizes
         _loops.distances(model.matrix, columns, sizes, sizes, constant(0, sizes.size), nearest, farthest)
         return np.maximum(farthest, np.maximum(pick(model.lower, columns), -pick(model.upper, columns)))
 
@@ -79,7 +79,7 @@ class Facts:
         columns = np.arange(matrix.n)
         values = self.natural_values(columns)
         for _ in range(DEFINITIONS_FOLLOWED):
-            sizes = np.where(self.limit_sizes == 0, self.row_sums(values)[1], 0)
+            sizes = np.where(self.row_bound_sizes == 0, self.row_sums(values)[1], 0)
             values = np.maximum(values, matrix.mapped(lambda entries: 1 / np.abs(entries)).column_maxima(sizes))
         return values
 
@@ -88,15 +88,15 @@ class Facts:
         return largest_finite(self.model.lower[columns], self.model.upper[columns])
 
     @cached
-    def whole_columns(self) -> Flags:
+    def integer_columns(self) -> Flags:
         """Those that an integer answer must have whole: the marked ones, or else all but a min-max's or max-min's t."""
         model = self.model
         if model.marked is not None:
             return model.marked
-        is_whole = np.ones(model.matrix.n, bool)
+        is_integer = np.ones(model.matrix.n, bool)
         if self.level_column is not None:
-            is_whole[self.level_column] = False
-        return is_whole
+            is_integer[self.level_column] = False
+        return is_integer
 
     @cached
     def level_column(self) -> int | None:
@@ -107,17 +107,17 @@ class Facts:
             return None
         t = int(costly[0])
         row, _, entry = model.matrix.columns(costly).entries()
-        rises_when_dearer = np.sign(entry) == model.sense * np.sign(model.cost[t])
-        tightened_limit = np.where(rises_when_dearer, model.row_upper[row], model.row_lower[row])
-        loosened_limit = np.where(rises_when_dearer, model.row_lower[row], model.row_upper[row])
+        rises_with_cost = np.sign(entry) == model.sense * np.sign(model.cost[t])
+        tightened_side = np.where(rises_with_cost, model.row_upper[row], model.row_lower[row])
+        loosened_side = np.where(rises_with_cost, model.row_lower[row], model.row_upper[row])
         is_shared = self.row_entries[row] > 1
-        is_loosened = is_shared & self.mixed[row] & np.isfinite(loosened_limit)
-        return t if is_loosened.any() and not (is_shared & np.isfinite(tightened_limit)).any() else None
+        is_loosened = is_shared & self.mixed[row] & np.isfinite(loosened_side)
+        return t if is_loosened.any() and not (is_shared & np.isfinite(tightened_side)).any() else None
 
     @cached
-    def largest_limit(self) -> float:
+    def largest_row_bound(self) -> float:
         """The largest finite limit of any row; or infinity if all are 0, since the rows then set no scale."""
-        return float(self.limit_sizes.max(initial=0)) or np.inf
+        return float(self.row_bound_sizes.max(initial=0)) or np.inf
 
     @cached
     def objective_unit(self) -> float:
@@ -128,7 +128,7 @@ class Facts:
         """
         model = self.model
         costly = support(model.cost)
-        sizes = np.where(self.limit_sizes > 0, self.limit_sizes, np.inf)
+        sizes = np.where(self.row_bound_sizes > 0, self.row_bound_sizes, np.inf)
         nearest, farthest = np.empty((2, costly.size))
         _loops.distances(model.matrix, costly, sizes, sizes, constant(0, sizes.size), nearest, farthest)
         costs = np.abs(model.cost[costly]) * np.where(nearest < np.inf, nearest, 1)
@@ -138,7 +138,7 @@ class Facts:
     def integer_rows(self) -> Flags:
         """The rows with only integer columns and integer entries, whose activity is an integer."""
         matrix = self.model.matrix
-        of_other_columns = matrix.times_with_magnitudes((~self.whole_columns).astype(np.float64))[1]
+        of_other_columns = matrix.times_with_magnitudes((~self.integer_columns).astype(np.float64))[1]
         of_fractions = matrix.mapped(lambda entries: 1.0 * (entries != np.round(entries))).times(constant(1, matrix.n))
         return (of_other_columns == 0) & (of_fractions == 0)
 
@@ -150,7 +150,7 @@ class Facts:
         A total has neither, so the row that defines it is measured by its other columns.
         """
         model = self.model
-        row_sizes = np.where(self.limit_sizes > 0, self.limit_sizes, self.at_lower_bounds[1])
+        row_sizes = np.where(self.row_bound_sizes > 0, self.row_bound_sizes, self.at_lower_bounds[1])
         row, column, value = model.matrix.entries()
         for _ in range(DEFINITIONS_FOLLOWED):
             by_rows = _least_positive(column, np.abs(row_sizes[row] / value), model.matrix.n)

@@ -16,17 +16,17 @@ from .facts import Facts
 from .rounding import relative_error
 from .verdict import Rejected, require
 
-LARGEST_WHOLE = 2.0**53  # Up to here, doubles hold every whole number.
+LARGEST_INTEGER = 2.0**53  # Up to here, doubles hold every whole number.
 
 
 def check_point(facts: Facts, x: Floats, point: Point, goal: str) -> None:
     """Doubles hold integers exactly. So integer values, their bounds and rows of integers are allowed no rounding."""
     model = facts.model
-    if (j := first_true((x != np.floor(x)) & facts.whole_columns)) is not None:
+    if (j := first_true((x != np.floor(x)) & facts.integer_columns)) is not None:
         raise Rejected(f"column {quote(model.column_names[j])} is {x[j]:.17g}, which is not a whole number")
     require(not point.strict_fault, f"the point is not strict, as a whole one must be: {point.strict_fault}")
-    lower, upper = rounded_inwards(model.lower, model.upper, facts.whole_columns)
-    if (j := first_true(((x < lower) | (x > upper)) & facts.whole_columns)) is not None:
+    lower, upper = rounded_inwards(model.lower, model.upper, facts.integer_columns)
+    if (j := first_true(((x < lower) | (x > upper)) & facts.integer_columns)) is not None:
         raise Rejected(f"column {quote(model.column_names[j])} is {x[j]:.17g}, which is outside its bounds")
     _check_integer_rows(facts, x, goal)
 
@@ -46,20 +46,23 @@ def _check_integer_rows(facts: Facts, x: Floats, goal: str) -> None:
         low = np.where(facts.lower_packs, -np.inf, low)
         high = np.where(facts.upper_packs, np.inf, high)
     activity, magnitude = facts.row_sums(x)
-    is_counted_exactly = magnitude < LARGEST_WHOLE
+    is_counted_exactly = magnitude < LARGEST_INTEGER
     suspects = np.flatnonzero(facts.integer_rows & ((activity < low) | (activity > high) | ~is_counted_exactly))
     for i in suspects.tolist():
         columns, _, entries = model.matrix.transposed.columns(slice(i, i + 1)).entries()
         total = sum(int(entry) * int(value) for entry, value in zip(entries.tolist(), x[columns].tolist(), strict=True))
-        limit = min(max(total, float(low[i])), float(high[i]))  # Python compares an int and a float exactly.
-        require(total == limit, f"row {quote(model.row_names[i])} has activity {total} against its limit {limit:.17g}")
+        row_bound = min(max(total, float(low[i])), float(high[i]))  # Python compares an int and a float exactly.
+        require(
+            total == row_bound,
+            f"row {quote(model.row_names[i])} has activity {total} against its limit {row_bound:.17g}",
+        )
 
 
 def cost_step(facts: Facts) -> float:
     """Whole points differ in cost by multiples of this. It is 0 unless all costs and their columns are whole."""
     costly = support(facts.model.cost)
     costs = np.abs(facts.model.cost[costly])
-    if not facts.whole_columns[costly].all() or (costs != np.floor(costs)).any() or (costs > LARGEST_WHOLE).any():
+    if not facts.integer_columns[costly].all() or (costs != np.floor(costs)).any() or (costs > LARGEST_INTEGER).any():
         return 0.0
     return float(np.gcd.reduce(costs.astype(np.int64)))
 
@@ -74,7 +77,7 @@ def rounded_bound(facts: Facts, relaxed: Bound) -> Bound:
     lowest = model.sense * relaxed.proven
     steps = (lowest - offset) / step
     steps -= relative_error(1) * (abs(lowest) + abs(offset)) / step + ROUNDING  # In doubt, take the lower multiple.
-    if not abs(steps) * step < LARGEST_WHOLE:
+    if not abs(steps) * step < LARGEST_INTEGER:
         return relaxed
     multiple = math.ceil(steps) * step  # This product is exact.
     plain = offset + multiple

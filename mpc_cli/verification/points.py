@@ -23,7 +23,7 @@ MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model'
 FARTHEST_BOUND = 10  # A lower bound widens a tolerance only up to so many times the sizes that the rows set.
 
 
-class Misses(NamedTuple):
+class Violations(NamedTuple):
     """How a point fares on one group of limits or bounds."""
 
     violation: float = 0.0
@@ -47,15 +47,15 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
         factor = 1.0
         objective, magnitude, error = _objective(facts, point)
     rows = _Rows(facts, point, goal, tolerances)
-    found = [rows.misses(side, factor) for side in (1, -1)]
-    found += facts.comm.allgather(_bound_misses(facts, x, outside, tolerances))
+    found = [rows.violations(side, factor) for side in (1, -1)]
+    found += facts.comm.allgather(_bound_violations(facts, x, outside, tolerances))
     return Point(
         objective=objective,
         error=error,
         magnitude=magnitude,
-        violation=max(misses.violation for misses in found),
-        fault=next((misses.fault for misses in found if misses.fault), None),
-        strict_fault=next((misses.strict_fault for misses in found if misses.strict_fault), None),
+        violation=max(violations.violation for violations in found),
+        fault=next((violations.fault for violations in found if violations.fault), None),
+        strict_fault=next((violations.strict_fault for violations in found if violations.strict_fault), None),
     )
 
 
@@ -107,40 +107,40 @@ class _Rows:
         self._activity, self._magnitude = facts.row_sums(x)
         require(self._magnitude.max(initial=0) < np.inf, "the point is so large that a row's activity overflows")
 
-    def misses(self, side: int, factor: float) -> Misses:
+    def violations(self, side: int, factor: float) -> Violations:
         """Against the upper limits if side is 1, and the lower ones if -1. Packing limits are times the factor."""
         facts = self._facts
-        limits = facts.model.row_upper if side > 0 else facts.model.row_lower
+        row_bounds = facts.model.row_upper if side > 0 else facts.model.row_lower
         packs = facts.upper_packs if side > 0 else facts.lower_packs
         if factor != 1:
-            limits = np.multiply(limits, factor, out=limits.copy(), where=packs & np.isfinite(limits))
-        doubtful = np.empty(limits.size, np.uint8)
+            row_bounds = np.multiply(row_bounds, factor, out=row_bounds.copy(), where=packs & np.isfinite(row_bounds))
+        doubtful = np.empty(row_bounds.size, np.uint8)
         error = relative_error(facts.comm.total(self._x.where.size))  # No row has more terms than that.
-        _loops.flag_doubtful_rows(self._activity, self._magnitude, limits, side, error, ROUNDING, doubtful)
+        _loops.flag_doubtful_rows(self._activity, self._magnitude, row_bounds, side, error, ROUNDING, doubtful)
         rows = np.flatnonzero(doubtful.view(bool))
         if not rows.size:
-            return Misses()
+            return Violations()
         rate = relative_error(facts.row_entries[rows])
-        excess = side * (self._activity[rows] - limits[rows])
+        excess = side * (self._activity[rows] - row_bounds[rows])
 
         # Rounding is allowed for in proportion to the row's magnitude, but only as far as the model accounts for that.
         # Otherwise huge values that cancel could hide any excess.
-        natural, extreme = self._accounted_magnitudes(rows, np.abs(limits[rows]))
-        most_excused = MOST_EXCUSED * np.maximum(natural, facts.largest_limit)
+        natural, extreme = self._accounted_magnitudes(rows, np.abs(row_bounds[rows]))
+        most_excused = MOST_EXCUSED * np.maximum(natural, facts.largest_row_bound)
         error_of_sum = rate * self._magnitude[rows]
         coarse = np.flatnonzero(2 * error_of_sum > most_excused)
         if coarse.size:
-            excess[coarse] = side * self._exact_excess(rows[coarse], limits)
+            excess[coarse] = side * self._exact_excess(rows[coarse], row_bounds)
             error_of_sum[coarse] = relative_error(0) * np.abs(excess[coarse])
         last_digits = WRITTEN_DIGITS + 2 * rate
         beyond_sums = excess + error_of_sum - ROUNDING * natural - NEGLIGIBLE
-        written = self._written(rows, extreme, is_missed=~(beyond_sums <= last_digits * extreme))
+        written = self._written(rows, extreme, is_violated=~(beyond_sums <= last_digits * extreme))
         beyond_rounding = beyond_sums - np.minimum(last_digits * written, most_excused)
         if (beyond_rounding <= 0).all():
-            return Misses()
+            return Violations()
 
-        farthest = FARTHEST_BOUND * np.maximum(natural, facts.largest_limit)
-        size = self._sizes(rows, limits[rows], farthest)
+        farthest = FARTHEST_BOUND * np.maximum(natural, facts.largest_row_bound)
+        size = self._sizes(rows, row_bounds[rows], farthest)
         relative = excess / np.where(size > 0, size, np.maximum(self._magnitude[rows], excess))
         loose_size = np.where(facts.mixed[rows], np.minimum(extreme, farthest), size)
         strict_size = np.minimum(size, natural)
@@ -152,40 +152,40 @@ class _Rows:
                 return None
             i = int(rows[broken][relative[broken].argmax()])
             name = quote(facts.model.row_names[i])
-            return f"row {name} has activity {self._activity[i]:.10g} against its limit {limits[i]:.10g}"
+            return f"row {name} has activity {self._activity[i]:.10g} against its limit {row_bounds[i]:.10g}"
 
         violation = float(relative.max(where=beyond_rounding > 0, initial=0))
-        return Misses(violation, fault(self._tolerances), fault(self._tolerances.made_strict()))
+        return Violations(violation, fault(self._tolerances), fault(self._tolerances.made_strict()))
 
-    def _exact_excess(self, rows: Ints, limits: Floats) -> Floats:
+    def _exact_excess(self, rows: Ints, row_bounds: Floats) -> Floats:
         """Each of these rows' activity less its limit, for terms so huge that a plain sum would hide the difference."""
         by_row = self._facts.model.matrix.columns(self._x.where).rows(rows).transposed
         excess = np.empty(rows.size)
-        for k, limit in enumerate(limits[rows].tolist()):
+        for k, row_bound in enumerate(row_bounds[rows].tolist()):
             columns, _, entries = by_row.columns(slice(k, k + 1)).entries()
-            excess[k] = _exact_sum(self._facts, entries, self._x.values[columns], -limit)
+            excess[k] = _exact_sum(self._facts, entries, self._x.values[columns], -row_bound)
         return excess
 
-    def _accounted_magnitudes(self, rows: Ints, limit_sizes: Floats) -> tuple[Floats, Floats]:
+    def _accounted_magnitudes(self, rows: Ints, row_bound_sizes: Floats) -> tuple[Floats, Floats]:
         """The rows' magnitudes, capped by what the model's limits suggest; and by what its bounds allow as well."""
         facts = self._facts
         if not facts.has_negative_values and not facts.mixed[rows].any():  # No terms can cancel.
-            return limit_sizes, limit_sizes
+            return row_bound_sizes, row_bound_sizes
         magnitude = self._magnitude[rows]
         natural = self._magnitude_with(facts.natural_values(self._x.where))[rows]
         extreme = natural
         if (natural < magnitude).any():  # The bounds count twice, for the columns that balance them.
             extreme = natural + 2 * self._magnitude_with(facts.bound_sizes(self._x.where))[rows]
         return (
-            np.maximum(limit_sizes, np.minimum(magnitude, natural)),
-            np.maximum(limit_sizes, np.minimum(magnitude, extreme)),
+            np.maximum(row_bound_sizes, np.minimum(magnitude, natural)),
+            np.maximum(row_bound_sizes, np.minimum(magnitude, extreme)),
         )
 
-    def _written(self, rows: Ints, extreme: Floats, is_missed: Flags) -> Floats:
+    def _written(self, rows: Ints, extreme: Floats, is_violated: Flags) -> Floats:
         """The magnitude whose last digits are excused. A total can be as large as the columns that it adds up."""
         magnitude = self._magnitude[rows]
         is_capped = extreme < magnitude
-        if not (is_capped & is_missed).any() or not (is_capped & (self._facts.limit_sizes[rows] == 0)).any():
+        if not (is_capped & is_violated).any() or not (is_capped & (self._facts.row_bound_sizes[rows] == 0)).any():
             return extreme
         followed = self._magnitude_with(self._facts.followed_values[self._x.where])[rows]
         return np.maximum(extreme, np.minimum(magnitude, followed))
@@ -195,10 +195,10 @@ class _Rows:
         _, magnitude = self._facts.row_sums(replace(self._x, values=values))
         return magnitude
 
-    def _sizes(self, rows: Ints, limits: Floats, farthest: Floats) -> Floats:
+    def _sizes(self, rows: Ints, row_bounds: Floats, farthest: Floats) -> Floats:
         """What a violation is a share of: the limit, or its distance from the lower bounds if that is more."""
         resting = self._facts.at_lower_bounds[0][rows]
-        one_signed = np.maximum(np.abs(limits), np.minimum(np.abs(limits - resting), farthest))
+        one_signed = np.maximum(np.abs(row_bounds), np.minimum(np.abs(row_bounds - resting), farthest))
         return np.where(self._facts.mixed[rows], self._magnitude[rows], one_signed)
 
     def _shares(self, rows: Ints, packs: Flags, tolerances: Tolerances) -> Floats:
@@ -223,11 +223,11 @@ class _Rows:
         return np.where(facts.model.matrix.column(facts.level_column)[rows] == 0, share, 0.0)
 
 
-def _bound_misses(facts: Facts, x: Floats, columns: Ints, tolerances: Tolerances) -> Misses:
+def _bound_violations(facts: Facts, x: Floats, columns: Ints, tolerances: Tolerances) -> Violations:
     """These columns may be outside their bounds. Each bound holds to its own rounding, whatever the other is."""
     model = facts.model
     if not columns.size:
-        return Misses()
+        return Violations()
     values = x[columns]
     lower = model.lower[columns]
     bound = np.clip(values, lower, model.upper[columns])
@@ -250,4 +250,4 @@ def _bound_misses(facts: Facts, x: Floats, columns: Ints, tolerances: Tolerances
         )
 
     violation = float(relative.max(where=beyond_rounding > 0, initial=0))
-    return Misses(violation, fault(tolerances), fault(tolerances.made_strict()))
+    return Violations(violation, fault(tolerances), fault(tolerances.made_strict()))

@@ -55,9 +55,9 @@ def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
     """
     change, error = _drift(facts, ray)
     is_equation = np.isfinite(facts.model.row_upper - facts.model.row_lower)  # To a ray, a range is one too.
-    is_unheld = _unheld_columns(facts, ray, is_equation)
+    is_unbounded = _unbounded_columns(facts, ray, is_equation)
     definitions = Definitions(
-        facts, is_unheld | _fastest_of_their_rows(facts, ray, is_equation, is_unheld), is_equation
+        facts, is_unbounded | _fastest_of_their_rows(facts, ray, is_equation, is_unbounded), is_equation
     )
     spread = definitions.ray_changes(np.abs(change) + error)
     require((spread <= np.abs(ray)).all(), "the ray breaks an equation by more than its columns can take up")
@@ -66,7 +66,7 @@ def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
     return spread, broken
 
 
-def _unheld_columns(facts: Facts, ray: Floats, is_equation: Flags) -> Flags:
+def _unbounded_columns(facts: Facts, ray: Floats, is_equation: Flags) -> Flags:
     """The moving columns that are free, and are not alone in a row but for fixed ones.
 
     One that is in several rows leaves an equation to one that is in no other.
@@ -74,16 +74,16 @@ def _unheld_columns(facts: Facts, ray: Floats, is_equation: Flags) -> Flags:
     model = facts.model
     pattern = model.matrix.mapped(np.ones_like)
     is_own_row = pattern.times((model.lower != model.upper).astype(np.float64)) == 1
-    is_unheld = (model.lower == -np.inf) & (model.upper == np.inf) & ~pattern.touching(is_own_row) & (ray != 0)
-    is_single = is_unheld & (pattern.lengths() == 1)
+    is_unbounded = (model.lower == -np.inf) & (model.upper == np.inf) & ~pattern.touching(is_own_row) & (ray != 0)
+    is_single = is_unbounded & (pattern.lengths() == 1)
     is_left = is_equation & (pattern.times(is_single.astype(np.float64)) == 0)
-    return is_single | (is_unheld & pattern.touching(is_left))
+    return is_single | (is_unbounded & pattern.touching(is_left))
 
 
-def _fastest_of_their_rows(facts: Facts, ray: Floats, is_equation: Flags, is_unheld: Flags) -> Flags:
+def _fastest_of_their_rows(facts: Facts, ray: Floats, is_equation: Flags, is_unbounded: Flags) -> Flags:
     """For each equation that has no free column to take up its drift, a moving one that is in no other such."""
     matrix = facts.model.matrix
-    is_left = is_equation & (facts.row_sums(is_unheld.astype(np.float64))[1] == 0)
+    is_left = is_equation & (facts.row_sums(is_unbounded.astype(np.float64))[1] == 0)
     equations = matrix.mapped(np.ones_like).dots(is_left.astype(np.float64))
     _, fastest = matrix.mapped(np.abs).row_maxima(np.abs(ray) * (equations == 1))
     chosen = np.zeros(matrix.n, bool)

@@ -15,7 +15,7 @@ cdef extern from "threads.h" nogil:
     int usleep(unsigned microseconds)
 
 cdef enum:
-    TRIES_A_YIELD = 1024
+    TRIES_PER_YIELD = 1024
     TRIES_BEFORE_SLEEP = 1 << 20
 
 
@@ -23,7 +23,7 @@ cdef inline void linger(long tries) noexcept nogil:
     """Now and then let another thread have the core; and sleep after some tens of milliseconds."""
     if tries > TRIES_BEFORE_SLEEP:
         usleep(100)
-    elif tries % TRIES_A_YIELD == TRIES_A_YIELD - 1:
+    elif tries % TRIES_PER_YIELD == TRIES_PER_YIELD - 1:
         sched_yield()
     else:
         pause()
@@ -89,7 +89,7 @@ cdef class Queue:
         cdef long tries = 0
         with nogil:
             while not load(&self.closed):
-                if tries % TRIES_A_YIELD == 0:
+                if tries % TRIES_PER_YIELD == 0:
                     keep_off(load(&self.core))
                 tries = 0 if self.take_one(own) else tries + 1
                 linger(tries)

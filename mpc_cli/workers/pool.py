@@ -13,7 +13,7 @@ from itertools import pairwise
 
 from ._threads import Kernel, Queue
 
-KERNELS_A_THREAD = 8  # The most that are posted at once. With several each, the quicker threads can do more.
+KERNELS_PER_THREAD = 8  # The most that are posted at once. With several each, the quicker threads can do more.
 
 
 class _ThisThread(threading.local):
@@ -27,7 +27,7 @@ _this_thread = _ThisThread()
 def started(threads: int) -> Iterator[None]:
     """Within this block, the calling thread has a pool of so many threads, counting itself."""
     outer_queue = _this_thread.queue
-    queue = Queue(KERNELS_A_THREAD * threads)
+    queue = Queue(KERNELS_PER_THREAD * threads)
     _this_thread.queue = queue if threads > 1 else None
     helpers = []
     try:
@@ -52,7 +52,7 @@ def _idle_queue() -> Queue | None:
 def size() -> int:
     """How many threads could take up kernels now."""
     queue = _idle_queue()
-    return queue.capacity // KERNELS_A_THREAD if queue else 1
+    return queue.capacity // KERNELS_PER_THREAD if queue else 1
 
 
 def run(kernels: Sequence[Kernel]) -> None:

@@ -79,9 +79,9 @@ def test_a_core_that_does_not_fit_one_rank_is_given_up(rng, monkeypatch):
 
 @pytest.fixture
 def any_core_is_hard(monkeypatch):
-    monkeypatch.setattr(simplex, "LARGE_CORE", 0)
+    monkeypatch.setattr(simplex, "LARGE_RESTRICTED_LP", 0)
     monkeypatch.setattr(simplex, "DENSE_FILL", -1)
-    monkeypatch.setattr(simplex, "WORK_A_SECOND", 1)
+    monkeypatch.setattr(simplex, "WORK_PER_SECOND", 1)
 
 
 @pytest.mark.parametrize("kind", KINDS)

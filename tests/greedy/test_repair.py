@@ -79,8 +79,8 @@ def test_a_covers_multipliers_shrink_until_each_column_costs_what_it_earns(case)
     rng, A, matrix, cost, _, _ = case
     y = rng.uniform(0, 2, M)
     ours, _ = lowered(matrix, abs(cost), np.full(N, np.inf), np.full(M, np.inf), y)
-    for a, limit in zip(A.T, abs(cost), strict=True):
-        y = np.where(a > 0, y * limit / max(a @ y, limit), y)
+    for a, row_bound in zip(A.T, abs(cost), strict=True):
+        y = np.where(a > 0, y * row_bound / max(a @ y, row_bound), y)
     assert_allclose(ours, y)
 
 

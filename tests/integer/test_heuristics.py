@@ -94,10 +94,10 @@ def test_pieces_are_feasible_just_when_their_whole_point_is(seed, rng):
     lp = programs.tiny(seed)
     x = rng.integers(lp.lower, lp.upper + 1).astype(float)
     pieces = Pieces(program_of(lp), x, np.ones(x.size, bool))
-    assert (pieces.whole_point(pieces.start) == x).all()
-    low, high = pieces.program.wide_limits
+    assert (pieces.integer_point(pieces.start) == x).all()
+    low, high = pieces.program.widened_row_bounds
     for flags in rng.integers(0, 2, (20, pieces.start.size)):
-        point = pieces.whole_point(flags)
+        point = pieces.integer_point(flags)
         activity = dense(pieces.program.A) @ flags
         assert ((lp.lower <= point) & (point <= lp.upper)).all()
         assert ((low <= activity) & (activity <= high)).all() == meets_rows(lp, point)

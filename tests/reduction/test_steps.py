@@ -10,7 +10,7 @@ from mpc_cli.errors import UnsupportedError
 from mpc_cli.options import Goal
 from mpc_cli.reduction import Reduction
 from mpc_cli.reduction.stage import Contradiction, Stage
-from mpc_cli.reduction.steps import PRESOLVE, RECOGNITION, CrossedLimits, OtherGoals
+from mpc_cli.reduction.steps import PRESOLVE, RECOGNITION, CrossedBounds, OtherGoals
 from mpc_cli.verification import bounds
 from mpc_cli.verification.facts import Facts
 from mpc_cli.verification.rays import check_ray
@@ -19,7 +19,7 @@ from mpc_cli.workers.communicator import SERIAL
 from ..models import INF, Lp, awkward, covering, dense, mixed
 
 STEPS = RECOGNITION + PRESOLVE
-REVERSIBLE = [kind for kind in STEPS if kind not in (CrossedLimits, OtherGoals)]
+REVERSIBLE = [kind for kind in STEPS if kind not in (CrossedBounds, OtherGoals)]
 
 
 def as_lp(stage):
@@ -97,7 +97,7 @@ def problem_as_lp(problem):
     return lp.with_column(column, 1, problem.level.lowest, problem.level.highest)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in STEPS if kind is not CrossedLimits], ids=lambda kind: kind.__name__)
+@pytest.mark.parametrize("kind", [kind for kind in STEPS if kind is not CrossedBounds], ids=lambda kind: kind.__name__)
 def test_optimal_multipliers_prove_the_optimum_of_a_model_that_takes_the_step(kind):
     goal = Goal.LAMBDA if kind is OtherGoals else Goal.OBJECTIVE
     tried = 0

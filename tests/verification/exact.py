@@ -16,15 +16,17 @@ def rational(values):
 def minimum(A, low, high, cost, lower, upper):
     """The least cost.x with low <= A @ x <= high and lower <= x <= upper: inf if infeasible, and -inf if unbounded."""
     rows = np.vstack([rational(A), rational(np.eye(len(cost)))])
-    inequalities = [(row, limit) for row, limit in zip(rows, rational(np.r_[high, upper]), strict=True) if limit < INF]
+    inequalities = [
+        (row, row_bound) for row, row_bound in zip(rows, rational(np.r_[high, upper]), strict=True) if row_bound < INF
+    ]
     inequalities += [
-        (-row, -limit) for row, limit in zip(rows, rational(np.r_[low, lower]), strict=True) if limit > -INF
+        (-row, -row_bound) for row, row_bound in zip(rows, rational(np.r_[low, lower]), strict=True) if row_bound > -INF
     ]
     cost = rational(cost)
 
     # Each column is the difference of two that are not negative.
     G = [[*row, *-row] for row, _ in inequalities]
-    return _Dictionary(G, [limit for _, limit in inequalities]).minimise([*cost, *-cost])
+    return _Dictionary(G, [row_bound for _, row_bound in inequalities]).minimise([*cost, *-cost])
 
 
 class _Dictionary:
@@ -36,7 +38,7 @@ class _Dictionary:
     ARTIFICIAL = -1
 
     def __init__(self, G, h):
-        self.rows = [[*row, Fraction(-1), limit] for row, limit in zip(G, h, strict=True)]
+        self.rows = [[*row, Fraction(-1), row_bound] for row, row_bound in zip(G, h, strict=True)]
         self.basic = []
         self.nonbasic = []
 

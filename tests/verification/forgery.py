@@ -172,17 +172,19 @@ class ModelCase:
         magnitude = np.minimum(abs(A) @ abs(x), self.largest_number)
         resting = abs(A) @ abs(rational(np.where(np.isfinite(lp.lower), lp.lower, 0)))
         factor = Fraction(answer.objective) if self.goal == "lambda" else 1
-        for limits, side in ((lp.high, 1), (lp.low, -1)):
-            for i in np.flatnonzero(np.isfinite(limits)):
+        for row_bounds, side in ((lp.high, 1), (lp.low, -1)):
+            for i in np.flatnonzero(np.isfinite(row_bounds)):
                 packs = (side * lp.A[i] >= 0).all() and (side > 0 or lp.A[i].any())
                 is_signed = lp.A[i].min() < 0 < lp.A[i].max()
                 has_slack = is_signed and lp.low[i] == lp.high[i]
-                limit = Fraction(limits[i]) * (factor if packs else 1)
-                size = max(abs(limit) + resting[i], magnitude[i])
+                row_bound = Fraction(row_bounds[i]) * (factor if packs else 1)
+                size = max(abs(row_bound) + resting[i], magnitude[i])
                 share = eps if packs or has_slack else Fraction(1e-7) * bool(is_signed)
-                excess = side * (activity[i] - limit) - ROUNDING * len(x)  # Each value may be off in its last digits.
+                excess = side * (activity[i] - row_bound) - ROUNDING * len(
+                    x
+                )  # Each value may be off in its last digits.
                 assert excess <= (ROUNDING + share) * size
-                assert excess <= max(self.largest_row_limit, abs(limit)) / 10 or self.has_no_scale
+                assert excess <= max(self.largest_row_limit, abs(row_bound)) / 10 or self.has_no_scale
         for value, lower, upper in zip(x, rational(lp.lower), rational(lp.upper), strict=True):
             by_paper = answer.engine == "phases" and not answer.strict and lower > -INF
             width = min(upper - lower, self.largest_row_limit + abs(lower) * (lower > 0)) if by_paper else 0
@@ -192,8 +194,8 @@ class ModelCase:
     @cached_property
     def largest_row_limit(self):
         """A generous cap on any value that the rows account for. No bound of a column enters it."""
-        limits = np.abs(np.r_[self.lp.low, self.lp.high, 1])
-        return 100 * Fraction(limits[np.isfinite(limits)].max())
+        row_bounds = np.abs(np.r_[self.lp.low, self.lp.high, 1])
+        return 100 * Fraction(row_bounds[np.isfinite(row_bounds)].max())
 
     @cached_property
     def largest_cost(self):
@@ -263,9 +265,11 @@ class IntegerCase:
         self.lp, self.feasible = programs.huge(seed)
         if seed % 2:
             small = self.lp.A % 10
-            limits = small @ self.rng.integers(0, self.lp.upper + 1) + self.rng.uniform(-1, 1, len(small))
+            row_bounds = small @ self.rng.integers(0, self.lp.upper + 1) + self.rng.uniform(-1, 1, len(small))
             packs = self.lp.high < INF
-            self.lp = replace(self.lp, A=small, low=np.where(packs, -INF, limits), high=np.where(packs, limits, INF))
+            self.lp = replace(
+                self.lp, A=small, low=np.where(packs, -INF, row_bounds), high=np.where(packs, row_bounds, INF)
+            )
             points = product(*(range(int(most) + 1) for most in self.lp.upper))
             self.feasible = [x for x in points if programs.meets_rows(self.lp, np.array(x))]
         self.model = programs.marked(self.lp)

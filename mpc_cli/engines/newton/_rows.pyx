@@ -44,15 +44,15 @@ cdef class Unload(RowKernel):
     cdef void run(self) noexcept nogil:
         cdef const Row* rows = self.rows()
         cdef Py_ssize_t k, i
-        cdef double own, limit
+        cdef double own, row_bound
         cdef double worth = 0
         for k in range(self.runs.shape[0]):
             for i in range(self.runs[k, 0], self.runs[k, 1]):
                 own = greater(rows[i].s + self.shift[i], 0)
-                limit = clip(own - FAR * self.shift[i], rows[i].low, rows[i].high)  # The one that y's sign picks.
+                row_bound = clip(own - FAR * self.shift[i], rows[i].low, rows[i].high)  # The one that y's sign picks.
                 self.y[i] = rows[i].rho * self.shift[i]
                 self.activity[i] = own / self.share[i]
-                worth += self.y[i] * (limit - own) / self.share[i]
+                worth += self.y[i] * (row_bound - own) / self.share[i]
         self.worth = worth
 
 

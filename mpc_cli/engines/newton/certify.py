@@ -122,7 +122,7 @@ class Certifier:
         overload, shortfall = problem.excesses(activity)
         if not shortfall > WORKING_SET_ROUNDING or (self._packing_is_exact and part.has_fixed_packing):
             return Sparse(problem.A.n, np.empty(0, np.int64), np.empty(0)), activity, max(overload, shortfall)
-        low, _ = part.fixed_limits
+        low, _ = part.fixed_row_bounds
         lacks = activity < low * (1 - WORKING_SET_ROUNDING)
         helps = problem.A.touching(lacks)
         helps[columns] = False

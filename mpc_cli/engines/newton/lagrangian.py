@@ -41,7 +41,7 @@ class Lagrangian:
         self._changes = np.empty((len(sharings), sharings[0].common.size))
         self._shards = [Shard(part, x, sharing, self._changes, k) for k, sharing in enumerate(sharings)]
         self.work = 0  # About how many non-zeros this rank's sweeps have visited.
-        low, high = part.limits(start.level)
+        low, high = part.row_bounds(start.level)
         pool.run([shard.loading(start.activity, start.y, rho, low, high) for shard in self._shards])
 
     def wake_all_columns(self) -> None:

@@ -69,7 +69,7 @@ class Penalty:
         if self._problem.level:
             self._set_stretched_units(self._problem.level, level)
         if self._ranged.size:
-            low, high = self._problem.limits(level)
+            low, high = self._problem.row_bounds(level)
             rows = self._ranged
             self.unit[rows] = np.maximum(np.minimum(activity[rows], high[rows]), low[rows])
         if self._least_unit is not None:
@@ -77,12 +77,12 @@ class Penalty:
 
     def _set_stretched_units(self, level: Level, value: float) -> None:
         if level.packs:
-            limit = self._problem.high[level.rows] + level.stretch * value
+            row_bound = self._problem.high[level.rows] + level.stretch * value
         else:
-            limit = self._problem.low[level.rows] - level.stretch * value
-        mean_span = float(np.mean(np.maximum(limit, 0) / level.stretch))
+            row_bound = self._problem.low[level.rows] - level.stretch * value
+        mean_span = float(np.mean(np.maximum(row_bound, 0) / level.stretch))
         self.span = max(mean_span, self.span / FASTEST_SPAN_FALL, self._least_span)
-        self.unit[level.rows] = np.maximum(limit, LEAST_STRETCHED_UNIT * self.span * level.stretch)
+        self.unit[level.rows] = np.maximum(row_bound, LEAST_STRETCHED_UNIT * self.span * level.stretch)
 
     def _typical(self, worth: Floats) -> Floats | float:
         """The mean worth over each row's kind: covering, or packing alone."""
@@ -98,17 +98,17 @@ class Penalty:
         return np.where(self._problem.covers, max(covering_mean, least), max(packing_mean, least))
 
 
-def _least_units(problem: Problem, limits: Floats) -> Floats | None:
+def _least_units(problem: Problem, row_bounds: Floats) -> Floats | None:
     """A floor under the units if some limits vanish beside the others, as the tails of a distribution do.
 
     Rows are compared by the value that a column needs to fill them. Demands set the scale if there are any, since a
     huge packing limit may just stand for none.
     """
-    is_fixed = limits > 0
-    if not is_fixed.any() or limits.min(where=is_fixed, initial=np.inf) >= VANISHING * limits.max():
+    is_fixed = row_bounds > 0
+    if not is_fixed.any() or row_bounds.min(where=is_fixed, initial=np.inf) >= VANISHING * row_bounds.max():
         return None
     largest_entry = problem.comm.allreduce(np.maximum, problem.A.row_maxima(np.ones(problem.A.n))[0])
-    needed = limits / largest_entry
+    needed = row_bounds / largest_entry
     demands = is_fixed & problem.covers
     typical = needed[demands].mean() if demands.any() else np.quantile(needed[is_fixed], 0.75, method="higher")
     return VANISHING * typical * largest_entry

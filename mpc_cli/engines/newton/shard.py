@@ -43,7 +43,7 @@ class Shard:
         state = _aligned_state(A.m)
         agreed = np.empty(common.size)  # The common rows' s at the last merge.
         self._sharing = sharing
-        self._entries_a_column = int(A.start[stop] - A.start[first]) / max(stop - first, 1)
+        self._entries_per_column = int(A.start[stop] - A.start[first]) / max(stop - first, 1)
         self._rows = {"state": state, "shift": np.empty(A.m), "share": sharing.share}
 
         shortest, longest = A.length_range
@@ -76,7 +76,7 @@ class Shard:
         self._sweep.count = active.size
 
     def active_nonzeros(self) -> int:
-        return int(self._entries_a_column * self._sweep.count)
+        return int(self._entries_per_column * self._sweep.count)
 
     def sweeping(self, shuffler: Shuffler) -> Kernel:
         """The next sweep, which takes the active columns by blocks in random order."""

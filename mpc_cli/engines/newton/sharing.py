@@ -17,7 +17,7 @@ from ...reduction.problem import Problem
 from ...workers import pool
 
 DAMPING = 0.7  # That factor, over k.
-NONZEROS_A_SHARD = 30_000  # Of the working set. With fewer, merging costs more than a thread saves.
+NONZEROS_PER_SHARD = 30_000  # Of the working set. With fewer, merging costs more than a thread saves.
 MOST_OVERLAP = 0.25  # With more, damping costs threads about what they gain.
 
 
@@ -39,7 +39,7 @@ class Sharder:
 
     def cut(self, part: Problem) -> tuple[list[Sharing], float]:
         """This rank's shards, and the overlap of all: the share of the rows in use that are common."""
-        count = max(min(self._most_shards, part.A.nonzeros // NONZEROS_A_SHARD), 1)
+        count = max(min(self._most_shards, part.A.nonzeros // NONZEROS_PER_SHARD), 1)
         sharings, overlap = _share_rows(part, count)
         if count == 1 or overlap <= MOST_OVERLAP:
             return sharings, overlap

@@ -35,13 +35,13 @@ def symmetric_guess(problem: Problem) -> Proposal | None:
         return None
     if problem.comm.any(A.n and not _columns_are_alike(problem)):
         return None
-    limit = problem.low if problem.has_fixed_covering else problem.high
-    supply = problem.activity(constant(1, A.n)) / limit
+    row_bound = problem.low if problem.has_fixed_covering else problem.high
+    supply = problem.activity(constant(1, A.n)) / row_bound
     if np.ptp(supply) > ALIKE * supply.min():
         return None
     value = 1 / (supply.min() if problem.has_fixed_covering else supply.max())
-    price = problem.comm.smallest((problem.cost / A.dots(1 / limit)).min(initial=np.inf))
-    return Proposal(np.minimum(value, problem.upper), price / limit)
+    price = problem.comm.smallest((problem.cost / A.dots(1 / row_bound)).min(initial=np.inf))
+    return Proposal(np.minimum(value, problem.upper), price / row_bound)
 
 
 def _columns_are_alike(problem: Problem) -> bool:
@@ -88,12 +88,12 @@ def _first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
 def _packing_prices(problem: Problem, cost: Floats) -> Floats:
     """One price for the whole of each limit, at which about as many columns gain as there are rows."""
     comm = problem.comm
-    low, high = problem.fixed_limits
+    low, high = problem.fixed_row_bounds
     sample = _sample(np.flatnonzero(cost < 0))
     load = problem.A.columns(sample).dots(1 / high)
-    gain_a_load = np.sort(-cost[sample][load > 0] / load[load > 0])
+    gain_per_load = np.sort(-cost[sample][load > 0] / load[load > 0])
     gaining_share = min(0.5, problem.A.m / comm.total(problem.A.n))
-    own_price = gain_a_load[int(gain_a_load.size * (1 - gaining_share))] if gain_a_load.size else 0
+    own_price = gain_per_load[int(gain_per_load.size * (1 - gaining_share))] if gain_per_load.size else 0
     prices = [price for price in comm.allgather(own_price) if price]
     return np.where(low > 0, 0, sum(prices) / max(len(prices), 1) / high)
 
@@ -102,7 +102,7 @@ def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
     """What each row pays at its best column, lowered where columns get more than their price. This changes `price`."""
     A = problem.A
     comm = problem.comm
-    low, _ = problem.fixed_limits
+    low, _ = problem.fixed_row_bounds
     sample = np.sort(_sample(price))
     sample = sample[sample > 0]
     np.minimum(price, comm.smallest(FORBIDDING * sample[sample.size // 4] if sample.size else np.inf), out=price)

@@ -27,8 +27,8 @@ COARSE_ERROR = 0.5  # To which a subproblem is decided while the ends are over a
 FIRST_STRICTNESS = 0.99  # A factor on each error. It is halved when a subproblem fails to narrow, as offsets can cause.
 LEAST_STRICTNESS = 1e-9
 BOLD_EPS = 4  # The inner eps to try first, over the error. A larger eps often does better than it promises.
-PASSES_A_LOOK = 8  # About what it takes to repair and measure a run's findings.
-PASSES_A_LITERAL_LOOK = 2
+PASSES_PER_LOOK = 8  # About what it takes to repair and measure a run's findings.
+PASSES_PER_LITERAL_LOOK = 2
 
 
 def propose(task: Task, name: str) -> Iterator[Proposal]:
@@ -162,7 +162,7 @@ class Search:
                 yield Proposal()
                 continue
             yield from self._interval.findings(run, self._lambda, self._literal)
-            counters.passes += PASSES_A_LITERAL_LOOK if self._literal else PASSES_A_LOOK
+            counters.passes += PASSES_PER_LITERAL_LOOK if self._literal else PASSES_PER_LOOK
             if run.infeasible and self._lambda < math.inf:  # Rounding can hide a tiny lambda from the multipliers.
                 self._interval.lower = max(self._interval.lower, self._lambda)
             if is_decided(run):

@@ -31,8 +31,8 @@ class Subproblems:
         self.has_objective = problem.has_objective  # If not, lambda changes nothing.
         self._origin = 0.0  # The value at which a limit vanishes.
         if level and self.has_objective:
-            limits = -problem.high if level.packs else problem.low
-            self._origin = float((limits[level.rows] / level.stretch).max())
+            row_bounds = -problem.high if level.packs else problem.low
+            self._origin = float((row_bounds[level.rows] / level.stretch).max())
         self._least_lambda = 0.0 if self.maximizing else max(self._origin, 0)  # A min-max's t keeps its own 0.
         self._has_objective_row = self.has_objective and not level
         self._shared_rows = problem.A.m + 1 if self._has_objective_row else problem.A.m
@@ -48,7 +48,7 @@ class Subproblems:
         problem = self.problem
         if not problem.has_upper_bounds:
             return np.empty(0, np.int64)
-        is_implied = problem.A.column_maxima(1 / problem.fixed_limits[1]) * problem.upper >= 1
+        is_implied = problem.A.column_maxima(1 / problem.fixed_row_bounds[1]) * problem.upper >= 1
         needed = problem.A.mapped(np.reciprocal).column_maxima(np.maximum(problem.low, 0))
         is_useful = (needed > problem.upper) | (problem.cost < 0) | problem.is_max_min
         return np.flatnonzero((problem.upper < np.inf) & ~is_implied & is_useful)
@@ -91,7 +91,7 @@ class Subproblems:
 
     def _limits(self, distance: float) -> tuple[Floats, Floats]:
         """Of the shared rows. The distance is added last, so that a tiny one is not lost in rounding."""
-        low, high = self.problem.limits(self._origin)
+        low, high = self.problem.row_bounds(self._origin)
         level = self.problem.level
         if level and self.maximizing:
             low[level.rows] = np.minimum(low[level.rows], 0) + level.stretch * distance
@@ -112,27 +112,27 @@ class Subproblems:
         loosest = self.system(math.inf)
         pack = system.pack if self.maximizing else np.where(loosest.pack > 0, 0, system.pack)
         load = np.maximum(system.A.dots(pack), LEAST_LOAD)
-        cover_a_load, column = system.A.row_maxima(1 / load)
+        cover_per_load, column = system.A.row_maxima(1 / load)
         rows = np.flatnonzero(system.cover)
-        best = self.problem.comm.allreduce(np.maximum, cover_a_load[rows])
-        served = rows[(cover_a_load[rows] == best) & (best > 0)]
-        amounts = 1 / (system.cover[served] * cover_a_load[served] * load[column[served]])
+        best = self.problem.comm.allreduce(np.maximum, cover_per_load[rows])
+        served = rows[(cover_per_load[rows] == best) & (best > 0)]
+        amounts = 1 / (system.cover[served] * cover_per_load[served] * load[column[served]])
         x = np.bincount(column[served], amounts, system.A.n).astype(np.float64)
 
         weights = -pack
         if rows.size and best.all():
             moves = loosest.cover[rows] != system.cover[rows]
             candidates = moves if moves.any() else ~moves
-            dearest = np.argmin(np.where(candidates, best * system.cover[rows], np.inf))
-            if best[dearest] < ENDLESS_COVER:
-                weights[rows[dearest]] += 1 / best[dearest]
+            costliest = np.argmin(np.where(candidates, best * system.cover[rows], np.inf))
+            if best[costliest] < ENDLESS_COVER:
+                weights[rows[costliest]] += 1 / best[costliest]
         return Proposal(self.point(x, system.times(x), 1), *self.multipliers(weights))
 
     def point(self, x: Floats, activity: Floats, cover: float) -> Floats:
         """x, whose covering rows stand at `cover`, scaled so that the exact kind of limit holds."""
         problem = self.problem
         bounded = self._bounded
-        load = float((activity[: problem.A.m] / problem.fixed_limits[1]).max())
+        load = float((activity[: problem.A.m] / problem.fixed_row_bounds[1]).max())
         load = max(load, problem.comm.largest(float((x[bounded] / problem.upper[bounded]).max(initial=0))))
         divisor = cover
         if not problem.has_fixed_covering and load > 0 and self.loosest() == math.inf:

@@ -4,7 +4,7 @@ They run on one rank only. Each ends with `Stage.recounted`, so a row with no li
 """
 
 from ..stage import Step
-from ..steps.crossed_limits import CrossedLimits
+from ..steps.crossed_bounds import CrossedBounds
 from ..steps.level_column import LevelColumn
 from ..steps.negated_rows import NegatedRows
 from ..steps.slack_columns import SlackColumns
@@ -25,7 +25,7 @@ class AnyLevelColumn(LevelColumn):
 
 
 _SIMPLIFY: Reading = (FixedColumns, BoundRows, FixedColumns, BoundRows, UnusedColumns)
-_FREE: Reading = (CrossedLimits, *_SIMPLIFY, FreeDefinitions, *_SIMPLIFY)
+_FREE: Reading = (CrossedBounds, *_SIMPLIFY, FreeDefinitions, *_SIMPLIFY)
 _BOUNDED: Reading = (*_FREE, BoundedDefinitions, *_SIMPLIFY)
 _SIGNS: Reading = (Signs, PricedColumns, NegatedRows)
 

@@ -32,7 +32,7 @@ class BoundRows(Step):
 
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
-        is_bound = (stage.entries == 1) & stage.has_limit
+        is_bound = (stage.entries == 1) & stage.is_constrained
         if not is_bound.any():
             return None
         rows = np.flatnonzero(is_bound)

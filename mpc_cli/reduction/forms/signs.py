@@ -19,8 +19,8 @@ from ..steps.negated_rows import refuse_free_columns
 from .colouring import NoColouring, colouring
 
 ROWS_NAMED = 6
-MENDING_ROUNDS = 5
-SMALL_MEND = 1e-7  # A column is moved by at most this share of its upper bound.
+REPAIR_ROUNDS = 5
+SMALL_REPAIR = 1e-7  # A column is moved by at most this share of its upper bound.
 
 
 class Signs(Step):
@@ -67,12 +67,12 @@ class Signs(Step):
         that `open` was measured from. So what is left of the rows' errors is taken up by the negated columns.
         """
         x = x * self._column_sign + 0.0
-        for _ in range(MENDING_ROUNDS):
-            if not self._negated.size or not self._mend(x):
+        for _ in range(REPAIR_ROUNDS):
+            if not self._negated.size or not self._repair(x):
                 break
         return x
 
-    def _mend(self, x: Floats) -> bool:
+    def _repair(self, x: Floats) -> bool:
         """Move one negated column in each broken row, if a small move will do. Returns whether any has moved."""
         before = self._before
         activity, magnitude = before.A.times_with_magnitudes(x)
@@ -84,7 +84,7 @@ class Signs(Step):
         step = lack[broken[place]] / entry
         lower = before.lower[column]
         upper = before.upper[column]
-        is_small = np.abs(step) <= SMALL_MEND * np.abs(upper)
+        is_small = np.abs(step) <= SMALL_REPAIR * np.abs(upper)
         wanted = x[column] + step
         moves = np.flatnonzero(is_small & (lower <= wanted) & (wanted <= upper))
         moves = moves[np.unique(place[moves], return_index=True)[1]]

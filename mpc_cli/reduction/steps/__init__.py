@@ -1,15 +1,15 @@
 """The steps of the reduction, in the order in which they are taken. To add one, write its module and list it here."""
 
 from ..stage import Step
-from .crossed_limits import CrossedLimits
+from .crossed_bounds import CrossedBounds
 from .dominated_columns import DominatedColumns
 from .greatest_activity import GreatestActivity
 from .idle_rows import IdleRows
 from .level_column import LevelColumn
 from .level_range import LevelRange
-from .met_limits import MetLimits
 from .negated_rows import NegatedRows
 from .other_goals import OtherGoals
+from .satisfied_rows import SatisfiedRows
 from .shift import Shift
 from .singleton_rows import LowerBoundsFromRows, UpperBoundsFromRows
 from .slack_columns import SlackColumns
@@ -18,11 +18,11 @@ RECOGNITION: tuple[type[Step], ...] = (SlackColumns, LevelColumn, NegatedRows)
 """These find the positive LP in a model. After them, all entries are positive and all lower bounds finite."""
 
 PRESOLVE: tuple[type[Step], ...] = (
-    CrossedLimits,
+    CrossedBounds,
     OtherGoals,
     LowerBoundsFromRows,
     Shift,
-    MetLimits,
+    SatisfiedRows,
     UpperBoundsFromRows,
     GreatestActivity,
     LevelRange,

@@ -17,7 +17,7 @@ class IdleRows(Step):
 
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
-        is_live = stage.has_limit & (stage.entries > 0)
+        is_live = stage.is_constrained & (stage.entries > 0)
         if is_live.all():
             return None
         kept = np.flatnonzero(is_live)

@@ -40,7 +40,7 @@ class LevelColumn(ColumnRemoval):
 
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
-        is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.has_limit
+        is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.is_constrained
         if cls.needs_opposite_sign and not is_mixed.any():
             return None
         t = _sole_costly_column(stage)
@@ -112,11 +112,11 @@ def _sole_costly_column(stage: Stage) -> _Column | None:
 
 def _only_loosens(stage: Stage, t: _Column, needs_opposite_sign: bool) -> bool:
     """Whether each row with t and other columns has the form above, or its negation; and there is such a row."""
-    rows = np.flatnonzero((t.entries != 0) & stage.has_limit & (stage.entries > 1))
+    rows = np.flatnonzero((t.entries != 0) & stage.is_constrained & (stage.entries > 1))
     is_negated = t.entries[rows] > 0
     of_opposite_sign = np.where(is_negated, stage.negative_entries[rows], stage.positive_entries[rows])
-    tightened_limit = np.where(is_negated == (t.direction > 0), stage.high[rows], stage.low[rows])
-    return bool(rows.size and (of_opposite_sign.all() or not needs_opposite_sign) and np.isinf(tightened_limit).all())
+    tightened_side = np.where(is_negated == (t.direction > 0), stage.high[rows], stage.low[rows])
+    return bool(rows.size and (of_opposite_sign.all() or not needs_opposite_sign) and np.isinf(tightened_side).all())
 
 
 def _stretching(stage: Stage, t: _Column) -> tuple[Stretching, Flags]:
@@ -133,5 +133,5 @@ def _stretching(stage: Stage, t: _Column) -> tuple[Stretching, Flags]:
             lowest = End(float(least), row, 1 / entry)
         if most < highest.value:
             highest = End(float(most), row, -1 / entry)
-    stretch = np.where(stage.has_limit & ~is_bounding, np.abs(entries), 0)
+    stretch = np.where(stage.is_constrained & ~is_bounding, np.abs(entries), 0)
     return Stretching(stretch, t.direction > 0, lowest, highest), is_bounding

@@ -20,7 +20,7 @@ class NegatedRows(Step):
         """A row with no limit may have any signs. Its entries become positive too, and mean nothing."""
         _refuse_unless_positive(stage)
         has_negative = stage.negative_entries > 0
-        negated = (has_negative | stage.written_negated) & stage.has_limit
+        negated = (has_negative | stage.written_negated) & stage.is_constrained
         if not has_negative.any() and not negated.any():
             return None
         after = replace(
@@ -41,7 +41,7 @@ class NegatedRows(Step):
 
 
 def _refuse_unless_positive(stage: Stage) -> None:
-    is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.has_limit
+    is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.is_constrained
     if is_mixed.any():
         name = quote(stage.model.row_names.first(is_mixed))
         raise NotPositive(stage, f"row {name} has coefficients of both signs")

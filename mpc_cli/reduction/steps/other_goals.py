@@ -21,7 +21,7 @@ class OtherGoals(Step):
             return None
         stage = replace(stage, cost=constant(0, stage.A.n), offset=0.0, weight=1.0, fixed_magnitude=0.0)
         if stage.goal == Goal.LAMBDA:
-            stage = _stretch_packing_limits(_at_loosest_level(stage))
+            stage = _stretch_packing_rows(_at_loosest_level(stage))
         return cls(), stage
 
 
@@ -41,11 +41,11 @@ def _at_loosest_level(stage: Stage) -> Stage:
     return replace(stage, low=stage.low - loosening, stretching=None)
 
 
-def _stretch_packing_limits(stage: Stage) -> Stage:
+def _stretch_packing_rows(stage: Stage) -> Stage:
     """Each packing limit of a row that is written with one sign becomes that row's stretch."""
     model = stage.model
-    limit = np.where(stage.written_negated, -model.row_lower, model.row_upper)
-    stretch = np.where(~stage.written_mixed & (limit < np.inf), limit, 0)
+    row_bound = np.where(stage.written_negated, -model.row_lower, model.row_upper)
+    stretch = np.where(~stage.written_mixed & (row_bound < np.inf), row_bound, 0)
     if (stretch < 0).any():
         name = quote(model.row_names.first(stretch < 0))
         raise UnsupportedError(f"{model.source}: row {name} has a negative packing limit, which lambda cannot loosen")

@@ -7,7 +7,7 @@ import numpy as np
 from ..stage import Contradiction, Stage, Step
 
 
-class CrossedLimits(Step):
+class CrossedBounds(Step):
     @classmethod
     def apply(cls, stage: Stage) -> None:
         model = stage.model

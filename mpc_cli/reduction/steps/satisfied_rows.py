@@ -11,7 +11,7 @@ from ..stage import Applied, Contradiction, Stage, Step
 VANISHING = 1e-301  # A limit below this counts as 0, for the verifier too. Its reciprocal would be near overflow.
 
 
-class MetLimits(Step):
+class SatisfiedRows(Step):
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
         noise = stage.noise + VANISHING
