@@ -23,22 +23,25 @@ def assert_between(answer, optimum):
     slop = SLOP * abs(optimum) + 1e-9
     assert answer.status == "optimal"
     assert least - slop <= optimum <= most + slop
-    assert most - least <= answer.eps * abs(optimum) + slop or answer.gap <= answer.eps
+    assert most - least <= answer.eps * abs(optimum) + slop
 
 
 def assert_agrees_with_highs(lp, answer):
     status, optimum = lp.exact()
-    if status == "infeasible":
-        assert answer.status == "infeasible" or not answer.strict
+    assert status in ("optimal", "infeasible", "unbounded"), f"HiGHS ends with {status}"
+    if status == "infeasible":  # A loose solution may violate a constraint by enough to exist all the same.
+        assert answer.status == "infeasible" or (not answer.strict and 0 < answer.violation <= answer.eps)
+    elif answer.goal == "feasible":
+        assert answer.status == "feasible"
     elif status == "unbounded":
         assert answer.status == "unbounded"
-    elif status == "optimal" and answer.goal == "feasible":
-        assert answer.status == "feasible"
-    elif status == "optimal":
+    else:
         sense = -1 if lp.maximize else 1
         assert answer.status == "optimal"
         assert sense * (answer.bound - optimum) <= 1e-6 * (1 + abs(optimum))
-        assert sense * (optimum - answer.objective) <= SLOP * (1 + abs(optimum)) or not answer.strict
+        assert sense * (answer.objective - optimum) <= answer.eps * abs(optimum) + SLOP * (1 + abs(optimum))
+        if answer.strict:
+            assert sense * (optimum - answer.objective) <= SLOP * (1 + abs(optimum))
 
 
 def written(objective, rows, bounds=""):

@@ -10,28 +10,20 @@ from mpc_cli.lp import highs
 
 from ..conftest import answers, shell
 from ..models import break_even, covering, penalised, wild
-from .checks import solved, written
-
-
-def assert_within_eps_of(optimum, answer):
-    least, most = sorted((answer.bound, answer.objective))
-    slop = 1e-5 * abs(optimum)
-    assert answer.status == "optimal"
-    assert least - slop <= optimum <= most + slop
-    assert most - least <= answer.eps * abs(optimum) + slop
+from .checks import assert_between, solved, written
 
 
 def test_far_bounds_on_a_direction_that_breaks_even_do_not_shrink_the_gap():
     for seed in range(80):
         lp, plain = break_even(seed)
-        assert_within_eps_of(plain.exact()[1], solved(lp))
+        assert_between(solved(lp), plain.exact()[1])
 
 
 @pytest.mark.parametrize("eps", [0.01, 1e-4])
 def test_huge_penalties(eps):
     for seed in range(40):
         lp, optimum = penalised(seed)
-        assert_within_eps_of(optimum, solved(lp, eps=eps))
+        assert_between(solved(lp, eps=eps), optimum)
 
 
 def test_wild_entries_end_with_a_verified_answer():
@@ -48,7 +40,7 @@ def test_wild_entries_end_with_a_verified_answer():
 def test_a_constant_that_cancels_most_of_the_objective_counts_in_the_gap(rng):
     lp = covering(rng, 60, 200)
     _, optimum = lp.exact()
-    assert_within_eps_of(1e-4 * optimum, solved(replace(lp, offset=-0.9999 * optimum)))
+    assert_between(solved(replace(lp, offset=-0.9999 * optimum)), 1e-4 * optimum)
 
 
 @pytest.mark.parametrize("far", ["1e9", "1e12", "1e15"])
@@ -60,7 +52,7 @@ def test_a_far_lower_bound_does_not_loosen_the_upper_one(far):
 
 def test_a_far_bound_that_binds_is_reached():
     answer = mpc_cli.solve(written("Maximize sell - z", "sell - buy <= 0; z >= 1", "buy <= 1e15"))
-    assert_within_eps_of(1e15, answer)
+    assert_between(answer, 1e15)
 
 
 def test_a_solve_ends_by_itself_when_highs_always_fails(rng, monkeypatch):
