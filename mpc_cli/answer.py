@@ -22,7 +22,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     """x is within tolerance, y proves that no feasible point beats the bound, and the gap is at most eps."""
     FEASIBLE = "feasible"
-    """x is within tolerance, which is all that the goal asks; or it is whole, and its gap is still over eps."""
+    """x is within tolerance, which is all that the goal asks; or it is an integer solution whose gap is over eps."""
     INFEASIBLE = "infeasible"
     """y proves that no point meets the rows exactly."""
     UNBOUNDED = "unbounded"
@@ -125,7 +125,7 @@ class Certified(Outcome):
 class Answer(Certified):
     """The answer for a model. `x`, `y` and `ray` hold the non-zero values under the model's names.
 
-    `strict` says whether x meets every limit within 1e-7, and `integer` whether whole values were asked for.
+    `strict` says whether x meets every limit within 1e-7, and `integer` whether integer values were asked for.
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     """
 
@@ -138,12 +138,12 @@ class Answer(Certified):
     def x_array(self, model: Model) -> Floats:
         """x in the order of the model's columns."""
         expect(model, Model, "model", MODEL_SOURCE)
-        return _arranged(self.x, model.column_names, "column")
+        return _arranged(self.x, model.column_names, "variable")
 
     def y_array(self, model: Model) -> Floats:
         """y in the order of the model's rows."""
         expect(model, Model, "model", MODEL_SOURCE)
-        return _arranged(self.y, model.row_names, "row")
+        return _arranged(self.y, model.row_names, "constraint")
 
     def _body(self) -> dict[str, Any]:
         body: dict[str, Any] = {"strict": self.strict}
@@ -167,7 +167,7 @@ class Answer(Certified):
         if "paths" in document:
             raise InputError(f"{source}: is a flow answer; check it with: mpc verify NETWORK DEMANDS ANSWER")
         if "band" in document:
-            raise InputError(f"{source}: is a tomography answer, whose point is its image file")
+            raise InputError(f"{source}: is a tomography answer, whose solution is its image file")
         certificate = document.part("certificate")
         return Answer(
             **Certified._read_common_fields(document),

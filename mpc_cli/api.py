@@ -33,10 +33,10 @@ def read(
 ) -> Model:
     """Read a model file, plain or compressed, from a path or an open file; "-" is standard input.
 
-    `format` is "mps", "lp" or "pace", which are otherwise told from the content; or OR-Library's "scp" or "rail".
-    `max_size` raises the limit on the bytes after decompression. `progress` is told the bytes read so far and their
-    total, if known. `threads` is the most to use.
-    Raises InputError, or UnsupportedError for features such as quadratic terms.
+    `format` is "mps", "lp" or "pace", which are otherwise recognised from the content; or OR-Library's "scp" or "rail".
+    `max_size` raises the limit on the bytes after decompression. `progress` is called with the bytes read so far and
+    their total, if known. `threads` is the most to use. Raises InputError, or UnsupportedError for features such as
+    quadratic terms.
     """
     if max_size is not None and not (isinstance(max_size, Integral) and max_size > 0):
         raise InputError(f"max_size is {max_size!r}, but must be a number of bytes")
@@ -66,8 +66,8 @@ def solve(
 ) -> Answer:
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
-    The point meets every limit within 1e-7, unless `strict` is false or one of the paper's engines is asked for.
-    With `integer`, it has whole values in the model's integer columns; if the model marks none, in all its columns.
+    The point meets every row bound within 1e-7, unless `strict` is false or one of the paper's engines is asked for.
+    With `integer`, it has integer values in the model's integer columns; if the model marks none, in all its columns.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
     given that answer now and then, at least once a minute.
@@ -107,7 +107,7 @@ def verify(model: Model, answer: Answer, *, eps: float | None = None, strict: bo
     """Check every claim of an answer against the model. The verdict is true if they all hold.
 
     An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the point
-    and its gap must then be within; and `strict`, to have the point meet every limit within 1e-7.
+    and its gap must then be within; and `strict`, to have the point meet every row bound within 1e-7.
     """
     expect(model, Model, "model", MODEL_SOURCE)
     expect(answer, Answer, "answer", ANSWER_SOURCE)

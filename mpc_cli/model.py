@@ -16,7 +16,7 @@ from .errors import InputError
 
 KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
 UNBOUNDED_SIDE = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
-RELAXED = "integer columns are relaxed to continuous ones; --integer keeps them whole"  # A reader's notice.
+RELAXED = "integer variables are relaxed to continuous ones; --integer keeps them integer"  # A reader's notice.
 
 MODEL_SOURCE = "mpc_cli.read or Model.from_matrices"  # For messages.
 
@@ -87,7 +87,7 @@ class Model:
         return -1 if self.maximize else 1
 
     def notices_for(self, integer: bool) -> list[str]:
-        """The notices that apply when whole values are asked for, or are not."""
+        """The notices that apply when integer values are asked for, or are not."""
         return [notice for notice in self.notices if not (integer and RELAXED in notice)]
 
     def shard(self, rank: int, size: int) -> Model:

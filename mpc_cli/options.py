@@ -18,7 +18,7 @@ class Goal(StrEnum):
     OBJECTIVE = "objective"
     """The optimum of the model's objective."""
     LAMBDA = "lambda"
-    """The least factor on the packing limits with which there is a point."""
+    """The least factor on the packing bounds with which there is a point."""
 
 
 GOALS = tuple(goal.value for goal in Goal)
@@ -79,19 +79,22 @@ class Options:
     goal: str | None = _option(
         None,
         str,
-        "Find any point, optimise the objective, or minimise the factor on the packing limits.",
+        "Find any solution, optimise the objective, or minimise the factor on the packing constraints.",
         choices=GOALS,
     )
     strict: bool | None = _option(
         None,
         bool,
-        "Meet all limits within 1e-7, or allow one kind eps.  [default: strict, but for the paper's engines]",
+        "Hold all constraints to 1e-7, or one kind to eps.  [default: strict, but for the paper's engines]",
     )
     integer: bool = _option(
-        False, bool, "Find whole values for the model's integer columns; if it marks none, for all its columns."
+        False, bool, "Keep the model's integer variables integer; if it marks none, all its variables."
     )
     exact: str = _option(
-        "covering", str, "The limits that hold to rounding, even under --no-strict.", choices=KINDS_OF_CONSTRAINT
+        "covering",
+        str,
+        "The kind of constraint that holds exactly, even under --no-strict.",
+        choices=KINDS_OF_CONSTRAINT,
     )
     time_limit: float | None = _option(
         None,
@@ -105,14 +108,14 @@ class Options:
         int,
         "The most threads to use; small models use fewer.  [default: the job's cores]",
         is_valid=lambda threads: threads >= 1,
-        valid_range="a whole number, 1 or more",
+        valid_range="an integer, 1 or more",
     )
     seed: int = _option(
         0,
         int,
-        "Seed for the order of the columns, and for the search of --integer.",
+        "Seed for the order of the variables, and for the search of --integer.",
         is_valid=lambda seed: seed >= 0,
-        valid_range="a whole number, 0 or more",
+        valid_range="an integer, 0 or more",
     )
     inner: str = _option("phases", str, "The engine inside --engine optimize.", choices=INNER_ENGINES)
     literal: bool = _option(False, bool, "Run the paper's figure as printed, with no speed-ups.")
@@ -125,7 +128,7 @@ class Options:
         if self.literal and self.engine not in PAPER_ENGINES:
             raise InputError(f"--literal needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
         if self.integer and self.strict is False:
-            raise InputError("--integer always gives a strict point, so leave out --no-strict")
+            raise InputError("--integer always gives a strict solution, so leave out --no-strict")
 
     @property
     def first_engine(self) -> str:

@@ -1,4 +1,4 @@
-"""What an answer may miss, decided once from its options. docs/answers.md states the same in words."""
+"""Every tolerance, defined once. docs/answers.md and docs/verification.md state the same in words."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Tolerances:
     """All are relative, and come on top of rounding."""
 
     gap: float
-    inexact: float  # For the kind of limit that is not exact, in a model that has both kinds.
+    inexact: float  # For the kind of constraint that is not exact, in a model that has both kinds.
     packing_is_exact: bool
     upper_bounds: float
     one_sided: bool  # Whether only an objective that is worse than the bound counts as a gap.

@@ -19,7 +19,7 @@ class Wording(NamedTuple):
         return cls(eps, None if goal == Goal.FEASIBLE else factor if goal == Goal.LAMBDA else "objective")
 
     def figures(self, of: Outcome | Progress) -> list[str]:
-        """A point that is far from its limits has an objective and a gap, but they would only mislead."""
+        """A point that is far from its bounds has an objective and a gap, but they would only mislead."""
         is_far = (of.violation or 0) > self.eps
         parts = []
         if of.objective is not None and self.objective and not is_far:
@@ -29,7 +29,7 @@ class Wording(NamedTuple):
         if of.gap is not None and not is_far:
             parts.append(f"gap {percent(of.gap)}")
         if is_far:
-            parts.append("no feasible point yet")
+            parts.append("no feasible solution yet")
         elif of.violation and not (isinstance(of, Certified) and of.strict):
             parts.append(f"violation {percent(of.violation)}")
         return parts
@@ -58,10 +58,10 @@ def cause_of_stop(answer: Outcome) -> list[str]:
 
 
 def strictness(answer: Outcome) -> list[str]:
-    """The line that owns up to a point which is not strict."""
+    """The line that warns of a solution which is not strict."""
     if not isinstance(answer, Certified) or answer.strict or not answer.violation:
         return []
-    missed = f"not strict: the point misses limits by up to {percent(answer.violation)}"
+    missed = f"not strict: the solution violates constraints by up to {percent(answer.violation)}"
     has_objective = answer.goal != Goal.FEASIBLE and (answer.status != Status.LIMIT or answer.violation <= answer.eps)
     return [f"{missed}, so its objective may beat the true optimum" if has_objective else missed]
 

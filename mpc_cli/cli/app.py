@@ -106,7 +106,7 @@ def describe(error: Exception) -> tuple[str, int]:
 
 
 def speaks_for_ranks() -> bool:
-    """Ranks fail together, and the first speaks for all. It may be too early to ask MPI which that is."""
+    """Whether this process prints errors. Ranks fail together, so only the first does. MPI may not have started yet."""
     rank = next((os.environ[name] for name in RANK_VARIABLES if name in os.environ), "0")
     return rank == "0" or "--distributed" not in sys.argv
 

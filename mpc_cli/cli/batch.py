@@ -22,7 +22,7 @@ PR_SET_PDEATHSIG = 1  # Linux's number for the wish to be signalled when the par
 
 
 class _Worker:
-    """It is sent the number of an input, and sends back the result."""
+    """A process that is sent the number of an input, and sends back the result."""
 
     def __init__(self, job: Job, inputs: Sequence[Input], others: list[Connection]) -> None:
         context = multiprocessing.get_context("fork")

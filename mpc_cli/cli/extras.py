@@ -34,7 +34,7 @@ class Extras:
             self._solution.save(solution_text(model, answer, self._format).encode())
             reporter.notices(notices_on_names(model.column_names if model else answer.x))
         elif self._solution:
-            reporter.notices(["there is no point, so --solution wrote nothing"])
+            reporter.notices(["there is no solution, so --solution wrote nothing"])
         if self._plot:
             from .plot import plot
 

@@ -37,7 +37,7 @@ from .signals import SIGNALS, Interrupted
     metavar="NAME",
     help="feasible: any routing that fits. objective: the least total weight. lambda: the least congestion.",
 )
-@click.option("--budget", type=float, metavar="W", help="A limit on the total weight, as one more packing row.")
+@click.option("--budget", type=float, metavar="W", help="A limit on the total weight, as one more packing constraint.")
 @click.option("--capacity-factor", type=float, default=1.0, metavar="F", help="Multiply all capacities by this.")
 @click.option("--undirected", is_flag=True, help="Let both directions of a link share its capacity.")
 @click.option(

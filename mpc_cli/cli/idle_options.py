@@ -16,7 +16,7 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
     has_matrices = any(given[kind] for kind in ("packing", "covering", "equations"))
     reasons = {
         "inner": options.engine != "optimize" and "without --engine optimize",
-        "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all rows are exact",
+        "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all constraints hold exactly",
         "seed": options.engine in PAPER_ENGINES and not options.integer and "on the paper's engines",
         "solution_format": not given["solution"] and "without --solution",
         "jobs": models == 1 and given["jobs"] > 1 and "on one model; --threads sets the cores that a solve may use",

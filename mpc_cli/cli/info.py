@@ -25,7 +25,7 @@ from .report import Reporter
 @click.option("--json", "as_json", is_flag=True, help="Write one JSON object, not a table.")
 @input_flags
 def info(file: str | None, as_json: bool, **given: Any) -> int:
-    """Show a model's sizes, kinds of rows and coefficient ranges. Exits with 6 if it is not a positive LP.
+    """Show a model's sizes, kinds of constraints and coefficient ranges. Exits with 6 if it is not a positive LP.
 
     \b
     Examples:
@@ -62,7 +62,7 @@ def describe(model: Model) -> dict[str, Any]:
 
 
 def _recognised(model: Model) -> tuple[str, list[str], str | None]:
-    """The kind of objective, the further forms of model, and the reason if the model is refused."""
+    """The kind of objective, the reformulations, and the reason if the model is refused."""
     objective = "maximize" if model.maximize else "minimize"
     if not model.cost.any():
         objective = "none"

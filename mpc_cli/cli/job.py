@@ -89,7 +89,7 @@ class Job:
     indent: bool = False
 
     def request(self, reading: float, has_objective: bool, reporter: Reporter, checkpoint: Saver | None) -> Request:
-        """For a model that has been read, in so many seconds."""
+        """The request to solve a model that took `reading` seconds to read."""
         goal = self.options.goal_for(has_objective, self.default_goal)
         reporter.wording = Wording.of(goal, self.options.eps)
         control = Control(time_left(self.options, reading), reporter.solving, SIGNALS.pending)
@@ -130,7 +130,7 @@ class Job:
         reporter.notices(model.notices_for(self.options.integer))
         if self.start and not shares_names(self.start, model):
             reporter.notices([f"{source.name}: --start has no effect, as none of its names is in this model"])
-        reporter.log(f"read {matrix.m:,} rows, {matrix.n:,} columns and {matrix.nonzeros:,} non-zeros")
+        reporter.log(f"read {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros")
         answer = answer_request(model, self.request(reading, bool(model.cost.any()), reporter, checkpoint))
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
 
@@ -193,10 +193,10 @@ def details(answer: Answer) -> Iterator[str]:
     if answer.status == Status.OPTIMAL and answer.abs_gap and (answer.gap is None or answer.gap > answer.eps):
         yield f"the objective is within the absolute gap of {answer.abs_gap:g} of the bound"
     if answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE:
-        yield "the gap is against fractional points, so this whole one may still be the best"
+        yield "the bound is that of the LP relaxation, so this integer solution may still be optimal"
     if answer.ray:
         names = ", ".join(map(quote, islice(answer.ray, RAY_COLUMNS_SHOWN)))
-        yield f"nothing holds back {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")
+        yield f"the objective is unbounded in {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")
     yield from conflict_lines(answer.explanation)
 
 
@@ -207,4 +207,4 @@ def conflict_lines(explanation: Mapping[str, Any] | None) -> Iterator[str]:
     for row in explanation["rows"]:
         yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"
     if more := explanation["count"] - len(explanation["rows"]):
-        yield f"        and {more:,} lighter ones, in certificate.y"
+        yield f"        and {more:,} more with smaller weights, in certificate.y"

@@ -31,7 +31,7 @@ class Output:
         self._descriptor = descriptor_named(self._path)
         self._compressor = COMPRESSORS.get(os.path.splitext(self._path)[1].lower())
         self._target = ""  # A regular file's real path.
-        self._draft = ""  # Its name until it is whole.
+        self._draft = ""  # The name of the file until it is complete.
         self._mode = 0  # That of what is at the path now, or 0 if nothing is.
         with self._failing():
             if self._descriptor is not None:
@@ -68,7 +68,7 @@ class Output:
                 os.unlink(self._target)
 
     def _open(self) -> IO[bytes]:
-        """With no buffer, so that closing never has to wait."""
+        """Open the output with no buffer, so that closing it never has to wait."""
         if self._descriptor is not None:
             return open(self._descriptor, "wb", buffering=0, closefd=False)
         if not self._draft:

@@ -33,7 +33,7 @@ def paged(text: bytes) -> bool:
 
 
 def _feed(pager: subprocess.Popen[bytes], text: bytes) -> None:
-    """Until it ends, or the job is told to."""
+    """Write the text to the pager, and wait until the pager ends or a signal arrives."""
 
     def write() -> None:
         assert pager.stdin

@@ -16,7 +16,7 @@ Identity = tuple[int, int] | str  # A device and an inode; or, for a file that i
 
 
 def descriptor_named(path: str) -> int | None:
-    """Of an output."""
+    """The file descriptor that an output's path stands for, if it stands for one."""
     if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path):
         return int(numbered[1])
     return {"-": STANDARD_OUTPUT, "/dev/stdout": STANDARD_OUTPUT, "/dev/stderr": 2}.get(path)

@@ -16,7 +16,7 @@ from ..solving.control import Progress
 
 MOST_MARKERS = 60  # A curve with more points is drawn as a plain line.
 FRAMED_GAPS = 15  # The upper plot shows values within so many final gaps, or times eps, of the end.
-MARGIN = 0.08  # Of that plot's height.
+MARGIN = 0.08  # The space above and below the curves, as a share of that plot's height.
 LEAST_SHARE_OF_EPS_SHOWN = 0.01  # Simplex ends with a gap of next to 0, which would squash the rest.
 LARGEST_ERROR_SHOWN = 2
 

@@ -28,7 +28,7 @@ from .stored import Stored, read_stored
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="Lines in each table.")
 @input_flags
 def show(files: tuple[str, ...], top: int, **given: Any) -> int:
-    """Show an answer's verdict, its largest values, and the rows that bind with their prices; or the rows in conflict.
+    """Show an answer's verdict, largest values, and binding constraints with their prices; or those in conflict.
 
     The answer is verified first, and the exit status is 1 if it is rejected. For a flow, give the network and the
     demands as the model. One file may be -, for standard input.

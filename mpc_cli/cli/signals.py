@@ -38,7 +38,7 @@ class Signals:
                 signal.signal(number, self._handle)
 
     def defer(self) -> None:
-        """From now on, only take note."""
+        """From now on a signal is only recorded, and interrupts nothing."""
         self._interrupting = False
 
     def end(self) -> None:

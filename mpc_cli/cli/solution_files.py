@@ -13,7 +13,9 @@ from ..wording import percent
 def solution_text(model: Model | None, answer: Answer, format: str) -> str:
     """Every column, since some solvers take a missing one as unknown. On a cluster, only the non-zeros are at hand."""
     values = zip(model.column_names, answer.x_array(model).tolist(), strict=True) if model else (answer.x or {}).items()
-    warning = None if answer.strict else f"Not feasible: it misses limits by up to {percent(answer.violation or 0)}"
+    warning = (
+        None if answer.strict else f"Not feasible: it violates constraints by up to {percent(answer.violation or 0)}"
+    )
     if format == "cbc":
         return _for_cbc(answer, values, warning)
     if format == "miplib":  # HiGHS reads no comments in this format, so only the summary can give the warning.
@@ -34,7 +36,7 @@ def notices_on_names(names: Iterable[str]) -> list[str]:
 
 
 def _for_cbc(answer: Answer, values: Iterable[tuple[str, float]], warning: str | None) -> str:
-    """Its last field is a column's cost or reduced cost, which no reader uses."""
+    """CBC's format. The last field of a line is the variable's cost or reduced cost, which no reader uses."""
     status = warning or ("Optimal" if answer.status == Status.OPTIMAL else "Stopped on a limit")
     lines = (f"{j:7} {name} {value!r} 0\n" for j, (name, value) in enumerate(values))
     return f"{status} - objective value {answer.objective!r}\n" + "".join(lines)

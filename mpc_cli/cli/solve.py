@@ -30,7 +30,7 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     solver_flags(),
     click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
     output_flags,
-    click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the point as 'name value' lines."),
+    click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the solution as 'name value' lines."),
     click.option(
         "--solution-format",
         type=click.Choice(["plain", "miplib", "cbc"]),
@@ -40,15 +40,15 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
     click.option("--checkpoint", type=FILE, metavar="FILE", help="Keep the best answer so far here, for --start."),
-    click.option("--distributed", is_flag=True, help="Under mpiexec: share the columns among the ranks."),
+    click.option("--distributed", is_flag=True, help="Under mpiexec: share the variables among the ranks."),
     input_flags,
 )
 
 
-@click.command(cls=Command, short_help="Optimise a model, or find a feasible point.")
+@click.command(cls=Command, short_help="Optimise a model, or find a feasible solution.")
 @_flags
 def solve(files: tuple[str, ...], **given: Any) -> int:
-    """Optimise the objective; without one, find a feasible point or prove that there is none.
+    """Optimise the objective; without one, find a feasible solution or prove that there is none.
 
     FILE is an MPS or LP file, or a file of sets, plain or compressed. No file, or -, is standard input.
     The answer is JSON, one line for each file.
@@ -64,10 +64,10 @@ def solve(files: tuple[str, ...], **given: Any) -> int:
     return _run(files, given, default_goal=Goal.FEASIBLE)
 
 
-@click.command(cls=Command, short_help="Optimise a model, or the factor on its limits.")
+@click.command(cls=Command, short_help="Optimise a model, or the factor on its capacities.")
 @_flags
 def optimize(files: tuple[str, ...], **given: Any) -> int:
-    """Optimise the objective; without one, find lambda: the least factor on the packing limits that lets all rows hold.
+    """Optimise the objective; without one, find lambda: the least factor on the packing bounds that makes it feasible.
 
     FILE is an MPS or LP file, plain or compressed. No file, or -, is standard input.
     The answer is JSON, one line for each file.

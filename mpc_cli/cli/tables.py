@@ -54,7 +54,7 @@ def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
         yield _table("Largest values", ("variable", "value"), np.abs(x), lambda j: (columns[j], x[j]), top)
     if answer.status == Status.UNBOUNDED:
         ray, _ = Values.of(answer.ray or {}).arranged(columns)
-        yield _table("What can grow for ever", ("variable", "rate"), np.abs(ray), lambda j: (columns[j], ray[j]), top)
+        yield _table("Unbounded direction", ("variable", "rate"), np.abs(ray), lambda j: (columns[j], ray[j]), top)
     elif answer.status == Status.INFEASIBLE or answer.bound is not None:
         yield _rows(model, answer, x, top)
 
@@ -73,9 +73,9 @@ def _rows(model: Model, answer: Answer, x: Floats, top: int) -> Table:
         return [model.row_names[i], *([] if is_conflict else [activity[i]]), side, limit[i], y[i]]
 
     if is_conflict:
-        return _table("Rows that cannot all hold", ("row", "", "limit", "multiplier"), weight, line, top)
-    title = "Rows that bind in the relaxation" if answer.integer else "Rows that bind"
-    return _table(title, ("row", "activity", "", "limit", "price"), weight, line, top)
+        return _table("Constraints that cannot all hold", ("constraint", "", "bound", "multiplier"), weight, line, top)
+    title = "Binding constraints in the relaxation" if answer.integer else "Binding constraints"
+    return _table(title, ("constraint", "activity", "", "bound", "price"), weight, line, top)
 
 
 def _of_flow(stored: StoredFlow, top: int) -> Iterator[Table]:

@@ -18,9 +18,9 @@ from .stored import read_stored
 @click.command(cls=Command, short_help="Check a stored answer against its model.")
 @click.argument("files", nargs=-1, type=FILE, metavar="MODEL ANSWER")
 @click.option(
-    "--eps", type=float, help="Also require the point and its gap to be within this.  [default: the answer's]"
+    "--eps", type=float, help="Also require the violation and the gap to be within this.  [default: the answer's]"
 )
-@click.option("--strict", is_flag=True, help="Also require the point to meet every limit within 1e-7.")
+@click.option("--strict", is_flag=True, help="Also require every constraint to hold within 1e-7.")
 @click.option("-q", "--quiet", is_flag=True, help="Say nothing unless the answer is rejected.")
 @input_flags
 def verify(files: tuple[str, ...], eps: float | None, strict: bool, quiet: bool, **given: Any) -> int:

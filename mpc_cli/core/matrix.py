@@ -101,7 +101,10 @@ class Matrix(_matrix.Columns):
         return [kernel(**run, **arguments) for run in self._runs(count, listed)]
 
     def _by_rows(self, listed: int | None = None) -> list[dict[str, Any]]:
-        """The runs for a kernel that writes by row. Each needs a vector of its own, so rows must be long to pay."""
+        """The runs of columns for a kernel that writes by row.
+
+        Each needs its own row vector, so short runs gain nothing.
+        """
         worthwhile = self._work(listed) // (LEAST_RUN + 2 * self.m)
         return self._runs(max(min(pool.size(), worthwhile), 1), listed)
 

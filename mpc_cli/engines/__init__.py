@@ -48,7 +48,8 @@ ENGINES = {"newton": Engine("newton", patience=3000, sharpens_proofs=True)} | di
 def run(name: str, task: Task) -> Iterator[Proposal]:
     """Start an engine."""
     problem = task.problem
-    if not problem.has_objective and not problem.packs.any():  # Nothing speaks against any column.
+    # With no costs and no packing rows, any large enough x will do.
+    if not problem.has_objective and not problem.packs.any():
         enough = problem.A.mapped(np.reciprocal).column_maxima(np.maximum(problem.low, 0))
         return iter([Proposal(np.minimum(enough, problem.upper))])
     return load(name).propose(task, name)

@@ -24,7 +24,7 @@ class Threads(NamedTuple):
 
 
 def threads_for(model: Model, options: Options) -> Threads:
-    """As many threads as pay."""
+    """As many threads as make this model's solve quicker."""
     if options.stepping_engine in SEQUENTIAL_ENGINES:
         return Threads(1, 1)
     nonzeros = model.matrix.nonzeros
@@ -47,7 +47,7 @@ def engines_for(problem: Problem, options: Options) -> list[str]:
 def check_model(reduction: Reduction, options: Options, comm: Communicator) -> None:
     """The paper's engines treat the objective as one more row, so it must pack or cover.
 
-    Their guarantee is a share of each limit, which says nothing of a row that was written with both signs.
+    Their guarantee is a share of each row bound, which says nothing of a row that was written with both signs.
     """
     if options.engine in PAPER_ENGINES and reduction.why_not_positive:
         raise reduction.needs_positive_model(f"--engine {options.engine}", "use --engine auto")
@@ -57,7 +57,7 @@ def check_model(reduction: Reduction, options: Options, comm: Communicator) -> N
     cost = model.cost[model.lower != model.upper]
     if comm.any(cost.max(initial=0) > 0) and comm.any(cost.min(initial=0) < 0):
         raise UnsupportedError(
-            f"{model.source}: the objective has costs of both signs, so it is neither a packing nor a covering row, "
+            f"{model.source}: the objective has costs of both signs, so it neither packs nor covers, "
             f"which --engine {options.engine} needs; use --engine newton"
         )
 
@@ -67,5 +67,5 @@ def check_distributed(options: Options) -> None:
         raise InputError("--integer searches with the whole model in one memory, so it cannot be --distributed")
     if options.stepping_engine in SEQUENTIAL_ENGINES:
         raise InputError(
-            f"{options.stepping_engine} takes one column after another; with --distributed use newton or parallel"
+            f"{options.stepping_engine} raises one variable at a time; with --distributed use newton or parallel"
         )

@@ -1,1 +1,3 @@
-"""From an engine's rough proposal to one that holds: greedy repair, projection, and a simplex finish on a core."""
+"""From an engine's rough proposal to one that holds: greedy repair, projection, and a simplex finish on a restricted
+LP.
+"""

@@ -1,6 +1,6 @@
 """The projection of projection.py, for few columns among many rows that are nearly dependent, as in a dose plan.
 
-There, more rows are broken than the columns can hold at their limits, and Newton steps on the dual get nowhere. This
+There, more rows are violated than the columns can hold at their bounds, and Newton steps on the dual get nowhere. This
 takes them on x instead, for an augmented Lagrangian, and solves each system by a dense factorisation. For one rank.
 """
 
@@ -15,7 +15,7 @@ from ..core.matrix import Matrix
 
 MOST_COLUMNS = 3000
 LEAST_ROWS_PER_COLUMN = 2
-MOST_HELD_ROWS = 3000  # A step heeds only so many, which are missed most.
+MOST_HELD_ROWS = 3000  # A step respects only so many, which are missed most.
 FIRST_PENALTY = 100.0
 PENALTY_GROWTH = 10.0
 LARGEST_PENALTY = 1e10
@@ -86,7 +86,7 @@ class DenseProjection:
         return np.sqrt(reach) * (B.T @ np.linalg.solve(system, B @ pull) - pull)
 
     def _best_length(self, shifted: Floats, direction: Floats, change: Floats) -> float:
-        """Up to 1. The slope rises along the step, and only rows that are broken at one of its ends add to it."""
+        """Up to 1. The slope rises along the step, and only rows that are violated at one of its ends add to it."""
         rows = np.flatnonzero((self._excess(shifted) != 0) | (self._excess(shifted + change) != 0))
 
         def slope(length: float) -> float:

@@ -15,7 +15,7 @@ PER_ITERATION = 5000
 PER_ITERATION_AND_ROW = 2
 PER_ITERATION_AND_FILL = 50  # For each non-zero in a column of the basis's inverse.
 ITERATIONS_PER_ROW = 0.7  # From a basis that the engine's point suggests.
-COLUMNS_PER_ROW = 3  # In a first core.
+COLUMNS_PER_ROW = 3  # In a first restricted LP.
 
 
 def of_pass(nonzeros: int, rows: int, columns: int) -> float:
@@ -31,7 +31,7 @@ def of_iteration(rows: int, nonzeros: float, fill: int) -> float:
 
 
 def of_first_restricted_lp(rows: int, problem: Problem) -> float:
-    """Before it is made: for so many rows of a matrix, with factors that stay sparse."""
+    """Estimate the simplex work on the first restricted LP, assuming that its LU factors stay sparse."""
     share_of_columns = min(COLUMNS_PER_ROW * rows / max(problem.comm.total(problem.A.n), 1), 1)
     in_restricted_lp = problem.nonzeros * share_of_columns * rows / problem.A.m
     return ITERATIONS_PER_ROW * rows * of_iteration(rows, in_restricted_lp, fill=0)

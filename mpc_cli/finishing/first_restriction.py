@@ -10,18 +10,19 @@ from ..core.arrays import Flags, Floats, Ints
 from ..greedy.pricing import best_columns
 from ..lp.program import Program
 
-NEAR_BOUND = 0.02  # A row is of interest if it has a multiplier, or is within this share of its magnitude from a limit.
+# A row is of interest if it has a multiplier, or is within this share of its magnitude from a row bound.
+NEAR_BOUND = 0.02
 # No more rows can bind than there are columns in use, so there is room for only so many times those.
 ROWS_PER_COLUMN = 2
 LEAST_ROOM = 200  # For rows, and for idle columns.
-LARGE_RESTRICTED_LP = 1200  # Rows. Solving a larger core again is dear, so it is chosen more generously:
-WIDER_IF_LARGE = 4  # rows may be so many times as far from their limits,
+LARGE_RESTRICTED_LP = 1200  # Rows. Solving a larger restricted LP again is expensive, so it is chosen more generously:
+WIDER_IF_LARGE = 4  # rows may be so many times as far from their bounds,
 MORE_IF_LARGE = 2  # and there are so many times the idle columns.
-UNPRICED = 1e-3  # A row with no multiplier counts as being at least this far from its limit.
+UNPRICED = 1e-3  # A row with no multiplier counts as being at least this far from its bound.
 
 
 class Basis(NamedTuple):
-    """For a core's columns, and then its rows. It may be singular or too small; HiGHS mends that."""
+    """For a restricted LP's columns, and then its rows. It may be singular or too small; HiGHS repairs that."""
 
     is_basic: Flags
     is_at_upper: Flags

@@ -27,7 +27,7 @@ WORK_LIMIT = 2e7  # The visits to non-zeros after which the driver must get to l
 
 
 class Projection:
-    """The rows must be scaled so that their limits are about 1. Each rank passes its own columns."""
+    """The rows must be scaled so that their bounds are about 1. Each rank passes its own columns."""
 
     def __init__(
         self, A: Matrix, low: Floats, high: Floats, upper: Floats, start: Floats, freedom: Floats, comm: Communicator
@@ -48,7 +48,7 @@ class Projection:
 
     def step(self, tolerance: float) -> Iterator[None]:
         """Take one Newton step towards a violation of `tolerance`, pausing now and then."""
-        # Hold the rows that would be broken without their own multipliers, and let go of the others.
+        # Hold the rows that would be violated without their own multipliers, and let go of the others.
         unaided = self._activity - self._multipliers * self._reach
         is_held = (unaided < self._low) | (unaided > self._high) | (self._low == self._high)
         held = np.flatnonzero(is_held)
@@ -63,7 +63,8 @@ class Projection:
         direction[held] = solution
 
         target = self._multipliers + direction
-        target[np.isinf(np.where(target > 0, self._low, self._high))] = 0  # No limit backs a multiplier of this sign.
+        # No row bound backs a multiplier of this sign.
+        target[np.isinf(np.where(target > 0, self._low, self._high))] = 0
         self._advance(target - self._multipliers)
         self.work += 4 * self._nonzeros
         self.x, self._activity, self.violation = self._evaluate()

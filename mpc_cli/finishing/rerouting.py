@@ -24,7 +24,7 @@ def suits(problem: Problem) -> bool:
 
 
 def rerouted(problem: Problem, start: Floats | Sparse, y: Floats, tolerance: float) -> Sparse | None:
-    """y prices the columns. Rows that stretch are left to follow, and packing limits may be missed by `tolerance`."""
+    """y prices the columns. Rows that stretch are left to follow, and packing bounds may be missed by `tolerance`."""
     A = problem.A
     low, high = problem.without_objective().fixed_row_bounds if problem.level else problem.fixed_row_bounds
     x = np.array(start)

@@ -16,7 +16,7 @@ from .first_restriction import Basis
 
 LONGEST_RUN = 1.0  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
 
-# Factoring a guessed basis cannot be stopped. So a core gets one only if it is sparse, or has few rows.
+# Factoring a guessed basis cannot be stopped. So a restricted LP gets one only if it is sparse, or has few rows.
 MOST_NONZEROS_TO_START = 500_000
 LONGEST_COLUMN_TO_START = 40  # On average.
 FEW_ROWS = 500
@@ -27,7 +27,7 @@ PRIMAL = 4
 SETTINGS: dict[str, Any] = {
     "solver": "simplex",
     "simplex_strategy": AS_FITS,
-    "presolve": "off",  # It would lose the basis, and the ray of an infeasible core.
+    "presolve": "off",  # It would lose the basis, and the ray of an infeasible restricted LP.
     "primal_feasibility_tolerance": FINEST_TOLERANCE,
     "dual_feasibility_tolerance": FINEST_TOLERANCE,
     "small_matrix_value": 1e-12,
@@ -49,7 +49,7 @@ AFTER_FAILURE: tuple[dict[str, Any], ...] = (
 
 
 class Result(NamedTuple):
-    """x and y are empty unless the ending gives them. For an infeasible core, y is its Farkas certificate."""
+    """x and y are empty unless the ending gives them. For an infeasible restricted LP, y is its Farkas certificate."""
 
     ending: Ending
     iterations: int
@@ -59,10 +59,10 @@ class Result(NamedTuple):
 
 
 class RestrictedLP:
-    """All ranks call each method. Rank 0 holds the core.
+    """All ranks call each method. Rank 0 holds the restricted LP.
 
-    The columns outside the core are taken to be 0. Far bounds are left out until they turn out to matter, since
-    simplex would otherwise set columns to them that could as well be 0.
+    The columns outside the restricted LP are taken to be 0. Far bounds are left out until they turn out to matter,
+    since simplex would otherwise set columns to them that could as well be 0.
     """
 
     def __init__(self, program: Program) -> None:
@@ -126,7 +126,7 @@ class RestrictedLP:
         highs.set_options(SETTINGS)
 
     def renew_costs(self) -> None:
-        """After those of the program have changed."""
+        """Give HiGHS the program's costs again, after they have been rescaled."""
         places, cost = map(
             np.concatenate, zip(*self._comm.allgather((self._places, self._program.cost[self.columns])), strict=True)
         )
@@ -137,7 +137,7 @@ class RestrictedLP:
         self.ignores_far_bounds = False
         if self._highs:
             self._highs.set_bounds(np.arange(self._width), *self._bounds)
-            self._highs.forget_basis()  # Or HiGHS would repeat that the core is unbounded.
+            self._highs.forget_basis()  # Or HiGHS would repeat that the restricted LP is unbounded.
 
     def _gathered(self, row: Any, *others: Any) -> list[Any]:
         """The ranks' entries, and any other arrays, joined on rank 0."""

@@ -76,7 +76,7 @@ class Scaled:
 
 
 def _scales(program: Program) -> tuple[Floats, Floats]:
-    """For the rows and the columns: powers of 2 that bring each one's largest entry, and the typical limit, near 1."""
+    """Powers of 2 that bring the largest entry of each row and each column, and the typical row bound, near 1."""
     sizes = program.A.mapped(np.abs)
     row_scale = np.ones(sizes.m)
     column_scale = np.ones(sizes.n)

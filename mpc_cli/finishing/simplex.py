@@ -1,7 +1,8 @@
-"""The simplex finish: solve a core of the rows and columns that a rough answer uses, and grow it until it suffices.
+"""The simplex finish: solve a restricted LP of the rows and columns that a rough answer uses, and grow it until it
+suffices.
 
-Each round adds the columns that the core's multipliers price below 0, and the rows that its point breaks. If the core
-is infeasible, its Farkas certificate prices the columns instead.
+Each round adds the columns that the restricted LP's multipliers price below 0, and the rows that its point breaks. If
+the restricted LP is infeasible, its Farkas certificate prices the columns instead.
 """
 
 from __future__ import annotations
@@ -22,12 +23,12 @@ from .first_restriction import LARGE_RESTRICTED_LP, FirstRestriction
 from .restricted_lp import RestrictedLP, Result
 from .scaling import Scaled
 
-LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the core has rows.
-LEAST_NEW_ROWS = 500  # Likewise, for the rows that are broken most.
+LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the restricted LP has rows.
+LEAST_NEW_ROWS = 500  # Likewise, for the constraints that are violated most.
 WORK_AT_ONCE = 2.5e7  # Then the driver gets to see the clock. Each pause costs HiGHS its pricing weights.
 LEAST_ITERATIONS = 100  # At once.
 SHARE_AHEAD = 0.2  # The iterations ahead are taken for at least this share of those so far.
-MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger core is not expected to fit on one.
+MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger restricted LP is not expected to fit on one.
 DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
 MOST_OVERRUN = 12  # Interior point is given up once it has taken so many times as long as foreseen.
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
@@ -49,10 +50,11 @@ class Simplex:
         self._iterations = 0
         self._fill = 0
         self.is_busy = False  # Whether HiGHS is running on a thread of its own.
-        self.is_committed = False  # Whether it has done the bulk of its work, on the first core.
+        self.is_committed = False  # Whether it has done the bulk of its work, on the first restricted LP.
         self.solution: Solution | None = None
         x = self._scaled.point_there(start.x, start.factor)
-        x = np.where(np.abs(x) > FAR, np.clip(0, self._program.lower, self._program.upper), x)  # They may be needless.
+        # Far values may be needless.
+        x = np.where(np.abs(x) > FAR, np.clip(0, self._program.lower, self._program.upper), x)
         self._scaled.rescale_costs_for(x)
         self._rescalings = 0
         first = FirstRestriction(self._program, x, self._scaled.multipliers_there(start.y))
@@ -78,7 +80,7 @@ class Simplex:
         return estimates.of_iteration(self._rows, self._restricted.nonzeros or self._nonzeros, self._fill)
 
     def _rounds(self, first: FirstRestriction) -> Generator[Solution | None, None, None]:
-        """Yields the solution of each core, and None to let the driver see the clock."""
+        """Yields the solution of each restricted LP, and None to let the driver see the clock."""
         rows = first.rows
         columns = first.columns
         while self._grow(rows, columns):
@@ -122,7 +124,7 @@ class Simplex:
         return max(rows // (2 * self._program.comm.size), LEAST_NEW_COLUMNS)
 
     def _grow(self, rows: Ints, columns: Ints) -> bool:
-        """Returns False if the core would be too large for one rank."""
+        """Returns False if the restricted LP would be too large for one rank."""
         comm = self._program.comm
         if comm.size > 1:
             wanted = np.append(self._restricted.columns, columns)
@@ -135,7 +137,10 @@ class Simplex:
         return True
 
     def _solve(self, added: int) -> Generator[None, None, Result]:
-        """`added` counts the new rows and columns. If the core is unbounded, it gets all rows, and then far bounds."""
+        """`added` counts the new rows and columns.
+
+        If the restricted LP is unbounded, it gets all rows, and then far bounds.
+        """
         restricted = self._restricted
         has_tried_interior_point = False
         while True:
@@ -181,7 +186,9 @@ class Simplex:
         self.work += estimates.charged(counted, seconds)
 
     def _suits_interior_point(self, added: int) -> bool:
-        """On a large core with dense factors, it is several times as quick as simplex, unless little has changed."""
+        """On a large restricted LP with dense factors, it is several times as quick as simplex, unless little has
+        changed.
+        """
         is_hard = self._rows > LARGE_RESTRICTED_LP and self._fill > DENSE_FILL and added > MUCH_CHANGE * self._rows
         return is_hard and self._program.comm.size == 1
 

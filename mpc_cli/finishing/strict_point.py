@@ -22,7 +22,7 @@ IDLE_COLUMNS_PER_ROW = 2  # Besides the columns in use, this many for each row t
 LEAST_IDLE_COLUMNS = 100
 IDLE_FREEDOM = 0.02  # A column at 0 may move as if it supplied this share of a row.
 STALLED_STEPS = 30  # The projection is given up if so many Newton steps have not halved its violation.
-NEARLY_THERE = 1e-6  # A projection that ends with no more violation than this may still be mended by the repair.
+NEARLY_THERE = 1e-6  # A projection that ends with no more violation than this may still be repaired by the repair.
 
 
 def strict_point(
@@ -61,7 +61,7 @@ def strict_point(
 
 
 def _movable_columns(problem: Problem, x: Floats, y: Floats, costless: bool) -> Ints:
-    """Those in use, and the idle ones that are nearest to paying."""
+    """Those in use, and the idle ones that are of the smallest reduced cost."""
     score = problem.A.scores(problem.cost, y)
     used = support(x)
     if costless:
@@ -102,7 +102,7 @@ class _Scaled(NamedTuple):
 
 
 def _scaled(part: Problem, x: Floats) -> tuple[_Scaled, Floats]:
-    """With each row's limit scaled to 1, and then each column's largest entry. Also returns the columns' scales.
+    """With each row's bound scaled to 1, and then each column's largest entry. Also returns the columns' scales.
 
     A column is free to move in proportion to its value, so small values stay small.
     """

@@ -50,7 +50,7 @@ class Master:
         )
 
     def prices(self, y: Floats | None) -> Floats:
-        """On the question's packing rows, for the master's multipliers."""
+        """The prices of the question's packing rows that the master's multipliers imply."""
         prices = np.zeros(self.even_prices.size)
         if y is not None:
             prices[self._rows] = np.maximum(-y[: self._rows.size], 0)

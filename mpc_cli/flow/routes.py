@@ -22,7 +22,7 @@ class _Paths(NamedTuple):
     destination: Ints
     amount: Floats
     sizes: Ints  # The number of links in each path.
-    links: Ints  # Those of all paths, joined.
+    links: Ints  # The links of all paths, one path after another.
 
 
 def flow_of_paths(question: Question, listed: Sequence[Mapping[str, Any]]) -> Floats:

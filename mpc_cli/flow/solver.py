@@ -22,7 +22,7 @@ from .network import Network, Question
 from .paths import FlowCounters
 from .verification import flow_tolerances, verify_flow
 
-ENGINES = {"auto": "generation", "newton": "generation", "phases": "phases"}  # And the module of each.
+ENGINES = {"auto": "generation", "newton": "generation", "phases": "phases"}  # The module that implements each.
 
 
 @checked_call

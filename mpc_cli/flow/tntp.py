@@ -75,7 +75,7 @@ def read_trips(source: Source, links: Links) -> Iterator[Trip]:
 
 
 def _data_lines(source: Source, tags: Tags) -> Iterator[tuple[int, str]]:
-    """They come without their comments. The metadata goes into `tags`."""
+    """The lines of data, without their comments. The metadata goes into `tags`."""
     for line, text in text_lines(source):
         text = text.partition("~")[0].strip()
         if not text:

@@ -60,7 +60,7 @@ def _judge(network: Network, answer: FlowAnswer, standard: Standard) -> str:
     if answer.status == Status.INFEASIBLE:
         _check_contradiction(question, answer)
         require(answer.paths is None, "an infeasible answer can have no paths")
-        findings = "no routing meets the demands within the limits"
+        findings = "no routing meets the demands within the capacities and the budget"
     else:
         tolerances = flow_tolerances(standard.eps_for(answer), strict=False)
         point = None if answer.paths is None else _measure(question, answer, tolerances)
@@ -86,7 +86,7 @@ def _question(network: Network, answer: FlowAnswer) -> Question:
         raise Rejected(str(error)) from None
     limits = np.append(question.limits[:-1][network.capacity > 0], answer.budget or 1)
     in_range = (limits > NEGLIGIBLE / ROUNDING) & (limits < LARGEST)
-    require(in_range.all(), "the budget or the capacity factor is so extreme that the limits lose their digits")
+    require(in_range.all(), "the budget or the capacity factor is so extreme that the capacities lose their digits")
     return question
 
 
@@ -100,7 +100,7 @@ def _check_contradiction(question: Question, answer: FlowAnswer) -> None:
         uses_limits = ((prices > 0) & (question.limits > 0)).any()
         require(not uses_limits, "no contradiction follows: the certificate uses capacities, which lambda stretches")
     worth = _worth_at_most(question, prices)
-    require(paid > worth, f"no contradiction follows: routing costs {paid:.10g}, and the limits allow {worth:.10g}")
+    require(paid > worth, f"no contradiction follows: routing costs {paid:.10g}, and the capacities allow {worth:.10g}")
 
 
 def _bound(question: Question, answer: FlowAnswer) -> float:

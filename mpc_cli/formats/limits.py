@@ -9,7 +9,7 @@ from ..core.arrays import Flags, Floats
 from ..model import RELAXED
 from .source import INFINITE, Source
 
-MOST_DIGITS = 39  # Of a whole number. No count or node needs more, and Python refuses very long ones.
+MOST_DIGITS = 39  # Of an integer number. No count or node needs more, and Python refuses very long ones.
 
 
 def is_digits(text: str | bytes) -> bool:

@@ -41,7 +41,7 @@ class Token(NamedTuple):
     text: bytes
     value: float
     line: int
-    first: bool  # It begins its line.
+    first: bool  # Whether the token is the first on its line.
     keyword: bool  # And is spelt like the first word of a header.
 
     def spelling(self) -> bytes:
@@ -51,7 +51,7 @@ class Token(NamedTuple):
 
 
 def _limits(left: float | None, comparison: str, right: float) -> tuple[float, float]:
-    """Of the row `left comparison terms comparison right`."""
+    """The bounds of the row `left comparison terms comparison right`."""
     if comparison == "<=":
         return -math.inf if left is None else left, right
     if comparison == ">=":

@@ -16,7 +16,7 @@ from .source import LineError, Source
 
 
 class Assembly:
-    """It is told as each section closes, and at last makes the model."""
+    """Is notified as each section of the file closes, and finally builds the model."""
 
     def __init__(self, source: Source, scanner: Scanner) -> None:
         self.source = source
@@ -122,7 +122,7 @@ class Assembly:
         return records
 
     def _section(self, section: str) -> Records:
-        """Its records, of which there are none if the file lacks it."""
+        """The records of a section. There are none if the file has no such section."""
         return self._records.get(section) or self._take_records(section)
 
     def _matrix(self, run_column: Rows, kept: Ints, row_names: Names, column_names: Names) -> Matrix:

@@ -3,7 +3,7 @@ from ..core.matrix import Matrix
 from ..workers._threads import Kernel
 
 def grow(matrix: Matrix, upper: Floats, rate: Floats, x: Floats, surplus: Floats) -> None:
-    """Raise each column in use by the largest `rate` among its rows that still lack, but no further than they lack."""
+    """Raise each column in use by the largest `rate` among its uncovered rows, but no further than they need."""
 
 def buy(matrix: Matrix, upper: Floats, value: Floats, least: Floats, x: Floats, surplus: Floats) -> None:
     """Raise each column until those of its rows are met for which A[i, j] * value[j] >= least[i]."""
@@ -20,7 +20,7 @@ def fill(matrix: Matrix, cost: Floats, upper: Floats, wanted: Floats, x: Floats,
     """Raise each column in use as far as room allows; one that does not gain, only until no room is above `wanted`."""
 
 class LowerMultipliers(Kernel):
-    """Cure the reduced cost of each column with a negative score, in the cheapest of three ways.
+    """Repair the reduced cost of each column with a negative score, in the cheapest of three ways.
 
     They are to shrink its covering rows' multipliers, to lower one packing row's, and to pay at its upper bound.
     """

@@ -1,4 +1,4 @@
-"""The greedy loops of repair.py. `surplus` is each row's activity less its covering limit, or less 0 if it has none."""
+"""The greedy loops of repair.py. `surplus` is each row's activity less its covering bound, or less 0 if it has none."""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
@@ -120,7 +120,7 @@ cdef class LowerMultipliers(Kernel):
             for k in range(count):
                 prefetch(&A.row[A.start[underpriced[min(k + AHEAD, count - 1)]]])
                 j = underpriced[k]
-                if column_dot(&A, j, &self.y[0]) > self.cost[j]:  # Most have been cured by the columns before them.
+                if column_dot(&A, j, &self.y[0]) > self.cost[j]:  # Most have been repaired by the columns before them.
                     self.column_terms += cure(self, &A, j)
 
 

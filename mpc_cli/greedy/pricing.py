@@ -1,4 +1,6 @@
-"""Picks the columns that are nearest to paying, by their scores: each reduced cost as a share of its magnitude."""
+"""Picks the columns that are of the smallest reduced cost, by their scores: each reduced cost as a share of its
+magnitude.
+"""
 
 from __future__ import annotations
 

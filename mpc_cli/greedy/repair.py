@@ -1,7 +1,7 @@
-"""Turns a nearly feasible point into one that meets the exact kind of limit, and rough multipliers into a proof.
+"""Turns a nearly feasible point into one that meets the exact kind of constraint, and rough multipliers into a proof.
 
 Without this the gap closes many times later, since the last small violations are the slowest to go.
-With several ranks, each mends the share of a row that its own columns supply.
+With several ranks, each repairs the share of a row that its own columns supply.
 """
 
 from __future__ import annotations
@@ -20,16 +20,16 @@ from . import _repair
 
 Prices = Callable[[], Floats]  # Gives a new array of the columns' positive prices. It is called only if need be.
 
-MOST_GROWTH = 4  # A row that lacks more than this times its activity would blow up its columns if they grew to meet it.
+MOST_GROWTH = 4  # A row whose shortfall is over this times its activity is left to `buy`.
 CHOOSINESS = 1, 1, 0.9, 0.7, 0.3, 0.01  # In each round of buying, the share of a row's best value that it settles for.
 ANY_COLUMN = 1e-12  # The same for the last rounds, of which each rank gets one.
-ROOMY = 1e3  # A row with no packing limit is given one of so many times its activity, for the arithmetic's sake.
+ROOMY = 1e3  # A row with no packing bound is given one of so many times its activity, for the arithmetic's sake.
 
 
 def repair_point(
     problem: Problem, x: Floats, level: float, packing_is_exact: bool, prices: Prices
 ) -> tuple[Floats, Floats]:
-    """A copy of x that meets the exact kind of limit, if these columns can; and its activity.
+    """A copy of x that meets the exact kind of constraint, if these columns can; and its activity.
 
     A max-min's rows are raised to `level`.
     """
@@ -50,7 +50,7 @@ def repair_point(
 
 
 def _own_share(comm: Communicator, row_bound: Floats, own: Floats, total: Floats) -> Floats:
-    """This rank's share of each limit, which goes by its share of the row's activity."""
+    """This rank's share of each row bound, which goes by its share of the row's activity."""
     if comm.size == 1:
         return row_bound
     share = np.divide(own, total, out=np.full(own.size, 1 / comm.size), where=total > 0)
@@ -63,7 +63,7 @@ def _own_share(comm: Communicator, row_bound: Floats, own: Floats, total: Floats
 
 
 def _grow(problem: Problem, low: Floats, x: Floats, own: Floats) -> None:
-    """Raise the columns in use, in proportion to what their rows lack."""
+    """Raise the columns in use, in proportion to the shortfall of their rows."""
     total = problem.comm.sum(own)
     own_low = _own_share(problem.comm, low, own, total)
     rate = low - total
@@ -75,7 +75,7 @@ def _grow(problem: Problem, low: Floats, x: Floats, own: Floats) -> None:
 
 
 def buy(problem: Problem, low: Floats, x: Floats, own: Floats, prices: Prices) -> None:
-    """Each row that lacks takes its best columns. As those reach their bounds, it grows less choosy."""
+    """Cover each row's shortfall with its cheapest columns. As those reach their bounds, costlier ones are allowed."""
     comm = problem.comm
     value = None  # Each column's, for its price.
     for choosiness in (*CHOOSINESS, *[ANY_COLUMN] * comm.size):

@@ -1,4 +1,4 @@
-"""From the relaxation's answer to whole points. docs/integer.md explains the search.
+"""From the relaxation's answer to integer solutions. docs/integer.md explains the search.
 
 A heuristic is an iterator of turns. As with an engine, nothing that it says is believed: the driver measures each
 point. It reads no clock, but counts its work, so that a search can be repeated.

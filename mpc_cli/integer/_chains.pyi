@@ -1,4 +1,4 @@
 from ._flips import Flipper
 
 class EjectionChains(Flipper):
-    """Lowers the cost plus the weighted violation, by chains of flips in which each mends what the last has broken."""
+    """Lowers the cost plus the weighted violation, by chains of flips in which each repairs the last one's harm."""

@@ -1,7 +1,7 @@
 """Ejection chains, for assignments and partitions, in which no single flip leads from one feasible point to another.
 
 The search lowers the penalised cost: a price times the cost, plus the weighted violation. A chain begins with any flip,
-and each further one mends a row that an earlier one has broken: a job moves to another machine, which ejects a job,
+and each further one repairs a row that an earlier one has broken: a job moves to another machine, which ejects a job,
 and so on. The best beginning of the chain is kept, if it does no harm. When chains have stopped helping, the broken
 rows grow heavier; or if there are none, the price rises.
 """
@@ -18,7 +18,7 @@ cdef enum:
     LONGEST_CHAIN = 12
     PATIENCE = 100  # The chains that may fail before the weights or the price change.
     MOST_PENDING = 1024  # Of the rows that a chain has broken.
-    SHORT_ROW = 24  # A flip that breaks a row up to this long is judged together with the flip that would mend it.
+    SHORT_ROW = 24  # A flip that breaks a row up to this long is judged together with the flip that would repair it.
     MOST_CANDIDATES = 200  # Of a row's flips, so many are judged.
     WORK_PER_FLIP = 30
 
@@ -45,7 +45,7 @@ cdef class EjectionChains(Flipper):
             self.failures = 0
 
     cdef Py_ssize_t first_flip(self) noexcept nogil:
-        """Half of the chains begin in a broken row, if there is one."""
+        """Half of the chains begin in a violated row, if there is one."""
         cdef Py_ssize_t i, j
         cdef int64_t q
         if self.broken_count and (not self.step or self.random_below(2)):
@@ -81,7 +81,7 @@ cdef class EjectionChains(Flipper):
         return best_gain
 
     cdef Py_ssize_t next_flip(self) noexcept nogil:
-        """The best mend of the last row that the chain has broken; or -1."""
+        """The best repair of the last row that the chain has broken; or -1."""
         cdef Py_ssize_t i, j
         while self.pending_count:
             i = self.pending[self.pending_count - 1]
@@ -114,12 +114,12 @@ cdef class EjectionChains(Flipper):
         return best
 
     cdef inline bint mends(self, Py_ssize_t i, int64_t q, double activity) noexcept nogil:
-        """Whether the column of entry q may flip, and would take row i from this activity towards its limits."""
+        """Whether the column of entry q may flip, and would take row i from this activity towards its bounds."""
         cdef Py_ssize_t j = self.R.row[q]
         return ((entry(&self.R, q) > 0) != self.x[j]) == (activity < self.rows[i].low) and not self.in_chain[j]
 
     cdef double gain_with_sequel(self, Py_ssize_t j, double to_beat) noexcept nogil:
-        """If the flip breaks just one row, and that is short, add what the best mend of that row would gain."""
+        """If the flip breaks just one row, and that is short, add what the best repair of that row would gain."""
         cdef double way = -1 if self.x[j] else 1
         cdef double gain = self.gain(j)
         cdef double sequel = 0

@@ -1,7 +1,7 @@
 """Tabu search by exchanges, for knapsack rows, in which one column must make room for another of the right size.
 
 Like the ejection chains, it lowers a price times the cost, plus the weighted violation. Each step makes the best
-exchange that it finds, even one that does harm, and the two columns must then rest. Broken rows grow heavier while
+exchange that it finds, even one that does harm, and the two columns must then rest. Violated rows grow heavier while
 the point is cheap enough, and the price rises while it is not.
 """
 
@@ -67,7 +67,7 @@ cdef class Exchanges(Flipper):
                 break
 
     cdef Py_ssize_t row_to_refill(self, Py_ssize_t j) noexcept nogil:
-        """One of column j's rows that lacks without it; or else any."""
+        """One of column j's rows that is violated without it; or else any of its rows."""
         cdef int64_t length = self.A.start[j + 1] - self.A.start[j]
         cdef Py_ssize_t first = self.random_below(length)
         cdef Py_ssize_t i, k

@@ -35,7 +35,7 @@ cdef class Flipper(Kernel):
         return ((self.random_state >> 32) * count) >> 32
 
     cdef inline void note(self, Py_ssize_t i) noexcept nogil:
-        """Keep the list of broken rows up to date, after a change to row i."""
+        """Keep the list of violated rows up to date, after a change to row i."""
         cdef bint is_broken = violation(&self.rows[i], self.rows[i].activity) > 0
         if is_broken and self.place[i] < 0:
             self.place[i] = self.broken_count

@@ -5,8 +5,9 @@ from ..workers._threads import Kernel
 class Flipper(Kernel):
     """A local search on a binary program. A call goes on until `work` has reached `work_limit`.
 
-    `rows` holds each row's activity, limits and weight, and `unit` what its weight rises by. The search changes `rows`
-    and x. It copies each feasible x that costs no more than `cutoff` to `best`, and lowers the cutoff to `step` below.
+    `rows` holds each row's activity, row bounds and weight, and `unit` what its weight rises by. The search changes
+    `rows` and x. It copies each feasible x that costs no more than `cutoff` to `best`, and lowers the cutoff to `step`
+    below.
     """
 
     cutoff: float

@@ -41,7 +41,7 @@ cdef class Flipper(Kernel):
             self.take_step()
 
     cdef void keep_if_better(self) noexcept nogil:
-        """With no step, costs are of no account, and the first point ends the run."""
+        """A step of 0 means that costs do not matter, so the first feasible point ends the run."""
         if self.broken_count or self.value > self.cutoff:
             return
         memcpy(self.best, self.x, self.A.columns)
@@ -52,7 +52,7 @@ cdef class Flipper(Kernel):
             self.work_limit = 0
 
     cdef void reweigh(self, double growth) noexcept nogil:
-        """Broken rows grow heavier. If there are none, or the point is too dear, the price rises."""
+        """Violated rows grow heavier. If there are none, or the point is too expensive, the price rises."""
         cdef Py_ssize_t k, i
         for k in range(self.broken_count):
             i = self.broken[k]

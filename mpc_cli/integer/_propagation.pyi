@@ -5,7 +5,7 @@ def mark_first_in_rows(matrix: Matrix, order: Ints, places: Rows, marks: Bytes) 
     """Take the columns in this order, and mark each that gets one of the places that a row has to give."""
 
 class Propagator:
-    """Narrows bounds, and draws the conclusions for the whole columns. It changes the last four arrays in place.
+    """Narrows bounds, and draws the conclusions for the integer columns. It changes the last four arrays in place.
 
     `reach` is the most that one column can change each row by. `least` and `most` are the rows' range of activity.
     """

@@ -118,7 +118,7 @@ cdef class Propagator:
         return 1
 
     cdef int look_at(self, Py_ssize_t i, double a, Py_ssize_t j, Py_ssize_t change) except -1 nogil:
-        """Narrow the whole columns of row i, on the side where that change to column j has left it less room."""
+        """Narrow the integer columns of row i, on the side where that change to column j has left it less room."""
         cdef Change before = (<Change*>self.trail.data)[change]
         cdef bint has_risen = self.lower[j] > before.lower
         cdef bint has_fallen = self.upper[j] < before.upper

@@ -60,7 +60,7 @@ cdef class Mover:
             add_column(&self.matrix.csc, j, way * step, &self.activity[0])
 
     cdef double needed(self, Py_ssize_t j, double way, const uint8_t* only) noexcept nogil:
-        """How far column j must move this way to mend all the rows that it can; or those among `only`."""
+        """How far column j must move this way to repair all the rows that it can; or those among `only`."""
         cdef const Csc* A = &self.matrix.csc
         cdef Py_ssize_t i
         cdef int64_t q
@@ -75,7 +75,7 @@ cdef class Mover:
         return ceil(step) if self.is_integer[j] else step
 
     cdef double allowed(self, Py_ssize_t j, double way) noexcept nogil:
-        """How far column j can move this way before it takes a row past a limit."""
+        """How far column j can move this way before it takes a row past a row bound."""
         cdef const Csc* A = &self.matrix.csc
         cdef Py_ssize_t i
         cdef int64_t q

@@ -1,8 +1,8 @@
 """A focused random walk, for models in which any point is hard to find. It ignores the costs.
 
-Each step mends a random broken row. A flip's chance falls steeply with the number of rows that it would break, but is
-never 0, so the walk cannot be trapped. A row with two entries ties its columns: a flip that breaks it takes the other
-column along. This is the method of Balint and Schöning (2012) for satisfiability.
+Each step repairs a random violated row. A flip's chance falls steeply with the number of rows that it would break, but
+is never 0, so the walk cannot be trapped. A row with two entries ties its columns: a flip that breaks it takes the
+other column along. This is the method of Balint and Schöning (2012) for satisfiability.
 """
 
 from libc.math cimport pow
@@ -12,7 +12,7 @@ from mpc_cli.core._matrix cimport entry
 from mpc_cli.integer._flips cimport Flipper, Row, violation
 
 cdef enum:
-    MOST_DAMAGE = 63  # More broken rows than this make no difference to a flip's chance.
+    MOST_DAMAGE = 63  # More violated rows than this make no difference to a flip's chance.
     MOST_CANDIDATES = 32  # Of a row's flips, so many are judged.
     DRAWS = 1 << 30
     WORK_PER_STEP = 40

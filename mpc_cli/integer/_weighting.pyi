@@ -1,4 +1,4 @@
 from ._flips import Flipper
 
 class RowWeighting(Flipper):
-    """Keeps the cost below the cutoff, and mends the rows. Those that stay broken grow heavier."""
+    """Keeps the cost below the cutoff, and repairs the rows. Those that stay violated grow heavier."""

@@ -1,8 +1,8 @@
-"""Row weighting: the paper's idea, that a row which stays unmet should weigh more, on whole values.
+"""Row weighting: the paper's idea, that a row which stays unmet should weigh more, on integer values.
 
 A column's score is the weighted violation that its flip would remove. The scores are kept up to date, which takes work
-only in the rows that are near a limit. A flip that lowers the cost is a saving. To find the saving that hurts least,
-a tournament tree holds an upper bound on each one's merit. A bound is corrected only when it comes out on top.
+only in the rows that are near a row bound. A flip that lowers the cost is a saving. To find the saving that hurts
+least, a tournament tree holds an upper bound on each one's merit. A bound is corrected only when it comes out on top.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -16,7 +16,7 @@ import numpy as np
 cdef enum:
     TENURE = 2  # A flip is not undone for up to so many steps.
     MOST_HELD = 64  # Of the savings that a choice passes over, because they have just moved.
-    MOST_WEIGHTED = 50  # Of the broken rows, in one step.
+    MOST_WEIGHTED = 50  # Of the violated rows, in one step.
     MOST_MENDS = 20  # In one step.
     WORK_PER_STEP = 60
 
@@ -81,7 +81,7 @@ cdef class RowWeighting(Flipper):
     # The search
 
     cdef void take_step(self) noexcept nogil:
-        """Make room by one saving, and spend it on broken rows. Only the first mend may need further savings."""
+        """Make room by one saving, and spend it on violated rows. Only the first repair may need further savings."""
         cdef Py_ssize_t j, mends
         self.now += 1
         self.work += WORK_PER_STEP
@@ -108,7 +108,7 @@ cdef class RowWeighting(Flipper):
         return j >= 0
 
     cdef Py_ssize_t best_mend(self, Py_ssize_t i) noexcept nogil:
-        """The flip in broken row i that removes the most violation for its cost; if possible, not one just made."""
+        """The flip in violated row i that removes the most violation for its cost; if possible, not one just made."""
         cdef double side = 1 if self.rows[i].activity < self.rows[i].low else -1
         cdef int64_t rested = self.now - 1 - self.random_below(TENURE)
         cdef Py_ssize_t k

@@ -110,7 +110,7 @@ def _load(highs: Highs, program: Program) -> float:
 
 
 def _exact_point(highs: Highs, program: Program, seconds: float, context: Context) -> Floats:
-    """With its whole values exact, and its continuous ones solved for again, to the least tolerance."""
+    """With its integer values exact, and its continuous ones solved for again, to the least tolerance."""
     x, _ = highs.solution()
     integers = np.flatnonzero(program.is_integer)
     x[integers] = np.round(x[integers])

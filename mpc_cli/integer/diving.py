@@ -1,7 +1,8 @@
-"""Diving: fix the columns that the relaxation nearly has whole, solve what is left again, and so on to the bottom.
+"""Diving: fix the columns that are nearly integer in the relaxation, solve what is left again, and so on.
 
-Each relaxation gets a bonus on the columns that the last one used. That gathers its point on few columns, so that a
-dive is not left with rows that only fractions can fill. Some dives begin with part of the best point fixed.
+Each relaxation gets a bonus on the columns that the last one used. That concentrates its solution on few columns, so
+that a dive is not left with rows that only fractions can satisfy. Some dives begin with part of the best solution
+fixed.
 """
 
 from __future__ import annotations
@@ -26,11 +27,11 @@ from .parameters import PARAMETERS
 from .relaxation import relaxation_of, work_of_steps
 from .rounding import rounded
 
-INTEGRALITY = 0.02  # A value this near to a whole one counts as that.
-NEARLY_INTEGER = 0.1  # A value this far below a whole one is raised to it with no more ado.
+INTEGRALITY = 0.02  # A value this near to an integer one counts as that.
+NEARLY_INTEGER = 0.1  # A value this far below an integer is always rounded up.
 FINISHING_WORK = 0.1 * WORK_PER_SECOND
 FINISHING_COLUMNS = 400
-COLUMNS_PER_ROW = 1000  # A smaller core would lose the short columns, without which a partition has no point.
+COLUMNS_PER_ROW = 1000  # A smaller candidate set would lose the short columns, without which a partition has no point.
 WORK_PER_NONZERO = 20  # To cut out what is left, and to reduce it.
 WORK_PER_STEP = 5e5
 WORK_PER_PROPAGATED_ENTRY = 2  # Its row is changed, and then looked at.
@@ -155,7 +156,7 @@ class _Dive:
         return columns[self._program.is_integer[columns] & (np.abs(x - np.round(x)) > INTEGRALITY)]
 
     def _fix(self, fractions: Ints) -> Generator[Turn, None, bool]:
-        """Raise the largest fractions, and keep the whole values from falling. Returns False if nothing could be."""
+        """Raise the largest fractions, and keep the integer values from falling. Returns False if nothing could be."""
         x = self._x
         program = self._program
         propagator = self._propagator
@@ -194,9 +195,10 @@ class _Dive:
         return False
 
     def _finished(self, left: Part) -> tuple[Floats | None, bool]:
-        """HiGHS gets the columns in use and the cheapest others. Rounding is the net under it.
+        """Finish the dive by HiGHS, on the columns in use and the cheapest others; or, if that finds nothing, by
+        rounding.
 
-        Also returns whether HiGHS has searched those to the end.
+        Also returns whether HiGHS has searched those columns to the end.
         """
         program = left.program
         x = self._x[left.columns]
@@ -221,7 +223,7 @@ class _Dive:
 
 
 def _propagator(program: Program) -> Propagator:
-    """It changes the program's bounds in place."""
+    """A propagator that changes the program's bounds in place."""
     A = program.A
     reach, _ = A.mapped(np.abs).row_maxima(np.where(program.is_integer, program.upper - program.lower, 0))
     is_integer = program.is_integer.view(np.uint8)

@@ -43,7 +43,7 @@ def _level(program: Program, facts: Facts, relaxed: Floats) -> int | None:
 
 
 def _tolerance(program: Program) -> Floats:
-    """A row with two limits goes by the nearer one."""
+    """A row with two row bounds goes by the nearer one."""
     nearer = np.minimum(np.abs(program.low), np.abs(program.high))
     size = np.where(nearer < np.inf, nearer, largest_finite(program.low, program.high))
     tolerance = np.minimum(SEARCH_ROUNDING * size, np.maximum(LARGEST_SEARCH_VIOLATION, relative_error(2) * size))

@@ -1,4 +1,4 @@
-"""What the relaxation says about where good whole points lie."""
+"""What the relaxation says about where good integer solutions lie."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from ..lp.program import Program
 from ._propagation import mark_first_in_rows
 
 TIED = 0.003  # A column whose reduced cost is below this share of its magnitude is as good as one in use.
-FEWEST_ROWS = 30  # Dense rows all have the same best columns, so a core has as many as if so many rows did not.
-SAFETY = 1e-7  # The share of the cutoff by which a column must be too dear before it is ruled out.
+# Dense rows all have the same best columns, so a candidate set has as many as if so many rows did not.
+FEWEST_ROWS = 30
+SAFETY = 1e-7  # The share of the cutoff by which a column must be too expensive before it is ruled out.
 
 
 class Guide:
@@ -33,7 +34,7 @@ class Guide:
 
     @cached
     def bound(self) -> float:
-        """On the program's cost. It only steers, so a reduced cost that no bound holds back is taken for 0."""
+        """A bound on the program's cost. It only steers, so a reduced cost of an unbounded column is taken for 0."""
         program = self._program
         rows = np.flatnonzero(self.y)
         row_bounds = np.where(self.y[rows] > 0, program.low[rows], program.high[rows])

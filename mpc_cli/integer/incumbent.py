@@ -1,4 +1,4 @@
-"""The best whole point and the best bound so far, as the verifier measures them on the user's model."""
+"""The best integer solution and the best bound so far, as the verifier measures them on the user's model."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from . import Known, Turn
 from .formulation import integer_program
 from .guide import Guide
 
-LEAST_GAIN = 1e-7  # Where costs are not whole, a point must be better by this share to be worth a search.
+LEAST_GAIN = 1e-7  # Where costs are fractional, a solution must be better by this share to be worth a search.
 
 
 class Incumbent:

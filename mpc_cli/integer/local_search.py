@@ -1,4 +1,4 @@
-"""Local search on a core of the columns, by four methods. Each one's kernel explains it."""
+"""Local search on a candidate set of the columns, by four methods. Each one's kernel explains it."""
 
 from __future__ import annotations
 
@@ -26,13 +26,13 @@ MOST_ATTEMPTS = 30  # After so many runs it grows no more.
 LEAST_STEP = 1e-6  # Of the typical cost. A search takes no smaller gain for one.
 SAME_COST = 1e-9  # Costs that differ by this share are equal.
 WORK_TO_SET_UP = 10  # For each non-zero of the program.
-WEIGHT = 3  # The place of a row's weight in its state, after its activity and limits.
+WEIGHT = 3  # The place of a row's weight in its state, after its activity and row bounds.
 
 
 class Method(NamedTuple):
     kernel: type[Flipper]
     weights: Callable[[Program, Costs], Weights]
-    keeps_weights: bool  # Whether what it has learnt of the rows is still of use near another point.
+    keeps_weights: bool  # Whether what it has learned of the rows is still of use near another point.
     heeds_costs: bool = True
 
 
@@ -49,14 +49,17 @@ def by_exchanges(context: Context) -> Iterator[Turn]:
 
 
 def by_random_walk(context: Context) -> Iterator[Turn]:
-    """It ends once there is a point."""
+    """The random walk only looks for a first solution, so it ends once there is one."""
     turns = _runs(context, Method(RandomWalk, weights.for_row_weighting, keeps_weights=False, heeds_costs=False))
     while context.known.best is None:
         yield next(turns)
 
 
 def _runs(context: Context, method: Method) -> Iterator[Turn]:
-    """A run ends when it stalls, and the next has another core. It is renewed when another heuristic overtakes it."""
+    """A run ends when it stalls, and the next has another candidate set.
+
+    It is renewed when another heuristic overtakes it.
+    """
     for attempt in count():
         learnt = np.zeros(context.program.A.m)
         while (yield from _run(context, method, attempt, learnt)):
@@ -100,7 +103,10 @@ def _pieces_near(start: Floats, context: Context, per_row: int) -> Pieces:
 
 
 class _Run:
-    """One kernel on one core. `learnt` carries the rows' weights between runs, and is 0 where there are none yet."""
+    """One kernel on one candidate set.
+
+    `learned` carries the rows' weights between runs, and is 0 where there are none yet.
+    """
 
     def __init__(self, context: Context, method: Method, pieces: Pieces, learnt: Floats) -> None:
         known = context.known
@@ -169,7 +175,7 @@ class _Run:
 
 
 def _integer_row_bounds(program: Program) -> tuple[Floats, Floats]:
-    """The limits with their tolerance. A row whose entries are whole has whole limits, so that equal scores tie."""
+    """The row bounds with their tolerance. Rows with integer entries get integer bounds, so that equal scores tie."""
     low, high = program.widened_row_bounds
     fractions = program.A.mapped(lambda entries: np.abs(entries - np.round(entries))).times(np.ones(program.A.n))
     return np.where(fractions == 0, np.ceil(low), low), np.where(fractions == 0, np.floor(high), high)

@@ -35,8 +35,8 @@ def around_the_best(context: Context) -> Iterator[Turn]:
 
 
 def of_cheapest_columns(context: Context) -> Iterator[Turn]:
-    """All is free, but only the columns with the least reduced costs are there. If the core can grow until it holds
-    every column that the cutoff leaves, the search is over.
+    """All is free, but only the columns with the least reduced costs are there. If the candidate set can grow until it
+    holds every column that the cutoff leaves, the search is over.
     """
     size = float(FIRST_CANDIDATES)
     work_limit = 2 * PARAMETERS.neighbourhood_work

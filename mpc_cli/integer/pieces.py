@@ -1,7 +1,7 @@
 """A program near one of its points, as a binary program, which is all that the local searches know.
 
-A whole column is cut into pieces of 1, 1, 2, 4, ... above its value, which are at 0, and as many below, which are at 1.
-So a binary column is one piece, and a general one can take steps of any size. Continuous columns stay put.
+An integer column is cut into pieces of 1, 1, 2, 4, ... above its value, which are at 0, and as many below, which are at
+1. So a binary column is one piece, and a general one can take steps of any size. Continuous columns stay put.
 """
 
 from __future__ import annotations

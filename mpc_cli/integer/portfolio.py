@@ -44,14 +44,14 @@ def heuristics_for(program: Program) -> list[Kind]:
         Kind(neighbourhoods.around_the_best, shares.around_the_best),
     ]
     cheapest_columns = Kind(neighbourhoods.of_cheapest_columns, shares.cheapest_columns, most_copies=1)
-    # Then its first core is the whole program, which may settle it.
+    # Then its first candidate set is the whole program, which may settle it.
     is_tiny = program.A.n <= neighbourhoods.FIRST_CANDIDATES
     kinds.insert(0 if is_tiny else len(kinds), cheapest_columns)
     return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
 
 
 def _within_memory(kinds: list[Kind]) -> list[Kind]:
-    """Each run holds a copy of its core. Only the neighbourhoods hold nothing between their turns."""
+    """Each run holds a copy of its candidate set. Only the neighbourhoods hold nothing between their turns."""
     most = max(kind.share for kind in kinds)
     main = [replace(kind, most_copies=1) for kind in kinds if kind.share > most / 4]
     return main + [kind for kind in kinds if kind.heuristic is neighbourhoods.around_the_best]

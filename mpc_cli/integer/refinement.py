@@ -15,7 +15,7 @@ from .relaxation import relaxation_of, work_of_steps
 
 GUIDING_EPS = 1e-3  # Reduced costs need at least this accuracy.
 SHARE_OF_EPS = 0.25  # The relaxation's gap need never be smaller than this share of the user's eps,
-SHARE_OF_GAP = 0.05  # nor than this share of the whole point's distance from it.
+SHARE_OF_GAP = 0.05  # nor than this share of the integer solution's distance from it.
 MOST_PASSES = 2000  # For a guide. More are taken only if a better bound may close the gap.
 
 

@@ -12,7 +12,7 @@ from . import Context
 
 WALK_STEPS = 3
 MOST_WALK_STEPS = 12
-IDLE_PULL = 0.05  # A walk takes a column of the core that nobody uses as if it had this value.
+IDLE_PULL = 0.05  # A walk takes a column of the candidate set that nobody uses as if it had this value.
 
 
 def used_columns(context: Context) -> Ints:

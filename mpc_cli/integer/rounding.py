@@ -1,4 +1,4 @@
-"""A first whole point at once: round down, mend the rows greedily, and then save what can be saved."""
+"""A first integer solution at once: round down, repair the rows greedily, and then save what can be saved."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class _Greedy:
         return (self._activity < low) | (self._activity > high)
 
     def repair_at_any_cost(self, used: Ints, all_columns: Ints) -> None:
-        """Rows that no harmless move mends are mended anyway. A level, or overtime, may then make room for that."""
+        """Rows that no harmless move repairs are repaired anyway. A level, or overtime, may then make room for that."""
         if self._program.level is None:
             self.mover.repair(all_columns)
         self.mover.repair(used, self.broken().view(np.uint8))

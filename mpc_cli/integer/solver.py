@@ -1,4 +1,4 @@
-"""From a Model to a checked whole answer: solve the relaxation, round it, search, and conclude."""
+"""From a Model to a checked integer answer: solve the relaxation, round it, search, and conclude."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def solve_integer(model: Model, request: Request) -> Answer:
 
 
 def _request_for_relaxation(request: Request) -> Request:
-    """Its fractional points are neither reported nor saved."""
+    """The request to solve the relaxation, whose fractional solutions are neither reported nor saved."""
     options = replace(request.options, eps=FIRST_EPS, abs_gap=None, integer=False, strict=True)
     report = request.control.report
 
@@ -67,7 +67,7 @@ def _request_for_relaxation(request: Request) -> Request:
 
 
 def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, start: Answer | None) -> Iterator[Turn]:
-    """The start, which need not be whole or feasible, and the relaxation's point, each rounded."""
+    """The start, which may be fractional or infeasible, and the relaxation's solution, each rounded."""
     guide = incumbent.known.guide
     if start and start.x is not None:
         x, _ = Values.of(start.x).arranged(model.column_names)

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import TINY, Floats, dot
 from ..lp.program import Program
 
-HEAD_START = 10  # Under row weighting, a row with the mean multiplier starts as if it had been broken so often.
+HEAD_START = 10  # Under row weighting, a row with the mean multiplier starts as if it had been violated so often.
 EQUATION_WEIGHT = 3.0  # Against costs, an equation starts with so many typical reduced costs,
 INEQUALITY_WEIGHT = 0.1  # and any other row with so many, on top of its multiplier.
 LEAST_REDUCED_COST = 0.01  # The typical one is taken for at least this share of the typical cost.
@@ -30,21 +30,21 @@ class Costs:
 
 
 class Weights(NamedTuple):
-    """For a unit of each row's violation."""
+    """What a unit of each row's violation costs at first, and by how much that rises."""
 
     first: Floats
     rise: Floats
 
 
 def for_row_weighting(program: Program, costs: Costs) -> Weights:
-    """They are whole multiples of the rise, so that equal scores tie."""
+    """Weights for the row weighting search. They are integer multiples of their rise, so that equal scores tie."""
     rise = _over_mean_entry(program)
     worth = np.abs(costs.multipliers) / rise
     return Weights(rise * np.round(1 + HEAD_START * worth / max(worth.mean(), TINY)), rise)
 
 
 def against_costs(program: Program, costs: Costs) -> Weights:
-    """For the searches that add the weighted violation to the cost."""
+    """Weights for the searches that add the weighted violation to the cost."""
     unit = _over_mean_entry(program)
     worth = np.zeros(program.A.m)
     if costs.matter:

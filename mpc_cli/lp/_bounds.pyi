@@ -15,4 +15,4 @@ def tighten(
     lower: Floats,
     upper: Floats,
 ) -> None:
-    """Lower each whole column's upper bound to what its rows allow; and unless it gains, to what they can need."""
+    """Lower each integer column's upper bound to what its rows allow; and unless it gains, to what they can need."""

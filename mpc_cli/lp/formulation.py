@@ -64,7 +64,7 @@ class Formulation:
 
 
 def _with_factor(program: Program, facts: Facts) -> tuple[Program, Ints]:
-    """The program that minimises the factor on the packing limits; and the rows that have such a limit."""
+    """The program that minimises the factor on the packing bounds; and the rows that have such a row bound."""
     row_bound = np.where(facts.upper_packs, program.high, np.where(facts.lower_packs, program.low, np.inf))
     rows = np.flatnonzero(np.isfinite(row_bound))
     is_upper = facts.upper_packs[rows]

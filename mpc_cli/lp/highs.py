@@ -159,7 +159,7 @@ class Highs:
         return np.array(solution.col_value), np.array(solution.row_dual)
 
     def farkas_multipliers(self) -> Floats | None:
-        """For an infeasible problem. Only the dual simplex method leaves them."""
+        """Multipliers that prove the problem infeasible, if HiGHS has them. Only dual simplex leaves them."""
         if not self._highs.getNumNz():  # HiGHS gives none for a matrix without entries.
             problem = self._highs.getLp()
             return np.sign(np.clip(0, problem.row_lower_, problem.row_upper_))

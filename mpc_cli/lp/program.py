@@ -84,7 +84,7 @@ class Program:
         return replace(self, upper=upper)
 
     def part(self, columns: Ints, others: Floats) -> Part:
-        """These columns, with the rest at their values in `others`. Limits that cannot be missed are dropped."""
+        """These columns, with the rest at their values in `others`. Rows that cannot be violated are dropped."""
         fixed = np.array(others)
         fixed[columns] = 0
         activity = self.A.times(fixed)
@@ -107,7 +107,10 @@ class Program:
         return self.part(np.flatnonzero(self.lower < self.upper), self.lower)
 
     def without_redundant_rows(self) -> tuple[Program, Ints]:
-        """Also returns the rows that are left. A limit that is out of reach only by rounding is moved within reach."""
+        """Also returns the rows that are left.
+
+        A row bound that is out of reach only by rounding is moved within reach.
+        """
         least, most = self.activity_range()
         wide_low, wide_high = self.widened_row_bounds
         low = np.where((most < self.low) & (most >= wide_low), most, self.low)

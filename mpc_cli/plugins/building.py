@@ -19,7 +19,7 @@ from ..model import Model
 from ..options import Goal, Options
 from ..tolerances import CANCELLED
 
-Ends = tuple[float | None, float | None]  # A lower and an upper limit, each None if there is none.
+Ends = tuple[float | None, float | None]  # A lower and an upper bound, each None if there is none.
 
 KEYWORDS = (*(option.name for option in fields(Options)), "start", "progress", "stop", "checkpoint")  # Of `solve`.
 FINEST_EPS = 1e-9  # It stands for a relative gap of 0.
@@ -76,7 +76,9 @@ def build_model(
 def checked(model: Model) -> Model:
     """Every plug-in's model passes through here, and gets the rulings that a file would."""
     _check_coefficients(model)
-    row_lower, row_upper = _checked_ends(model, model.row_lower, model.row_upper, model.row_names, "row", "limit")
+    row_lower, row_upper = _checked_ends(
+        model, model.row_lower, model.row_upper, model.row_names, "constraint", "bound"
+    )
     lower, upper = _checked_ends(model, model.lower, model.upper, model.column_names, "variable", "bound")
     marked = model.marked if model.marked is not None and model.marked.any() else None
     return replace(model, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper, marked=marked)
@@ -86,7 +88,7 @@ def _check_coefficients(model: Model) -> None:
     rule = "but it must be a number below 1e20 in size"
     row, column, value = model.matrix.entries()
     if (k := first_true(~(np.abs(value) < INFINITE))) is not None:
-        place = f"{quote(model.column_names[int(column[k])])} in row {quote(model.row_names[int(row[k])])}"
+        place = f"{quote(model.column_names[int(column[k])])} in constraint {quote(model.row_names[int(row[k])])}"
         raise InputError(f"{model.source}: the coefficient of {place} is {value[k]:g}, {rule}")
     if (j := first_true(~(np.abs(model.cost) < INFINITE))) is not None:
         raise InputError(f"{model.source}: the cost of {quote(model.column_names[j])} is {model.cost[j]:g}, {rule}")
@@ -105,7 +107,10 @@ def _checked_ends(model: Model, low: Floats, high: Floats, names: Names, owner: 
 
 
 def settings_for(model: Model, given: Mapping[str, Any], is_relaxed: bool) -> dict[str, Any]:
-    """The keywords of `mpc_cli.solve`. A model with integer variables gets whole values, unless it is to be relaxed."""
+    """The keywords of `mpc_cli.solve`.
+
+    A model with integer variables gets integer values, unless it is to be relaxed.
+    """
     return {"goal": "objective", "integer": model.marked is not None and not is_relaxed, **given}
 
 
@@ -116,7 +121,7 @@ def _ends(pairs: Sequence[Ends]) -> tuple[Floats, Floats]:
 
 
 def _less(limits: Floats, constants: Floats) -> Floats:
-    """A side with no limit keeps none, even beside an infinite constant."""
+    """A side with no row bound keeps none, even beside an infinite constant."""
     with np.errstate(invalid="ignore"):
         left = np.where(np.isinf(limits) & ~np.isnan(constants), limits, limits - constants)
     return np.where(np.isfinite(left) & (np.abs(left) <= CANCELLED * np.abs(constants)), 0, left)
@@ -136,10 +141,10 @@ class Solved(NamedTuple):
 
 
 def has_usable_point(answer: Answer) -> bool:
-    """An answer that was stopped early has one if that is within eps of the limits."""
+    """An answer that was stopped early has one if that is within eps of the row bounds."""
     return answer.status != Status.UNBOUNDED and answer.violation is not None and answer.violation <= answer.eps
 
 
 def is_unfinished(answer: Answer) -> bool:
-    """Whether it was stopped early, or has a whole point with an open gap."""
+    """Whether it was stopped early, or has an integer solution with an open gap."""
     return answer.status == Status.LIMIT or (answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE)

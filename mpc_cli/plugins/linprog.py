@@ -28,7 +28,7 @@ NUMERICAL_DIFFICULTIES = 4
 SEMI_CONTINUOUS = (2, 3)
 STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully, within a proven gap."),
-    Status.FEASIBLE: (STOPPED_EARLY, "The search ended with an integer point, whose gap is still open."),
+    Status.FEASIBLE: (STOPPED_EARLY, "The search ended with an integer solution, whose gap is still open."),
     Status.LIMIT: (STOPPED_EARLY, "No optimum was proved."),
     Status.INFEASIBLE: (2, "The problem is infeasible."),
     Status.UNBOUNDED: (3, "The problem is unbounded."),

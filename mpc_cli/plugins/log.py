@@ -26,7 +26,9 @@ def solve_with_log(model: Model, settings: dict[str, Any], is_shown: bool, path:
     with _streams(is_shown, path) as streams:
         log = _Log(streams, Wording(settings.get("eps", Options.eps)), settings.get("progress"))
         matrix = model.matrix
-        log.write(f"mpc {__version__}: {matrix.m:,} rows, {matrix.n:,} columns and {matrix.nonzeros:,} non-zeros")
+        log.write(
+            f"mpc {__version__}: {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros"
+        )
         settings = {**settings, "progress": log.progress}
         answer = api.solve(model, **settings)
         log.conclude(answer)

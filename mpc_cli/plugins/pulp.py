@@ -44,7 +44,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
     `gapRel` and `gapAbs` are other names for `eps` and `abs_gap`. `warmStart` starts from the variables' values, `msg`
     shows a log, and `logPath` keeps one.
     `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
-    Afterwards, `answer` holds the whole answer, with its certificate.
+    Afterwards, `answer` holds the integer answer, with its certificate.
     """
 
     name = "MPC"
@@ -96,7 +96,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
 
 
 def _constraints(lp: Any) -> dict[str, Any]:
-    """By name. PuLP 3 warns when its public attribute is used as a mapping."""
+    """The constraints by name. PuLP 3 warns when its public attribute is used as a mapping."""
     if IS_PULP_4:
         return {constraint.name: constraint for constraint in lp.constraints()}
     return dict(lp._constraints if hasattr(lp, "_constraints") else lp.constraints)

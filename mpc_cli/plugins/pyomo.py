@@ -44,7 +44,7 @@ FOR_FILES = ("symbolic_solver_labels", "file_determinism")  # Keywords that are 
 
 class MPC:
     """Solves in memory. `options` holds keywords of `mpc_cli.solve`, and `relax_integrality`, which asks for the
-    relaxation of an integer model. Afterwards, `answer` holds the whole answer, with its certificate."""
+    relaxation of an integer model. Afterwards, `answer` holds the integer answer, with its certificate."""
 
     name = "mpc"
 
@@ -168,7 +168,7 @@ def _results(model: Model, answer: Answer) -> Any:
 
 
 def _ending(answer: Answer) -> tuple[Any, Any]:
-    """The solver's status and the termination condition. An open gap is reported as CBC's is, at its limits."""
+    """The solver's status and the termination condition. An open gap is reported as CBC's is, at its bounds."""
     if answer.status == Status.INFEASIBLE:
         return SolverStatus.warning, TerminationCondition.infeasible
     if answer.status == Status.UNBOUNDED:

@@ -62,7 +62,7 @@ class Translation:
         try:
             return owner.lb, owner.ub
         except ValueError as error:
-            raise InputError(f"{self._block.name}: {quote(owner.name)} has a wrong limit: {error}") from None
+            raise InputError(f"{self._block.name}: {quote(owner.name)} has an invalid bound: {error}") from None
 
     def _column(self, variable: Any) -> Column:
         if not variable.is_continuous() and not variable.is_integer():
@@ -75,7 +75,7 @@ class Translation:
         return np.where(np.isfinite(values), values, 0)
 
     def _imported_suffixes(self) -> dict[str, Any]:
-        """Those of the whole model, and of the block."""
+        """The suffixes that the model, or the block that is solved, wants to import."""
         owners = self._block.model(), self._block
         suffixes = (suffix for owner in owners for suffix in owner.component_objects(Suffix, descend_into=False))
         return {suffix.local_name: suffix for suffix in suffixes if suffix.import_enabled()}

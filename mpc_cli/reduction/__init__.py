@@ -64,7 +64,7 @@ class Reduction:
 
     @property
     def forms(self) -> list[str]:
-        """The further forms of model that were found."""
+        """The reformulations that were found."""
         return list(dict.fromkeys(step.form for step in self._steps if step.form))
 
     @property
@@ -78,11 +78,11 @@ class Reduction:
             self.why_not_positive = refusal.fault
         if stage.comm.size > 1:
             raise self.needs_positive_model(
-                "sharing the columns among ranks", "solve it in one process with --engine auto"
+                "sharing the variables among ranks", "solve it in one process with --engine auto"
             )
         if self.goal != Goal.LAMBDA:
             return self._read_otherwise(stage)
-        with suppress(Contradiction):  # It would be one of the limits as they stand, and say nothing of lambda.
+        with suppress(Contradiction):  # It would be one of the row bounds as they stand, and say nothing of lambda.
             self._read_otherwise(stage)  # A model of no known form is refused as that.
         raise self.needs_positive_model("goal lambda", "use --goal feasible or --goal objective")
 
@@ -149,7 +149,7 @@ class Reduction:
         return self._sense(farkas) * self._multipliers_back(y, Proof(farkas, MARGIN_IN_STEPS * margin))
 
     def certificates(self, y: Floats, farkas: bool) -> Iterator[Floats]:
-        """The plain one, and for a model of a further form one with a margin too."""
+        """The plain one, and for a reformulated model one with a margin too."""
         yield self.restore_multipliers(y, farkas)
         if self.why_not_positive:
             yield self.restore_multipliers(y, farkas, with_margin=True)

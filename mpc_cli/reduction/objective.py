@@ -21,7 +21,7 @@ class Point(NamedTuple):
 
 
 class Objective:
-    """The model's objective, minimised. Under goal lambda it is the factor on the packing limits."""
+    """The model's objective, minimised. Under goal lambda it is the factor on the packing bounds."""
 
     def __init__(self, problem: Problem, stage: Stage | None = None) -> None:
         """`stage` is the last of the reduction. With none, the problem is the model."""

@@ -22,7 +22,7 @@ CONTRADICTION_MARGIN = 1e-8  # The share of its terms by which a proof of infeas
 class Level:
     """A variable t to be minimised, whose rise loosens some rows: lambda, a min-max's t, or minus a max-min's.
 
-    The limit of each of these rows is high + stretch * t if the level `packs`, and else low - stretch * t.
+    The row bound of each of these rows is high + stretch * t if the level `packs`, and else low - stretch * t.
     """
 
     rows: Ints
@@ -34,8 +34,8 @@ class Level:
 
 class Measure(NamedTuple):
     value: float  # It is cost.x, or the least level that x meets.
-    overload: float  # The largest relative excess over a fixed packing limit.
-    shortfall: float  # The same for covering limits and the highest level.
+    overload: float  # The largest relative excess over a fixed packing bound.
+    shortfall: float  # The same for covering bounds and the highest level.
     overflow: float  # The same for upper bounds.
 
     @property
@@ -48,8 +48,8 @@ class Problem:
     """Minimise cost.x, or the level, subject to low <= A @ x <= high and 0 <= x <= upper.
 
     A's entries are positive. A row that does not cover has low = -inf, and one that does not pack has high = inf;
-    all other fixed limits are positive. Each rank holds some columns, and every row.
-    Rows keep the model's units, so that A can be the model's own matrix; engines scale each by its limit.
+    all other fixed row bounds are positive. Each rank holds some columns, and every row.
+    Rows keep the model's units, so that A can be the model's own matrix; engines scale each by its bound.
     """
 
     A: Matrix
@@ -100,7 +100,7 @@ class Problem:
 
     @cached
     def fixed_row_bounds(self) -> tuple[Floats, Floats]:
-        """The limits that do not stretch, with the others infinite."""
+        """The row bounds that do not stretch, with the others infinite."""
         low, high = self.row_bounds(math.inf)
         return compact(low), compact(high)
 
@@ -128,7 +128,7 @@ class Problem:
     # Related problems
 
     def restricted(self, columns: Ints) -> Problem:
-        """The same rows over some of the columns, which are copied together. What is known of the whole is kept."""
+        """The same rows over some of the columns, which are copied together. Cached facts about the rows are kept."""
         part = replace(self, A=self.A.columns(columns), cost=pick(self.cost, columns), upper=pick(self.upper, columns))
         of_rows = "covers", "packs", "fixed_row_bounds", "has_fixed_covering", "has_fixed_packing"
         of_columns = "has_costs", "has_gains", "has_upper_bounds"
@@ -141,7 +141,7 @@ class Problem:
         return Problem(self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, comm=self.comm)
 
     def stretched(self) -> Problem:
-        """Minimise the factor on all packing limits. The problem must have no level, and its cost is dropped."""
+        """Minimise the factor on all packing bounds. The problem must have no level, and its cost is dropped."""
         rows = np.flatnonzero(self.packs)
         least_factor = float(np.max(self.low[rows] / self.high[rows], initial=0))
         level = Level(rows, self.high[rows], packs=True, lowest=least_factor)
@@ -161,7 +161,7 @@ class Problem:
         return float(np.max(excess / level.stretch, initial=level.lowest))
 
     def excesses(self, activity: Floats) -> tuple[float, float]:
-        """The largest relative excess over a fixed packing limit, and the largest shortfall of a fixed covering one."""
+        """The largest relative excess over a fixed packing bound, and the largest shortfall of a fixed covering one."""
         load, cover = _rows.extreme_ratios(activity, *self.fixed_row_bounds)
         return load - 1, 1 - cover
 
@@ -191,7 +191,7 @@ class Problem:
         return float((values / upper).max()) - 1 if (values > upper).any() else 0.0
 
     def accepts(self, measure: Measure, tolerances: Tolerances) -> bool:
-        """Whether a point is within tolerance. With one kind of limit, that means meeting all of them."""
+        """Whether a point is within tolerance. With one kind of constraint, that means meeting all of them."""
         has_both_kinds = self.has_fixed_packing and (self.has_fixed_covering or self.is_max_min)
         if has_both_kinds:
             rows_hold = measure.overload <= tolerances.packing and measure.shortfall <= tolerances.covering
@@ -202,11 +202,11 @@ class Problem:
     # Multipliers
 
     def with_backed_signs(self, y: Floats) -> Floats:
-        """y, with 0 where its sign picks a limit that the row does not have."""
+        """y, with 0 where its sign picks a row bound that the row does not have."""
         return np.where(np.where(y > 0, self.covers, self.packs), y, 0)
 
     def row_terms(self, y: Floats) -> tuple[float, float]:
-        """The sum of y times the limit that its sign picks, and that sum's magnitude. A wrong sign gives -inf."""
+        """The sum of y times the row bound that its sign picks, and that sum's magnitude. A wrong sign gives -inf."""
         return _rows.sum_terms(y, self.low, self.high)
 
     def column_terms(self, y: Floats) -> float:

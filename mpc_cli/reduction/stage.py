@@ -38,7 +38,7 @@ class End(NamedTuple):
 
 
 class Stretching(NamedTuple):
-    """Row i's limit is high + stretch[i] * level if `packs`, and else low - stretch[i] * level.
+    """Row i's bound is high + stretch[i] * level if `packs`, and else low - stretch[i] * level.
 
     A row that is still written negated has it the other way round.
     """
@@ -63,7 +63,7 @@ class Stretching(NamedTuple):
 class Stage:
     """The model after some steps: minimise cost.x, or a level, with low <= A @ x <= high and lower <= x <= upper.
 
-    A side of a row that is gone has an infinite limit. Steps never change the arrays of a stage, which may be the
+    A side of a row that is gone has an infinite row bound. Steps never change the arrays of a stage, which may be the
     model's own. All steps but the last keep the model's rows, in its order.
     """
 
@@ -81,7 +81,7 @@ class Stage:
     written_mixed: Flags  # The rows that have both signs in the model.
     written_negated: Flags  # The rows that have only negative entries in the model.
     column_name: Callable[[int], str]
-    noise: Floats  # What rounding may have done to each row's limits.
+    noise: Floats  # What rounding may have done to each row's bounds.
     origin: Floats  # The model's value of each column when it is 0 here.
     offset: float  # The model's objective, minimised, is offset + weight * the value here.
     weight: float = 1.0
@@ -122,7 +122,7 @@ class Stage:
 
     @property
     def low_is_fixed(self) -> Flags:
-        """Where the lower limit does not move with the level. Nothing may be concluded from one that does."""
+        """Where the lower bound does not move with the level. Nothing may be concluded from one that does."""
         return self._is_fixed(packing_side=False)
 
     @property
@@ -155,7 +155,10 @@ class Stage:
         )
 
     def recounted(self) -> Stage:
-        """Without the entries of rows that have no limit, and with the counts of entries made afresh. For one rank."""
+        """Without the entries of rows that have no row bound, and with the counts of entries made afresh.
+
+        For one rank.
+        """
         A = self.A
         if (sum(A.sign_counts) * ~self.is_constrained).any():
             row, column, entry = A.entries()

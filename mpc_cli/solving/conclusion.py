@@ -32,7 +32,7 @@ LARGEST_NUDGE = 1e-7  # and by this share at the most.
 
 
 class Solution(NamedTuple):
-    """In the model's own terms."""
+    """A point, multipliers and a ray in the model's own terms."""
 
     x: Floats
     y: Floats | None
@@ -41,7 +41,7 @@ class Solution(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """As an answer states them."""
+    """The bound and the gap as an answer states them."""
 
     bound: float
     relative: float
@@ -96,7 +96,7 @@ class Conclusion:
         return last
 
     def _narrowly_infeasible(self, incumbent: Incumbent) -> Answer:
-        """With a proof on few rows, if one is found."""
+        """The answer for an infeasible model, with a proof on few rows if one is found."""
         from .conflict import narrowed
 
         may_sharpen = engines.ENGINES[incumbent.engine].sharpens_proofs
@@ -119,7 +119,7 @@ class Conclusion:
         """This may change the solution's x."""
         model = self.model
         x, y, factor, ray = solution
-        if not self.options.integer:  # An integer may lie a trifle outside a bound such as 3.0000000000000004.
+        if not self.options.integer:  # An integer may lie a tiny amount outside a bound such as 3.0000000000000004.
             np.maximum(x, model.lower, out=x)
         point = measure_point(self.facts, x, self.goal, self.tolerances, factor)
         answer = replace(
@@ -144,7 +144,7 @@ class Conclusion:
         return replace(answer, x=_named(columns, x), y=_named(model.row_names, y), ray=_named(columns, ray))
 
     def without_point(self, engine: str, y: Floats | None) -> Answer:
-        """A search for a whole point can stop with nothing but a bound."""
+        """A search for an integer solution can stop with nothing but a bound."""
         answer = self._blank(Status.LIMIT, engine)
         if y is None:
             return answer
@@ -170,7 +170,7 @@ class Conclusion:
         if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain
         distance = abs(point.objective - proven)
-        may_be_rounding = self.goal == Goal.OBJECTIVE and distance <= COARSEST_RESOLUTION  # The true test is dear.
+        may_be_rounding = self.goal == Goal.OBJECTIVE and distance <= COARSEST_RESOLUTION  # The true test is expensive.
         if may_be_rounding and distance <= self.facts.resolution / 2:
             return point.objective
         return proven

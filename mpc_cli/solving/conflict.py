@@ -52,7 +52,7 @@ def _sharpened(problem: Problem, y: Floats, options: Options, most_passes: float
 
 
 def _margin(problem: Problem, y: Floats) -> float:
-    """By what share of its magnitude y shows a contradiction."""
+    """The contradiction that y proves, as a share of the sum of its terms' sizes."""
     rows, row_magnitude = problem.row_terms(y)
     columns = problem.column_terms(y)
     magnitude = row_magnitude - columns
@@ -78,7 +78,7 @@ class _Conflict:
         return replace(self, problem=problem, y=self.y[kept], rows=self.rows[kept])
 
     def reduced_to(self, kept: Flags) -> _Conflict | None:
-        """The proof on these rows alone, if it can be mended."""
+        """The proof on these rows alone, if it can be repaired."""
         problem = replace(self.problem, high=np.where(kept, self.problem.high, np.inf))
         y, _ = repair_multipliers(problem, self.y * kept)
         if not _margin(problem, y) >= self.least_margin:

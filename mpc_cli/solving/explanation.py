@@ -19,7 +19,7 @@ ROWS_SHOWN = 10
 
 
 def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
-    """The heaviest rows of a checked certificate, and by what factor it shows that the packing limits must grow."""
+    """The heaviest rows of a checked certificate, and by what factor it shows that the packing bounds must grow."""
     used = support(y)
     if not used.size:
         return {"summary": _crossed_bounds(facts), "count": 0, "rows": [], "factor": None}
@@ -36,20 +36,20 @@ def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
         }
         for k in heaviest.tolist()
     ]
-    summary = "this row cannot hold" if used.size == 1 else f"{counted(used.size, 'row')} cannot all hold"
+    summary = "this constraint cannot hold" if used.size == 1 else f"{counted(used.size, 'constraint')} cannot all hold"
     summary += " within the bounds of the variables"
     factor = _factor(facts, y)
     if factor:
-        summary += f"; {growth_in_words('packing limits', factor, tolerances)}"
+        summary += f"; {growth_in_words('capacities', factor, tolerances)}"
     elif not terms[picked.packs].any():
-        summary += "; no factor on the packing limits can help"
+        summary += "; no factor on the capacities can help"
     return {"summary": summary, "count": used.size, "rows": rows, "factor": factor}
 
 
 def _factor(facts: Facts, y: Floats) -> float | None:
     try:
         proven, plain = bounds.growth(facts, y)
-    except Rejected:  # With wider limits, a column whose reduced cost is in doubt may have nothing to hold it.
+    except Rejected:  # With wider row bounds, a column whose reduced cost is in doubt may have nothing to hold it.
         return None
     factor = plain if math.isclose(proven, plain) else proven
     return factor if factor > 1 else None
@@ -61,14 +61,14 @@ def growth_in_words(row_bounds: str, factor: float, tolerances: Tolerances) -> s
     shown = math.floor(factor * scale + 1e-6) / scale if factor < 1e9 else factor
     words = f"the {row_bounds} must grow by a factor of at least {shown:.12g}"
     if tolerances.strict and factor - 1 < tolerances.gap:
-        words += f", which is only {100 * (factor - 1):.2g}%; --no-strict allows limits to be missed by eps"
+        words += f", which is only {100 * (factor - 1):.2g}%; --no-strict allows constraints to be violated by eps"
     return words
 
 
 def _crossed_bounds(facts: Facts) -> str:
     model = facts.model
-    column = facts.comm.first(_first_crossed("column", model.column_names, model.lower, model.upper))
-    return column or _first_crossed("row", model.row_names, model.row_lower, model.row_upper) or ""
+    column = facts.comm.first(_first_crossed("variable", model.column_names, model.lower, model.upper))
+    return column or _first_crossed("constraint", model.row_names, model.row_lower, model.row_upper) or ""
 
 
 def _first_crossed(kind: str, names: Names, low: Floats, high: Floats) -> str | None:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ..lp.formulation import Solution
 
 MOST_PROJECTIONS = 4  # After so many that did not end the solve, simplex is called on.
-# A core that is not the last is proposed only after so much work, since measuring takes passes.
+# A restricted LP that is not the last is proposed only after so much work, since measuring takes passes.
 PASSES_PER_PROPOSAL = 20
 
 

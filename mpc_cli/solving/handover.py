@@ -16,13 +16,14 @@ if TYPE_CHECKING:
     from ..finishing.simplex import Simplex
 
 TELLING_ERROR = 1e-2  # From this error on, the engine's point tells which rows and columns matter.
-SMALL_RESTRICTED_LP = 500  # Rows. A larger core needs a better point, as each column that it has wrong costs more.
+# Rows. A larger restricted LP needs a better point, as each column that it has wrong costs more.
+SMALL_RESTRICTED_LP = 500
 NEARLY_DONE = 3  # Times eps. With no more error than this, the engine is left to finish,
 SLOW_PASSES = 200  # unless it has taken so many passes.
 SLOWDOWN = 0.4  # The engine's work grows by about this power of the factor by which its error falls.
 GROWTH_LIMITS = 1, 10  # But it is foreseen only within these factors.
-COMMITMENT = 3  # Once simplex has solved a core, it may take so many times as much as the engine would.
-OUTDATED = 0.1  # If the engine's error falls to this share while the first core waits, a new one is chosen.
+COMMITMENT = 3  # Once simplex has solved a restricted LP, it may take so many times as much as the engine would.
+OUTDATED = 0.1  # If the engine's error falls to this share while the first restricted LP waits, a new one is chosen.
 
 
 class Handover:

@@ -17,7 +17,7 @@ from ..reduction.problem import Problem
 from ..tolerances import CANCELLATION, NEARLY_ZERO, SAFETY_FACTOR, Tolerances
 from .driver import NO_NEWS, Figures, Measured
 
-HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by the limits it misses.
+HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by its violations.
 LOST_TO_CONSTANT = 1e-8  # An objective below this share of the constant that it cancels is taken for 0.
 
 
@@ -63,14 +63,14 @@ class Incumbent:
         return Measured(is_better, point)
 
     def accepts(self, point: Point) -> bool:
-        """Whether a point is within tolerance, and if that is strict, gains next to nothing by the limits it misses."""
+        """Whether a point is within tolerance. A strict one must also gain next to nothing by its violations."""
         if not self.problem.accepts(point.measure, self.tolerances):
             return False
         violation = point.measure.violation
         return not self.tolerances.strict or violation == 0 or violation <= self.harmless_violation(point)
 
     def harmless_violation(self, point: Point) -> float:
-        """Where limits are dear, even the strict tolerance could take the objective well past the optimum."""
+        """Where row bounds are expensive, even the strict tolerance could take the objective well past the optimum."""
         if self.status_if_settled != Status.OPTIMAL:
             return math.inf
         _, worth_of_limits = self.problem.row_terms(self.y)

@@ -24,7 +24,7 @@ from .incumbent import Incumbent
 from .solve import Solve
 
 TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the last word.
-WIDENING = 0.8  # The share of the strict tolerance by which limits are widened.
+WIDENING = 0.8  # The share of the strict tolerance by which row bounds are widened.
 LEFT_TO_ENGINES = 0.15  # The share that the engines may then use.
 
 
@@ -105,7 +105,7 @@ def _stopped(incumbent: Incumbent, conclusion: Conclusion) -> Answer:
 
 
 def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusion: Conclusion) -> Answer:
-    """A model that is infeasible by less than the strict tolerance gets a point, from one with wider limits.
+    """A model that is infeasible by less than the strict tolerance gets a point, from one with wider row bounds.
 
     An attempt raises Unproved if it finds a contradiction that is too slight to be proved.
     """
@@ -122,7 +122,7 @@ def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusio
 
 
 def _is_slight(y: Floats, conclusion: Conclusion) -> bool:
-    """Whether a proof of infeasibility might fail on the model with wider limits."""
+    """Whether a proof of infeasibility might fail on the model with wider row bounds."""
     if not conclusion.tolerances.strict and y.any():
         return False
     wider = _widened(conclusion, conclusion.tolerances.made_strict())
@@ -134,7 +134,7 @@ def _is_slight(y: Floats, conclusion: Conclusion) -> bool:
 
 
 def _widened(conclusion: Conclusion, strict: Tolerances) -> Model:
-    """The model with its inexact limits moved outwards, and with what only rounding has crossed made equal.
+    """The model with its inexact row bounds moved outwards, and with what only rounding has crossed made equal.
 
     An equation with a slack column stays as it is, or the reduction would not know that column.
     """

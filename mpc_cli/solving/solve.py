@@ -107,7 +107,7 @@ class Solve:
         return self.reduction.restore_point(point.x, point.measure.value), point.measure.value
 
     def multipliers(self) -> Floats:
-        """Those of the best bound, in the model's terms."""
+        """The multipliers of the best bound, in the model's terms."""
         reduction = self.reduction
         return reduction.restore_multipliers(
             self.incumbent.y, farkas=False, with_margin=bool(reduction.why_not_positive)

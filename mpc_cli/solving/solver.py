@@ -52,7 +52,7 @@ def solve_shard(model: Model, comm: Communicator, request: Request) -> Answer:
 
 
 def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances: Tolerances) -> Answer:
-    """Solve `model`, which is the user's or has slightly wider limits. The conclusion is drawn on the user's."""
+    """Solve `model`, which is the user's or has slightly wider row bounds. The conclusion is drawn on the user's."""
     options = request.options
     counters = conclusion.counters
     comm = conclusion.comm

@@ -37,7 +37,7 @@ class Strictness:
     def steps_near(self, point: Point, engine: str) -> Iterator[Measured]:
         """Look for a strict point, if this one would do but for being loose.
 
-        A projection is dear, so it needs a point that is much better, or much later, than the last one's.
+        A projection is expensive, so it needs a point that is much better, or much later, than the last one's.
         """
         incumbent = self._incumbent
         eps = incumbent.tolerances.gap

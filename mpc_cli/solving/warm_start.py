@@ -27,7 +27,7 @@ def start_at(model: Model, x: Floats, y: Floats | None = None) -> Answer:
 
 
 def proposal_from(start: Answer | None, reduction: Reduction) -> Proposal:
-    """Names that the model no longer has are passed over."""
+    """Names that the model no longer has are ignored."""
     if start is None:
         return Proposal()
     model = reduction.model

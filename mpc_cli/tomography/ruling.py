@@ -1,4 +1,4 @@
-"""Rules on a band that fitting could not meet. The band is written out as a model, for the paper's Figure 5."""
+"""Decides whether any image fits a band that fitting could not meet, by the paper's Figure 5 on an explicit model."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Reconstructs one slice: estimates an image, fits it to the band, and has the engine rule on a band that it misses."""
+"""Reconstructs one slice: estimates an image and fits it to the band. If that fails, an LP decides whether any fits."""
 
 from __future__ import annotations
 
@@ -157,7 +157,7 @@ class SliceSolver:
         return None
 
     def _angles_to_rule_on(self, best: _Measured, count: int) -> Ints:
-        """The one that is missed most, and others from all round."""
+        """The angle with the largest error, and others that are evenly spread."""
         total = self._rays.degrees.size
         spread = np.linspace(0, total, min(count, total), endpoint=False).astype(np.int64)
         return np.union1d(spread, [best.needed_by_angle.argmax()])

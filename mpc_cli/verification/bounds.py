@@ -2,7 +2,7 @@
 
 For any y, let d = c - A.T @ y be the reduced costs. Every feasible x has
 
-    c.x  =  y.(Ax) + d.x  >=  sum of y_i * (the limit that its sign picks) + sum of d_j * (the bound, likewise).
+    c.x  =  y.(Ax) + d.x  >=  sum of y_i * (the row bound that its sign picks) + sum of d_j * (the bound, likewise).
 
 With c = 0, a positive right side is a contradiction. A reduced cost is never rounded to 0: it is known to lie in an
 interval, and the worst of that interval is charged.
@@ -41,14 +41,14 @@ def objective_bound(facts: Facts, y: Floats) -> Bound:
 
 
 def lambda_bound(facts: Facts, y: Floats) -> Bound:
-    """No smaller factor on the packing limits has a point."""
+    """No smaller factor on the packing bounds has a point."""
     floor = lambda_floor(facts)
     proven, plain = growth(facts, y)
     return Bound(max(floor * (1 - relative_error(1)), proven), max(floor, plain))
 
 
 def lambda_floor(facts: Facts) -> float:
-    """By the definition of goal lambda, a row with two limits keeps lambda at or above their ratio."""
+    """By the definition of goal lambda, a row with two row bounds keeps lambda at or above their ratio."""
     low = facts.model.row_lower
     high = facts.model.row_upper
     ranged = np.isfinite(low) & np.isfinite(high) & (np.sign(low) * np.sign(high) > 0)
@@ -57,7 +57,7 @@ def lambda_floor(facts: Facts) -> float:
 
 
 def growth(facts: Facts, y: Floats) -> Bound:
-    """By what factor the packing limits must grow; 0 if y shows nothing.
+    """By what factor the packing bounds must grow; 0 if y shows nothing.
 
     With the factor f, a feasible point makes (the other terms) - f * (the packing terms' weight) at most 0.
     """
@@ -77,14 +77,14 @@ def growth(facts: Facts, y: Floats) -> Bound:
 
 
 def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool) -> None:
-    """Check that y proves that there is no feasible point; if asked, however far the packing limits stretch."""
+    """Check that y proves that there is no feasible point; if asked, however far the packing bounds stretch."""
     model = facts.model
     if facts.comm.any((model.lower > model.upper).any()) or (model.row_lower > model.row_upper).any():
         return
     rows = RowTerms(facts, y)
     if at_any_factor:
         stretching = rows.packs & (rows.row_bounds != 0)
-        require(not stretching.any(), "the certificate uses packing limits, so a larger lambda defeats it")
+        require(not stretching.any(), "the certificate uses packing constraints, so a larger lambda defeats it")
     columns = ColumnTerms(facts, constant(0, model.matrix.n), y)
     factor = np.inf if at_any_factor else 1
     total = sum_at_least(np.array([sum_at_least(rows.terms), columns.proven(factor, rows.terms)]))
@@ -95,7 +95,7 @@ def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool) -> None:
 
 
 class RowTerms:
-    """The part of the sum from the `rows` that have a multiplier. A positive one picks the lower limit."""
+    """The part of the sum from the `rows` that have a multiplier. A positive one picks the lower bound."""
 
     def __init__(self, facts: Facts, y: Floats) -> None:
         model = facts.model
@@ -107,10 +107,10 @@ class RowTerms:
         )
         if (k := first_true(np.isinf(self.row_bounds))) is not None:
             name = quote(model.row_names[int(self.rows[k])])
-            raise Rejected(f"the multiplier of row {name} has the wrong sign for its limits")
+            raise Rejected(f"the multiplier of constraint {name} has the wrong sign for its bounds")
         self.terms = y[self.rows] * self.row_bounds
 
     @cached
     def packs(self) -> Flags:
-        """Where the limit that is picked is a packing limit."""
+        """Where the row bound that is picked is a packing bound."""
         return np.where(self._picks_lower, self._facts.lower_packs[self.rows], self._facts.upper_packs[self.rows])

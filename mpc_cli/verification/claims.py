@@ -76,7 +76,7 @@ def check_form(answer: Certified) -> None:
     """An answer that was built in Python may hold anything, and one from a file may contradict itself."""
     require(answer.status in tuple(Status), f"there is no status {answer.status!r}")
     require(answer.goal in GOALS, f"there is no goal {answer.goal!r}")
-    require(answer.exact in KINDS_OF_CONSTRAINT, f"there is no kind of limit {answer.exact!r}")
+    require(answer.exact in KINDS_OF_CONSTRAINT, f"there is no kind of constraint {answer.exact!r}")
     require(is_finite(answer.eps) and 0 < answer.eps < 1, f"eps is {answer.eps}, but must lie between 0 and 1")
     abs_gap = answer.abs_gap if isinstance(answer, Answer) else None
     require(abs_gap is None or (is_finite(abs_gap) and abs_gap >= 0), f"abs_gap is {abs_gap}, but must be 0 or more")
@@ -103,7 +103,7 @@ def check_kind(answer: Certified) -> None:
 
 
 def check_factor(answer: Certified, proven: Callable[[], float]) -> None:
-    """The explanation may say by what factor the packing limits must grow."""
+    """The explanation may say by what factor the packing bounds must grow."""
     stated = answer.explanation.get("factor") if isinstance(answer.explanation, Mapping) else None
     if stated is None:
         return
@@ -120,14 +120,14 @@ def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances, 
     point = evidence.point
     must_be_settled = answer.status != Status.LIMIT or standard.eps is not None
     if point is None:
-        require(not must_be_settled and not standard.strict, f"the answer has status {answer.status}, but no point")
-        require(answer.objective is None and answer.violation is None, "the figures have no point to go with them")
-        require(not answer.strict, "the answer is called strict, but has no point")
+        require(not must_be_settled and not standard.strict, f"the answer has status {answer.status}, but no solution")
+        require(answer.objective is None and answer.violation is None, "the figures have no solution to go with them")
+        require(not answer.strict, "the answer is called strict, but has no solution")
     else:
         require(not must_be_settled or not point.fault, f"{point.fault}")
         require(
             not (answer.strict or standard.strict) or not point.strict_fault,
-            f"the point is not strict: {point.strict_fault}",
+            f"the solution is not strict: {point.strict_fault}",
         )
         _check_objective(answer, point, evidence)
         _check_violation(answer, point)
@@ -146,7 +146,7 @@ def _check_objective(answer: Certified, point: Point, evidence: Evidence) -> Non
     difference = abs(answer.objective - point.objective) + point.error
     require(
         difference <= AGREEMENT * evidence.size_of(point.objective) or difference <= evidence.resolution(),
-        f"the objective is given as {answer.objective:.10g}, but the point has {point.objective:.10g}",
+        f"the objective is given as {answer.objective:.10g}, but the solution has {point.objective:.10g}",
     )
 
 
@@ -154,7 +154,7 @@ def _check_violation(answer: Certified, point: Point) -> None:
     if answer.violation is not None or answer.status == Status.LIMIT:
         require(
             point.violation <= (answer.violation or 0) * (1 + AGREEMENT) + 2 * ROUNDING,
-            f"the violation is given as {answer.violation}, but the point has {point.violation:.6g}",
+            f"the violation is given as {answer.violation}, but the solution has {point.violation:.6g}",
         )
 
 
@@ -211,7 +211,7 @@ def _check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances,
     size = evidence.gap_floor(point.objective, evidence.bound)
     require(
         excess <= max(allowed * size, absolute + ROUNDING * size) or excess <= evidence.resolution(),
-        f"the point has objective {point.objective:.17g}, and the certificate proves only {evidence.bound:.17g}, "
+        f"the solution has objective {point.objective:.17g}, and the certificate proves only {evidence.bound:.17g}, "
         f"which is a gap of over eps = {tolerances.gap:g}",
     )
 
@@ -224,7 +224,7 @@ def _findings(answer: Certified, point: Point | None, gap: float | None) -> str:
         parts.append(f"proven bound {answer.bound:.10g}")
     if gap is not None:
         parts.append(f"gap {gap:.3g}")
-    parts.append(f"violation {point.violation:.3g}" if point else "no point")
+    parts.append(f"violation {point.violation:.3g}" if point else "no solution")
     return ", ".join(parts)
 
 

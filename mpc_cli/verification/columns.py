@@ -63,7 +63,7 @@ class ColumnTerms:
     def proven(self, factor: float, rows: Floats) -> float:
         """No more than the columns' part, at a point that matters. `rows` are the rows' terms.
 
-        `factor` is the most by which the packing limits may stretch.
+        `factor` is the most by which the packing bounds may stretch.
         """
         terms = self._worst(factor)
         is_free = (self._lower == -np.inf) & (self._upper == np.inf)
@@ -91,7 +91,7 @@ class ColumnTerms:
         sizes[self._columns] = np.abs(self._reduced) + self._error
         spread = definitions.multiplier_changes(sizes)
         keeps_sign = spread <= np.where(is_equation, np.finfo(float).max, np.abs(self._y))
-        require(keeps_sign.all(), "a column's reduced cost is in doubt, and no bound or multiplier can take that up")
+        require(keeps_sign.all(), "a variable is unbounded, and rounding leaves the sign of its reduced cost in doubt")
         changed = support(spread)
         row_bounds = np.abs(np.where(self._y > 0, model.row_lower, model.row_upper)[changed])
         stretched = np.where(facts.mixed[changed] | (row_bounds == 0), row_bounds, row_bounds * max(factor, 1))
@@ -167,7 +167,9 @@ class ColumnTerms:
         unbounded = self._columns[~np.isfinite(terms)]
         name = comm.first(self._facts.model.column_names[int(unbounded[0])] if unbounded.size else None)
         if name is not None:
-            raise Rejected(f"the multipliers give column {quote(name)} a reduced cost that no bound holds back")
+            raise Rejected(
+                f"the multipliers give variable {quote(name)} a reduced cost in whose direction it is unbounded"
+            )
         require(not comm.any(np.abs(terms).sum() == np.inf), "the multipliers are so large that their sum overflows")
         return sum_at_least(np.array(comm.allgather(sum_at_least(terms))))
 

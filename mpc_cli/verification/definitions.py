@@ -68,5 +68,5 @@ class Definitions:
 
 
 def _quotient(amounts: Floats, sizes: Floats) -> Floats:
-    """It is 0 only where the amount is, so that underflow cannot hide a change."""
+    """amounts / sizes, but 0 only where the amount is 0, so that underflow cannot hide a change."""
     return np.where(amounts > 0, np.maximum((amounts + NEGLIGIBLE) / sizes, NEGLIGIBLE), 0)

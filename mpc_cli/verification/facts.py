@@ -13,7 +13,8 @@ from . import _loops
 from .rounding import NEGLIGIBLE
 
 DEFINITIONS_FOLLOWED = 3
-COARSEST_RESOLUTION = 1e-6  # A limit or bound may be a huge number that stands for none, and must not set the scale.
+# A cap, since a huge bound that stands for infinity must not set the scale.
+COARSEST_RESOLUTION = 1e-6
 
 
 class Facts:
@@ -25,7 +26,7 @@ class Facts:
         positive, negative = model.matrix.sign_counts
         self.positive_entries = comm.sum(positive)
         self.negative_entries = comm.sum(negative)
-        self.upper_packs = self.negative_entries == 0  # The rows whose upper limit packs, and whose lower one covers.
+        self.upper_packs = self.negative_entries == 0  # The rows whose upper bound packs, and whose lower one covers.
         self.lower_packs = ~self.upper_packs & (self.positive_entries == 0)  # The rows that are written negated.
         self.mixed = ~self.upper_packs & ~self.lower_packs
 
@@ -48,7 +49,7 @@ class Facts:
 
     @cached
     def has_both_kinds(self) -> bool:
-        """Whether the model both packs and covers. If not, its limits can all be met exactly, and must be."""
+        """Whether the model both packs and covers. If not, its bounds can all be met exactly, and must be."""
         model = self.model
         resting, _ = self.at_lower_bounds
         covers = (self.upper_packs & (model.row_lower > resting)) | (self.lower_packs & (model.row_upper < resting))
@@ -61,11 +62,11 @@ class Facts:
 
     @cached
     def row_bound_sizes(self) -> Floats:
-        """Each row's largest finite limit, in absolute value."""
+        """Each row's largest finite row bound, in absolute value."""
         return largest_finite(self.model.row_lower, self.model.row_upper)
 
     def natural_values(self, columns: Ints) -> Floats:
-        """The most that each column's bounds force, or that it takes to reach a limit on its own."""
+        """For each column, the largest value that its bounds force, or with which it alone reaches a row's bound."""
         model = self.model
         nearest, farthest = np.empty((2, columns.size))
         sizes = self.row_bound_sizes
@@ -74,7 +75,7 @@ class Facts:
 
     @cached
     def followed_values(self) -> Floats:
-        """The natural values, but a column in a row with a limit of 0, as a total is, may balance all its others."""
+        """The largest value with which each column alone reaches a row's bound, or that its own bounds force."""
         matrix = self.model.matrix
         columns = np.arange(matrix.n)
         values = self.natural_values(columns)
@@ -84,12 +85,12 @@ class Facts:
         return values
 
     def bound_sizes(self, columns: Ints | slice) -> Floats:
-        """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for none."""
+        """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for infinity."""
         return largest_finite(self.model.lower[columns], self.model.upper[columns])
 
     @cached
     def integer_columns(self) -> Flags:
-        """Those that an integer answer must have whole: the marked ones, or else all but a min-max's or max-min's t."""
+        """The columns that must be integer in an integer answer: the marked ones, or else all but a min-max's t."""
         model = self.model
         if model.marked is not None:
             return model.marked
@@ -116,14 +117,14 @@ class Facts:
 
     @cached
     def largest_row_bound(self) -> float:
-        """The largest finite limit of any row; or infinity if all are 0, since the rows then set no scale."""
+        """The largest finite row bound of any row; or infinity if all are 0, since the rows then set no scale."""
         return float(self.row_bound_sizes.max(initial=0)) or np.inf
 
     @cached
     def objective_unit(self) -> float:
         """A size for an objective near 0, which neither a point nor a far bound can raise.
 
-        It is the least that any column costs when it fills one of its rows, or at a value of 1 if their limits are
+        It is the least that any column costs when it fills one of its rows, or at a value of 1 if their bounds are
         all 0. The objective's constant counts as one more such cost.
         """
         model = self.model
@@ -165,7 +166,7 @@ class Facts:
 
 
 def _least_positive(groups: Ints | Rows, amounts: Floats, count: int) -> Floats:
-    """In each group; or infinity."""
+    """The least positive amount in each group, or infinity if it has none."""
     least = np.full(count, np.inf)
     np.minimum.at(least, groups, np.where(amounts > 0, amounts, np.inf))
     return least

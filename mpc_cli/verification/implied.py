@@ -17,16 +17,16 @@ from .slacks import Slacks
 
 
 class ImpliedBounds:
-    """`factor` is the most by which the packing limits may stretch; it may be infinite.
+    """`factor` is the most by which the packing bounds may stretch; it may be infinite.
 
-    Slack columns count as part of their row's limits here, since they can follow the other columns within their bounds.
+    Slack columns count as part of their row's bounds here, since they can follow the other columns within their bounds.
     """
 
     def __init__(self, facts: Facts, factor: float) -> None:
         model = facts.model
         self._facts = facts
         self._slacks = slacks = Slacks(facts)
-        self._low = model.row_lower  # Only the sizes of these limits matter.
+        self._low = model.row_lower  # Only the sizes of these row bounds matter.
         self._high = model.row_upper
         self._positive = facts.positive_entries
         self._negative = facts.negative_entries
@@ -75,11 +75,11 @@ class ImpliedBounds:
         return lower, upper
 
     def _reach(self, columns: Ints, ahead: Floats, behind: Floats, rest: Floats, retreat_is_free: Flags) -> Floats:
-        """How far from 0 each column need go, in the direction that takes a positive entry to the limits `ahead`.
+        """How far from 0 each column need go, in the direction that takes a positive entry to the row bounds `ahead`.
 
-        A column that moves towards a limit is past it beyond (abs(limit) + rest) / abs(entry), so no feasible point
-        goes further. One that moves away from a limit meets it alone from that distance on. Once it meets all such
-        limits, it can be pulled back to there, if that costs nothing.
+        A column that moves towards a row bound is past it beyond (abs(row bound) + rest) / abs(entry), so no feasible
+        point goes further. One that moves away from a row bound meets it alone from that distance on. Once it meets all
+        such row bounds, it can be pulled back to there, if that costs nothing.
         """
         allowed, needed = np.empty((2, columns.size))
         _loops.distances(self._facts.model.matrix, columns, ahead, behind, rest, allowed, needed)

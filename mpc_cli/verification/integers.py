@@ -1,4 +1,4 @@
-"""What an integer answer claims on top of the others: whole values, and a bound that is rounded to a whole cost."""
+"""What an integer answer claims besides: integer values, exact rows, and a bound rounded to a possible cost."""
 
 from __future__ import annotations
 
@@ -16,18 +16,18 @@ from .facts import Facts
 from .rounding import relative_error
 from .verdict import Rejected, require
 
-LARGEST_INTEGER = 2.0**53  # Up to here, doubles hold every whole number.
+LARGEST_INTEGER = 2.0**53  # Up to here, doubles hold every integer number.
 
 
 def check_point(facts: Facts, x: Floats, point: Point, goal: str) -> None:
     """Doubles hold integers exactly. So integer values, their bounds and rows of integers are allowed no rounding."""
     model = facts.model
     if (j := first_true((x != np.floor(x)) & facts.integer_columns)) is not None:
-        raise Rejected(f"column {quote(model.column_names[j])} is {x[j]:.17g}, which is not a whole number")
-    require(not point.strict_fault, f"the point is not strict, as a whole one must be: {point.strict_fault}")
+        raise Rejected(f"variable {quote(model.column_names[j])} is {x[j]:.17g}, which is not an integer")
+    require(not point.strict_fault, f"the solution is not strict, as an integer one must be: {point.strict_fault}")
     lower, upper = rounded_inwards(model.lower, model.upper, facts.integer_columns)
     if (j := first_true(((x < lower) | (x > upper)) & facts.integer_columns)) is not None:
-        raise Rejected(f"column {quote(model.column_names[j])} is {x[j]:.17g}, which is outside its bounds")
+        raise Rejected(f"variable {quote(model.column_names[j])} is {x[j]:.17g}, which is outside its bounds")
     _check_integer_rows(facts, x, goal)
 
 
@@ -42,7 +42,7 @@ def rounded_inwards(low: Floats, high: Floats, is_integer: Flags) -> tuple[Float
 def _check_integer_rows(facts: Facts, x: Floats, goal: str) -> None:
     model = facts.model
     low, high = rounded_inwards(model.row_lower, model.row_upper, facts.integer_rows)
-    if goal == Goal.LAMBDA:  # The packing limits are multiplied by a factor, which is rounded.
+    if goal == Goal.LAMBDA:  # The packing bounds are multiplied by a factor, which is rounded.
         low = np.where(facts.lower_packs, -np.inf, low)
         high = np.where(facts.upper_packs, np.inf, high)
     activity, magnitude = facts.row_sums(x)
@@ -54,12 +54,12 @@ def _check_integer_rows(facts: Facts, x: Floats, goal: str) -> None:
         row_bound = min(max(total, float(low[i])), float(high[i]))  # Python compares an int and a float exactly.
         require(
             total == row_bound,
-            f"row {quote(model.row_names[i])} has activity {total} against its limit {row_bound:.17g}",
+            f"constraint {quote(model.row_names[i])} has activity {total} against its bound {row_bound:.17g}",
         )
 
 
 def cost_step(facts: Facts) -> float:
-    """Whole points differ in cost by multiples of this. It is 0 unless all costs and their columns are whole."""
+    """Integer solutions differ in cost by multiples of this. It is 0 unless all costs and their columns are integer."""
     costly = support(facts.model.cost)
     costs = np.abs(facts.model.cost[costly])
     if not facts.integer_columns[costly].all() or (costs != np.floor(costs)).any() or (costs > LARGEST_INTEGER).any():
@@ -68,7 +68,7 @@ def cost_step(facts: Facts) -> float:
 
 
 def rounded_bound(facts: Facts, relaxed: Bound) -> Bound:
-    """No whole point has an objective between the relaxation's bound and the next multiple of the cost step."""
+    """No integer solution has an objective between the relaxation's bound and the next multiple of the cost step."""
     model = facts.model
     step = cost_step(facts)
     if not step:

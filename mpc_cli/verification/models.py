@@ -46,9 +46,9 @@ def verify(model: Model, answer: Answer, standard: Standard = OWN_STANDARD) -> V
 
 def _measure(facts: Facts, answer: Answer, standard: Standard) -> Evaluated:
     model = facts.model
-    x = _by_position(answer.x, model.column_names, "column")
-    y = _by_position(answer.y, model.row_names, "row")
-    ray = _by_position(answer.ray, model.column_names, "column")
+    x = _by_position(answer.x, model.column_names, "variable")
+    y = _by_position(answer.y, model.row_names, "constraint")
+    ray = _by_position(answer.ray, model.column_names, "variable")
     point = None
     if x is not None:
         point = measure_point(facts, x, answer.goal, _tolerances(answer, standard), answer.objective)
@@ -65,8 +65,8 @@ def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard 
     y = np.zeros(facts.model.matrix.m) if measured.y is None else measured.y
     if answer.status == Status.INFEASIBLE:
         bounds.check_contradiction(facts, y, at_any_factor=answer.goal == Goal.LAMBDA)
-        require(measured.point is None, "an infeasible answer can have no point")
-        findings = "no point meets the rows and bounds exactly"
+        require(measured.point is None, "an infeasible answer can have no solution")
+        findings = "no solution satisfies the constraints and bounds exactly"
     else:
         evidence = evidence_of(facts, answer.goal, measured.point, measured.bound)
         findings = claims.check_claims(answer, evidence, _tolerances(answer, standard), standard)
@@ -74,7 +74,7 @@ def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard 
         if measured.ray is None or answer.goal != Goal.OBJECTIVE:
             raise Rejected("status unbounded needs a ray, and goal objective")
         check_ray(facts, measured.ray)
-        findings += ", and the ray improves the point for ever"
+        findings += ", and the ray improves the objective without end"
     else:
         require(measured.ray is None, f"status {answer.status} can have no ray")
     claims.check_kind(answer)

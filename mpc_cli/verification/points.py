@@ -19,20 +19,20 @@ from .rounding import NEGLIGIBLE, exact_products, relative_error, sum_error
 from .verdict import require
 
 WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
-MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model's largest limit.
+MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model's largest row bound.
 FARTHEST_BOUND = 10  # A lower bound widens a tolerance only up to so many times the sizes that the rows set.
 
 
 class Violations(NamedTuple):
-    """How a point fares on one group of limits or bounds."""
+    """How a point fares on one group of row bounds or bounds."""
 
     violation: float = 0.0
-    fault: str | None = None  # The worst miss beyond the tolerances.
-    strict_fault: str | None = None  # The worst miss beyond the strict tolerances.
+    fault: str | None = None  # The worst violation beyond the tolerances.
+    strict_fault: str | None = None  # The worst violation beyond the strict tolerances.
 
 
 def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, stated: float | None) -> Point:
-    """Under goal lambda, the `stated` objective is the factor on the packing limits at which x is measured."""
+    """Under goal lambda, the `stated` objective is the factor on the packing bounds at which x is measured."""
     outside = np.flatnonzero((x < facts.model.lower) | (x > facts.model.upper))
     x = _without_last_digits(facts, x, outside)
     used = support(x)
@@ -60,18 +60,18 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
 
 
 def _objective(facts: Facts, x: Sparse) -> tuple[float, float, float]:
-    """Its value, its magnitude and its rounding error."""
+    """The objective's value, its magnitude and its rounding error."""
     model = facts.model
     cost = pick(model.cost, x.where)
     terms = cost * x.values
     magnitude = facts.comm.total(float(np.abs(terms).sum())) + abs(model.offset)
-    require(magnitude < np.inf, "the point is so large that its objective overflows")
+    require(magnitude < np.inf, "the solution is so large that its objective overflows")
     objective = facts.comm.total(float(terms.sum())) + model.offset
     error = facts.comm.total(sum_error(terms)) + relative_error(facts.comm.size) * magnitude
     if error > ROUNDING * abs(objective):  # The terms cancel, and rounding would decide what is left of them.
         objective = _exact_sum(facts, cost, x.values, model.offset)
         error = relative_error(0) * abs(objective)
-        require(math.isfinite(objective), "the point is so large that its objective overflows")
+        require(math.isfinite(objective), "the solution is so large that its objective overflows")
     return objective, magnitude, error
 
 
@@ -105,10 +105,12 @@ class _Rows:
         self._goal = goal
         self._tolerances = tolerances
         self._activity, self._magnitude = facts.row_sums(x)
-        require(self._magnitude.max(initial=0) < np.inf, "the point is so large that a row's activity overflows")
+        require(
+            self._magnitude.max(initial=0) < np.inf, "the solution is so large that a constraint's activity overflows"
+        )
 
     def violations(self, side: int, factor: float) -> Violations:
-        """Against the upper limits if side is 1, and the lower ones if -1. Packing limits are times the factor."""
+        """Against the upper bounds if side is 1, and the lower ones if -1. Packing row bounds are times the factor."""
         facts = self._facts
         row_bounds = facts.model.row_upper if side > 0 else facts.model.row_lower
         packs = facts.upper_packs if side > 0 else facts.lower_packs
@@ -152,13 +154,13 @@ class _Rows:
                 return None
             i = int(rows[broken][relative[broken].argmax()])
             name = quote(facts.model.row_names[i])
-            return f"row {name} has activity {self._activity[i]:.10g} against its limit {row_bounds[i]:.10g}"
+            return f"constraint {name} has activity {self._activity[i]:.10g} against its bound {row_bounds[i]:.10g}"
 
         violation = float(relative.max(where=beyond_rounding > 0, initial=0))
         return Violations(violation, fault(self._tolerances), fault(self._tolerances.made_strict()))
 
     def _exact_excess(self, rows: Ints, row_bounds: Floats) -> Floats:
-        """Each of these rows' activity less its limit, for terms so huge that a plain sum would hide the difference."""
+        """Each of these rows' activity less its bound, for terms so huge that a plain sum would hide the difference."""
         by_row = self._facts.model.matrix.columns(self._x.where).rows(rows).transposed
         excess = np.empty(rows.size)
         for k, row_bound in enumerate(row_bounds[rows].tolist()):
@@ -167,7 +169,7 @@ class _Rows:
         return excess
 
     def _accounted_magnitudes(self, rows: Ints, row_bound_sizes: Floats) -> tuple[Floats, Floats]:
-        """The rows' magnitudes, capped by what the model's limits suggest; and by what its bounds allow as well."""
+        """The rows' magnitudes, capped by what the model's row bounds suggest; and by what its bounds allow as well."""
         facts = self._facts
         if not facts.has_negative_values and not facts.mixed[rows].any():  # No terms can cancel.
             return row_bound_sizes, row_bound_sizes
@@ -196,16 +198,16 @@ class _Rows:
         return magnitude
 
     def _sizes(self, rows: Ints, row_bounds: Floats, farthest: Floats) -> Floats:
-        """What a violation is a share of: the limit, or its distance from the lower bounds if that is more."""
+        """What a violation is a share of: the row bound, or its distance from the lower bounds if that is more."""
         resting = self._facts.at_lower_bounds[0][rows]
         one_signed = np.maximum(np.abs(row_bounds), np.minimum(np.abs(row_bounds - resting), farthest))
         return np.where(self._facts.mixed[rows], self._magnitude[rows], one_signed)
 
     def _shares(self, rows: Ints, packs: Flags, tolerances: Tolerances) -> Floats:
-        """The share of its size by which each limit may be missed.
+        """The share of its size by which each row may be violated.
 
-        An equation with both signs is an inequality and its slack. Other rows with both signs are held to the
-        strict tolerance, and those of a min-max or a max-min exactly.
+        An equation with both signs is an inequality and its slack. Other rows with both signs are held to the strict
+        tolerance, and those of a min-max or a max-min exactly.
         """
         model = self._facts.model
         rows_give = self._goal != Goal.LAMBDA and self._facts.has_both_kinds
@@ -246,7 +248,7 @@ def _bound_violations(facts: Facts, x: Floats, columns: Ints, tolerances: Tolera
             return None
         k = np.flatnonzero(broken)[relative[broken].argmax()]
         return (
-            f"column {quote(model.column_names[int(columns[k])])} is {values[k]:.10g}, past its bound {bound[k]:.10g}"
+            f"variable {quote(model.column_names[int(columns[k])])} is {values[k]:.10g}, past its bound {bound[k]:.10g}"
         )
 
     violation = float(relative.max(where=beyond_rounding > 0, initial=0))

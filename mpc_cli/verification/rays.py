@@ -1,4 +1,4 @@
-"""Checks a ray: a direction that improves the objective, and that no limit or bound ever stops."""
+"""Checks a ray: a direction that improves the objective, and that no row bound or bound ever stops."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ from .verdict import Rejected, require
 
 
 def check_ray(facts: Facts, ray: Floats) -> None:
-    """The smallest drift towards a limit reaches it in the end, so a ray gets no tolerance at all."""
+    """The smallest drift towards a row bound reaches it in the end, so a ray gets no tolerance at all."""
     _check_bounds(facts, ray)
 
-    # A max-min's t keeps pace with its rows only to rounding. If so, the ray with t a trifle slower is the proof.
+    # A max-min's t keeps pace with its rows only to rounding. If so, the ray with t a tiny amount slower is the proof.
     spread = np.zeros(ray.size)
     broken = _broken_rows(facts, ray)
     if broken.any():
@@ -29,7 +29,7 @@ def check_ray(facts: Facts, ray: Floats) -> None:
     if broken.any() and facts.comm.size == 1:
         spread, broken = _with_definitions(facts, ray)
     if broken.any():
-        raise Rejected(f"the ray breaks row {quote(facts.model.row_names.first(broken))}")
+        raise Rejected(f"the ray violates constraint {quote(facts.model.row_names.first(broken))}")
 
     moving = support(ray)
     cost = facts.model.sense * facts.model.cost
@@ -44,14 +44,14 @@ def _check_bounds(facts: Facts, ray: Floats) -> None:
     stopped = (ray != 0) & np.isfinite(np.where(ray > 0, model.upper, model.lower))
     name = facts.comm.first(model.column_names.first(stopped) if stopped.any() else None)
     if name is not None:
-        raise Rejected(f"the ray breaks a bound of column {quote(name)}")
+        raise Rejected(f"the ray violates a bound of variable {quote(name)}")
 
 
 def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
     """Let the columns that equations define take up those equations' drift.
 
     Such a column moves along the ray, so its bounds allow it a little more or less. Returns how far each may have to
-    move, and the rows that are broken even so.
+    move, and the rows that are violated even so.
     """
     change, error = _drift(facts, ray)
     is_equation = np.isfinite(facts.model.row_upper - facts.model.row_lower)  # To a ray, a range is one too.
@@ -60,7 +60,7 @@ def _with_definitions(facts: Facts, ray: Floats) -> tuple[Floats, Flags]:
         facts, is_unbounded | _fastest_of_their_rows(facts, ray, is_equation, is_unbounded), is_equation
     )
     spread = definitions.ray_changes(np.abs(change) + error)
-    require((spread <= np.abs(ray)).all(), "the ray breaks an equation by more than its columns can take up")
+    require((spread <= np.abs(ray)).all(), "the ray violates an equation by more than its variables can correct")
     broken = _broken_rows(facts, ray, spread)
     broken[definitions.rows] = False
     return spread, broken
@@ -103,11 +103,11 @@ def _drift(facts: Facts, ray: Floats, spread: Floats | None = None) -> tuple[Flo
 
 
 def _broken_rows(facts: Facts, ray: Floats, spread: Floats | None = None) -> Flags:
-    """The rows that may drift towards a finite limit."""
+    """The rows that may drift towards a finite row bound."""
     model = facts.model
     change, error = _drift(facts, ray, spread)
 
-    # A slack that moves along the ray could move a trifle faster or slower, and so take up that much of a drift.
+    # A slack that moves along the ray could move a tiny amount faster or slower, and so take up that much of a drift.
     slacks = Slacks(facts)
     taken_up = ROUNDING * slacks.sum_by_row(np.abs(slacks.values * ray[slacks.columns]))
     rises = ~(change + error <= taken_up) & np.isfinite(model.row_upper)

@@ -18,7 +18,7 @@ from ..conftest import SAMPLES, answers, shell
         ("mpc solve diet.mps", 0, "optimal"),
         ("gzip -c makespan.lp | mpc optimize --eps 0.01", 0, "optimal"),
         ("mpc solve infeasible.mps", 3, "'oven' at most 8"),
-        ("printf 'max x\\nst\\n x + y >= 1\\nend' | mpc solve", 4, "nothing holds back 'x'"),
+        ("printf 'max x\\nst\\n x + y >= 1\\nend' | mpc solve", 4, "unbounded in 'x'"),
         ("mpc solve diet.mps --time-limit 0", 5, "limit"),
         ("mpc solve --packing sets.mtx --covering sets.mtx", 3, "factor of at least 1.5"),
         ("mpc solve --goal feasible diet.mps", 0, "feasible"),

@@ -83,7 +83,7 @@ def test_an_integer_stops_exactly_at_its_limit(parts, x):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_awkward_models_with_some_whole_columns_get_a_sound_answer(seed):
+def test_awkward_models_with_some_integer_columns_get_a_sound_answer(seed):
     lp = models.awkward(seed)
     whole = np.random.default_rng(seed).random(lp.cost.size) < 0.6
     whole[0] = True
@@ -109,7 +109,7 @@ def test_an_unmarked_min_max_keeps_its_level_continuous():
     assert solved(model).objective == pytest.approx(2.5)
 
 
-def test_goal_lambda_gives_the_factor_that_a_whole_point_needs():
+def test_goal_lambda_gives_the_factor_that_an_integer_point_needs():
     model = mpc_cli.Model.from_matrices(packing=np.eye(2), covering=[[1, 1]], covering_rhs=3)
     answer = solved(model, goal="lambda")
     assert (answer.status, answer.objective) == ("feasible", pytest.approx(2))
@@ -117,18 +117,18 @@ def test_goal_lambda_gives_the_factor_that_a_whole_point_needs():
 
 
 @pytest.mark.parametrize(("cost", "bound"), [(1, 2), (6, 12), (0.5, 0.75)])
-def test_the_bound_rises_to_a_multiple_of_whole_costs(cost, bound):
+def test_the_bound_rises_to_a_multiple_of_integer_costs(cost, bound):
     answer = solved(replace(TRIANGLE, cost=cost).model())
     assert answer.bound == pytest.approx(bound, rel=0.01)
     assert answer.status == ("optimal" if cost >= 1 else "feasible")
 
 
-def test_without_a_whole_point_the_bound_still_stands():
+def test_without_an_integer_point_the_bound_still_stands():
     answer = solved(Lp([[2, 2]], 3, 3, 1).model())
     assert (answer.status, answer.x, answer.bound) == ("limit", None, 2)
 
 
-def test_an_unbounded_model_needs_a_whole_point_too():
+def test_an_unbounded_model_needs_an_integer_point_too():
     answer = solved(Lp([[2, 0], [0, 1]], [1, 0.5], [3, INF], 1, maximize=True).model())
     assert answer.status == "unbounded"
     assert answer.x["c0"] == 1
@@ -154,7 +154,7 @@ def test_a_stop_keeps_the_first_point_and_a_start_is_never_lost(rng):
 @pytest.mark.parametrize(
     ("changes", "fault"),
     [
-        ({"x": {"c0": 1, "c1": 1 + 1e-12}}, "not a whole number"),
+        ({"x": {"c0": 1, "c1": 1 + 1e-12}}, "not an integer"),
         ({"integer": False}, "bound"),
         ({"bound": 3, "objective": 3, "x": {"c0": 1, "c1": 1, "c2": 1}}, "bound"),
     ],
@@ -180,7 +180,7 @@ def test_the_command_line_writes_all_that_a_solve_does(tmp_path):
     assert json.loads(shell(f"mpc info --json {model}").stdout)["integer_columns"] == 15
 
 
-def test_a_signal_keeps_the_best_whole_point(tmp_path, rng):
+def test_a_signal_keeps_the_best_integer_point(tmp_path, rng):
     Lp(models.sparse(rng, 300, 600, 0.02, decades=0), 1, INF, 1).highs().writeModel(str(tmp_path / "cover.mps"))
     search = "mpc solve cover.mps --integer --time-limit 100 --checkpoint best.json"
     done = shell(f"{search} & until [ -e best.json ]; do sleep 0.05; done; kill $!; wait $!", tmp_path)

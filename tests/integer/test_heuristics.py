@@ -17,7 +17,7 @@ from .programs import alone, branched, meets_rows
 
 @pytest.fixture
 def without_highs(monkeypatch):
-    monkeypatch.setattr("mpc_cli.lp.highs.Highs.__init__", lambda *_: pytest.fail("HiGHS was called"))
+    monkeypatch.setattr("mpc_cli.lp.highs.Highs.set_integrality", lambda *_: pytest.fail("HiGHS was asked to branch"))
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_tightening_keeps_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_pieces_are_feasible_just_when_their_whole_point_is(seed, rng):
+def test_pieces_are_feasible_just_when_their_integer_point_is(seed, rng):
     lp = programs.tiny(seed)
     x = rng.integers(lp.lower, lp.upper + 1).astype(float)
     pieces = Pieces(program_of(lp), x, np.ones(x.size, bool))

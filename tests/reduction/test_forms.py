@@ -52,7 +52,7 @@ def test_each_form_is_found_and_solved(form, optimum, parts):
 
 
 @pytest.mark.parametrize("parts", [parts for _, _, parts in FORMS])
-def test_each_form_gets_whole_answers(parts):
+def test_each_form_gets_integer_answers(parts):
     model = written(*parts)
     lp = Lp.of(model)
     answer = mpc_cli.solve(model, integer=True, eps=1e-6)

@@ -134,10 +134,10 @@ def test_a_start_saves_passes_even_on_a_changed_model(rng):
     ("lp", "message"),
     [
         (Lp([[1, 1], [1, -1], [-1, 2]], 1, INF, 1, upper=5), "rows 'r1' and 'r0' cannot all have coefficients of one"),
-        (Lp([[1, 1]], 1, INF, 1, lower=[0, -INF]), "column 'c1' has no finite lower bound"),
+        (Lp([[1, 1]], 1, INF, 1, lower=[0, -INF]), "variable 'c1' has no finite lower bound"),
         (
             Lp([[1, -1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1]], 1, INF, 1),
-            "row 'r0' .* 'c0' has no upper bound and 'c1' has",
+            "constraint 'r0' .* 'c0' has no upper bound and 'c1' has",
         ),
     ],
 )

@@ -54,7 +54,7 @@ def test_known_optima(name, exact):
 
 
 @pytest.mark.parametrize("first_seed", range(0, 120, 40))
-def test_dear_shortages_are_paid_for(first_seed):
+def test_expensive_shortages_are_paid_for(first_seed):
     for seed in range(first_seed, first_seed + 40):
         lp = shortage(seed)
         assert_between(solved(lp, exact=("covering", "packing")[seed % 2]), lp.exact()[1])

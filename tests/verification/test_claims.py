@@ -15,12 +15,12 @@ from .test_forgeries import ONE_ROW, TRUE, claiming
 
 DIET = mpc_cli.read(SAMPLES / "diet.mps")
 SPOILS = {  # The reason that is expected, and the change to a true answer's JSON.
-    "row 'protein'|row 'iron'|row 'fibre'": lambda a: a["x"].update(oats=a["x"]["oats"] / 2),
-    "row 'fat'": lambda a: a["x"].update(peanuts=5),
-    "column 'lentils'": lambda a: a["x"].update(lentils=1.6),
-    "column 'spinach'": lambda a: a["x"].update(spinach=-1e-6, oats=a["x"]["oats"] + 1e-5),
-    "no column 'beef'": lambda a: a["x"].update(beef=1),
-    "row 'fat' has the wrong sign": lambda a: a["certificate"]["y"].update(fat=1),
+    "constraint 'protein'|constraint 'iron'|constraint 'fibre'": lambda a: a["x"].update(oats=a["x"]["oats"] / 2),
+    "constraint 'fat'": lambda a: a["x"].update(peanuts=5),
+    "variable 'lentils'": lambda a: a["x"].update(lentils=1.6),
+    "variable 'spinach'": lambda a: a["x"].update(spinach=-1e-6, oats=a["x"]["oats"] + 1e-5),
+    "no variable 'beef'": lambda a: a["x"].update(beef=1),
+    "constraint 'fat' has the wrong sign": lambda a: a["certificate"]["y"].update(fat=1),
     "reduced cost": lambda a: a["certificate"]["y"].update(protein=1),
     "proves only": lambda a: a.update(bound=a["bound"] * 1.001),
     "objective is given as": lambda a: a.update(objective=a["bound"]),
@@ -33,7 +33,7 @@ SPOILS = {  # The reason that is expected, and the change to a true answer's JSO
     ),
     "needs a ray": lambda a: a.update(status="unbounded"),
     "asks for more": lambda a: a.update(status="feasible"),
-    "over eps|row 'fat'": lambda a: a.update(eps=1e-9),
+    "over eps|constraint 'fat'": lambda a: a.update(eps=1e-9),
     "between 0 and 1": lambda a: a.update(eps=1.5),
     "no certificate": lambda a: a.update(certificate=None),
     "kind is 'farkas'": lambda a: a["certificate"].update(kind="farkas"),
@@ -54,14 +54,14 @@ def test_a_spoilt_answer_is_rejected_with_its_reason(reasons):
 def test_another_models_answer_is_rejected():
     answer = mpc_cli.solve(DIET)
     assert not mpc_cli.verify(mpc_cli.read(SAMPLES / "set_cover.mps"), answer)
-    assert "row" in mpc_cli.verify(replace(DIET, row_lower=DIET.row_lower * 1.1), answer).message
+    assert "constraint" in mpc_cli.verify(replace(DIET, row_lower=DIET.row_lower * 1.1), answer).message
 
 
 def test_a_ray_must_stay_feasible():
     model = Lp([[1, 0], [1, 1]], [-INF, 1], [4, INF], [-1, -1]).model()
     answer = mpc_cli.solve(model)
     assert answer.status == "unbounded"
-    assert "row 'r0'" in mpc_cli.verify(model, replace(answer, ray={"c0": 1})).message
+    assert "constraint 'r0'" in mpc_cli.verify(model, replace(answer, ray={"c0": 1})).message
 
 
 def test_a_stopped_answer_must_own_its_violation_and_meets_no_standard():

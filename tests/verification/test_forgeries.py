@@ -22,15 +22,17 @@ ASSIGNMENT = "Minimize a1 + 100 a2 + 100 b1 + b2", "A: a1 + a2 = 1; B: b1 + b2 =
 ONE_ROW = "Minimize x", "need: 0.4 x >= 1"
 TRUE = {"objective": 2.5, "bound": 2.5, "gap": 0, "violation": 0, "x": {"x": 2.5}, "y": {"need": 2.5}}
 FEASIBLE = {"goal": "feasible", "status": "feasible"}
-FORGERIES = {
+FORGERIES = {  # The model, the claims, and the reason for which they must be rejected.
     "multipliers that cancel": (
         ASSIGNMENT,
         {"objective": 200, "bound": 200, "x": {"a2": 1, "b1": 1}}
         | {"y": {"A": 1e11 + 100, "B": 1e11 + 100, "J1": -1e11, "J2": -1e11}},
+        "proves only -196",
     ),
     "a far bound to excuse a false objective": (
         ONE_ROW,
         TRUE | {"status": "limit", "objective": 0.01, "bound": -1e9, "gap": None},
+        "objective is given as 0.01",
     ),
     "a huge point to excuse a false bound": (
         ("Minimize x - y", "x + y <= 4"),
@@ -42,78 +44,111 @@ FORGERIES = {
             "bound": 1,
             "y": {"R1": -1},
         },
+        "proves only -4",
     ),
     "a huge point that is feasible, to excuse a false bound": (
         ONE_ROW,
         TRUE | {"status": "limit", "x": {"x": 1e20}, "objective": 1e20, "bound": 1e6, "gap": None},
+        "proves only 2.5",
     ),
     "a point at far bounds, to shrink the gap": (
         ("Minimize buy - sell + z", "a: sell - buy <= 0; b: z >= 1", "buy <= 1e9; sell <= 1e9"),
         {"objective": 1e4, "bound": 1, "x": {"buy": 1e9, "sell": 1e9, "z": 1e4}, "y": {"a": -1, "b": 1}},
+        "over eps",
     ),
     "the same with the bounds as rows": (
         ("Minimize buy - sell + z", "a: sell - buy <= 0; b: z >= 1; buy + sell <= 2e9"),
         {"objective": 1.5, "bound": 1, "x": {"buy": 1e9, "sell": 1e9, "z": 1.5}, "y": {"a": -1, "b": 1}},
+        "over eps",
     ),
     "the same for the gap of a stopped solve": (
         ("Minimize buy - sell + z", "a: sell - buy <= 0; b: z >= 1", "buy <= 1e9; sell <= 1e9"),
         {"objective": 1e4, "bound": 1, "x": {"buy": 1e9, "sell": 1e9, "z": 1e4}, "y": {"a": -1, "b": 1}}
         | {"status": "limit", "gap": 0.02, "violation": 0},
+        "not 0.02",
     ),
     "a point at far bounds, to hide a broken row": (
         ("Minimize x", "x - y >= 1; x - y <= 0", "x <= 1e15; y <= 1e15"),
         FEASIBLE | {"x": {"x": 1e15, "y": 1e15}},
+        "'R1' has activity 0",
     ),
     "a far lower bound, to excuse the upper one": (
         ("Maximize x", "x + y <= 100", "-1e15 <= x <= 1; y <= 1"),
         FEASIBLE | {"x": {"x": 50}, "engine": "phases"},
+        "'x' is 50, past its bound",
     ),
     "a far lower bound, to excuse a row": (
         ("Maximize x", "x + y <= 100; y >= 1", "x >= -1e15"),
         FEASIBLE | {"x": {"x": 5000, "y": 1}},
+        "'R1' has activity 5001",
     ),
     "last digits that a huge entry makes count": (
         ("Maximize y", "y + 1e13 x <= 1"),
         FEASIBLE | {"x": {"x": -1e-10, "y": 1000}},
+        "'x' is -1e-10, past its bound",
     ),
     "a budget that is overspent by a cent": (
         ("Maximize a + b", "5000000000 a + 5000000001 b <= 10000000000"),
         FEASIBLE | {"integer": True, "x": {"a": 1, "b": 1}},
+        "activity 10000000001",
     ),
     "an integer past its bound": (
         ("Maximize x", "x + y >= 1", "x <= 20000000000"),
         FEASIBLE | {"integer": True, "x": {"x": 20000000004}},
+        "outside its bounds",
     ),
-    "a point that overflows": (("Minimize x", "x >= 10; 5 x <= 1"), FEASIBLE | {"x": {"x": 9e307}}),
-    "values that cancel": (("Minimize x", "x - y >= 1; x - y <= 0"), FEASIBLE | {"x": {"x": 1e12, "y": 1e12}}),
+    "a point that overflows": (
+        ("Minimize x", "x >= 10; 5 x <= 1"),
+        FEASIBLE | {"x": {"x": 9e307}},
+        "activity overflows",
+    ),
+    "values that cancel": (
+        ("Minimize x", "x - y >= 1; x - y <= 0"),
+        FEASIBLE | {"x": {"x": 1e12, "y": 1e12}},
+        "'R1' has activity 0",
+    ),
     "values that cancel at far bounds": (
         ("Minimize x", "x + y >= 1; x + y <= 0", "x >= -1e9"),
         FEASIBLE | {"x": {"x": -1e9, "y": 1e9}},
+        "'R1' has activity 0",
     ),
-    "multipliers that overflow": (("Minimize x", "need: 100 x >= 1"), {"status": "infeasible", "y": {"need": 1e307}}),
-    "multipliers that underflow": (ONE_ROW, {"status": "infeasible", "y": {"need": 5e-324}}),
+    "multipliers that overflow": (
+        ("Minimize x", "need: 100 x >= 1"),
+        {"status": "infeasible", "y": {"need": 1e307}},
+        "reduced cost overflows",
+    ),
+    "multipliers that underflow": (
+        ONE_ROW,
+        {"status": "infeasible", "y": {"need": 5e-324}},
+        "no contradiction follows",
+    ),
     "a reduced cost that is small but unbounded": (
         ("Minimize x", "a: x - y >= 1; b: x - 1.000000000001 y <= 0"),
         {"status": "infeasible", "y": {"a": 1, "b": -1}},
+        "variable 'y' a reduced cost",
     ),
     "a ray that drifts": (
         ("Maximize x", "x - y <= 0; y - 0.999999999999 x <= 1"),
         {"status": "unbounded", "x": {}, "ray": {"x": 1, "y": 1}},
+        "ray violates constraint 'R1'",
     ),
     "a ray that underflows": (
         ("Maximize 1e10 x", "0.4 x <= 1"),
         {"status": "unbounded", "x": {}, "ray": {"x": 5e-324}},
+        "ray violates constraint 'R1'",
     ),
-    "an infinite bound": (ONE_ROW, TRUE | {"bound": math.inf, "gap": None, "engine": "phases"}),
-    "a gap that is not a number": (ONE_ROW, TRUE | {"gap": math.nan}),
-    "a value that is text": (ONE_ROW, TRUE | {"x": {"x": "much"}}),
+    "an infinite bound": (ONE_ROW, TRUE | {"bound": math.inf, "gap": None, "engine": "phases"}, "bound is inf"),
+    "a gap that is not a number": (ONE_ROW, TRUE | {"gap": math.nan}, "gap is nan"),
+    "a value that is text": (ONE_ROW, TRUE | {"x": {"x": "much"}}, "names to numbers"),
     "figures on an infeasible answer": (
         ("Minimize x", "a: x >= 2; b: x <= 1"),
         {"status": "infeasible", "y": {"a": 1, "b": -1}, "objective": 7},
+        "can have no objective",
     ),
     "too large a factor": (
         ("Minimize x", "a: x >= 2; b: x <= 1"),
         {"status": "infeasible", "y": {"a": 1, "b": -1}, "explanation": {"factor": 2.001}},
+        "factor is 2.001",
     ),
 }
 
@@ -138,15 +173,19 @@ def test_exact_products_sum_to_the_exact_result(rng):
 
 
 @pytest.mark.parametrize("name", FORGERIES)
-def test_a_forgery_is_rejected(name):
-    parts, claims = FORGERIES[name]
-    assert not mpc_cli.verify(written(*parts), claiming(**claims))
+def test_a_forgery_is_rejected_for_its_reason(name):
+    parts, claims, reason = FORGERIES[name]
+    verdict = mpc_cli.verify(written(*parts), claiming(**claims))
+    assert not verdict
+    assert reason in verdict.message
 
 
-@pytest.mark.parametrize("length", [9e307, 5e-324])
-def test_link_lengths_that_overflow_or_underflow(length):
+@pytest.mark.parametrize(("length", "reason"), [(9e307, "could overflow"), (5e-324, "no contradiction")])
+def test_link_lengths_that_overflow_or_underflow(length, reason):
     usual = {"input": "n", "goal": "feasible", "status": "infeasible", "eps": 0.01, "engine": "newton"}
-    assert not mpc_cli.verify_flow(chain(capacity=0.4, demand=0.3), mpc_cli.FlowAnswer(**usual, lengths=[length] * 3))
+    verdict = mpc_cli.verify_flow(chain(capacity=0.4, demand=0.3), mpc_cli.FlowAnswer(**usual, lengths=[length] * 3))
+    assert not verdict
+    assert reason in verdict.message
 
 
 def test_a_flow_without_its_paths():

@@ -44,7 +44,7 @@ def propose(task: Task, name: str = "newton") -> Iterator[Proposal]:
 
 
 class Newton:
-    """One run. With nothing to optimise, it minimises the factor on the packing limits, which is feasible at 1."""
+    """One run. With nothing to optimise, it minimises the factor on the packing bounds, which is feasible at 1."""
 
     def __init__(self, task: Task, seed: int) -> None:
         self._counters = task.counters
@@ -69,7 +69,7 @@ class Newton:
         self._counters.passes += STARTING_PASSES
 
     def rounds(self, patience: int) -> Iterator[Proposal]:
-        """Until so many rounds in a row have brought no progress."""
+        """Take rounds until `patience` of them in a row have brought no progress."""
         while self._idle_rounds < patience and np.isfinite(self._iterate.y.sum()):
             y_before = self._iterate.y
             report = yield from self._round()

@@ -16,7 +16,7 @@ class Load(RowKernel):
 class Unload(RowKernel):
     """The inverse of that, into `activity` and `y`."""
 
-    worth: float  # The sum of y times what each row lacks of its limit.
+    worth: float  # The sum of y_i times the distance from row i's activity to the bound that y_i's sign picks.
 
 class AdoptPrices(RowKernel):
     """Make each row's price its multiplier, with its activity unchanged."""

@@ -9,7 +9,7 @@ from mpc_cli.workers._threads cimport Kernel
 
 cdef int MOST_LEVEL_STEPS = 8
 cdef double FLAT_ENOUGH = 0.03  # The level's slope, against its cost of 1.
-cdef double FAR = 1e30  # Moves a number past either limit of its row.
+cdef double FAR = 1e30  # Moves a number past either row bound of its row.
 
 
 cdef class RowKernel(Kernel):

@@ -50,7 +50,7 @@ class Certifier:
         self._rows_alone = None if problem is task.problem else task.problem.without_objective()
         self._packing_is_exact = task.tolerances("newton").packing_is_exact
         self.bound = problem.trivial_bound
-        self.proof: Floats | None = None  # Of that bound.
+        self.proof: Floats | None = None  # The multipliers that prove that bound.
         self._proposed_proof: Floats | None = None
         self._proposed_error = math.inf
         self._silent_rounds = 0

@@ -1,8 +1,8 @@
 """The augmented Lagrangian of a problem, and the steps that minimise it over a working set of columns.
 
-Row i has a multiplier y_i and a penalty rho_i. With s_i = activity_i - y_i / rho_i, its residual is
-clip(s_i, low_i, high_i) - s_i, and its price is rho_i times that: positive while the row lacks, negative while it
-overflows, and 0 between. With threads or ranks, the columns are swept in shards; sharing.py explains how.
+Row i has a multiplier y_i and a penalty rho_i. With s_i = activity_i - y_i / rho_i, its residual is clip(s_i, low_i,
+high_i) - s_i. Its price is rho_i times that: positive below the lower bound, negative above the upper bound, and 0
+between. With threads or ranks, the columns are swept in shards; sharing.py explains how.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ...workers import pool
 from .shard import Shard, Shuffler
 from .sharing import Sharing
 
-TIGHTENING_STEP = 0.5  # The most spans by which a sweep may move the level towards a limit of 0 on its rows.
+TIGHTENING_STEP = 0.5  # The most spans by which a sweep may move the level towards a row bound of 0 on its rows.
 MAX_MIN_FALL = 4  # The most spans by which a sweep may raise a max-min's t.
 
 
@@ -30,7 +30,7 @@ class Iterate(NamedTuple):
 
 
 class Lagrangian:
-    """It lives for one round. The sweeps change x in place."""
+    """The Lagrangian of one round, with fixed penalties. The sweeps change x in place."""
 
     def __init__(
         self, part: Problem, x: Floats, start: Iterate, rho: Floats, sharings: list[Sharing], shuffler: Shuffler
@@ -45,7 +45,7 @@ class Lagrangian:
         pool.run([shard.loading(start.activity, start.y, rho, low, high) for shard in self._shards])
 
     def wake_all_columns(self) -> None:
-        """A column that a sweep finds at rest sits the next ones out, until this is called."""
+        """A column that a sweep does not move is skipped by the next sweeps, until this is called."""
         for shard in self._shards:
             shard.wake()
 
@@ -77,7 +77,7 @@ class Lagrangian:
         pool.run([shard.adopting for shard in self._shards])
 
     def result(self) -> tuple[Iterate, float]:
-        """The iterate, and the sum of y times what each row lacks of its limit."""
+        """The iterate, and the sum of y_i times the distance from row i's activity to its bound."""
         comm = self._part.comm
         y = np.zeros(self._part.A.m)
         activity = np.zeros(self._part.A.m)

@@ -19,7 +19,7 @@ class Parameters:
 
     # The penalty
     first_scale: float = 2.5  # The factor on all penalties, at the start.
-    scale_range: tuple[float, ...] = 1e-3, 1e4  # It stays within these.
+    scale_range: tuple[float, ...] = 1e-3, 1e4  # The range within which that factor adapts.
     scale_step_range: tuple[float, ...] = 0.7, 1.4  # Its change in one round, whose errors are noisy.
     scale_damping: float = 0.25  # It moves by this power of the primal error over the dual error.
     fastest_growth: int = 2  # The most by which the rows' total worth counts as growing in a round.

@@ -13,11 +13,11 @@ NO_ERROR = 1e-9  # Two errors below this are in balance.
 LEAST_WORTH = 1e-6  # The rows together count as worth at least this share of the problem's value.
 FASTEST_SPAN_FALL = 4  # The span falls by no more than this factor in a round.
 LEAST_STRETCHED_UNIT = 0.1  # A stretching row's unit is at least this share of the span.
-VANISHING = 1e-12  # A limit below this share of the typical one is measured in that much, or its penalty overflows.
+VANISHING = 1e-12  # A row bound below this share of the typical one is measured in that much, or its penalty overflows.
 
 
 class Penalty:
-    """With rows scaled to a limit of 1, rho_i = scale * (mean|y| + |y_i|) / 2, with |y_i| averaged over rounds.
+    """With rows scaled to a row bound of 1, rho_i = scale * (mean|y| + |y_i|) / 2, with |y_i| averaged over rounds.
 
     That is the curvature of the paper's exponential weights, with a floor so that an idle row can wake.
 
@@ -34,7 +34,7 @@ class Penalty:
         self._covering_rows = int(np.count_nonzero(problem.covers))
         self._ranged = np.flatnonzero(problem.covers & problem.packs & (problem.low != problem.high))
         self._worth: Floats | None = None  # Each row's abs(y) times its unit, averaged over rounds.
-        self.span = value  # The order of size of the level's distance from where the stretching limits vanish.
+        self.span = value  # The order of size of the level's distance from where the stretching row bounds vanish.
         self.unit = np.where(problem.covers, problem.low, problem.high)
         self._least_unit = _least_units(problem, self.unit)
         if not problem.level and not self._ranged.size:
@@ -65,7 +65,7 @@ class Penalty:
         )
 
     def _set_units(self, activity: Floats, level: float) -> None:
-        """A row's unit is its limit: of a stretching row, the one at this level; of a range, its activity within it."""
+        """A row's unit is its bound: of a stretching row, the one at this level; of a range, its activity within it."""
         if self._problem.level:
             self._set_stretched_units(self._problem.level, level)
         if self._ranged.size:
@@ -99,10 +99,10 @@ class Penalty:
 
 
 def _least_units(problem: Problem, row_bounds: Floats) -> Floats | None:
-    """A floor under the units if some limits vanish beside the others, as the tails of a distribution do.
+    """A floor under the units if some row bounds vanish beside the others, as the tails of a distribution do.
 
     Rows are compared by the value that a column needs to fill them. Demands set the scale if there are any, since a
-    huge packing limit may just stand for none.
+    huge packing bound may just stand for none.
     """
     is_fixed = row_bounds > 0
     if not is_fixed.any() or row_bounds.min(where=is_fixed, initial=np.inf) >= VANISHING * row_bounds.max():

@@ -87,7 +87,7 @@ class Shard:
 
 
 def _aligned_state(rows: int) -> Floats:
-    """It starts on a cache line, so that no row straddles two."""
+    """An array for the rows' state that starts on a cache line, so that no row straddles two."""
     memory = np.empty(STATE_SIZE * rows + CACHE_LINE // 8)
     first = -memory.ctypes.data % CACHE_LINE // memory.itemsize
     return memory[first : first + STATE_SIZE * rows].reshape(rows, STATE_SIZE)

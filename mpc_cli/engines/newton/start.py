@@ -50,7 +50,7 @@ def _columns_are_alike(problem: Problem) -> bool:
 
 
 def first_iterate(problem: Problem, known: Proposal, likely_level: float | None) -> Start:
-    """From a known point and multipliers, where there are any."""
+    """The start of a run. It uses the known point and multipliers, where there are any."""
     y, needed = _first_multipliers(problem)
     worth, magnitude = problem.row_terms(y)
     scale = likely_level or magnitude or problem.comm.total(float(np.abs(problem.cost).sum()))
@@ -86,7 +86,7 @@ def _first_multipliers(problem: Problem) -> tuple[Floats, Ints]:
 
 
 def _packing_prices(problem: Problem, cost: Floats) -> Floats:
-    """One price for the whole of each limit, at which about as many columns gain as there are rows."""
+    """Multipliers in inverse proportion to the row bounds, at which about one column per row is profitable."""
     comm = problem.comm
     low, high = problem.fixed_row_bounds
     sample = _sample(np.flatnonzero(cost < 0))
@@ -99,7 +99,10 @@ def _packing_prices(problem: Problem, cost: Floats) -> Floats:
 
 
 def _covering_prices(problem: Problem, price: Floats) -> tuple[Floats, Ints]:
-    """What each row pays at its best column, lowered where columns get more than their price. This changes `price`."""
+    """Each row's cost per unit at its cheapest column, lowered until no reduced cost is very negative.
+
+    This changes `price`. Also returns those cheapest columns.
+    """
     A = problem.A
     comm = problem.comm
     low, _ = problem.fixed_row_bounds

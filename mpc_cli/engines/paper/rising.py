@@ -1,6 +1,6 @@
 """Rising runs, which speed up section 5's shrinking steps.
 
-A run that proves its lambda too small need not start again at the next, since looser limits keep its proof intact.
+A run that proves its lambda too small need not start again at the next, since looser row bounds keep its proof intact.
 So each run begins just above what is proved too small, and is loosened as that rises. It ends with a point within
 1 + O(eps) of there, and the next run has half the eps.
 """
@@ -30,7 +30,7 @@ class Rising(Protocol[P]):
         """Take the run to its end, and propose what it finds."""
 
     def loosen(self, run: Run) -> Run | None:
-        """Go on from a run that was infeasible; or return None if no limit may stretch."""
+        """Go on from a run that was infeasible; or return None if no row bound may stretch."""
 
 
 def rising_runs(question: Rising[P], final_eps: float) -> Iterator[P]:

@@ -85,7 +85,7 @@ class Run(Potential):
         self.refresh()
 
     def loosened(self, system: System) -> Run:
-        """Go on from this x with looser limits. That lowers lmax or raises lmin, so the same N will do."""
+        """Go on from this x with looser row bounds. That lowers lmax or raises lmin, so the same N will do."""
         run = Run(system, self.x, self.eps, not self.long_steps, self.deletes, after=self)
         run.work = self.work
         run.increments = self.increments

@@ -1,7 +1,7 @@
 """A problem as a family of feasibility systems, one for each lambda; and the way back from a run to the problem.
 
-A minimised objective is one more packing row, and a maximised one a covering row. Lambda moves that row's limit, or
-those of the rows that stretch. It is measured from the value at which a limit vanishes: as the distance when
+A minimised objective is one more packing row, and a maximised one a covering row. Lambda moves that row's bound, or
+those of the rows that stretch. It is measured from the value at which a row bound vanishes: as the distance when
 minimising, and as its reciprocal when maximising. Either way, a larger lambda is looser.
 """
 
@@ -29,11 +29,11 @@ class Subproblems:
         self.packing_is_exact = packing_is_exact
         self.maximizing = not level.packs if level else problem.has_gains
         self.has_objective = problem.has_objective  # If not, lambda changes nothing.
-        self._origin = 0.0  # The value at which a limit vanishes.
+        self._origin = 0.0  # The value at which a row bound vanishes.
         if level and self.has_objective:
             row_bounds = -problem.high if level.packs else problem.low
             self._origin = float((row_bounds[level.rows] / level.stretch).max())
-        self._least_lambda = 0.0 if self.maximizing else max(self._origin, 0)  # A min-max's t keeps its own 0.
+        self._least_lambda = 0.0 if self.maximizing else max(self._origin, 0)  # For a min-max, lambda is t itself.
         self._has_objective_row = self.has_objective and not level
         self._shared_rows = problem.A.m + 1 if self._has_objective_row else problem.A.m
         self._bounded = self._binding_bounds()
@@ -106,7 +106,8 @@ class Subproblems:
     def first_guess(self) -> Proposal:
         """Section 5's starting interval: each covering row takes the column that covers it at the least total load.
 
-        If those loads sum to L, their columns together meet lambda = L, and the dearest alone proves lambda >= L / m^2.
+        If those loads sum to L, their columns together meet lambda = L, and the most expensive alone proves lambda >= L
+        / m^2.
         """
         system = self.system(self._least_lambda + 1)
         loosest = self.system(math.inf)
@@ -129,7 +130,7 @@ class Subproblems:
         return Proposal(self.point(x, system.times(x), 1), *self.multipliers(weights))
 
     def point(self, x: Floats, activity: Floats, cover: float) -> Floats:
-        """x, whose covering rows stand at `cover`, scaled so that the exact kind of limit holds."""
+        """x, whose covering rows stand at `cover`, scaled so that the exact kind of constraint holds."""
         problem = self.problem
         bounded = self._bounded
         load = float((activity[: problem.A.m] / problem.fixed_row_bounds[1]).max())

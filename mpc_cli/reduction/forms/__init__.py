@@ -1,6 +1,6 @@
 """Steps that find the positive LP in a model which is not one as it is written. docs/answers.md lists the forms.
 
-They run on one rank only. Each ends with `Stage.recounted`, so a row with no limit has no entries here.
+They run on one rank only. Each ends with `Stage.recounted`, so a row with no row bound has no entries here.
 """
 
 from ..stage import Step

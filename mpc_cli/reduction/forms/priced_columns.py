@@ -1,4 +1,5 @@
-"""A column with the other sign, no upper bound and one row: overtime, a surplus, a limit that may be missed at a price.
+"""A column with the other sign, no upper bound and one row: overtime, a surplus, a row bound that may be missed at a
+price.
 
 In a.x - e <= b with e >= 0, the row's slack s takes the column's place. Then e = a.x + s - b, so e >= 0 becomes the
 covering row a.x + s >= b, and e's price falls on x and s. The new column s caps the row's multiplier at that price.

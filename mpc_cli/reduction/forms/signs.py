@@ -73,7 +73,7 @@ class Signs(Step):
         return x
 
     def _repair(self, x: Floats) -> bool:
-        """Move one negated column in each broken row, if a small move will do. Returns whether any has moved."""
+        """Move one negated column in each violated row, if a small move will do. Returns whether any has moved."""
         before = self._before
         activity, magnitude = before.A.times_with_magnitudes(x)
         lack = np.clip(activity, before.low, before.high) - activity
@@ -126,7 +126,7 @@ def _in_words(conflict: NoColouring, stage: Stage) -> str:
     names = [quote(stage.model.row_names[row]) for row in conflict.rows[:ROWS_NAMED]]
     if more := len(conflict.rows) - len(names):
         names.append(counted(more, "more row"))
-    listed = f"row {names[0]}" if len(names) == 1 else f"rows {', '.join(names[:-1])} and {names[-1]}"
+    listed = f"constraint {names[0]}" if len(names) == 1 else f"rows {', '.join(names[:-1])} and {names[-1]}"
     if not conflict.columns:
         return f"{listed} cannot all have coefficients of one sign, whichever rows and columns are negated"
     one, other = (_with_missing_bound(stage, column) for column in conflict.columns)

@@ -1,4 +1,4 @@
-"""A lower limit or bound above its upper one is a contradiction that needs no multipliers."""
+"""A lower bound or bound above its upper one is a contradiction that needs no multipliers."""
 
 from __future__ import annotations
 

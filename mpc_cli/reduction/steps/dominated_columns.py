@@ -54,7 +54,7 @@ class DominatedColumns(ColumnRemoval):
         )
 
     def restore_point(self, x: Floats, level: float) -> Floats:
-        """A dominating column that gains nothing is set just high enough to make up what its rows lack."""
+        """A dominating column with no cost is set just high enough to cover its rows."""
         before = self._before
         x = self.widened(x)
         if not before.comm.any(self._dominating.size):
@@ -72,7 +72,7 @@ class DominatedColumns(ColumnRemoval):
 
 
 def _left_to_cover(stage: Stage, dominating: Ints) -> Floats:
-    """The covering limits, less what these columns supply at their upper bounds."""
+    """The covering bounds, less what these columns supply at their upper bounds."""
     if not stage.comm.any(dominating.size):
         return stage.low
     supplied = stage.comm.sum(stage.A.columns(dominating).times(stage.upper[dominating]))
@@ -82,7 +82,11 @@ def _left_to_cover(stage: Stage, dominating: Ints) -> Floats:
 
 
 def _ray(stage: Stage, endless: Ints) -> Ray | None:
-    """The columns that nothing holds back, if any gain; or a max-min's t, if such columns cover all of its rows."""
+    """A direction in which the objective is unbounded, if there is one.
+
+    It consists of the unbounded columns with a negative cost; or of a max-min's t, if unbounded columns cover all its
+    rows.
+    """
     columns = np.zeros(stage.A.n)
     gaining = endless[stage.cost[endless] < 0]
     if stage.comm.any(gaining.size):

@@ -1,4 +1,4 @@
-"""With all columns at their upper bounds, a packing limit that holds can go, and a covering limit must be met."""
+"""With all columns at their upper bounds, a packing bound that holds can go, and a covering bound must be met."""
 
 from __future__ import annotations
 
@@ -22,6 +22,6 @@ class GreatestActivity(Step):
         broken = rows[stage.low[rows] - most[rows] > stage.noise[rows] + REDUCTION_ROUNDING * most[rows]]
         if broken.size:
             raise Contradiction.of_row(stage, int(broken[0]), 1)
-        attainable = np.where(most > 0, most, -np.inf)  # For the limits that are out of reach only by rounding.
+        attainable = np.where(most > 0, most, -np.inf)  # For the row bounds that are out of reach only by rounding.
         low = np.where(short, attainable, stage.low)
         return cls(), replace(stage, low=low, high=np.where(idle, np.inf, stage.high))

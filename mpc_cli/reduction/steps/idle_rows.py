@@ -1,4 +1,7 @@
-"""Rows with no limit left, or no entry, are taken out. This step comes last, as the others keep the model's rows."""
+"""Rows with no row bound left, or no entry, are taken out.
+
+This step comes last, as the others keep the model's rows.
+"""
 
 from __future__ import annotations
 

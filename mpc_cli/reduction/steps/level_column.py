@@ -1,4 +1,4 @@
-"""The t of `min t` with rows a.x - b t <= limit, or of `max t` with rows a.x - b t >= limit, becomes the level.
+"""The t of `min t` with rows a.x - b t <= row bound, or of `max t` with rows a.x - b t >= row bound, becomes the level.
 
 The level is t or -t, whichever is minimised. Its rise loosens those rows.
 """

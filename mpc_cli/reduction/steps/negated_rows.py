@@ -17,7 +17,7 @@ class NegatedRows(Step):
 
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
-        """A row with no limit may have any signs. Its entries become positive too, and mean nothing."""
+        """A row with no row bound may have any signs. Its entries become positive too, and mean nothing."""
         _refuse_unless_positive(stage)
         has_negative = stage.negative_entries > 0
         negated = (has_negative | stage.written_negated) & stage.is_constrained
@@ -44,7 +44,7 @@ def _refuse_unless_positive(stage: Stage) -> None:
     is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.is_constrained
     if is_mixed.any():
         name = quote(stage.model.row_names.first(is_mixed))
-        raise NotPositive(stage, f"row {name} has coefficients of both signs")
+        raise NotPositive(stage, f"constraint {name} has coefficients of both signs")
     if stage.comm.any(stage.lower.any()):
         refuse_free_columns(stage, stage.lower == -np.inf)
 
@@ -57,7 +57,7 @@ def refuse_free_columns(stage: Stage, is_free: Flags) -> None:
     if not count:
         return
     name = comm.first(stage.column_name(int(free[0])) if free.size else None) or ""
-    fault = f"column {quote(name)} has no finite lower bound"
+    fault = f"variable {quote(name)} has no finite lower bound"
     if remark := comm.first(stage.model.remarks.get(name)):
         fault += f" ({remark})"
     raise NotPositive(stage, fault + (f", like {counted(count - 1, 'other')}" if count > 1 else ""))

@@ -1,4 +1,4 @@
-"""Under goal feasible the objective is dropped. Under goal lambda, the factor on the packing limits replaces it."""
+"""Under goal feasible the objective is dropped. Under goal lambda, the factor on the packing bounds replaces it."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def _at_loosest_level(stage: Stage) -> Stage:
     if lowest.row is not None or highest.row is not None or (packs and highest.value < math.inf):
         raise UnsupportedError(
             f"{stage.model.source}: goal lambda cannot be combined with a min-max or max-min variable that "
-            "has an upper bound or rows of its own; use --goal objective or --goal feasible"
+            "has an upper bound or constraints of its own; use --goal objective or --goal feasible"
         )
     loosening = np.multiply(stretch, highest.value, out=np.zeros(stretch.size), where=stretch > 0)
     if packs:
@@ -42,13 +42,15 @@ def _at_loosest_level(stage: Stage) -> Stage:
 
 
 def _stretch_packing_rows(stage: Stage) -> Stage:
-    """Each packing limit of a row that is written with one sign becomes that row's stretch."""
+    """Each packing bound of a row that is written with one sign becomes that row's stretch."""
     model = stage.model
     row_bound = np.where(stage.written_negated, -model.row_lower, model.row_upper)
     stretch = np.where(~stage.written_mixed & (row_bound < np.inf), row_bound, 0)
     if (stretch < 0).any():
         name = quote(model.row_names.first(stretch < 0))
-        raise UnsupportedError(f"{model.source}: row {name} has a negative packing limit, which lambda cannot loosen")
+        raise UnsupportedError(
+            f"{model.source}: constraint {name} has a negative right-hand side, which lambda cannot loosen"
+        )
     high = stage.high - stretch
     stretching = Stretching(np.where(high < np.inf, stretch, 0), True, End(_least_lambda(model)), End(math.inf))
     return replace(stage, high=high, stretching=stretching)

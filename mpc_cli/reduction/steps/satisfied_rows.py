@@ -1,4 +1,4 @@
-"""With all columns at 0, a covering limit that is met can go, and a packing limit that is broken cannot be met."""
+"""With all columns at 0, a covering bound that is met can go, and a packing bound that is violated cannot be met."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..stage import Applied, Contradiction, Stage, Step
 
-VANISHING = 1e-301  # A limit below this counts as 0, for the verifier too. Its reciprocal would be near overflow.
+VANISHING = 1e-301  # A row bound below this counts as 0, for the verifier too. Its reciprocal would be near overflow.
 
 
 class SatisfiedRows(Step):

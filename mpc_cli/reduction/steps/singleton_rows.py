@@ -1,4 +1,4 @@
-"""A row with one entry is a bound on its column. So is a packing row with a limit of 0, on each of its columns."""
+"""A row with one entry is a bound on its column. So is a packing row with a row bound of 0, on each of its columns."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ class _BoundsFromRows(Step):
 
 
 class LowerBoundsFromRows(_BoundsFromRows):
-    """The rows stay, for later steps to find them met; or wanting, if they ask for more than the upper bound."""
+    """The rows stay. Later steps find them satisfied, or infeasible if they ask for more than the upper bound."""
 
     tighter = np.maximum
 

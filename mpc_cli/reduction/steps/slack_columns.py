@@ -70,7 +70,7 @@ class SlackColumns(ColumnRemoval):
         return x
 
     def _take_up(self, x: Floats, residual: Floats, lower: Floats, upper: Floats) -> Floats:
-        """Move this rank's slacks in x, one after another. Returns what the rows still lack."""
+        """Move this rank's slacks in x, one after another. Returns the residuals that are left."""
         values = x[self._columns].tolist()
         lacking = residual.tolist()
         slacks = zip(self._rows.tolist(), self._values.tolist(), lower.tolist(), upper.tolist(), strict=True)
