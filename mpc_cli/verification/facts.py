@@ -75,7 +75,7 @@ class Facts:
 
     @cached
     def followed_values(self) -> Floats:
-        """The largest value with which each column alone reaches a row's bound, or that its own bounds force."""
+        """The natural values, but a column in a row with a bound of 0, as a total is, may balance all its others."""
         matrix = self.model.matrix
         columns = np.arange(matrix.n)
         values = self.natural_values(columns)
