@@ -127,6 +127,7 @@ class Answer(Certified):
 
     `strict` says whether x meets every limit within 1e-7, and `integer` whether integer values were asked for.
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
+    With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
     """
 
     integer: bool = False
@@ -134,6 +135,7 @@ class Answer(Certified):
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
     ray: Mapping[str, float] | None = None
+    radius: float | None = None
 
     def x_array(self, model: Model) -> Floats:
         """x in the order of the model's columns."""
@@ -156,6 +158,8 @@ class Answer(Certified):
             body["certificate"] = {"kind": "ray", "ray": self.ray}
         elif self.y is not None:
             body["certificate"] = {"kind": self._kind, "y": self.y}
+            if self.radius is not None:
+                body["certificate"]["radius"] = self.radius
         if self.explanation:
             body["explanation"] = self.explanation
         return body
@@ -176,6 +180,7 @@ class Answer(Certified):
             x=document.values("x"),
             y=certificate.values("y"),
             ray=certificate.values("ray"),
+            radius=certificate.number("radius"),
         )
 
 

@@ -71,7 +71,8 @@ def solve(
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
     given that answer now and then, at least once a minute.
-    Raises InputError for a wrong option, and UnsupportedError unless the model is a positive LP.
+    Raises InputError for a wrong option, and UnsupportedError if a model that is not positive is given to one of
+    the paper's engines or to goal lambda.
     """
     options = Options(
         eps=eps,
@@ -103,12 +104,15 @@ def answer_request(model: Model, request: Request) -> Answer:
 
 
 @checked_call
-def verify(model: Model, answer: Answer, *, eps: float | None = None, strict: bool = False) -> Verdict:
+def verify(
+    model: Model, answer: Answer, *, eps: float | None = None, strict: bool = False, unconditional: bool = False
+) -> Verdict:
     """Check every claim of an answer against the model. The verdict is true if they all hold.
 
     An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the point
-    and its gap must then be within; and `strict`, to have the point meet every row bound within 1e-7.
+    and its gap must then be within; and `strict`, to have the point meet every constraint within 1e-7.
+    With `unconditional`, a certificate that has a radius is rejected.
     """
     expect(model, Model, "model", MODEL_SOURCE)
     expect(answer, Answer, "answer", ANSWER_SOURCE)
-    return models.verify(model, answer, Standard(eps, strict))
+    return models.verify(model, answer, Standard(eps, strict, unconditional))

@@ -18,6 +18,7 @@ LARGEST_SEARCH_VIOLATION = 1e-6
 INCUMBENT_ROUNDING = 1e-10
 WORKING_SET_ROUNDING = 1e-11  # A smaller shortfall needs no column from outside newton's working set.
 REPAIR_ROUNDING = 1e-12  # The greedy repairs leave a smaller violation alone.
+PROOF_MARGIN = 1e-11  # An unbounded column's reduced cost is kept this share of its terms away from the wrong sign.
 SAFETY_FACTOR = 1 - 1e-6  # The solver multiplies each tolerance by this, since the verifier's arithmetic differs.
 
 CANCELLED = 1e-14  # A difference below this share of its terms is what rounding has left of a 0.

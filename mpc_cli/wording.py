@@ -66,6 +66,15 @@ def strictness(answer: Outcome) -> list[str]:
     return [f"{missed}, so its objective may beat the true optimum" if has_objective else missed]
 
 
+def condition_of_proof(answer: Outcome) -> list[str]:
+    """The line that warns of a certificate with a radius."""
+    if not isinstance(answer, Answer) or answer.radius is None:
+        return []
+    return [
+        f"some variables are unbounded, so the proof covers the solutions with all values within ±{answer.radius:g}"
+    ]
+
+
 def percent(share: float) -> str:
     if share < 0.1:
         return f"{100 * share:.2g}%"

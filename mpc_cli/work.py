@@ -20,8 +20,8 @@ class Counters:
     increments: int = 0
     phases: int = 0
     subproblems: int = 0
-    projections: int = 0
-    projection_passes: float = 0.0  # The part of `passes` that the projections took.
+    projections: int = 0  # The points that were polished. Answers have these two names in their `stats`.
+    projection_passes: float = 0.0  # The part of `passes` that polishing took.
     simplex_rounds: int = 0
     simplex_iterations: int = 0
 

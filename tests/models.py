@@ -206,6 +206,32 @@ def _with_level(lp, rng):
     return lp
 
 
+def any_signs(seed):
+    """An awkward model with entries of both signs, free variables, and right-hand sides of 0.
+
+    Every second one has decimal entries, which doubles cannot hold exactly.
+    """
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(1, rng.choice([6, 14]), 2)
+    A = (rng.random((m, n)) < rng.uniform(0.25, 0.8)) * rng.integers(1, 6, (m, n)) * rng.choice([1.0, 1, -1], (m, n))
+    if seed % 2:
+        A *= rng.integers(1, 30, (m, n)) / 10
+    point = rng.integers(0, 4, n) - 3 * _some(rng, n, 0.2)
+    lower = np.where(_some(rng, n, 0.25), -INF, np.minimum(point - _some(rng, n, 0.2), 0))
+    upper = np.where(_some(rng, n, 0.3), point + rng.choice([0, 1, 2, 1e9], n), INF)
+    activity = np.where(_some(rng, m, 0.15), 0, A @ point + _some(rng, m, 0.05) * rng.integers(-8, 9, m))
+    kind = rng.choice(["at most", "at least", "equation", "range"], m, p=rng.dirichlet([2, 2, 1, 1]))
+    below, above = (kind != "equation") * rng.integers(0, 3, (2, m))
+    low = np.where(kind == "at most", -INF, activity - below)
+    high = np.where(kind == "at least", INF, activity + above)
+    cost = rng.integers(-5, 6, n)
+    if rng.random() < 0.7:  # These multipliers and reduced costs prove a bound, so the model is not unbounded.
+        y = rng.integers(0, 3, m) * np.where(kind == "at most", -1, 1)
+        cost = A.T @ y + rng.integers(0, 3, n) * (np.isfinite(lower) - 1.0 * (np.isfinite(upper) & (lower == -INF)))
+    sense = rng.choice([1, -1])
+    return Lp(A, low, high, sense * cost, lower, upper, float(rng.choice([0, 0, 7])), maximize=bool(sense < 0))
+
+
 def shortage(seed):
     """Plants can make a little less than is ordered, and each unit short costs far more than a delivery."""
     rng = np.random.default_rng(seed)

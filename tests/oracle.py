@@ -66,7 +66,10 @@ def _check_point(lp, x, said):
 
     factor = said["objective"] if said["goal"] == "lambda" else 1
     activity = lp.A @ x
-    by_magnitude = abs(lp.A) @ abs(x) * np.where(mixed & (lp.low == lp.high), ROUNDING + eps, ROUNDING)
+    costly = (lp.cost != 0) & (lp.lower != lp.upper)
+    is_min_max_row = (costly.sum() == 1) & lp.A[:, costly].any(axis=1) & (lp.A[:, ~costly] >= 0).all()
+    of_terms = np.where(lp.low == lp.high, eps, np.where(is_min_max_row, 0, STRICT))
+    by_magnitude = abs(lp.A) @ abs(x) * (ROUNDING + mixed * of_terms)
     sides = (lp.high, 1, upper_packs, lower_packs), (lp.low, -1, lower_packs, upper_packs)
     for limits, sign, packing, covering in sides:
         rows = np.isfinite(limits)

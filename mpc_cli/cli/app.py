@@ -86,7 +86,7 @@ def mpc() -> None:
 
     \b
     Exit status:
-      0 solved               3 infeasible      6 not a positive LP
+      0 solved               3 infeasible      6 not supported
       1 a fault              4 unbounded       129, 130, 143 a signal
       2 bad input or usage   5 stopped early
     """

@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from ..core.arrays import Floats
-from ..errors import UnsupportedError, printable
+from ..errors import printable
 from ..model import Model
 from ..options import Goal
 from ..reduction import Reduction
@@ -25,7 +25,7 @@ from .report import Reporter
 @click.option("--json", "as_json", is_flag=True, help="Write one JSON object, not a table.")
 @input_flags
 def info(file: str | None, as_json: bool, **given: Any) -> int:
-    """Show a model's sizes, kinds of constraints and coefficient ranges. Exits with 6 if it is not a positive LP.
+    """Show a model's sizes, kinds of constraints and coefficient ranges. Say whether it is a positive LP.
 
     \b
     Examples:
@@ -38,40 +38,31 @@ def info(file: str | None, as_json: bool, **given: Any) -> int:
         reporter.notices(model.notices)
     facts = {"input": source.name, **describe(model)}
     show(json.dumps(facts) if as_json else _table(facts))
-    return 0 if facts["supported"] else UnsupportedError.exit_status
+    return 0
 
 
 def describe(model: Model) -> dict[str, Any]:
     matrix = model.matrix
-    objective, forms, reason = _recognised(model)
+    with np.errstate(all="ignore"):
+        reduction = Reduction(model, Goal.OBJECTIVE)
+    sense = "maximize" if model.maximize else "minimize"
     return {
         "rows": matrix.m,
         "columns": matrix.n,
         "integer_columns": 0 if model.marked is None else int(np.count_nonzero(model.marked)),
         "nonzeros": matrix.nonzeros,
-        "objective": objective,
+        "objective": reduction.kind_of_level or (sense if model.cost.any() else "none"),
         "row_kinds": _row_kinds(model),
         "coefficients": _magnitudes(matrix.value[matrix.span]),
         "costs": _magnitudes(model.cost),
         "limits": _magnitudes(np.r_[model.row_lower, model.row_upper]),
         "bounds": _magnitudes(np.r_[model.lower, model.upper]),
-        "forms": forms,
-        "supported": reason is None,
-        "reason": reason,
+        "forms": reduction.forms,
+        "supported": True,  # Every model that can be read is. These two fields remain for programs that look for them.
+        "reason": None,
+        "positive": reduction.why_not_positive is None,
+        "why_not_positive": reduction.why_not_positive,
     }
-
-
-def _recognised(model: Model) -> tuple[str, list[str], str | None]:
-    """The kind of objective, the reformulations, and the reason if the model is refused."""
-    objective = "maximize" if model.maximize else "minimize"
-    if not model.cost.any():
-        objective = "none"
-    try:
-        with np.errstate(all="ignore"):
-            reduction = Reduction(model, Goal.OBJECTIVE)
-    except UnsupportedError as error:
-        return objective, [], str(error).removeprefix(f"{model.source}: ")
-    return reduction.kind_of_level or objective, reduction.forms, None
 
 
 def _row_kinds(model: Model) -> dict[str, int]:
@@ -94,8 +85,8 @@ def _row_kinds(model: Model) -> dict[str, int]:
 
 
 def _table(facts: dict[str, Any]) -> str:
-    shown = {name: fact for name, fact in facts.items() if name not in ("forms", "reason") or fact}
-    return "\n".join(f"{name.replace('_', ' '):17}{_cell(fact)}" for name, fact in shown.items())
+    shown = {name: fact for name, fact in facts.items() if name not in ("forms", "reason", "why_not_positive") or fact}
+    return "\n".join(f"{name.replace('_', ' '):16} {_cell(fact)}" for name, fact in shown.items())
 
 
 def _magnitudes(values: Floats) -> list[float] | None:

@@ -16,7 +16,7 @@ from ..answer import Certified, Outcome, Status, StopReason
 from ..errors import printable
 from ..options import Options
 from ..solving.control import Progress
-from ..wording import Wording, cause_of_stop, strictness
+from ..wording import Wording, cause_of_stop, condition_of_proof, strictness
 from .app import say
 from .signals import SIGNALS
 
@@ -120,7 +120,7 @@ class Reporter:
             self.log(text)
         else:
             say(f"{self._place}{self._name}: {text}")
-        for line in (*self._cause_of_stop(answer), *strictness(answer), *details):
+        for line in (*self._cause_of_stop(answer), *strictness(answer), *condition_of_proof(answer), *details):
             say(f"  {printable(line)}")
 
     def _cause_of_stop(self, answer: Outcome) -> list[str]:

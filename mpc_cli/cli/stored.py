@@ -34,7 +34,8 @@ class StoredFlow(NamedTuple):
     answer: FlowAnswer
     name_of_factor: str = "congestion"
 
-    def verify(self, **standard: Any) -> Verdict:
+    def verify(self, unconditional: bool = False, **standard: Any) -> Verdict:
+        """Every certificate of a flow is unconditional."""
         from ..flow.verification import verify_flow
 
         return verify_flow(self.subject, self.answer, **standard)

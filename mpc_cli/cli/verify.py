@@ -21,9 +21,12 @@ from .stored import read_stored
     "--eps", type=float, help="Also require the violation and the gap to be within this.  [default: the answer's]"
 )
 @click.option("--strict", is_flag=True, help="Also require every constraint to hold within 1e-7.")
+@click.option("--unconditional", is_flag=True, help="Reject a proof that holds only within a radius.")
 @click.option("-q", "--quiet", is_flag=True, help="Say nothing unless the answer is rejected.")
 @input_flags
-def verify(files: tuple[str, ...], eps: float | None, strict: bool, quiet: bool, **given: Any) -> int:
+def verify(
+    files: tuple[str, ...], eps: float | None, strict: bool, unconditional: bool, quiet: bool, **given: Any
+) -> int:
     """Check every claim of an answer against its model. Exits with 0 if they hold, and with 1 if not.
 
     An answer names its own question, which the verdict repeats. With --eps and --strict, you set the standard.
@@ -37,7 +40,7 @@ def verify(files: tuple[str, ...], eps: float | None, strict: bool, quiet: bool,
       mpc verify roads.csv trips.csv answer.json
     """
     with Reporter(files[0] if files else "", quiet=quiet) as reporter:
-        verdict = read_stored(files, given, reporter).verify(eps=eps, strict=strict)
+        verdict = read_stored(files, given, reporter).verify(eps=eps, strict=strict, unconditional=unconditional)
     if not verdict:
         complain(f"the answer is rejected: {verdict.message}")
         return 1

@@ -64,3 +64,6 @@ def sort_entries(row: Rows, column: Rows, value: Floats, start: Ints, sorted_row
 
 def sum_repeats(start: Ints, row: Rows, value: Floats, seen: Ints) -> None:
     """Sum repeated entries and drop zeros, in place. `seen` is one zero for each row."""
+
+def add_activity_range(matrix: Columns, lower: Floats, upper: Floats, least: Floats, most: Floats) -> None:
+    """Add each row's least and greatest activity within these bounds."""

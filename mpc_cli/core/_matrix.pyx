@@ -266,3 +266,19 @@ def sum_repeats(int64_t[::1] start, int32_t[::1] row, double[::1] value, int64_t
                     value[filled] = value[q]
                     filled += 1
         start[start.shape[0] - 1] = filled
+
+
+def add_activity_range(Columns matrix, const double[:] lower, const double[:] upper, double[::1] least,
+                       double[::1] most):
+    cdef Csc A = matrix.csc
+    cdef Py_ssize_t j
+    cdef int64_t q
+    cdef double a
+    with nogil:
+        for j in range(A.columns):
+            if lower[j] == 0 and upper[j] == 0:
+                continue
+            for q in range(A.start[j], A.start[j + 1]):
+                a = entry(&A, q)
+                least[A.row[q]] += lesser(a * lower[j], a * upper[j])
+                most[A.row[q]] += greater(a * lower[j], a * upper[j])

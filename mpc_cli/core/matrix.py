@@ -176,6 +176,12 @@ class Matrix(_matrix.Columns):
             return np.full(self.n, rows.any())
         return self.scores(constant(0, self.n), rows.astype(np.float64)) < 0
 
+    def activity_range(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest value of A @ x in each row, for x within these bounds."""
+        least, most = np.zeros((2, self.m))
+        _matrix.add_activity_range(self, lower, upper, least, most)
+        return least, most
+
     def rows_touched(self, runs: list[tuple[int, int]]) -> Bytes:
         """For each run of columns, a 1 for each row in which it has an entry."""
         touched = np.zeros((len(runs), self.m), np.uint8)

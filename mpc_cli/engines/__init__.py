@@ -18,6 +18,7 @@ import numpy as np
 from ..options import PAPER_ENGINES, Goal, Options
 from ..proposal import Proposal
 from ..reduction.problem import Problem
+from ..reduction.signed_problem import SignedProblem
 from ..tolerances import Tolerances
 from ..work import Counters
 
@@ -48,8 +49,11 @@ ENGINES = {"newton": Engine("newton", patience=3000, sharpens_proofs=True)} | di
 def run(name: str, task: Task) -> Iterator[Proposal]:
     """Start an engine."""
     problem = task.problem
+    if isinstance(problem, SignedProblem) and not problem.A.m:
+        cheapest = np.select([problem.cost > 0, problem.cost < 0], [problem.lower, problem.upper])
+        return iter([Proposal(np.clip(cheapest, problem.lower, problem.upper))])
     # With no costs and no packing rows, any large enough x will do.
-    if not problem.has_objective and not problem.packs.any():
+    if not (isinstance(problem, SignedProblem) or problem.has_objective or problem.packs.any()):
         enough = problem.A.mapped(np.reciprocal).column_maxima(np.maximum(problem.low, 0))
         return iter([Proposal(np.minimum(enough, problem.upper))])
     return load(name).propose(task, name)

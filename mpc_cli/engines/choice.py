@@ -8,7 +8,6 @@ from ..errors import InputError, UnsupportedError
 from ..model import Model
 from ..options import PAPER_ENGINES, Goal, Options
 from ..reduction import Reduction
-from ..reduction.problem import Problem
 from ..workers.communicator import Communicator
 from ..workers.cores import usable_cores
 
@@ -35,13 +34,6 @@ def threads_for(model: Model, options: Options) -> Threads:
     if not options.threads:
         wanted = max(min(wanted, nonzeros // NEWTON_NONZEROS_PER_THREAD, NEWTON_THREADS), 1)
     return Threads(1, min(wanted, worthwhile))
-
-
-def engines_for(problem: Problem, options: Options) -> list[str]:
-    """The first engine, and any that takes a turn if it stalls."""
-    if options.engine != "auto" or (problem.has_costs and problem.has_gains):
-        return [options.first_engine]
-    return [options.first_engine, "phases" if problem.comm.size == 1 else "parallel"]
 
 
 def check_model(reduction: Reduction, options: Options, comm: Communicator) -> None:

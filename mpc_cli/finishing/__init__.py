@@ -1,3 +1,1 @@
-"""From an engine's rough proposal to one that holds: greedy repair, projection, and a simplex finish on a restricted
-LP.
-"""
+"""From an engine's rough proposal to one that holds: rerouting, polishing, and simplex on a restricted LP."""

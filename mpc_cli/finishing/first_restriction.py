@@ -29,13 +29,17 @@ class Basis(NamedTuple):
 
 
 class FirstRestriction:
-    """It has every column that is not at a lower bound of 0, so that those outside can be taken for 0."""
+    """It has every column that is not at a lower bound of 0, so that those outside can be taken for 0.
 
-    def __init__(self, program: Program, x: Floats, y: Floats) -> None:
+    If it `is_whole`, the rough answer is too rough to choose by, and it has all rows and columns.
+    """
+
+    def __init__(self, program: Program, x: Floats, y: Floats, is_whole: bool = False) -> None:
         comm = program.comm
         self._program = program
         self._x = x
         self._y = y
+        self.is_whole = is_whole
         activity, magnitude = map(comm.sum, program.A.times_with_magnitudes(x))
         self._per_magnitude = np.divide(1, magnitude, out=np.zeros(magnitude.size), where=magnitude > 0)
         room = np.minimum(activity - program.low, program.high - activity)
@@ -48,6 +52,9 @@ class FirstRestriction:
         self.rows: Ints = np.sort(rows[np.argsort(self._room[rows] - NEAR_BOUND * (y[rows] != 0))[:most_rows]])
         idle = max(self.rows.size * (MORE_IF_LARGE if is_large else 1) // comm.size, LEAST_ROOM)
         self.columns = best_columns(program.A.scores(program.cost, y), used, idle, worst=1)
+        if is_whole:
+            self.rows = np.arange(program.A.m)
+            self.columns = np.arange(program.A.n)
         in_all_rows = comm.total(int(program.A.lengths()[self.columns].sum()))
         self.nonzeros = in_all_rows * self.rows.size / max(program.A.m, 1)  # An estimate.
 

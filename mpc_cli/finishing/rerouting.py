@@ -1,7 +1,7 @@
 """The quick way to a strict point: take load off the overloaded rows, and put it back wherever there is room.
 
 That takes a few passes, and works where a column serves one demand at a time: in assignment, transport and facility
-location, or wherever a shortage can be bought in. Elsewhere it fails, and the projection is needed.
+location, or wherever a shortage can be bought in. Elsewhere it fails, and polishing is needed.
 """
 
 from __future__ import annotations

@@ -133,6 +133,11 @@ class RestrictedLP:
         if self._highs:
             self._highs.set_costs(cost[np.argsort(places)])
 
+    def restart_with_dual_simplex(self) -> None:
+        if self._highs:
+            self._highs.set_options({"simplex_strategy": DUAL})
+            self._highs.forget_basis()
+
     def heed_far_bounds(self) -> None:
         self.ignores_far_bounds = False
         if self._highs:

@@ -64,6 +64,15 @@ class Scaled:
             self.program.cost[:] = self._scaled_cost()
         return is_ill_scaled or uses_capped_column
 
+    def drop_costs(self) -> None:
+        self._cost = np.zeros(self._cost.size)
+        self.program.cost[:] = 0
+
+    def ray_back(self, ray: Floats) -> Floats:
+        """Its largest value is 1."""
+        ray = ray * self._column_scale
+        return ray / self._comm.largest(float(np.abs(ray).max(initial=0)))
+
     def point_there(self, x: Floats, factor: float) -> Floats:
         return self._formulation.point_there(x, factor) / self._column_scale
 

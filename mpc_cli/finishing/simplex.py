@@ -2,7 +2,8 @@
 suffices.
 
 Each round adds the columns that the restricted LP's multipliers price below 0, and the rows that its point breaks. If
-the restricted LP is infeasible, its Farkas certificate prices the columns instead.
+the restricted LP is infeasible, its Farkas certificate prices the columns instead. If it is unbounded, its ray is kept,
+and the rounds go on with no costs.
 """
 
 from __future__ import annotations
@@ -12,14 +13,16 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, constant
+from ..core.arrays import Flags, Floats, Ints, constant
 from ..greedy.pricing import best_columns
 from ..lp.formulation import Formulation, Solution
 from ..lp.highs import FINEST_TOLERANCE, Ending
-from ..tolerances import FAR
+from ..lp.program import Program
+from ..tolerances import FAR, INCUMBENT_ROUNDING
 from ..work import WORK_PER_SECOND, Counters
 from . import estimates
 from .first_restriction import LARGE_RESTRICTED_LP, FirstRestriction
+from .recession import steepest_ray
 from .restricted_lp import RestrictedLP, Result
 from .scaling import Scaled
 
@@ -34,13 +37,15 @@ MOST_OVERRUN = 12  # Interior point is given up once it has taken so many times 
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
 MOST_RESCALINGS = 8
 MOST_ITERATIONS = 10_000, 100  # In all: so many, and so many for each row and column. Beyond that, HiGHS is cycling.
+NOISE_RANGE = 1e4  # A multiplier of up to so many times the surest noise is dropped if it spoils the proof.
+MOST_CLEANINGS = 20
 NONE = np.empty(0, np.int64)
 
 
 class Simplex:
     """`start` is the rough answer. When `steps` has ended, `solution` is the exact one, unless HiGHS has failed."""
 
-    def __init__(self, formulation: Formulation, start: Solution, counters: Counters) -> None:
+    def __init__(self, formulation: Formulation, start: Solution, counters: Counters, is_whole: bool = False) -> None:
         assert start.x is not None
         self._scaled = Scaled(formulation)
         self._program = self._scaled.program
@@ -52,12 +57,13 @@ class Simplex:
         self.is_busy = False  # Whether HiGHS is running on a thread of its own.
         self.is_committed = False  # Whether it has done the bulk of its work, on the first restricted LP.
         self.solution: Solution | None = None
+        self._ray: Floats | None = None
         x = self._scaled.point_there(start.x, start.factor)
         # Far values may be needless.
         x = np.where(np.abs(x) > FAR, np.clip(0, self._program.lower, self._program.upper), x)
         self._scaled.rescale_costs_for(x)
         self._rescalings = 0
-        first = FirstRestriction(self._program, x, self._scaled.multipliers_there(start.y))
+        first = FirstRestriction(self._program, x, self._scaled.multipliers_there(start.y), is_whole)
         self._rows = first.rows.size
         self._nonzeros = first.nonzeros
         self.steps = self._rounds(first)
@@ -84,10 +90,12 @@ class Simplex:
         rows = first.rows
         columns = first.columns
         while self._grow(rows, columns):
-            if not self.is_committed and self._program.comm.size == 1:
+            if not (self.is_committed or first.is_whole) and self._program.comm.size == 1:
                 self._restricted.start_from(first.basis())
             result = yield from self._solve(added=rows.size + columns.size)
             self.is_committed = True
+            if result.ending == Ending.UNBOUNDED:
+                result = yield from self._from_unbounded()
             if result.ending not in (Ending.OPTIMAL, Ending.INFEASIBLE):
                 return
             x, y = self._cleaned(result)
@@ -96,7 +104,7 @@ class Simplex:
                 columns = self._underpriced_columns(self._program.cost, y)
                 if self._suits_interior_point(added=rows.size + columns.size):
                     rows, columns = self._generously(rows, columns, FirstRestriction(self._program, x, y))
-                solution = self._scaled.back(x, y)
+                solution = self._scaled.back(x, y)._replace(ray=self._ray)
             else:
                 rows = NONE
                 columns = self._underpriced_columns(constant(0, x.size), y)
@@ -107,6 +115,20 @@ class Simplex:
                 yield solution
                 return
             yield solution
+
+    def _from_unbounded(self) -> Generator[None, None, Result]:
+        """A ray of the restricted LP with all rows is one of the whole. Then any feasible point will do.
+
+        If there is none, primal simplex has taken a very long step for an endless one. Dual simplex does not.
+        """
+        ray = yield from steepest_ray(self._program, self._restricted.columns)
+        if ray is None:
+            self._restricted.restart_with_dual_simplex()
+        else:
+            self._ray = self._scaled.ray_back(ray)
+            self._scaled.drop_costs()
+            self._restricted.renew_costs()
+        return (yield from self._solve(added=0))
 
     def _rescale_costs_for(self, x: Floats) -> bool:
         if self._rescalings == MOST_RESCALINGS or not self._scaled.rescale_costs_for(x):
@@ -209,7 +231,9 @@ class Simplex:
             if result.ending == Ending.INFEASIBLE
             else FINEST_TOLERANCE / 1000
         )
-        return x, np.where(np.abs(y) > noise, program.with_backed_signs(y), 0)
+        y = np.where(np.abs(y) > noise, program.with_backed_signs(y), 0)
+        cost = constant(0, x.size) if result.ending == Ending.INFEASIBLE else program.cost
+        return x, _without_harmful_noise(program, cost, y, is_noise=np.abs(y) < NOISE_RANGE * noise)
 
     def _broken_rows(self, x: Floats) -> Ints:
         program = self._program
@@ -226,3 +250,17 @@ class Simplex:
         score[self._restricted.columns] = 1
         score[program.upper == 0] = 1
         return best_columns(score, NONE, self._batch(self._restricted.rows.size), worst=-FINEST_TOLERANCE / 100)
+
+
+def _without_harmful_noise(program: Program, cost: Floats, y: Floats, is_noise: Flags) -> Floats:
+    """If all of an unbounded column's multipliers are noise, its reduced cost can have any sign. This changes y."""
+    for _ in range(MOST_CLEANINGS):
+        if not y[is_noise].any():
+            break
+        score = program.A.scores(cost, y)
+        spoils = (np.abs(score) > INCUMBENT_ROUNDING) & np.isinf(np.where(score > 0, program.lower, program.upper))
+        harms = is_noise & (program.comm.sum(program.A.times_with_magnitudes(spoils.astype(np.float64))[1]) > 0)
+        if not y[harms].any():
+            break
+        y[harms] = 0
+    return y

@@ -13,10 +13,12 @@ import numpy as np
 
 from ..core.arrays import TINY, Flags, Floats, compact, constant
 from ..reduction.problem import Problem
+from ..reduction.signed_problem import SignedProblem
 from ..tolerances import REPAIR_ROUNDING
 from ..workers import pool
 from ..workers.communicator import Communicator
 from . import _repair
+from .signed import repair_signed_multipliers
 
 Prices = Callable[[], Floats]  # Gives a new array of the columns' positive prices. It is called only if need be.
 
@@ -176,6 +178,9 @@ class MultiplierRepair:
 
 
 def repair_multipliers(problem: Problem, y: Floats, level: float = 0) -> tuple[Floats, float]:
+    """Multipliers near y that prove a bound, and a lower bound on their `Problem.column_terms`."""
+    if isinstance(problem, SignedProblem):
+        return repair_signed_multipliers(problem, y)[:2]
     repair = MultiplierRepair(problem, y, level)
     with repair.running():
         pass

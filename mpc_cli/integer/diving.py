@@ -16,7 +16,6 @@ import numpy as np
 
 from ..answer import Status
 from ..core.arrays import Floats, Ints, dot
-from ..errors import UnsupportedError
 from ..lp.program import Part, Program
 from ..options import Goal, Options
 from ..work import WORK_PER_SECOND
@@ -49,10 +48,7 @@ def dives(context: Context) -> Iterator[Turn]:
         in_use = int(np.count_nonzero(context.known.guide.x != program.rest))
         part, _ = regions.freed(context, _columns_to_free(context, attempt), in_use + COLUMNS_PER_ROW * program.A.m)
         dive = _Dive(context, part, _style(context, attempt))
-        try:
-            x = yield from dive.to_the_bottom()
-        except UnsupportedError:  # What is left of a min-max can have lost its form.
-            x = None
+        x = yield from dive.to_the_bottom()
         yield Turn(dive.work, None if x is None else part.completed(x))
 
 

@@ -60,7 +60,7 @@ class Incumbent:
     def _consider_multipliers(self, y: Floats) -> bool:
         sense = self._conclusion.sense
         with suppress(Rejected):
-            bound = self._conclusion.bound_of(y)
+            bound = self._conclusion.prover.bound(y, None)
             if not self._bound or sense * bound.proven > sense * self._bound.proven:
                 self._y = y
                 self._bound = bound

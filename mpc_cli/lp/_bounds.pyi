@@ -1,9 +1,6 @@
 from ..core.arrays import Bytes, Floats
 from ..core.matrix import Matrix
 
-def add_activity_range(matrix: Matrix, lower: Floats, upper: Floats, least: Floats, most: Floats) -> None:
-    """Add each row's least and greatest activity within these bounds."""
-
 def tighten(
     matrix: Matrix,
     cost: Floats,

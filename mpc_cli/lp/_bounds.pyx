@@ -6,22 +6,6 @@ from libc.stdint cimport int64_t, uint8_t
 from mpc_cli.core._matrix cimport Columns, Csc, entry, greater, lesser
 
 
-def add_activity_range(Columns matrix, const double[:] lower, const double[:] upper, double[::1] least,
-                       double[::1] most):
-    cdef Csc A = matrix.csc
-    cdef Py_ssize_t j
-    cdef int64_t q
-    cdef double a
-    with nogil:
-        for j in range(A.columns):
-            if lower[j] == 0 and upper[j] == 0:
-                continue
-            for q in range(A.start[j], A.start[j + 1]):
-                a = entry(&A, q)
-                least[A.row[q]] += lesser(a * lower[j], a * upper[j])
-                most[A.row[q]] += greater(a * lower[j], a * upper[j])
-
-
 def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_integer, const double[::1] low,
             const double[::1] high, const double[::1] least, const double[::1] most, const double[:] lower,
             double[::1] upper):

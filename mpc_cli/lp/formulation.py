@@ -22,6 +22,7 @@ class Solution(NamedTuple):
     x: Floats | None
     y: Floats
     factor: float = 0.0  # On the packing rows' bounds, under goal lambda.
+    ray: Floats | None = None  # If the model is unbounded, in this direction from x.
 
 
 class Formulation:

@@ -71,9 +71,7 @@ class Program:
 
     def activity_range(self) -> tuple[Floats, Floats]:
         """The least and the greatest activity of each row within the bounds."""
-        least, most = np.zeros((2, self.A.m))
-        _bounds.add_activity_range(self.A, self.lower, self.upper, least, most)
-        return least, most
+        return self.A.activity_range(self.lower, self.upper)
 
     def tightened(self) -> Program:
         """With upper bounds lowered to what the rows allow, or to all that they need of a column that gains nothing."""

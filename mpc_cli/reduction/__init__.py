@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -12,22 +12,21 @@ from ..core.matrix import Matrix
 from ..errors import UnsupportedError
 from ..model import Model
 from ..options import Goal
+from ..verification.facts import Facts
 from ..workers.communicator import SERIAL, Communicator
 from .objective import Objective
 from .problem import Problem
-from .stage import Contradiction, NotPositive, Proof, Stage, Step
-from .steps import PRESOLVE, RECOGNITION
+from .signed_problem import Side, SignedProblem
+from .stage import Contradiction, NotPositive, Stage, Step
+from .steps import PRESOLVE, RECOGNITION, SIGNED_PRESOLVE, SIMPLIFICATION
 from .steps.level_column import LevelColumn
-
-MARGIN = 1e-10  # Of a reduced cost's magnitude. Writing a multiplier moves it by a thousandth of that.
-MARGIN_IN_STEPS = 0.1  # The steps keep this share of it.
 
 
 class Reduction:
-    """Raises UnsupportedError unless the model is a positive LP.
+    """`problem` is what the engines solve. It `is_positive`, or else it is a SignedProblem.
 
-    If `farkas` is set, it proves the model infeasible, and `problem` is empty. Otherwise that is to be solved.
-    If there is a `ray`, any feasible point of that problem, which then has no objective, shows the model unbounded.
+    If `farkas` is set, it proves the model infeasible, and `problem` is empty.
+    If there is a `ray`, any feasible point of the problem shows the model unbounded.
     `why_not_positive` says why the model is not positive as it is written, and is None if it is.
     """
 
@@ -41,14 +40,15 @@ class Reduction:
         self.why_not_positive: str | None = None
         self._steps: list[Step] = []
         stage = Stage.of(model, goal, comm)
+        self.is_positive = True
         try:
-            stage = self._take_all(PRESOLVE, self._recognised(stage)) if steps is None else self._take_all(steps, stage)
+            stage = self._reduced(stage) if steps is None else self._take_all(steps, stage)
         except Contradiction as contradiction:
-            self.farkas = self._multipliers_back(contradiction.y, Proof(farkas=True))
+            self.farkas = self._multipliers_back(contradiction.y, farkas=True)
             self.problem = _nothing_to_solve(comm)
             self.objective = Objective(self.problem)
             return
-        self.problem = _problem_of(stage, has_cost=self.ray is None)
+        self.problem = (_problem_of if self.is_positive else _signed_problem_of)(stage, has_cost=self.ray is None)
         self.objective = Objective(self.problem, stage)
 
     @classmethod
@@ -57,6 +57,7 @@ class Reduction:
         reduction = cls.__new__(cls)
         reduction.goal = Goal.OBJECTIVE
         reduction.farkas = reduction.ray = reduction.why_not_positive = None
+        reduction.is_positive = True
         reduction._steps = []
         reduction.problem = problem
         reduction.objective = Objective(problem)
@@ -64,39 +65,28 @@ class Reduction:
 
     @property
     def forms(self) -> list[str]:
-        """The reformulations that were found."""
+        """The simplifications that were made."""
         return list(dict.fromkeys(step.form for step in self._steps if step.form))
 
     @property
     def kind_of_level(self) -> str | None:
         return next((step.kind for step in self._steps if isinstance(step, LevelColumn)), None)
 
-    def _recognised(self, stage: Stage) -> Stage:
+    def _reduced(self, stage: Stage) -> Stage:
         try:
-            return self._take_all(RECOGNITION, stage)
-        except NotPositive as refusal:
-            self.why_not_positive = refusal.fault
-        if stage.comm.size > 1:
-            raise self.needs_positive_model(
-                "sharing the variables among ranks", "solve it in one process with --engine auto"
-            )
-        if self.goal != Goal.LAMBDA:
-            return self._read_otherwise(stage)
-        with suppress(Contradiction):  # It would be one of the row bounds as they stand, and say nothing of lambda.
-            self._read_otherwise(stage)  # A model of no known form is refused as that.
-        raise self.needs_positive_model("goal lambda", "use --goal feasible or --goal objective")
-
-    def _read_otherwise(self, stage: Stage) -> Stage:
-        from .forms import READINGS
-
-        refusals = []
-        for reading in READINGS:
-            self._steps.clear()
-            try:
-                return self._take_all(reading, stage)
-            except NotPositive as refusal:
-                refusals.append(refusal)
-        raise refusals[0]
+            return self._take_all(RECOGNITION + PRESOLVE, stage)
+        except NotPositive as fault:
+            self.why_not_positive = str(fault)
+        if self.goal == Goal.LAMBDA:
+            raise self.needs_positive_model("goal lambda", "use --goal feasible or --goal objective")
+        self._steps.clear()
+        stage = self._take_all(SIMPLIFICATION, stage)
+        if simplifications := len(self._steps):
+            with suppress(NotPositive):
+                return self._take_all(RECOGNITION + PRESOLVE, stage)
+        del self._steps[simplifications:]
+        self.is_positive = False
+        return self._take_all(SIGNED_PRESOLVE, stage)
 
     def needs_positive_model(self, feature: str, remedy: str) -> UnsupportedError:
         needs = f"{feature} needs a model that is positive as it is written"
@@ -126,7 +116,7 @@ class Reduction:
         """The nearest that the problem has to a point of the model."""
         for step in self._steps:
             x = step.reduce_point(x)
-        return np.clip(x, 0, self.problem.upper)
+        return np.clip(x, self.problem.lower, self.problem.upper)
 
     def reduce_multipliers(self, y: Floats, farkas: bool = False) -> Floats:
         """The nearest that the problem has to multipliers of the model."""
@@ -142,26 +132,23 @@ class Reduction:
             point = step.restore_point(point, value)
         return point
 
-    def restore_multipliers(self, y: Floats, farkas: bool, with_margin: bool = False) -> Floats:
-        """The model's certificate for the problem's: of a bound, or of infeasibility. `Proof` explains the margin."""
-        margin = MARGIN if with_margin else 0.0
-        y = y - margin * np.abs(y) if margin else np.array(y)  # All entries are positive, so all reduced costs rise.
-        return self._sense(farkas) * self._multipliers_back(y, Proof(farkas, MARGIN_IN_STEPS * margin))
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
+        """The model's certificate for the problem's: of a bound, or of infeasibility."""
+        return self._sense(farkas) * self._multipliers_back(np.array(y), farkas)
 
-    def certificates(self, y: Floats, farkas: bool) -> Iterator[Floats]:
-        """The plain one, and for a reformulated model one with a margin too."""
-        yield self.restore_multipliers(y, farkas)
-        if self.why_not_positive:
-            yield self.restore_multipliers(y, farkas, with_margin=True)
-
-    def _multipliers_back(self, y: Floats, proof: Proof) -> Floats:
+    def _multipliers_back(self, y: Floats, farkas: bool) -> Floats:
         for step in reversed(self._steps):
-            y = step.restore_multipliers(y, proof)
+            y = step.restore_multipliers(y, farkas)
         return y
 
     def _sense(self, farkas: bool) -> int:
         """The steps minimise, but the multipliers of a model's bound have the signs of its own sense."""
         return self.model.sense if self.goal == Goal.OBJECTIVE and not farkas else 1
+
+
+def is_positive(model: Model, comm: Communicator) -> bool:
+    """Whether a model is a positive LP as it is written."""
+    return Reduction(model, Goal.OBJECTIVE, comm).why_not_positive is None
 
 
 def _nothing_to_solve(comm: Communicator) -> Problem:
@@ -174,3 +161,14 @@ def _problem_of(stage: Stage, has_cost: bool) -> Problem:
     cost = stage.cost if has_cost else constant(0, stage.A.n)
     level = stage.stretching.as_level() if stage.stretching else None
     return Problem(stage.A, cost, stage.upper, compact(stage.low), compact(stage.high), level, stage.comm)
+
+
+def _signed_problem_of(stage: Stage, has_cost: bool) -> Problem:
+    cost = stage.cost if has_cost else constant(0, stage.A.n)
+    sides = np.where(stage.written_negated, [[Side.PACKING], [Side.COVERING]], [[Side.COVERING], [Side.PACKING]])
+    sides = np.where(stage.written_mixed, Side.BOTH_SIGNS, sides).astype(np.uint8)
+    if not Facts(stage.model, stage.comm).has_both_kinds:
+        sides[:] = Side.EXACT
+    return SignedProblem(
+        stage.A, cost, stage.upper, stage.low, stage.high, comm=stage.comm, lower=compact(stage.lower), sides=sides
+    )

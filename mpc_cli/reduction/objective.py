@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Floats, Sparse, constant, dot, support
 from ..options import Goal
 from .problem import Measure, Problem
+from .signed_problem import SignedProblem
 from .stage import Stage
 
 
@@ -43,7 +44,8 @@ class Objective:
     def _magnitude(self, x: Floats | Sparse, value: float) -> float:
         """The sum of its terms in absolute value, at a point of the problem that has this value."""
         problem = self._problem
-        if problem.level or not (self._is_shifted or (problem.has_costs and problem.has_gains)):
+        may_be_negative = self._is_shifted or isinstance(problem, SignedProblem)
+        if problem.level or not (may_be_negative or (problem.has_costs and problem.has_gains)):
             return self._fixed_magnitude + abs(self.weight * value)
         own = dot(np.abs(problem.cost), np.abs(np.asarray(x) + self._origin))
         return self._fixed_magnitude + problem.comm.total(own)

@@ -36,11 +36,19 @@ class Measure(NamedTuple):
     value: float  # It is cost.x, or the least level that x meets.
     overload: float  # The largest relative excess over a fixed packing bound.
     shortfall: float  # The same for covering bounds and the highest level.
-    overflow: float  # The same for upper bounds.
+    overflow: float  # The same for upper bounds, and for rows that must hold exactly.
+    imbalance: float = 0.0  # The largest violation of a row with both signs, as a share of its terms.
+    roughness: float | None = None  # How far the point is from feasible, where the violation would overstate that.
+    row_sizes: Floats | None = None  # What the rows' violations are shares of, unless that is their bounds.
 
     @property
     def violation(self) -> float:
-        return max(self.overload, self.shortfall, self.overflow)
+        return max(self.overload, self.shortfall, self.overflow, self.imbalance)
+
+    @property
+    def distance(self) -> float:
+        """The relative distance from a feasible point, to steer by."""
+        return self.violation if self.roughness is None else self.roughness
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +68,10 @@ class Problem:
     level: Level | None = None
     comm: Communicator = SERIAL
     importance: Floats | None = None  # If rows of one kind are known to differ in worth: each one's over their mean.
+
+    @cached
+    def lower(self) -> Floats:
+        return constant(0, self.A.n)
 
     @cached
     def covers(self) -> Flags:
@@ -135,6 +147,10 @@ class Problem:
         vars(part).update({name: getattr(self, name) for name in (*of_rows, *of_columns)})
         return part
 
+    def of_rows(self, kept: Ints) -> Problem:
+        """Only these rows. The problem must have no level."""
+        return replace(self, A=self.A.rows(kept), low=self.low[kept], high=self.high[kept])
+
     def without_objective(self) -> Problem:
         """The same rows with nothing to minimise, a level being at its highest."""
         low, high = self.row_bounds(self.level.highest) if self.level else (self.low, self.high)
@@ -148,6 +164,10 @@ class Problem:
         return replace(self, cost=constant(0, self.A.n), high=np.where(self.packs, 0, np.inf), level=level)
 
     # Points
+
+    def resting_point(self) -> Sparse:
+        """The point within the columns' bounds that is nearest to 0."""
+        return Sparse(self.A.n, np.empty(0, np.int64), np.empty(0))
 
     def activity(self, x: Floats | Sparse) -> Floats:
         return self.comm.sum(self.A.times(x))
@@ -180,9 +200,9 @@ class Problem:
             if over > INCUMBENT_ROUNDING:  # The rows of a min-max or a max-min are allowed no tolerance.
                 shortfall = max(shortfall, 1 + over)
             value = self.level.highest
-        return Measure(
-            value, *(excess if excess > INCUMBENT_ROUNDING else 0.0 for excess in (overload, shortfall, overflow))
-        )
+        excesses = overload, shortfall, overflow
+        overload, shortfall, overflow = (excess if excess > INCUMBENT_ROUNDING else 0.0 for excess in excesses)
+        return Measure(value, overload, shortfall, overflow)
 
     def _overflow(self, where: Ints | slice, values: Floats) -> float:
         if not self.has_upper_bounds:
@@ -242,7 +262,7 @@ class Problem:
             return -math.inf
         rows, row_magnitude = self.row_terms(y)
         columns = self.column_terms(y) if column_terms is None else column_terms
-        magnitude = row_magnitude - columns
+        magnitude = row_magnitude + abs(columns)
         if not math.isfinite(magnitude):
             return -math.inf
         total = rows + columns

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, Rows, constant, distinct, pick
 from ..core.matrix import Matrix
-from ..errors import UnsupportedError
 from ..model import Model
 from ..options import Goal
 from ..tolerances import CANCELLED
@@ -155,45 +154,17 @@ class Stage:
         )
 
     def recounted(self) -> Stage:
-        """Without the entries of rows that have no row bound, and with the counts of entries made afresh.
-
-        For one rank.
-        """
+        """Without the entries of rows that have no bounds, and with the counts of entries made afresh."""
         A = self.A
         if (sum(A.sign_counts) * ~self.is_constrained).any():
             row, column, entry = A.entries()
             A = Matrix.from_entries(A.m, A.n, row, column, entry * self.is_constrained[row])
-        positive, negative = A.sign_counts
+        positive, negative = map(self.comm.sum, A.sign_counts)
         return replace(self, A=A, positive_entries=positive, negative_entries=negative)
 
 
-class Proof(NamedTuple):
-    """What multipliers are carried back for.
-
-    A verifier cannot allow for a reduced cost whose sign is in doubt, if nothing holds its column back. So it may be
-    given a proof in which reduced costs keep clear of 0, by a `margin`, which is a share of their magnitude.
-    """
-
-    farkas: bool
-    margin: float = 0.0
-
-    def reduced_costs(self, A: Matrix, cost: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Also returns each one's margin."""
-        cost = constant(0, A.n) if self.farkas else cost
-        if not self.margin:
-            return cost - A.dots(y), constant(0, A.n)
-        return cost - A.dots(y), self.margin * (np.abs(cost) + A.mapped(np.abs).dots(np.abs(y)))
-
-
-class NotPositive(UnsupportedError):
-    def __init__(self, stage: Stage, fault: str) -> None:
-        advice = "this is not a positive LP; use a general LP solver such as HiGHS"
-        super().__init__(f"{stage.model.source}: {fault}: {advice}")
-        self.fault = fault
-
-    def __reduce__(self) -> tuple[type[Exception], tuple[str]]:
-        """For pickle, by which an error crosses between processes."""
-        return UnsupportedError, (str(self),)
+class NotPositive(Exception):
+    """A step has found that the stage is no positive LP. The message says why."""
 
 
 class Contradiction(Exception):
@@ -228,7 +199,7 @@ class Step(ABC):
     def apply(cls, stage: Stage) -> Applied | None:
         """The step and the stage after it; or None, with nothing copied, if it does not apply.
 
-        All ranks must agree on which. May raise Contradiction or UnsupportedError.
+        All ranks must agree on which. May raise Contradiction, NotPositive or UnsupportedError.
         """
 
     def reduce_point(self, x: Floats) -> Floats:
@@ -243,7 +214,7 @@ class Step(ABC):
     def restore_ray(self, ray: Floats, level: float) -> Floats:
         return ray
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
         return y
 
 

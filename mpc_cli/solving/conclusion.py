@@ -18,13 +18,14 @@ from ..tolerances import FAR, NEARLY_ZERO, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import COARSEST_RESOLUTION, Facts
-from ..verification.models import Evaluated, bound_for, evidence_of, judge
+from ..verification.models import Evaluated, evidence_of, judge
 from ..verification.points import measure_point
 from ..verification.rounding import NEGLIGIBLE
-from ..verification.verdict import Rejected
+from ..verification.verdict import Cause, Rejected
 from ..work import Counters
 from ..workers.communicator import Communicator
 from .incumbent import Incumbent
+from .proofs import Prover
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
 NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at the most,
@@ -60,6 +61,7 @@ class Conclusion:
         self.goal = Goal(options.goal or Goal.OBJECTIVE)
         self.sense = 1 if self.goal == Goal.LAMBDA else model.sense
         self.tolerances = Tolerances.for_options(options)
+        self.prover = Prover(self.facts, self.goal, options)
 
     def of(self, incumbent: Incumbent, status: Status) -> Answer:
         """Carry the best point and proof back to the model."""
@@ -74,7 +76,7 @@ class Conclusion:
             np.minimum(x, self.model.upper, out=x)
         y = None
         if incumbent.status_if_settled == Status.OPTIMAL and incumbent.bound > -np.inf:
-            y = self._certificate_of(incumbent)
+            y = tidied(reduction.restore_multipliers(incumbent.y, farkas=False))
         factor = float(tidied(np.array([value]))[0])
         if status == Status.OPTIMAL and self._rests_on_far_values(incumbent):
             raise Rejected("the objective is the difference of huge terms")
@@ -86,33 +88,22 @@ class Conclusion:
         objective = incumbent.reduction.objective.at(point.measure.value)
         return point.magnitude > FAR * abs(objective) and point.magnitude > FAR * self.facts.objective_unit
 
-    def _certificate_of(self, incumbent: Incumbent) -> Floats:
-        """Of the bound. Where the reduction offers several, it is the first from which a bound follows."""
-        *plainer, last = map(tidied, incumbent.reduction.certificates(incumbent.y, farkas=False))
-        for y in plainer:
-            with suppress(Rejected):
-                self.bound_of(y)
-                return y
-        return last
-
     def _narrowly_infeasible(self, incumbent: Incumbent) -> Answer:
         """The answer for an infeasible model, with a proof on few rows if one is found."""
         from .conflict import narrowed
 
         may_sharpen = engines.ENGINES[incumbent.engine].sharpens_proofs
         narrow = narrowed(incumbent.problem.without_objective(), incumbent.y, self.options if may_sharpen else None)
-        *first, last = (proof for y in (narrow, incumbent.y) for proof in incumbent.reduction.certificates(y, True))
-        for y in first:
-            with suppress(Rejected):
-                return self.infeasible(y, incumbent.engine)
-        return self.infeasible(last, incumbent.engine)
+        with suppress(Rejected):
+            return self.infeasible(incumbent.reduction.restore_multipliers(narrow, farkas=True), incumbent.engine)
+        return self.infeasible(incumbent.reduction.restore_multipliers(incumbent.y, farkas=True), incumbent.engine)
 
     def infeasible(self, y: Floats, engine: str | None = None) -> Answer:
         from .explanation import explain
 
         y = tidied(y)
         answer = self._blank(Status.INFEASIBLE, engine or self.options.first_engine)
-        judge(self.facts, answer, Evaluated(y=y))
+        answer = replace(answer, radius=figure(self.prover.radius_of_contradiction(y)))
         return replace(answer, y=Values(self.model.row_names, y), explanation=explain(self.facts, y, self.tolerances))
 
     def with_point(self, status: Status, engine: str, solution: Solution) -> Answer:
@@ -130,14 +121,14 @@ class Conclusion:
         )
         proven = None
         if y is not None:
-            if self.goal == Goal.OBJECTIVE and point.magnitude == 0:
-                y = self._cancelling_exactly(y)
-            bound = self.bound_of(y)
+            if self.goal == Goal.OBJECTIVE and point.magnitude == 0 and not self.options.integer:
+                y = self._cancelling_exactly(y, x)
+            bound = self.prover.bound(y, x)
             proven = bound.proven
             stated, gap, is_closed = self.gap_of(bound, point)
-            answer = replace(answer, bound=figure(stated), gap=figure(gap))
+            answer = replace(answer, bound=figure(stated), gap=figure(gap), radius=figure(bound.radius))
             if status == Status.OPTIMAL and not is_closed:
-                raise Rejected(f"the gap is {gap:g}")  # The verifier would allow a little more, for rounding.
+                raise Rejected(f"the gap is {gap:g}", Cause.TOLERANCE)  # The verifier would allow a little more.
         ray = ray if status == Status.UNBOUNDED else None
         judge(self.facts, answer, Evaluated(point, proven, y, ray))
         columns = model.column_names
@@ -148,13 +139,10 @@ class Conclusion:
         answer = self._blank(Status.LIMIT, engine)
         if y is None:
             return answer
-        bound = self.bound_of(y).proven
-        answer = replace(answer, bound=figure(bound))
+        bound, _, radius = self.prover.bound(y, None)
+        answer = replace(answer, bound=figure(bound), radius=figure(radius))
         judge(self.facts, answer, Evaluated(bound=bound, y=y))
         return replace(answer, y=Values(self.model.row_names, y))
-
-    def bound_of(self, y: Floats) -> Bound:
-        return bound_for(self.facts, self.goal, y, self.options.integer)
 
     def gap_of(self, bound: Bound, point: Point) -> Gap:
         """The verifier forgives more near an objective of 0 than this does."""
@@ -165,7 +153,7 @@ class Conclusion:
 
     def _stated(self, bound: Bound, point: Point, size: float) -> float:
         """The bound to state. It differs from the proven one by rounding at the most."""
-        proven, plain = bound
+        proven, plain, _ = bound
         is_same = abs(plain - proven) <= LAST_DIGITS * size + NEGLIGIBLE
         if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain
@@ -175,12 +163,12 @@ class Conclusion:
             return point.objective
         return proven
 
-    def _cancelling_exactly(self, y: Floats) -> Floats:
+    def _cancelling_exactly(self, y: Floats, x: Floats) -> Floats:
         """Move y by its last digits until its bound is exactly 0, as the objective is, in plain arithmetic too."""
         picked = RowTerms(self.facts, self.model.sense * y)
         sizes = np.abs(picked.terms)
         for k in np.repeat(np.argsort(-sizes), 2)[:NUDGES]:
-            bound = bound_for(self.facts, self.goal, y).plain
+            bound = self.prover.bound(y, x).plain
             if not 0 < abs(bound) < LARGEST_NUDGE * sizes[k]:
                 break
             y = y.copy()

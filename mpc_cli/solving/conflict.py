@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, constant, pick, support
+from ..core.arrays import Flags, Floats, Ints, support
 from ..greedy.repair import repair_multipliers
 from ..options import Options
 from ..proposal import Proposal
 from ..reduction import Reduction
 from ..reduction.problem import Problem
+from ..reduction.signed_problem import SignedProblem
 from .solve import Solve
 
 FEW_ROWS = 40  # With no more rows than this, each is dropped in turn to see whether the proof needs it.
@@ -29,7 +30,7 @@ SHARP_ENOUGH = 1.001  # The ratio of a point's factor to the proven one.
 def narrowed(problem: Problem, y: Floats, options: Options | None) -> Floats:
     """A sparser Farkas certificate than y, for a problem with no objective. With `options`, newton may help."""
     passes = SHARPENING_WORK / max(problem.nonzeros, 1)
-    if options and problem.packs.any() and passes > LEAST_PASSES:
+    if options and not isinstance(problem, SignedProblem) and problem.packs.any() and passes > LEAST_PASSES:
         y = _sharpened(problem, y, options, min(passes, MOST_PASSES))
     whole = _Conflict(problem, y, np.arange(y.size), max(_margin(problem, y) / 2, LEAST_MARGIN))
     conflict = whole.within(support(y)).around_heaviest_demands().heaviest_rows().needed_rows()
@@ -55,7 +56,7 @@ def _margin(problem: Problem, y: Floats) -> float:
     """The contradiction that y proves, as a share of the sum of its terms' sizes."""
     rows, row_magnitude = problem.row_terms(y)
     columns = problem.column_terms(y)
-    magnitude = row_magnitude - columns
+    magnitude = row_magnitude + abs(columns)
     return (rows + columns) / magnitude if 0 < magnitude < math.inf else -math.inf
 
 
@@ -70,16 +71,15 @@ class _Conflict:
 
     def within(self, kept: Ints) -> _Conflict:
         """The same proof, with the problem cut down to these rows."""
-        old = self.problem
-        A = old.A.rows(kept)
-        used = np.flatnonzero(A.lengths())
-        cost = constant(0, used.size)
-        problem = Problem(A.columns(used), cost, pick(old.upper, used), old.low[kept], old.high[kept], comm=old.comm)
+        problem = self.problem.of_rows(kept)
+        problem = problem.restricted(np.flatnonzero(problem.A.lengths()))
         return replace(self, problem=problem, y=self.y[kept], rows=self.rows[kept])
 
     def reduced_to(self, kept: Flags) -> _Conflict | None:
         """The proof on these rows alone, if it can be repaired."""
         problem = replace(self.problem, high=np.where(kept, self.problem.high, np.inf))
+        if isinstance(problem, SignedProblem):  # Its repair may raise multipliers too.
+            problem = replace(problem, low=np.where(kept, problem.low, -np.inf))
         y, _ = repair_multipliers(problem, self.y * kept)
         if not _margin(problem, y) >= self.least_margin:
             return None

@@ -41,14 +41,14 @@ def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
     factor = _factor(facts, y)
     if factor:
         summary += f"; {growth_in_words('capacities', factor, tolerances)}"
-    elif not terms[picked.packs].any():
+    elif not (terms[picked.packs].any() or facts.mixed[used].any()):
         summary += "; no factor on the capacities can help"
     return {"summary": summary, "count": used.size, "rows": rows, "factor": factor}
 
 
 def _factor(facts: Facts, y: Floats) -> float | None:
     try:
-        proven, plain = bounds.growth(facts, y)
+        proven, plain, _ = bounds.growth(facts, y)
     except Rejected:  # With wider row bounds, a column whose reduced cost is in doubt may have nothing to hold it.
         return None
     factor = plain if math.isclose(proven, plain) else proven

@@ -10,7 +10,9 @@ import numpy as np
 from .. import engines
 from ..core.arrays import Floats
 from ..greedy.repair import repair_multipliers, repair_point
+from ..greedy.signed import repair_signed_point
 from ..proposal import Proposal
+from ..reduction.signed_problem import SignedProblem
 from ..verification.facts import Facts
 from ..work import Counters
 from .driver import NO_NEWS, Measured
@@ -22,9 +24,11 @@ if TYPE_CHECKING:
     from ..finishing.simplex import Simplex
     from ..lp.formulation import Solution
 
-MOST_PROJECTIONS = 4  # After so many that did not end the solve, simplex is called on.
+MOST_POLISHINGS = 4  # After so many that did not end the solve, simplex is called on.
 # A restricted LP that is not the last is proposed only after so much work, since measuring takes passes.
 PASSES_PER_PROPOSAL = 20
+USELESS_ERROR = 0.1  # A point with a larger error does not tell which rows and columns matter.
+SMALL_LP = 200_000  # Non-zeros. Simplex then gets all of such a model.
 
 
 class Finisher:
@@ -56,7 +60,8 @@ class Finisher:
             yield measured
             if measured.point:
                 yield from self._strictness.steps_near(measured.point, engine)
-            if self._simplex or self._strictness.projections >= MOST_PROJECTIONS or self._handover.is_due(patience):
+            is_hard_to_polish = self._strictness.polishings >= MOST_POLISHINGS
+            if self._simplex or is_hard_to_polish or self._handover.is_due(patience, self._strictness.has_failed):
                 yield from self._simplex_turn(engine)
 
     def simplex_to_the_end(self) -> Iterator[object]:
@@ -75,7 +80,8 @@ class Finisher:
         x = reduction.restore_point(point.x, point.measure.value)
         y = reduction.restore_multipliers(incumbent.y, farkas=incumbent.bound == np.inf)
         formulation = Formulation(Facts(reduction.model, self._problem.comm), reduction.goal, reduction.ray is None)
-        self._simplex = Simplex(formulation, Solution(x, y, point.measure.value), self._counters)
+        is_whole = self._problem.nonzeros <= SMALL_LP and not incumbent.error(point) <= USELESS_ERROR
+        self._simplex = Simplex(formulation, Solution(x, y, point.measure.value), self._counters, is_whole)
         self._handover.note_start()
         return self._simplex
 
@@ -104,6 +110,8 @@ class Finisher:
             repaired, _ = repair_multipliers(self._problem.without_objective(), y)
             yield incumbent.consider(Proposal(y=repaired, farkas=True), engine)
             return
+        if solution.ray is not None and is_exact:
+            incumbent.reduction.ray = solution.ray
         x = incumbent.reduction.reduce_point(solution.x)
         measured = incumbent.consider(Proposal(x, y), engine)
         yield measured
@@ -118,8 +126,10 @@ class Finisher:
             measured = incumbent.consider(Proposal(self._repaired(x, level)), engine)
             yield measured
             if measured.point and not incumbent.accepts(measured.point):
-                yield from self._strictness.projection_steps(measured.point, engine)
+                yield from self._strictness.polishing_steps(measured.point, engine)
 
     def _repaired(self, x: Floats, level: float) -> Floats:
+        if isinstance(self._problem, SignedProblem):
+            return repair_signed_point(self._problem, x)
         packing_is_exact = self._incumbent.tolerances.packing_is_exact
         return repair_point(self._problem, x, level, packing_is_exact, lambda: np.ones(x.size))[0]

@@ -43,11 +43,11 @@ class Handover:
     def _error(self) -> float:
         return self._incumbent.error(self._incumbent.latest)
 
-    def is_due(self, patience: float) -> bool:
+    def is_due(self, patience: float, polishing_has_failed: bool) -> bool:
         """It is once the engine has had `patience` passes. If that is finite, it may be much sooner."""
         if self._passes > patience:
             return True
-        is_slow = self._passes >= SLOW_PASSES
+        is_slow = self._passes >= SLOW_PASSES or polishing_has_failed
         is_far_from_done = NEARLY_DONE * self._incumbent.tolerances.gap < self._error <= TELLING_ERROR
         if patience == math.inf or not (is_slow or is_far_from_done):
             return False
@@ -70,7 +70,7 @@ class Handover:
     def _binding_rows(self) -> int:
         x = self._incumbent.latest.x
         used = int(np.count_nonzero(x.values if isinstance(x, Sparse) else x))
-        return min(int(np.count_nonzero(self._incumbent.y)), int(self._problem.comm.total(used)))
+        return min(int(np.count_nonzero(self._incumbent.y)) or self._problem.A.m, int(self._problem.comm.total(used)))
 
     def _engine_work_ahead(self) -> float:
         """What the engine would need to finish on its own. It is at least half of what it has done."""

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..answer import Status, figure
-from ..core.arrays import Floats, Sparse, constant
+from ..core.arrays import Floats, Sparse, constant, dot
 from ..core.cached import cached
 from ..options import Goal
 from ..proposal import Proposal
@@ -29,7 +29,7 @@ class Incumbent:
         self.engine = engine  # The one that last improved the point or the bound.
         self.y = constant(0, self.problem.A.m)
         self.bound = self.problem.trivial_bound
-        self.point = reduction.objective.measured(Sparse(self.problem.A.n, np.empty(0, np.int64), np.empty(0)))
+        self.point = reduction.objective.measured(self.problem.resting_point())
         self.latest = self.point  # The last point that was proposed, better or not.
 
     @cached
@@ -73,19 +73,21 @@ class Incumbent:
         """Where row bounds are expensive, even the strict tolerance could take the objective well past the optimum."""
         if self.status_if_settled != Status.OPTIMAL:
             return math.inf
-        _, worth_of_limits = self.problem.row_terms(self.y)
+        _, worth_of_rows = self.problem.row_terms(self.y)
+        if point.measure.row_sizes is not None:
+            worth_of_rows = dot(np.abs(self.y), point.measure.row_sizes)
         if self.problem.level:
-            worth_of_limits /= self.problem.level_weight(self.y) or math.inf
+            worth_of_rows /= self.problem.level_weight(self.y) or math.inf
         objective = self.reduction.objective
-        worth_of_limits *= objective.weight
+        worth_of_rows *= objective.weight
         size = max(abs(objective.at(point.measure.value)), NEARLY_ZERO * CANCELLATION * point.magnitude)
-        return min(HARMLESS_GAIN, self.tolerances.gap) * size / worth_of_limits if worth_of_limits > 0 else math.inf
+        return min(HARMLESS_GAIN, self.tolerances.gap) * size / worth_of_rows if worth_of_rows > 0 else math.inf
 
     def _rank(self, point: Point) -> tuple[bool, float, float]:
         """Lower is better: first be within tolerance, and then be near the bound."""
         value = point.measure.value
         if not self.accepts(point):
-            return True, point.measure.violation, value
+            return True, point.measure.distance, value
         distance = value - self.bound if math.isfinite(self.bound) else 0
         return False, max(distance, 0) if self.tolerances.one_sided else abs(distance), value
 
@@ -111,7 +113,7 @@ class Incumbent:
         return math.isfinite(self.bound) and self.tolerances.is_closed(*self._objective_bound_and_floor(point))
 
     def error(self, point: Point) -> float:
-        return max(point.measure.violation, self.gap(point))
+        return max(point.measure.distance, self.gap(point))
 
     def status(self) -> Status | None:
         if self.bound == math.inf:

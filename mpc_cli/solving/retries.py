@@ -1,7 +1,15 @@
-"""What is tried when the verifier will not take an answer, or when a model is infeasible by next to nothing."""
+"""What is done when the verifier rejects an answer. The cause of the rejection selects one remedy.
+
+- A tolerance is exceeded, since the reduced problem measures a little differently from the model: the engine goes on
+  with tighter ones.
+- A variable is unbounded in the direction of its reduced cost: proofs.py tries a radius.
+- Anything else, which comes from digits that far bounds have cost the reduced problem: simplex solves the model itself.
+- A contradiction is too slight to be proved: the model is solved again with its constraints widened.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -17,13 +25,13 @@ from ..tolerances import CANCELLED_SUM, Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
 from ..verification.slacks import Slacks
-from ..verification.verdict import Rejected
+from ..verification.verdict import Cause, Rejected
 from .conclusion import Conclusion, Solution
 from .finisher import Finisher
 from .incumbent import Incumbent
 from .solve import Solve
 
-TIGHTENINGS = 10  # How often the tolerances are halved before simplex has the last word.
+TIGHTENINGS = 4  # How often the tolerances are halved before simplex has the last word.
 WIDENING = 0.8  # The share of the strict tolerance by which row bounds are widened.
 LEFT_TO_ENGINES = 0.15  # The share that the engines may then use.
 
@@ -36,33 +44,41 @@ class Unproved(Exception):
 
 
 def until_verified(drive: Callable[[], Status], solve: Solve, conclusion: Conclusion) -> Answer:
-    """The reduced problem measures a little differently from the model, and far lower bounds cost it digits.
-
-    So a rejected answer is worked on with tighter tolerances, and at last by simplex in the model's own terms.
-    """
+    """Drive the engine until the verifier takes its answer, or else let simplex finish in the model's own terms."""
     incumbent = solve.incumbent
     finisher = solve.finisher
     control = solve.control
     assert finisher
-    for _ in range(TIGHTENINGS):
-        status = drive()
-        if status == Status.LIMIT:
+    status, answer = _from_engine(drive, incumbent, conclusion)
+    if answer:
+        return answer
+    steps = finisher.simplex_to_the_end() if not conclusion.comm.any(control.expired()) else iter(())
+    for _ in steps:
+        if conclusion.comm.any(control.expired()):
             break
-        with suppress(Rejected):
-            return conclusion.of(incumbent, status)
-        if status == Status.INFEASIBLE:
-            break
-        incumbent.tolerances = incumbent.tolerances.scaled(1 / 2)
-    if not conclusion.comm.any(control.expired()):
-        for _ in finisher.simplex_to_the_end():
-            if conclusion.comm.any(control.expired()):
-                break
     answer = _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
     if answer.status != Status.LIMIT:
         return answer
     was_rejected = status != Status.LIMIT or finisher.solution is not None
     own_reason = StopReason.PRECISION if was_rejected else StopReason.STALLED
     return replace(answer, stop_reason=conclusion.comm.first(control.stop_reason) or own_reason)
+
+
+def _from_engine(
+    drive: Callable[[], Status], incumbent: Incumbent, conclusion: Conclusion
+) -> tuple[Status, Answer | None]:
+    """The engine's last status, and its answer if the verifier takes that."""
+    for _ in range(TIGHTENINGS):
+        status = drive()
+        if status == Status.LIMIT:
+            break
+        try:
+            return status, conclusion.of(incumbent, status)
+        except Rejected as rejection:
+            if rejection.cause != Cause.TOLERANCE:
+                break
+        incumbent.tolerances = incumbent.tolerances.scaled(1 / 2)
+    return status, None
 
 
 def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
@@ -74,19 +90,15 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
         with suppress(Rejected):
             return conclusion.infeasible(solution.y, incumbent.engine)
         raise Unproved(_stopped(incumbent, conclusion))
-    status = incumbent.status_if_settled
+    ray = incumbent.reduction.ray if solution.ray is None else solution.ray
+    status = incumbent.status_if_settled if ray is None else Status.UNBOUNDED
     y = solution.y if status == Status.OPTIMAL else None
     attempts = [(tidied(solution.x.copy()), None if y is None else tidied(y.copy())), (solution.x.copy(), y)]
-    reduction = incumbent.reduction
-    if y is not None and reduction.why_not_positive:  # The way through the reduction gives a proof its margin.
-        with_margin = reduction.restore_multipliers(reduction.reduce_multipliers(y), farkas=False, with_margin=True)
-        attempts += [(x, with_margin) for x, _ in attempts]
     if y is not None:  # Where the columns' own bounds prove the optimum, multipliers only add rounding.
-        attempts += [(x, np.zeros(y.size)) for x, _ in attempts[:2]]
+        attempts += [(x, np.zeros(y.size)) for x, _ in attempts]
     for x, proof in attempts:
         with suppress(Rejected):
-            found = Solution(x, proof, solution.factor, reduction.ray)
-            return conclusion.with_point(status, incumbent.engine, found)
+            return conclusion.with_point(status, incumbent.engine, Solution(x, proof, solution.factor, ray))
     with suppress(Rejected):  # Doubles cannot hold a proof to this eps, but the point may be the best there is.
         answer = conclusion.with_point(Status.LIMIT, incumbent.engine, Solution(solution.x, y, solution.factor))
         return answer if answer.strict else None
@@ -112,7 +124,7 @@ def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusio
     tolerances = conclusion.tolerances
     with suppress(Unproved):
         answer = attempt(conclusion.model, tolerances)
-        if answer.status != Status.INFEASIBLE or not _is_slight(answer.y_array(conclusion.model), conclusion):
+        if answer.status != Status.INFEASIBLE or not _is_slight(answer, conclusion):
             return answer
     strict = tolerances.made_strict()
     try:
@@ -121,13 +133,16 @@ def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusio
         return unproved.answer
 
 
-def _is_slight(y: Floats, conclusion: Conclusion) -> bool:
+def _is_slight(answer: Answer, conclusion: Conclusion) -> bool:
     """Whether a proof of infeasibility might fail on the model with wider row bounds."""
+    y = answer.y_array(conclusion.model)
     if not conclusion.tolerances.strict and y.any():
         return False
     wider = _widened(conclusion, conclusion.tolerances.made_strict())
     try:
-        bounds.check_contradiction(Facts(wider, conclusion.comm), y, conclusion.goal == Goal.LAMBDA)
+        bounds.check_contradiction(
+            Facts(wider, conclusion.comm), y, conclusion.goal == Goal.LAMBDA, answer.radius or math.inf
+        )
     except Rejected:
         return True
     return False

@@ -7,7 +7,7 @@ the master problems of flow, the rulings of tomography, and the sharpening of a 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -16,7 +16,7 @@ import numpy as np
 from .. import engines
 from ..answer import Status
 from ..core.arrays import Floats
-from ..engines import Task, choice
+from ..engines import Task
 from ..options import PAPER_ENGINES, Options
 from ..proposal import NO_PROPOSAL, Proposal
 from ..reduction import Reduction
@@ -31,10 +31,10 @@ Engine = Callable[[Task], Iterator[Proposal]]
 
 
 class Solve:
-    """It joins a reduced model, the engines, the incumbent that measures their proposals, and the finishing steps.
+    """It joins a reduced model, an engine, the incumbent that measures its proposals, and the finishing steps.
 
-    The engines are those that `options` call for, unless `own_engines` are given. They begin at `start`, which is in
-    the reduced problem's terms. Without `finishes`, their points get neither projection nor simplex.
+    The engine is the one that `options` call for, unless an `own_engine` is given. It begins at `start`, which is in
+    the reduced problem's terms. Without `finishes`, its points get neither polishing nor simplex.
     Close the solve when it is no longer needed, since HiGHS may be running in the background.
     """
 
@@ -47,13 +47,15 @@ class Solve:
         control: Control | None = None,
         counters: Counters | None = None,
         tolerances: Tolerances | None = None,
-        own_engines: Mapping[str, Engine] | None = None,
+        own_engine: Engine | None = None,
         finishes: bool = True,
     ) -> None:
         problem = reduction.problem
         tolerances = tolerances or Tolerances.for_options(options)
-        # A row's bound in the problem can be far larger than the terms of the user's row.
-        if reduction.why_not_positive:
+        if reduction.why_not_positive and finishes:  # A loose point of such a model would prove nothing.
+            tolerances = tolerances.made_strict()
+        # After a shift, a row's bound in the problem can be far larger than the terms of the user's row.
+        if reduction.why_not_positive and reduction.is_positive:
             tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
         self.reduction = reduction
         self.control = control or Control()
@@ -64,13 +66,13 @@ class Solve:
         self.finisher = Finisher(self.incumbent, self.counters) if finishes else None
         self._task = Task(problem, options, start, self.counters)
 
-        chosen = own_engines or {name: partial(engines.run, name) for name in choice.engines_for(problem, options)}
-        starters = {name: partial(self._steps_of, name, engine) for name, engine in chosen.items()}
-        ends_by_itself = options.engine in PAPER_ENGINES and not own_engines
+        name = options.first_engine
+        starters = {name: partial(self._steps_of, name, own_engine or partial(engines.run, name))}
+        ends_by_itself = options.engine in PAPER_ENGINES and not own_engine
         self._driver = Driver(starters, self.incumbent, self.counters, self.control, problem.comm, not ends_by_itself)
 
     def _steps_of(self, name: str, engine: Engine) -> Iterator[Measured]:
-        """An engine that is not the first to run begins at the best point and multipliers so far."""
+        """An engine that starts again begins at the best point and multipliers so far."""
         task = self._task
         if self.counters.passes:
             task = replace(task, start=Proposal(np.asarray(self.incumbent.point.x), self.incumbent.y))
@@ -83,7 +85,7 @@ class Solve:
         self.incumbent.consider(self._task.start, self.incumbent.engine)
 
     def steps(self) -> Iterator[Measured]:
-        """Steps until the engines end, for a caller with a rule of its own for stopping. It may pause at any."""
+        """Steps until the engine ends, for a caller with a rule of its own for stopping. It may pause at any."""
         while not self._driver.is_exhausted:
             yield self._driver.step()
 
@@ -108,13 +110,10 @@ class Solve:
 
     def multipliers(self) -> Floats:
         """The multipliers of the best bound, in the model's terms."""
-        reduction = self.reduction
-        return reduction.restore_multipliers(
-            self.incumbent.y, farkas=False, with_margin=bool(reduction.why_not_positive)
-        )
+        return self.reduction.restore_multipliers(self.incumbent.y, farkas=False)
 
     def release(self) -> None:
-        """Free the engines' memory. If the solve goes on, they start again."""
+        """Free the engine's memory. If the solve goes on, it starts again."""
         self._driver.release()
 
     def close(self) -> None:

@@ -68,9 +68,9 @@ class Ruling:
         try:
             with np.errstate(all="ignore"):
                 reduction = Reduction(model, Goal.FEASIBLE, comm, steps=[GreatestActivity])
-                engines = {self.options.engine: partial(engine.propose, preference=self._preference)}
+                own_engine = partial(engine.propose, preference=self._preference)
                 solve = Solve(
-                    reduction, self.options, control=attempt, counters=counters, own_engines=engines, finishes=False
+                    reduction, self.options, control=attempt, counters=counters, own_engine=own_engine, finishes=False
                 )
                 return conclusion.of(solve.incumbent, solve.run() or Status.LIMIT)
         except Rejected as rejection:

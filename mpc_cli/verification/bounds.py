@@ -10,6 +10,7 @@ interval, and the worst of that interval is charged.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,24 +27,25 @@ from .verdict import Rejected, require
 class Bound(NamedTuple):
     proven: float
     plain: float  # The same sum with no charge for rounding. It proves nothing, but it is the nicer figure.
+    radius: float = math.inf  # It holds for the points whose values lie within this.
 
 
-def objective_bound(facts: Facts, y: Floats) -> Bound:
+def objective_bound(facts: Facts, y: Floats, radius: float = math.inf) -> Bound:
     """No feasible point has a better objective."""
     model = facts.model
     cost = -model.cost if model.maximize else model.cost
     y = -y if model.maximize else y
     rows = RowTerms(facts, y).terms
-    columns = ColumnTerms(facts, cost, y)
+    columns = ColumnTerms(facts, cost, y, radius=radius)
     parts = np.array([sum_at_least(rows), columns.proven(1, rows), model.sense * model.offset])
     plain = model.sense * (float(rows.sum()) + columns.plain) + model.offset
-    return Bound(model.sense * sum_at_least(parts), plain)
+    return Bound(model.sense * sum_at_least(parts), plain, radius)
 
 
 def lambda_bound(facts: Facts, y: Floats) -> Bound:
     """No smaller factor on the packing bounds has a point."""
     floor = lambda_floor(facts)
-    proven, plain = growth(facts, y)
+    proven, plain, _ = growth(facts, y)
     return Bound(max(floor * (1 - relative_error(1)), proven), max(floor, plain))
 
 
@@ -76,7 +78,7 @@ def growth(facts: Facts, y: Floats) -> Bound:
     return Bound(max(min(proven, plain), 0.0) if proven < np.inf else 0.0, plain)
 
 
-def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool) -> None:
+def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool, radius: float = math.inf) -> None:
     """Check that y proves that there is no feasible point; if asked, however far the packing bounds stretch."""
     model = facts.model
     if facts.comm.any((model.lower > model.upper).any()) or (model.row_lower > model.row_upper).any():
@@ -85,7 +87,7 @@ def check_contradiction(facts: Facts, y: Floats, at_any_factor: bool) -> None:
     if at_any_factor:
         stretching = rows.packs & (rows.row_bounds != 0)
         require(not stretching.any(), "the certificate uses packing constraints, so a larger lambda defeats it")
-    columns = ColumnTerms(facts, constant(0, model.matrix.n), y)
+    columns = ColumnTerms(facts, constant(0, model.matrix.n), y, radius=radius)
     factor = np.inf if at_any_factor else 1
     total = sum_at_least(np.array([sum_at_least(rows.terms), columns.proven(factor, rows.terms)]))
     require(

@@ -12,7 +12,7 @@ from ..answer import FIGURES, Answer, Certified, Status
 from ..errors import InputError
 from ..options import GOALS, KINDS_OF_CONSTRAINT, Goal, Options
 from ..tolerances import CANCELLATION, ROUNDING, Tolerances
-from .verdict import require
+from .verdict import Cause, require
 
 AGREEMENT = 1e-7  # How closely a stated figure must match the one that is recomputed, as a share of it.
 
@@ -34,12 +34,14 @@ class Standard:
 
     eps: float | None = None
     strict: bool = False
+    unconditional: bool = False  # Whether a certificate with a radius is refused.
 
     def __post_init__(self) -> None:
         if self.eps is not None:
             Options(eps=self.eps)
-        if self.strict not in (True, False, None):
-            raise InputError(f"strict is {self.strict!r}, but must be True or False")
+        for name in ("strict", "unconditional"):
+            if (value := getattr(self, name)) not in (True, False, None):
+                raise InputError(f"{name} is {value!r}, but must be True or False")
 
     def eps_for(self, answer: Certified) -> float:
         return min(answer.eps, self.eps or answer.eps)
@@ -124,10 +126,11 @@ def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances, 
         require(answer.objective is None and answer.violation is None, "the figures have no solution to go with them")
         require(not answer.strict, "the answer is called strict, but has no solution")
     else:
-        require(not must_be_settled or not point.fault, f"{point.fault}")
+        require(not must_be_settled or not point.fault, f"{point.fault}", Cause.TOLERANCE)
         require(
             not (answer.strict or standard.strict) or not point.strict_fault,
             f"the solution is not strict: {point.strict_fault}",
+            Cause.TOLERANCE,
         )
         _check_objective(answer, point, evidence)
         _check_violation(answer, point)
@@ -206,6 +209,7 @@ def _check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances,
         gap <= allowed or tolerances.difference(answer.objective, answer.bound, evidence.sense) <= absolute,
         f"objective {answer.objective:.10g} and bound {answer.bound:.10g} have a gap of {gap:.6g}, "
         f"over eps = {tolerances.gap:g}",
+        Cause.TOLERANCE,
     )
     excess = evidence.sense * (point.objective - evidence.bound) + point.error
     size = evidence.gap_floor(point.objective, evidence.bound)
@@ -213,6 +217,7 @@ def _check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances,
         excess <= max(allowed * size, absolute + ROUNDING * size) or excess <= evidence.resolution(),
         f"the solution has objective {point.objective:.17g}, and the certificate proves only {evidence.bound:.17g}, "
         f"which is a gap of over eps = {tolerances.gap:g}",
+        Cause.TOLERANCE,
     )
 
 

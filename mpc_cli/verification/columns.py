@@ -13,10 +13,11 @@ from ..errors import quote
 from ..tolerances import ROUNDING
 from . import _loops
 from .definitions import Definitions
-from .facts import Facts
+from .facts import Facts, finite_or_zero
 from .implied import ImpliedBounds
+from .propagation import propagated_bounds
 from .rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most
-from .verdict import Rejected, require
+from .verdict import Cause, Rejected, require
 
 MOST_EXACT_ENTRIES = 20_000  # Fractions are slow, so they are used on no more entries than this.
 NOTICEABLE_CHARGE = 1e-9  # They are used on a column whose charge exceeds this share of the rows' terms.
@@ -25,14 +26,17 @@ NOTICEABLE_CHARGE = 1e-9  # They are used on a column whose charge exceeds this 
 class ColumnTerms:
     """A column with a lower bound of 0 and a surely positive reduced cost is left out.
 
-    With a `spread`, each multiplier is only known to lie within that distance of y.
+    With a `spread`, each multiplier is only known to lie within that distance of y. radius.py explains the `radius`.
     """
 
-    def __init__(self, facts: Facts, cost: Floats, y: Floats, spread: Floats | None = None) -> None:
+    def __init__(
+        self, facts: Facts, cost: Floats, y: Floats, spread: Floats | None = None, radius: float = math.inf
+    ) -> None:
         model = facts.model
         self._facts = facts
         self._cost = cost
         self._y = y
+        self._radius = radius
 
         # A score is a reduced cost over its magnitude, in single precision. Twice the doubt covers its own rounding.
         doubt = ROUNDING + relative_error(model.matrix.m)
@@ -66,10 +70,21 @@ class ColumnTerms:
         `factor` is the most by which the packing bounds may stretch.
         """
         terms = self._worst(factor)
+        if self._radius < math.inf:
+            self._settle(terms, rows)
+            return self._total(terms)
         is_free = (self._lower == -np.inf) & (self._upper == np.inf)
         unbounded = self._columns[(is_free | ~np.isfinite(terms)) & self._in_doubt]
         unbounded = unbounded[~self._sole_cost[unbounded]]
         self._settle(terms, rows)
+        is_open = ~np.isfinite(terms)
+        if (
+            factor == 1
+            and self._facts.comm.any(is_open.any())
+            and not self._facts.comm.any((is_open & ~self._in_doubt).any())
+        ):
+            with suppress(Rejected):
+                return self._with_propagation(terms, rows)
         if not unbounded.size or self._facts.comm.size > 1:
             return self._total(terms)
         if not np.isfinite(terms).all():
@@ -77,6 +92,17 @@ class ColumnTerms:
         with suppress(Rejected):
             return max(self._total(terms), self._with_definitions(unbounded, factor, rows))
         return self._total(terms)
+
+    def _with_propagation(self, terms: Floats, rows: Floats) -> float:
+        """The same, with the bounds that constraints pass on to each other in place of infinite ones.
+
+        They hold where the cost is below a cutoff. That lies above the whole sum, so other points cannot refute it.
+        """
+        others = self._facts.comm.total(float(np.abs(finite_or_zero(terms)).sum()))
+        cutoff = 2 * (float(np.abs(rows).sum()) + others)
+        lower, upper = propagated_bounds(self._facts, self._cost, cutoff)
+        within = np.minimum(self._at_ends(lower[self._columns], upper[self._columns]), 0)
+        return self._total(np.where(np.isfinite(terms), terms, within))
 
     def _with_definitions(self, unbounded: Ints, factor: float, rows: Floats) -> float:
         """The same for multipliers near y, under which the columns that rows define have no term at all."""
@@ -91,7 +117,11 @@ class ColumnTerms:
         sizes[self._columns] = np.abs(self._reduced) + self._error
         spread = definitions.multiplier_changes(sizes)
         keeps_sign = spread <= np.where(is_equation, np.finfo(float).max, np.abs(self._y))
-        require(keeps_sign.all(), "a variable is unbounded, and rounding leaves the sign of its reduced cost in doubt")
+        require(
+            keeps_sign.all(),
+            "a variable is unbounded, and rounding leaves the sign of its reduced cost in doubt",
+            Cause.UNBOUNDED_VARIABLE,
+        )
         changed = support(spread)
         row_bounds = np.abs(np.where(self._y > 0, model.row_lower, model.row_upper)[changed])
         stretched = np.where(facts.mixed[changed] | (row_bounds == 0), row_bounds, row_bounds * max(factor, 1))
@@ -112,6 +142,12 @@ class ColumnTerms:
             lower[doubtful], upper[doubtful] = ImpliedBounds(self._facts, factor).of(
                 self._columns[doubtful], self._cost
             )
+        if self._radius < math.inf:
+            lower[doubtful] = np.maximum(lower[doubtful], -self._radius)
+            upper[doubtful] = np.minimum(upper[doubtful], self._radius)
+        return self._at_ends(lower, upper)
+
+    def _at_ends(self, lower: Floats, upper: Floats) -> Floats:
         at_lower = (self._reduced - np.copysign(self._error, lower)) * lower
         at_upper = (self._reduced - np.copysign(self._error, upper)) * upper
         return np.minimum(at_lower, at_upper)
@@ -168,7 +204,8 @@ class ColumnTerms:
         name = comm.first(self._facts.model.column_names[int(unbounded[0])] if unbounded.size else None)
         if name is not None:
             raise Rejected(
-                f"the multipliers give variable {quote(name)} a reduced cost in whose direction it is unbounded"
+                f"the multipliers give variable {quote(name)} a reduced cost in whose direction it is unbounded",
+                Cause.UNBOUNDED_VARIABLE,
             )
         require(not comm.any(np.abs(terms).sum() == np.inf), "the multipliers are so large that their sum overflows")
         return sum_at_least(np.array(comm.allgather(sum_at_least(terms))))

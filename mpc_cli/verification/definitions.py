@@ -1,6 +1,6 @@
 """Columns that rows define, as total = 2 x + 3 y does, or a tight x >= 0 does a free x.
 
-A free column needs a reduced cost of exactly 0, and a ray must keep exactly to an equation. Doubles cannot do either.
+A free column needs a reduced cost of exactly 0, which doubles cannot give it.
 But if each such column has a row of its own, and those form a triangular system, then an exact proof exists very near
 to the given one. This module bounds how near, and the caller charges for that distance.
 """
@@ -57,13 +57,6 @@ class Definitions:
         for rows, columns, sizes in reversed(self._layers):
             to_cancel = reduced_cost_sizes[columns] + self._sizes.columns(columns).dots(change)
             change[rows] = _quotient(to_cancel, sizes)
-        return SAFETY * change
-
-    def ray_changes(self, drift_sizes: Floats) -> Floats:
-        """By at most how much each column of a ray must change, to make the drift in the defining rows 0."""
-        change = np.zeros(self._sizes.n)
-        for rows, columns, sizes in self._layers:
-            change[columns] = _quotient((drift_sizes + self._sizes.times(change))[rows], sizes)
         return SAFETY * change
 
 

@@ -101,10 +101,13 @@ class Facts:
 
     @cached
     def level_column(self) -> int | None:
-        """The t of a min-max or a max-min: the only column with a cost, fixed ones aside, if it only loosens rows."""
+        """The t of a min-max or a max-min: the only column with a cost, fixed ones aside, if it only loosens rows.
+
+        Only the rank that holds it knows it.
+        """
         model = self.model
         costly = np.flatnonzero((model.cost != 0) & (model.lower != model.upper))
-        if costly.size != 1:
+        if self.comm.total(costly.size) != 1 or not costly.size:
             return None
         t = int(costly[0])
         row, _, entry = model.matrix.columns(costly).entries()
@@ -114,6 +117,12 @@ class Facts:
         is_shared = self.row_entries[row] > 1
         is_loosened = is_shared & self.mixed[row] & np.isfinite(loosened_side)
         return t if is_loosened.any() and not (is_shared & np.isfinite(tightened_side)).any() else None
+
+    @cached
+    def level_rows(self) -> Flags:
+        """The rows in which that t has an entry."""
+        matrix = self.model.matrix
+        return self.comm.sum(np.zeros(matrix.m) if self.level_column is None else matrix.column(self.level_column)) != 0
 
     @cached
     def largest_row_bound(self) -> float:

@@ -82,4 +82,4 @@ def rounded_bound(facts: Facts, relaxed: Bound) -> Bound:
     multiple = math.ceil(steps) * step  # This product is exact.
     plain = offset + multiple
     proven = plain - relative_error(0) * abs(plain) if offset and multiple else plain
-    return Bound(model.sense * proven, model.sense * plain)
+    return Bound(model.sense * proven, model.sense * plain, relaxed.radius)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from . import bounds, claims, integers
 from .claims import Evidence, Point, Standard
 from .facts import Facts
 from .points import measure_point
+from .radius import check_radius
 from .rays import check_ray
 from .rounding import NEGLIGIBLE
 from .verdict import Rejected, Verdict, require
@@ -54,9 +56,15 @@ def _measure(facts: Facts, answer: Answer, standard: Standard) -> Evaluated:
         point = measure_point(facts, x, answer.goal, _tolerances(answer, standard), answer.objective)
         if answer.integer:
             integers.check_point(facts, x, point, answer.goal)
+    if answer.radius is not None:
+        require(
+            y is not None and answer.goal != Goal.LAMBDA,
+            "only multipliers for a bound or a contradiction can have a radius",
+        )
+        check_radius(facts, answer.radius, x, standard)
     bound = None
     if y is not None and answer.bound is not None:
-        bound = bound_for(facts, answer.goal, y, answer.integer).proven
+        bound = bound_for(facts, answer.goal, y, answer.integer, answer.radius or math.inf).proven
     return Evaluated(point, bound, y, ray)
 
 
@@ -64,7 +72,7 @@ def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard 
     """Say what is proved, or raise Rejected. The solver, which has measured its answer already, comes in here."""
     y = np.zeros(facts.model.matrix.m) if measured.y is None else measured.y
     if answer.status == Status.INFEASIBLE:
-        bounds.check_contradiction(facts, y, at_any_factor=answer.goal == Goal.LAMBDA)
+        bounds.check_contradiction(facts, y, answer.goal == Goal.LAMBDA, answer.radius or math.inf)
         require(measured.point is None, "an infeasible answer can have no solution")
         findings = "no solution satisfies the constraints and bounds exactly"
     else:
@@ -77,15 +85,17 @@ def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard 
         findings += ", and the ray improves the objective without end"
     else:
         require(measured.ray is None, f"status {answer.status} can have no ray")
+    if answer.radius is not None:
+        findings += f"; the proof covers the solutions whose values lie within ±{answer.radius:g}"
     claims.check_kind(answer)
     claims.check_factor(answer, lambda: bounds.growth(facts, y).proven)
     return f"{answer.status} ({', '.join(claims.question(answer, standard, measured.point))}): {findings}"
 
 
-def bound_for(facts: Facts, goal: str, y: Floats, integer: bool = False) -> bounds.Bound:
+def bound_for(facts: Facts, goal: str, y: Floats, integer: bool = False, radius: float = math.inf) -> bounds.Bound:
     if goal == Goal.LAMBDA:
         return bounds.lambda_bound(facts, y)
-    bound = bounds.objective_bound(facts, y)
+    bound = bounds.objective_bound(facts, y, radius)
     return integers.rounded_bound(facts, bound) if integer else bound
 
 

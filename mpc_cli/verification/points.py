@@ -20,6 +20,7 @@ from .verdict import require
 
 WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
 MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model's largest row bound.
+LARGEST_TERMS = 1e3  # The terms of a row with both signs count up to so many times the model's largest row bound.
 FARTHEST_BOUND = 10  # A lower bound widens a tolerance only up to so many times the sizes that the rows set.
 
 
@@ -145,10 +146,14 @@ class _Rows:
         size = self._sizes(rows, row_bounds[rows], farthest)
         relative = excess / np.where(size > 0, size, np.maximum(self._magnitude[rows], excess))
         loose_size = np.where(facts.mixed[rows], np.minimum(extreme, farthest), size)
-        strict_size = np.minimum(size, natural)
+        strict_size = np.minimum(
+            size, np.where(facts.mixed[rows], np.maximum(natural, LARGEST_TERMS * facts.largest_row_bound), natural)
+        )
 
         def fault(tolerances: Tolerances) -> str | None:
             allowed = self._shares(rows, packs[rows], tolerances) * (strict_size if tolerances.strict else loose_size)
+            if not tolerances.strict:  # A strict point is always a loose one.
+                allowed = np.maximum(allowed, self._shares(rows, packs[rows], tolerances.made_strict()) * strict_size)
             broken = ~(beyond_rounding <= allowed)
             if not broken.any():
                 return None
@@ -217,12 +222,9 @@ class _Rows:
 
     def _signed_share(self, rows: Ints) -> Floats | float:
         facts = self._facts
-        if facts.comm.size > 1 or not facts.mixed[rows].any():  # Ranks solve no other signed rows than a level's.
+        if not facts.mixed[rows].any():
             return 0.0
-        share = self._tolerances.made_strict().inexact
-        if facts.level_column is None:
-            return share
-        return np.where(facts.model.matrix.column(facts.level_column)[rows] == 0, share, 0.0)
+        return np.where(facts.level_rows[rows], 0.0, self._tolerances.made_strict().inexact)
 
 
 def _bound_violations(facts: Facts, x: Floats, columns: Ints, tolerances: Tolerances) -> Violations:

@@ -52,7 +52,11 @@ def test_statuses(command, status, said):
         ("mpc solve diet.mps -o /dev/full", 2, "No space"),
         ("mpc verify diet.mps diet.mps", 2, "not JSON"),
         ("mpc solve -q diet.mps | mpc verify set_cover.mps -", 1, "another model"),
-        ("printf 'min x + y\\nst\\n \\033c[red]: x - y >= 1\\n x + y <= 4\\nend' | mpc solve", 6, r"'\\x1bc\[red\]'"),
+        (
+            "printf 'min x + y\\nst\\n \\033c[red]: x - y >= 1\\n x + y <= 4\\nend' | mpc solve --engine phases",
+            6,
+            r"'\\x1bc\[red\]'",
+        ),
     ],
 )
 def test_failures_are_one_line(command, status, said):
@@ -96,7 +100,6 @@ def test_a_full_disk_keeps_the_earlier_file_and_the_answer(tmp_path):
 def test_info_version_help_and_completion():
     facts = json.loads(shell("mpc info --json makespan.lp").stdout)
     assert (facts["rows"], facts["objective"], facts["supported"]) == (5, "min-max", True)
-    assert shell("printf 'min x + y\\nst\\n x - y >= 1\\n x + y <= 4\\nend' | mpc info").returncode == 6
     assert re.fullmatch(r"mpc \d+\.\d+\.\d+\n", shell("mpc --version").stdout)
     assert all(
         "Examples:" in shell(f"mpc {name} --help").stdout for name in ("", "solve", "optimize", "verify", "info")

@@ -5,15 +5,22 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 import mpc_cli
+from mpc_cli.engines.choice import Threads
+from mpc_cli.options import Options
+from mpc_cli.solving.control import Control
+from mpc_cli.solving.shards import solve_on_threads
+from mpc_cli.solving.solver import Request, solve_shard
 
 from ..conftest import SAMPLES, answers, shell
 from ..formats.fuzz import CASES
-from ..models import covering, min_max, mixed, shortage
+from ..models import any_signs, covering, min_max, mixed, shortage
 from ..oracle import check
+from ..solving.checks import assert_agrees_with_highs
 
 
 def on_ranks(count, arguments, **more):
@@ -44,8 +51,26 @@ def test_answers_keep_the_contract(count, make, flags, status, rng, tmp_path):
     check(lp, answer)
 
 
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_shards_solve_models_of_any_signs(first):
+    """Threads stand in for the ranks, since each start of MPI takes a second."""
+    for seed in range(first, first + 20):
+        lp = any_signs(seed)
+        request = Request(Options(goal="objective"), Control(60))
+        answer = solve_on_threads(lp.model(), Threads(ranks=3, pool=1), partial(solve_shard, request=request))
+        check(lp, answer)
+        assert_agrees_with_highs(lp, answer)
+
+
 @pytest.mark.parametrize(
-    "name", ["mps-marker-no-bounds.mps", "mps-column-only-in-bounds.mps", "model-slack-surplus.mps", "writer-highs.mps"]
+    "name",
+    [
+        "mps-free-column.mps",
+        "mps-marker-no-bounds.mps",
+        "mps-column-only-in-bounds.mps",
+        "model-slack-surplus.mps",
+        "writer-highs.mps",
+    ],
 )
 def test_more_ranks_than_columns(name):
     model = mpc_cli.read(CASES / name)
@@ -67,7 +92,7 @@ def test_matrix_market(matrix):
         (CASES / "mps-unknown-row.mps", 2, "line 10: row 'zink'"),
         (CASES / "mps-truncated.mps", 2, "line 12: .*ENDATA"),
         (CASES / "mps-split-column.mps", 2, "separate blocks"),
-        (CASES / "mps-free-column.mps", 6, "oats"),
+        (f"{CASES}/mps-free-column.mps --engine parallel", 6, "oats"),
         (CASES / "writer-cbc.mps.gz", 2, "compressed"),
         (SAMPLES / "makespan.lp", 2, "only an MPS file"),
         ("diet.mps --eps 2", 2, "between 0 and 1"),

@@ -20,16 +20,16 @@ def lagrangian(A, cost, x, state, start):
     return cost @ x + rho @ (s.clip(low, high) - s) ** 2 / 2
 
 
-def sweep_twin(A, cost, upper, x, state):
+def sweep_twin(A, cost, lower, upper, x, state):
     s, rho, low, high = state.T
     for j, a in enumerate(A.T):
         residual = s.clip(low, high) - s
         push = a @ (rho * residual) - cost[j]
-        room = upper[j] - x[j] if push > 0 else x[j]
+        room = upper[j] - x[j] if push > 0 else x[j] - lower[j]
         awake = rho @ (a * a * (residual != 0)) + 1e-30
         trial = min(abs(push) / awake, room)
-        asleep = (residual == 0) & (a > 0)
-        distance = (high - s if push > 0 else s - low)[asleep] / a[asleep]
+        asleep = (residual == 0) & (a != 0)
+        distance = np.where(push * a > 0, high - s, s - low)[asleep] / abs(a[asleep])
         woken = (rho * a * a)[asleep][distance < trial].sum()
         nearest = distance.min(initial=trial)
         step = np.sign(push) * min((abs(push) + woken * nearest) / (awake + woken), room)
@@ -41,7 +41,8 @@ def sweep_twin(A, cost, upper, x, state):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_sweep_matches_its_twin_and_descends(seed, avx2):
     rng = np.random.default_rng(seed)
-    A = sparse(rng, M, N, rng.uniform(0.05, 0.9), decades=seed % 2)
+    A = sparse(rng, M, N, rng.uniform(0.05, 0.9), decades=seed % 2) * rng.choice([1, -1 if seed > 2 else 1], (M, N))
+    lower = rng.choice([0, -0.5, -np.inf], N) if seed > 2 else np.zeros(N)
     upper = rng.choice([np.inf, 1.0], N)
     cost = rng.normal(size=N)
     start = rng.choice([0, 0.3, 1], N)
@@ -51,7 +52,9 @@ def test_a_sweep_matches_its_twin_and_descends(seed, avx2):
     x = start.copy()
     state = first_state.copy()
     scratch = np.empty(_sweep.scratch_size(M))
-    sweep = _sweep.Sweep(matrix=as_matrix(A, "A"), cost=cost, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2)
+    sweep = _sweep.Sweep(
+        matrix=as_matrix(A, "A"), cost=cost, lower=lower, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2
+    )
     sweep.active = np.arange(N, dtype=np.int32)
     sweep.count = N
     sweep.order = np.arange(4)
@@ -60,7 +63,7 @@ def test_a_sweep_matches_its_twin_and_descends(seed, avx2):
 
     twin_x = start.copy()
     twin_state = first_state.copy()
-    sweep_twin(A, cost, upper, twin_x, twin_state)
+    sweep_twin(A, cost, lower, upper, twin_x, twin_state)
     assert set(np.flatnonzero(x != start)) <= set(sweep.active[: sweep.count])
     assert_allclose(x, twin_x, atol=1e-9)
     assert_allclose(state, twin_state, atol=1e-9)
@@ -80,7 +83,7 @@ def test_a_step_on_the_level_and_an_update_of_the_multipliers(rng):
     new_y, new_activity = np.empty((2, M))
     _rows.Load(**rows, activity=activity, y=y, rho=rho, low=np.full(M, -np.inf), high=np.ones(M))()
     level = _rows.StepLevel(**rows, stretching=np.arange(M), stretch=stretch, packs=True, least=-9, most=9)().step
-    _rows.AdoptPrices(**rows)()
+    _rows.AdoptPrices(**rows, kept_share=1)()
     worth = _rows.Unload(**rows, y=new_y, activity=new_activity)().worth
 
     residual = 1 + level * stretch - activity
@@ -110,16 +113,19 @@ def swept_pairs(rows, m, rng, avx2):
     """Sweep columns that have entries in `rows`, where a repeated row stands for a column of one entry."""
     n = len(rows)
     A = np.zeros((m, n))
-    A[rows.T, np.arange(n)] = rng.uniform(0.5, 2, (2, n))
+    A[rows.T, np.arange(n)] = rng.uniform(0.5, 2, (2, n)) * rng.choice([1, 1, -1], (2, n))
+    lower = rng.choice([0, 0, -0.5], n)
     cost = rng.normal(size=n)
     upper = rng.choice([np.inf, 1.0], n)
     start = rng.choice([0, 0.3, 1], n)
-    limits = rng.choice([-np.inf, 0.5, 1], m), rng.choice([1, 2, 50], m)
+    limits = rng.choice([-50, 0.5, 1], m), rng.choice([1, 2, 50], m)
     first_state = np.column_stack([rng.normal(1, 1, m), rng.uniform(0.5, 2, m), *limits])
     x = start.copy()
     state = first_state.copy()
     scratch = np.empty(_sweep.scratch_size(2))
-    sweep = _sweep.Sweep(matrix=as_matrix(A, "A"), cost=cost, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2)
+    sweep = _sweep.Sweep(
+        matrix=as_matrix(A, "A"), cost=cost, lower=lower, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2
+    )
     sweep.pairs = True
     sweep.active = active = np.arange(n, dtype=np.int32)
     sweep.count = n
@@ -128,20 +134,20 @@ def swept_pairs(rows, m, rng, avx2):
     sweep()
     assert set(active[: sweep.count]) == set(np.flatnonzero(x != start))
     assert_allclose(state[:, 0], first_state[:, 0] + A @ (x - start), atol=1e-12)
-    return A, cost, upper, start, first_state, x
+    return A, cost, lower, upper, start, first_state, x
 
 
 @pytest.mark.parametrize("avx2", {False, AVX2})
 def test_four_pairs_at_once_take_the_steps_that_each_would_take_alone(avx2, rng):
     rows = np.arange(180).reshape(90, 2)
     rows[::7, 1] = rows[::7, 0]
-    A, cost, upper, twin_x, state, x = swept_pairs(rows, 180, rng, avx2)
-    sweep_twin(A, cost, upper, twin_x, state)
+    A, cost, lower, upper, twin_x, state, x = swept_pairs(rows, 180, rng, avx2)
+    sweep_twin(A, cost, lower, upper, twin_x, state)
     assert_allclose(x, twin_x, atol=1e-12)
 
 
 @pytest.mark.parametrize("avx2", {False, AVX2})
 @pytest.mark.parametrize("m", [2, 5, 40])
 def test_pairs_that_share_rows_still_descend(m, avx2, rng):
-    A, cost, _, start, state, x = swept_pairs(rng.integers(m, size=(90, 2)), m, rng, avx2)
+    A, cost, _, _, start, state, x = swept_pairs(rng.integers(m, size=(90, 2)), m, rng, avx2)
     assert lagrangian(A, cost, x, state, start) < lagrangian(A, cost, start, state, start)

@@ -1,17 +1,14 @@
-"""The two other ways to a strict point: rerouting, and the dense projection."""
+"""The quick way to a strict point."""
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, minimize
 
 import mpc_cli
-from mpc_cli.finishing.dense_projection import DenseProjection
 from mpc_cli.finishing.rerouting import rerouted
-from mpc_cli.model import as_matrix
 from mpc_cli.options import Goal
 from mpc_cli.reduction import Reduction
 
-from ..models import INF, Lp, sparse
+from ..models import INF, Lp
 
 
 def transport(rng, size):
@@ -43,19 +40,3 @@ def test_dense_transport_does_not_stall(rng, monkeypatch):
     answer = mpc_cli.solve(transport(rng, 90).model())
     assert answer.status == "optimal"
     assert answer.stats["passes"] < 600
-
-
-def test_the_dense_projection_finds_the_nearest_point(rng):
-    A = sparse(rng, 60, 15, 0.4)
-    inside = rng.uniform(0.5, 1, 15)
-    A /= (A @ inside)[:, None]
-    start = inside * rng.uniform(0.9, 1.1, 15)
-    projection = DenseProjection(
-        as_matrix(A, "A"), np.full(60, 0.98), np.full(60, 1.02), np.full(15, INF), start, start
-    )
-    while projection.violation > 1e-9 and projection.work < 1e6:
-        list(projection.step(1e-9))
-    rows = LinearConstraint(A, 0.98, 1.02)
-    nearest = minimize(lambda x: ((x - start) ** 2 / start).sum(), inside, constraints=rows, tol=1e-14)
-    assert projection.violation <= 1e-9
-    assert projection.x == pytest.approx(nearest.x, rel=1e-3)

@@ -33,10 +33,10 @@ def test_an_open_gap_is_a_user_limit():
     assert problem.status == cp.USER_LIMIT
 
 
-def test_what_is_no_positive_lp_is_refused():
+def test_any_lp_is_solved_and_a_cone_is_refused():
     x = cp.Variable(2, nonneg=True)
-    with pytest.raises(cp.SolverError, match="not a positive LP"):
-        cp.Problem(cp.Minimize(cp.sum(x)), [x[0] - x[1] >= 1, cp.sum(x) <= 4]).solve(solver=MPC())
+    signed = cp.Problem(cp.Minimize(cp.norm1(x - 2)), [x[0] - x[1] >= 1, cp.sum(x) <= 4])
+    assert signed.solve(solver=MPC()) == pytest.approx(1, rel=0.01)
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.norm(x - 1))).solve(solver=MPC())
 

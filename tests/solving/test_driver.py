@@ -45,14 +45,10 @@ def test_simplex_ends_the_solve_when_newton_stalls(rng, newton_stalls):
     assert_between(answer, lp.exact()[1])
 
 
-def test_the_papers_method_takes_over_when_simplex_fails_too_and_keeps_the_bound(rng, newton_stalls, highs_fails):
-    seen = []
-    answer = solved(covering(rng), eps=0.05, progress=seen.append)
-    bounds = [step.bound for step in seen]
-    assert answer.engine == "phases"
-    assert seen[0].engine == "newton"
-    assert seen[0].bound > 0
-    assert bounds == sorted(bounds)
+def test_a_solve_in_which_simplex_fails_too_ends_by_itself_and_keeps_the_bound(rng, newton_stalls, highs_fails):
+    answer = mpc_cli.solve(covering(rng).model())
+    assert (answer.status, answer.stop_reason) == ("limit", "stalled")
+    assert answer.bound > 0
 
 
 def test_an_engine_that_lies_is_not_believed(rng, monkeypatch, highs_fails):

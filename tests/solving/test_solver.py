@@ -128,19 +128,3 @@ def test_a_start_saves_passes_even_on_a_changed_model(rng):
     changed = replace(lp, cost=lp.cost * rng.uniform(0.99, 1.01, 800))
     assert solved(lp, start=first).stats["passes"] == 0
     assert solved(changed, eps=0.003, start=first).stats["passes"] < solved(changed, eps=0.003).stats["passes"]
-
-
-@pytest.mark.parametrize(
-    ("lp", "message"),
-    [
-        (Lp([[1, 1], [1, -1], [-1, 2]], 1, INF, 1, upper=5), "rows 'r1' and 'r0' cannot all have coefficients of one"),
-        (Lp([[1, 1]], 1, INF, 1, lower=[0, -INF]), "variable 'c1' has no finite lower bound"),
-        (
-            Lp([[1, -1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1]], 1, INF, 1),
-            "constraint 'r0' .* 'c0' has no upper bound and 'c1' has",
-        ),
-    ],
-)
-def test_other_models_are_refused(lp, message):
-    with pytest.raises(mpc_cli.UnsupportedError, match=message):
-        mpc_cli.solve(lp.model())

@@ -20,7 +20,7 @@ import mpc_cli
 from ..disguises import disguised
 from ..flow.networks import random_network
 from ..integer import programs
-from ..models import INF, awkward
+from ..models import INF, any_signs, awkward
 from .exact import minimum, rational
 
 EXTREMES = [5e-324, 1e-320, 2.3e-308, 1e-300, 1e-160, 1e-17, 1e11, 1e17, 1e160, 1e300, 9e307, sys.float_info.max]
@@ -79,11 +79,11 @@ def with_far_bounds(lp, rng):
 
 
 class ModelCase:
-    """A tiny model. Some are disguised, and some are no longer positive, which mpc can still verify."""
+    """A tiny model. A third are positive, a third have any signs, and a third are disguised."""
 
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
-        self.lp = disguised(seed).lp if seed % 3 == 2 else awkward(seed)
+        self.lp = (awkward, any_signs, lambda seed: disguised(seed).lp)[seed % 3](seed)
         if seed % 4 == 1:
             self.lp = with_far_bounds(self.lp, self.rng)
         self.goal = self.rng.choice(["objective", "objective", "feasible", "lambda"])
@@ -118,6 +118,8 @@ class ModelCase:
         blank = mpc_cli.Answer(
             input="", goal=self.goal, status=status, eps=0.01, engine=rng.choice(["newton", "phases"])
         )
+        if status != "unbounded" and rng.random() < (0.8 if true.radius else 0.15):
+            blank = replace(blank, radius=nudged(rng, true.radius or 1e4))
         if status == "infeasible":
             explanation = {"factor": nudged(rng, true.explanation["factor"] or 1)} if true.explanation else None
             return replace(blank, y=_named("r", y), explanation=explanation)
@@ -133,8 +135,9 @@ class ModelCase:
         return mpc_cli.verify(self.model, answer)
 
     def confirm(self, answer):
+        least_cost = self.optimum if answer.radius is None else self._optimum_within(answer)
         if answer.status == "infeasible":
-            assert (self.least_factor if self.goal == "lambda" else self.optimum) == INF
+            assert (self.least_factor if self.goal == "lambda" else least_cost) == INF
             if answer.explanation and answer.explanation["factor"] > 1:
                 assert answer.explanation["factor"] <= self.least_factor * (1 + AGREEMENT)
             return
@@ -144,7 +147,7 @@ class ModelCase:
             self._confirm_point(answer, x)
         if answer.status == "unbounded":
             assert self.has_ray
-        optimum = max(self.least_factor, self.factor_floor) if self.goal == "lambda" else self.optimum
+        optimum = max(self.least_factor, self.factor_floor) if self.goal == "lambda" else least_cost
         if answer.bound is not None and optimum < INF:
             assert optimum > -INF
             floor = min(magnitude / 1000, self.largest_cost)
@@ -153,6 +156,15 @@ class ModelCase:
             if answer.status == "optimal":
                 size = max(abs(objective), abs(optimum), floor)
                 assert self.sense * objective - optimum <= Fraction(answer.eps) * size + slop
+
+    def _optimum_within(self, answer):
+        """Minimised, over the points within the answer's radius. That must be far beyond the answer's own."""
+        lp = self.lp
+        radius = answer.radius
+        assert radius >= 10 * abs(answer.x_array(self.model)).max()
+        sense = -1 if lp.maximize else 1
+        bounds = np.maximum(lp.lower, -radius), np.minimum(lp.upper, radius)
+        return minimum(lp.A, lp.low, lp.high, sense * lp.cost, *bounds) + sense * Fraction(lp.offset)
 
     def _confirm_objective(self, answer, x):
         if self.goal == "lambda":

@@ -18,6 +18,7 @@ from ...core.arrays import Floats, Ints, Sparse, support
 from ...greedy.pricing import best_columns
 from ...proposal import Proposal
 from ...reduction.problem import Problem
+from ...reduction.signed_problem import SignedProblem
 from .. import Task
 from .certify import Certifier, Report
 from .lagrangian import Iterate, Lagrangian
@@ -25,6 +26,7 @@ from .parameters import PARAMETERS
 from .penalty import Penalty
 from .shard import Shuffler
 from .sharing import Sharder
+from .signed import SignedCertifier, SignedPenalty, signed_start
 from .start import first_iterate, symmetric_guess
 
 SHUFFLED = 5000  # A working set up to this size fits the cache, so it may be in any order.
@@ -48,21 +50,27 @@ class Newton:
 
     def __init__(self, task: Task, seed: int) -> None:
         self._counters = task.counters
-        if task.problem.has_objective:
-            self._problem = task.problem
-            start = first_iterate(self._problem, task.start, likely_level=None)
+        self._problem = task.problem
+        self._penalty: Penalty
+        if isinstance(task.problem, SignedProblem):
+            start = signed_start(task.problem, task.start)
+            self._penalty = SignedPenalty(task.problem, start)
+            self.certifier: Certifier = SignedCertifier(task, task.problem, self._penalty)
         else:
-            self._problem = task.problem.without_objective().stretched()
-            start = first_iterate(self._problem, Proposal(task.start.x), likely_level=1.0)
+            if task.problem.has_objective:
+                start = first_iterate(self._problem, task.start, likely_level=None)
+            else:
+                self._problem = task.problem.without_objective().stretched()
+                start = first_iterate(self._problem, Proposal(task.start.x), likely_level=1.0)
+            self._penalty = Penalty(self._problem, start.scale)
+            self.certifier = Certifier(task, self._problem, self._penalty)
         self._iterate = start.iterate
         self._used = start.used  # The columns that are not 0, in order, with their values.
         self._needed = start.needed  # Columns with which every row can be covered.
         self._is_cold = not start.is_warm
         self._score = self._problem.A.scores(self._problem.cost, start.iterate.y)
-        self._penalty = Penalty(self._problem, start.scale)
         self._shuffler = Shuffler(seed, self._problem.comm)
         self._sharder = Sharder()
-        self.certifier = Certifier(task, self._problem, self._penalty)
         self._sweeps = PARAMETERS.first_sweeps
         self._idle_rounds = 0
         self._least_error = math.inf
@@ -103,6 +111,9 @@ class Newton:
         least = max(PARAMETERS.least_new_columns, int(PARAMETERS.least_new_share * problem.A.n))
         room = max(priced_rows // problem.comm.size, self._used.where.size, least)
         kept = np.append(self._needed, self._used.where)
+        if isinstance(problem, SignedProblem):  # Its first multipliers are 0, and say nothing of the columns.
+            room = problem.A.n if self._is_cold else room
+            kept = np.append(kept, problem.never_idle)
         columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else PARAMETERS.largest_score)
         x = np.zeros(columns.size)
         self._score[self._used.where] = np.inf  # This marks them, and is quicker than a search.

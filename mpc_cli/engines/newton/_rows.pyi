@@ -21,6 +21,8 @@ class Unload(RowKernel):
 class AdoptPrices(RowKernel):
     """Make each row's price its multiplier, with its activity unchanged."""
 
+    kept_share: float  # Of the price.
+
 class Difference(RowKernel):
     """out = s[common] - base"""
 

@@ -48,7 +48,7 @@ cdef class Unload(RowKernel):
         cdef double worth = 0
         for k in range(self.runs.shape[0]):
             for i in range(self.runs[k, 0], self.runs[k, 1]):
-                own = greater(rows[i].s + self.shift[i], 0)
+                own = rows[i].s + self.shift[i]
                 row_bound = clip(own - FAR * self.shift[i], rows[i].low, rows[i].high)  # The one that y's sign picks.
                 self.y[i] = rows[i].rho * self.shift[i]
                 self.activity[i] = own / self.share[i]
@@ -57,13 +57,15 @@ cdef class Unload(RowKernel):
 
 
 cdef class AdoptPrices(RowKernel):
+    cdef public double kept_share
+
     cdef void run(self) noexcept nogil:
         cdef Row* rows = self.rows()
         cdef Py_ssize_t k, i
         cdef double lack
         for k in range(self.runs.shape[0]):
             for i in range(self.runs[k, 0], self.runs[k, 1]):
-                lack = residual(&rows[i], rows[i].s)
+                lack = self.kept_share * residual(&rows[i], rows[i].s)
                 rows[i].s += self.shift[i] - lack
                 self.shift[i] = lack
 

@@ -20,5 +20,14 @@ class Sweep(Kernel):
     order: Ints
     pairs: bool  # Whether every column has one or two entries. Four may then be stepped on at once.
     def __init__(
-        self, *, matrix: Matrix, cost: Floats, upper: Floats, x: Floats, state: Floats, scratch: Floats, avx2: bool
+        self,
+        *,
+        matrix: Matrix,
+        cost: Floats,
+        lower: Floats,
+        upper: Floats,
+        x: Floats,
+        state: Floats,
+        scratch: Floats,
+        avx2: bool,
     ) -> None: ...

@@ -3,7 +3,7 @@
 from libc.math cimport copysign, fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from mpc_cli.core._matrix cimport Columns, Csc, entry, lesser
+from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, lesser
 from mpc_cli.workers._threads cimport Kernel
 from mpc_cli.engines.newton._rows cimport Row, residual
 
@@ -11,14 +11,14 @@ cdef extern from "sweep.h" nogil:
     ctypedef struct Strided "mpc_strided":
         const double* at
         int64_t step
-    int64_t mpc_sweep_avx2(Csc, Strided, Strided, double*, Row*, int32_t*, int64_t, void*)
-    int64_t mpc_sweep_pairs_avx2(Csc, Strided, Strided, double*, Row*, int32_t*, int64_t)
+    int64_t mpc_sweep_avx2(Csc, Strided, Strided, Strided, double*, Row*, int32_t*, int64_t, void*)
+    int64_t mpc_sweep_pairs_avx2(Csc, Strided, Strided, Strided, double*, Row*, int32_t*, int64_t)
 
 
 cdef double LEAST_CURVATURE = 1e-30  # The share of the sleeping rows' curvature that keeps a step finite.
 
 
-cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upper, double* x,
+cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double lower, double upper, double* x,
                              Row* rows) noexcept nogil:
     """One projected Newton step. Returns False if the column is at rest."""
     cdef int64_t q
@@ -36,7 +36,7 @@ cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upp
         push += row.rho * a * lack
         awake += row.rho * a * a if lack != 0 else 0
         asleep += row.rho * a * a if lack == 0 else 0
-    cdef double room = upper - x[0] if push > 0 else x[0]
+    cdef double room = upper - x[0] if push > 0 else x[0] - lower
     if room == 0 or push == 0:
         return False
 
@@ -49,13 +49,13 @@ cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double upp
     for q in range(first, stop):
         row = &rows[A.row[q]]
         a = entry(A, q)
-        distance = (row.high - row.s if push > 0 else row.s - row.low) / a
+        distance = (row.high - row.s if push * a > 0 else row.s - row.low) / fabs(a)
         if residual(row, row.s) == 0 and distance < trial:
             woken += row.rho * a * a
             nearest = lesser(distance, nearest)
     cdef double step = copysign(lesser((fabs(push) + woken * nearest) / (awake + woken), room), push)
 
-    x[0] = lesser(x[0] + step, upper)
+    x[0] = clip(x[0] + step, lower, upper)
     for q in range(first, stop):
         rows[A.row[q]].s += entry(A, q) * step
     return True
@@ -81,7 +81,7 @@ def shuffle(int64_t[::1] items, uint64_t[::1] random):
 
 cdef class Sweep(Kernel):
     cdef public Columns matrix
-    cdef public const double[:] cost, upper
+    cdef public const double[:] cost, lower, upper
     cdef public double[::1] x, scratch
     cdef public double[:, ::1] state
     cdef public int32_t[::1] active
@@ -97,6 +97,7 @@ cdef class Sweep(Kernel):
         cdef int32_t* active = &self.active[0]
         cdef double* scratch = &self.scratch[0]
         cdef Strided cost = Strided(&self.cost[0], self.cost.strides[0] // 8)
+        cdef Strided lower = Strided(&self.lower[0], self.lower.strides[0] // 8)
         cdef Strided upper = Strided(&self.upper[0], self.upper.strides[0] // 8)
         cdef Py_ssize_t b, k, j, first, stop
         cdef Py_ssize_t kept = 0
@@ -104,12 +105,13 @@ cdef class Sweep(Kernel):
             first = self.order[b] * self.block
             stop = min(first + self.block, self.count)
             if self.avx2 and self.pairs:
-                first += mpc_sweep_pairs_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first)
+                first += mpc_sweep_pairs_avx2(A, cost, lower, upper, &self.x[0], rows, active + first, stop - first)
             if self.avx2:
-                first += mpc_sweep_avx2(A, cost, upper, &self.x[0], rows, active + first, stop - first, scratch)
+                first += mpc_sweep_avx2(A, cost, lower, upper, &self.x[0], rows, active + first, stop - first, scratch)
             for k in range(first, stop):
                 j = active[k]
-                active[k] = j if step_column(&A, j, self.cost[j], self.upper[j], &self.x[j], rows) else -1
+                if not step_column(&A, j, self.cost[j], self.lower[j], self.upper[j], &self.x[j], rows):
+                    active[k] = -1
         for k in range(self.count):  # Close the gaps with no branch, which would be unpredictable.
             active[kept] = active[k]
             kept += active[k] >= 0

@@ -72,8 +72,10 @@ class Lagrangian:
         pool.run([shard.merging for shard in self._shards])
         self._level += steps[0].step
 
-    def adopt_prices(self) -> None:
-        """The multipliers become the prices."""
+    def adopt_prices(self, share: float = 1.0) -> None:
+        """The multipliers become the prices, or this share of them."""
+        for shard in self._shards:
+            shard.adopting.kept_share = share
         pool.run([shard.adopting for shard in self._shards])
 
     def result(self) -> tuple[Iterate, float]:

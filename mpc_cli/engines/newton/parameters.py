@@ -25,6 +25,18 @@ class Parameters:
     fastest_growth: int = 2  # The most by which the rows' total worth counts as growing in a round.
     least_share_of_kind: float = 0.1  # Each kind of row is worth at least this share of the mean over both.
 
+    signed_first_scale: float = 1.0  # The first factor, for a problem with entries of any sign.
+    signed_least_worth: float = 1e-6  # There, a row is worth at least this share of what a typical column costs.
+
+    # Polishing
+    polish_updates: int = 6  # Sweeps in a round. The multipliers are updated after each.
+    polish_damping: float = 10  # Update k keeps the share 1 - damping / (k + delay) of the multipliers.
+    polish_delay: float = 50
+    polish_margin: float = 1  # Inequalities are aimed so many times the mean violation inside their bounds.
+    polish_idle: float = 2  # Besides the columns in use, so many for each row that binds may move.
+    polish_helps: float = 0.01  # An added column must reduce the violations by this share of its terms.
+    polish_patience: int = 25  # After so many rounds, each half of them must halve the violations.
+
     # The start
     repaired_weight: float = 1.35  # The first multipliers are this times the repaired ones, which are too low,
     unrepaired_weight: float = 0.15  # plus this times those before the repair.

@@ -49,12 +49,20 @@ class Shard:
         shortest, longest = A.length_range
         scratch = np.empty(_sweep.scratch_size(longest))
         self._sweep = _sweep.Sweep(
-            matrix=A, cost=part.cost, upper=part.upper, x=x, state=state, scratch=scratch, avx2=matrix.AVX2
+            matrix=A,
+            cost=part.cost,
+            lower=part.lower,
+            upper=part.upper,
+            x=x,
+            state=state,
+            scratch=scratch,
+            avx2=matrix.AVX2,
         )
         self._sweep.pairs = shortest >= 1 and longest <= 2
         self._sweep.then = _rows.Difference(state=state, common=common, base=agreed, out=changes[number])
         self._agreeing = _rows.Difference(state=state, common=common, base=constant(0, common.size), out=agreed)
-        self.adopting = chained(_rows.AdoptPrices(**self._rows, runs=sharing.kept), self._agreeing)
+        self.adopting = _rows.AdoptPrices(**self._rows, runs=sharing.kept)
+        self.adopting.then = self._agreeing
         self.merging = _rows.Merge(**self._rows, common=common, changes=changes, agreed=agreed)
         self.level_step = None
         if level := part.level:

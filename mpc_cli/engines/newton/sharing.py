@@ -34,20 +34,21 @@ class Sharing(NamedTuple):
 class Sharder:
     """Gives each thread a shard. Once those overlap too much, one thread does the sweeps for the rest of the run."""
 
-    def __init__(self) -> None:
+    def __init__(self, damping: float = DAMPING) -> None:
+        self._damping = damping
         self._most_shards = pool.size()
 
     def cut(self, part: Problem) -> tuple[list[Sharing], float]:
         """This rank's shards, and the overlap of all: the share of the rows in use that are common."""
         count = max(min(self._most_shards, part.A.nonzeros // NONZEROS_PER_SHARD), 1)
-        sharings, overlap = _share_rows(part, count)
+        sharings, overlap = _share_rows(part, count, self._damping)
         if count == 1 or overlap <= MOST_OVERLAP:
             return sharings, overlap
         self._most_shards = 1
-        return _share_rows(part, 1)
+        return _share_rows(part, 1, self._damping)
 
 
-def _share_rows(part: Problem, count: int) -> tuple[list[Sharing], float]:
+def _share_rows(part: Problem, count: int, damping: float) -> tuple[list[Sharing], float]:
     A = part.A
     cuts = A.cuts(count)
     if count * part.comm.size == 1:
@@ -64,7 +65,7 @@ def _share_rows(part: Problem, count: int) -> tuple[list[Sharing], float]:
     if part.comm.rank == 0:
         reported[0] |= is_common | is_idle
     common = np.flatnonzero(is_common)
-    share = 1 / np.maximum(DAMPING * shards_touching, 1)
+    share = 1 / np.maximum(damping * shards_touching, 1)
     sharings = [
         Sharing(cut, common, share, kept=_runs(own | is_common), reported=_runs(own))
         for cut, own in zip(cuts, reported, strict=True)

@@ -11,6 +11,7 @@ from ...core.arrays import Floats, Ints, Sparse, constant, support
 from ...greedy.repair import repair_multipliers
 from ...proposal import Proposal
 from ...reduction.problem import Problem
+from ...reduction.signed_problem import SignedProblem
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
 
@@ -31,7 +32,7 @@ class Start(NamedTuple):
 def symmetric_guess(problem: Problem) -> Proposal | None:
     """Equal values and prices, which are optimal if all rows are alike and all columns are. There, sweeps crawl."""
     A = problem.A
-    if problem.level or problem.has_fixed_covering == problem.has_fixed_packing:
+    if isinstance(problem, SignedProblem) or problem.level or problem.has_fixed_covering == problem.has_fixed_packing:
         return None
     if problem.comm.any(A.n and not _columns_are_alike(problem)):
         return None

@@ -5,6 +5,7 @@
 
 typedef struct { double s, rho, low, high; } mpc_row;
 typedef struct { const double *at; int64_t step; } mpc_strided; /* a vector, which may be a constant */
+static inline double mpc_at(mpc_strided vector, int64_t j) { return vector.at[j * vector.step]; }
 
 #ifdef MPC_X86
 #define MPC_INLINE MPC_AVX2 __attribute__((always_inline))
@@ -34,14 +35,14 @@ MPC_INLINE void mpc_weigh(mpc_four *four, mpc_slope *slope) {
 
 /* Notes the sleeping rows that the trial step would wake. It goes the way of `push`. */
 MPC_INLINE void mpc_wake(const mpc_four *four, __m256d push, __m256d trial, mpc_waking *waking) {
-    __m256d distance = _mm256_blendv_pd(four->high - four->s, four->s - four->low, push) / four->a;
+    __m256d distance = _mm256_blendv_pd(four->high - four->s, four->s - four->low, push * four->a) / mpc_abs(four->a);
     __m256d sleeps = _mm256_cmp_pd(four->asleep, _mm256_setzero_pd(), _CMP_GT_OQ);
     __m256d wakes = _mm256_and_pd(sleeps, _mm256_cmp_pd(distance, trial, _CMP_LT_OQ));
     waking->woken += _mm256_and_pd(wakes, four->asleep);
     waking->nearest = _mm256_min_pd(waking->nearest, _mm256_blendv_pd(trial, distance, wakes));
 }
 
-MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, double upper, double *x,
+MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, double lower, double upper, double *x,
                                     mpc_row *rows, mpc_four *fours) {
     const int64_t first = A->start[j], stop = A->start[j + 1];
     const __m256d zero = _mm256_setzero_pd();
@@ -55,7 +56,7 @@ MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, do
     }
     __m128d curvatures = mpc_sums(slope.awake, slope.asleep);
     double push = mpc_sums(slope.pull, zero)[0] - cost;
-    double room = push > 0 ? upper - *x : *x;
+    double room = push > 0 ? upper - *x : *x - lower;
     if ((room == 0) | (push == 0)) return 0;
 
     double awake = curvatures[0] + MPC_LEAST_CURVATURE * curvatures[1];
@@ -68,7 +69,7 @@ MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, do
         step = mpc_min((__builtin_fabs(push) + woken * mpc_min(half[0], half[1])) / (awake + woken), room);
     }
     step = __builtin_copysign(step, push);
-    *x = mpc_min(*x + step, upper);
+    *x = mpc_min(mpc_max(*x + step, lower), upper);
     for (mpc_four *four = fours; four < end; four++) {
         __m256d s = four->s + four->a * step;
         for (int k = 3; k >= 0; k--) four->row[k]->s = s[k]; /* Backwards, so that a repeated row ends up right. */
@@ -81,25 +82,25 @@ MPC_INLINE int mpc_may_read_past(const mpc_csc *A, int64_t j) { return A->start[
 
 /* Steps on `count` active columns, until one is too near the matrix's end. Returns how many it took.
    Fetching the rows two columns ahead doubles the speed when they do not fit the cache. */
-MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, mpc_strided cost, mpc_strided upper, double *x,
+MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
                                 mpc_row *rows, int32_t *active, int64_t count, void *scratch) {
     mpc_four *fours = (mpc_four *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
     int64_t k = 0;
     for (; k < count && mpc_may_read_past(&A, active[k]); k++) {
         int64_t j = active[k], soon = active[k + 2 < count ? k + 2 : k];
         for (int64_t q = A.start[soon]; q < A.start[soon + 1]; q++) mpc_prefetch(rows + A.row[q]);
-        if (!mpc_step_column_avx2(&A, j, cost.at[j * cost.step], upper.at[j * upper.step], x + j, rows, fours)) active[k] = -1;
+        if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, fours)) active[k] = -1;
     }
     return k;
 }
 
 /* Steps on four columns of one or two entries at once, as in assignment and transport. Returns a bit for each column
    that is left undone, because an earlier one of the four has moved one of its rows. */
-MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strided upper, double *x, mpc_row *rows,
+MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x, mpc_row *rows,
                                    int32_t *active, int64_t stride) {
     const __m256d zero = _mm256_setzero_pd();
     mpc_four head, tail;
-    __m256d costs = zero, uppers = zero, values = zero;
+    __m256d costs = zero, lowers = zero, uppers = zero, values = zero;
     head.a = tail.a = zero;
     for (int k = 0; k < 4; k++) {
         int64_t j = active[k * stride], first = A->start[j], last = A->start[j + 1] - 1;
@@ -107,15 +108,16 @@ MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strid
         tail.row[k] = rows + A->row[last];
         head.a[k] = A->value[first & A->mask];
         tail.a[k] = A->value[last & A->mask] * (double)(last - first); /* 0 if the head is all. */
-        costs[k] = cost.at[j * cost.step];
-        uppers[k] = upper.at[j * upper.step];
+        costs[k] = mpc_at(cost, j);
+        lowers[k] = mpc_at(lower, j);
+        uppers[k] = mpc_at(upper, j);
         values[k] = x[j];
     }
     mpc_slope slope = {-costs, zero, zero};
     mpc_weigh(&head, &slope);
     mpc_weigh(&tail, &slope);
     __m256d push = slope.pull;
-    __m256d room = _mm256_blendv_pd(uppers - values, values, push);
+    __m256d room = _mm256_blendv_pd(uppers - values, values - lowers, push);
     __m256d moves = _mm256_and_pd(_mm256_cmp_pd(room, zero, _CMP_NEQ_UQ), _mm256_cmp_pd(push, zero, _CMP_NEQ_UQ));
 
     __m256d awake = slope.awake + MPC_LEAST_CURVATURE * slope.asleep;
@@ -126,7 +128,7 @@ MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strid
     __m256d step = _mm256_min_pd((mpc_abs(push) + waking.woken * waking.nearest) / (awake + waking.woken), room);
     step = _mm256_and_pd(_mm256_blendv_pd(step, -step, push), moves);
 
-    values = _mm256_min_pd(values + step, uppers);
+    values = _mm256_min_pd(_mm256_max_pd(values + step, lowers), uppers);
     __m256d new_head = head.s + head.a * step, new_tail = tail.s + tail.a * step;
     int resting = ~_mm256_movemask_pd(moves), undone = 0;
     for (int k = 0; k < 4; k++) {
@@ -144,7 +146,7 @@ MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strid
 
 /* The same as mpc_sweep_avx2, for such columns in rising order. Neighbours often share a row, so each lane takes its
    own quarter of them. */
-MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_strided upper, double *x,
+MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
                                       mpc_row *rows, int32_t *active, int64_t count) {
     const int64_t quarter = mpc_may_read_past(&A, active[count - 1]) ? count / 4 : 0;
     for (int64_t k = 0; k < quarter; k++) {
@@ -153,11 +155,11 @@ MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_str
             mpc_prefetch(rows + A.row[A.start[soon]]);
             mpc_prefetch(rows + A.row[A.start[soon + 1] - 1]);
         }
-        int undone = mpc_step_pairs_avx2(&A, cost, upper, x, rows, active + k, quarter);
+        int undone = mpc_step_pairs_avx2(&A, cost, lower, upper, x, rows, active + k, quarter);
         for (; undone; undone &= undone - 1) {
             int64_t at = __builtin_ctz(undone) * quarter + k, j = active[at];
             mpc_four four;
-            if (!mpc_step_column_avx2(&A, j, cost.at[j * cost.step], upper.at[j * upper.step], x + j, rows, &four)) active[at] = -1;
+            if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, &four)) active[at] = -1;
         }
     }
     return 4 * quarter;

@@ -1,14 +1,18 @@
 """The steps of the reduction, in the order in which they are taken. To add one, write its module and list it here."""
 
 from ..stage import Step
+from .bound_rows import BoundRows
 from .crossed_bounds import CrossedBounds
 from .dominated_columns import DominatedColumns
+from .empty_rows import EmptyRows
+from .fixed_columns import FixedColumns
 from .greatest_activity import GreatestActivity
 from .idle_rows import IdleRows
 from .level_column import LevelColumn
 from .level_range import LevelRange
 from .negated_rows import NegatedRows
 from .other_goals import OtherGoals
+from .ray_columns import RayColumns
 from .satisfied_rows import SatisfiedRows
 from .shift import Shift
 from .singleton_rows import LowerBoundsFromRows, UpperBoundsFromRows
@@ -30,3 +34,9 @@ PRESOLVE: tuple[type[Step], ...] = (
     IdleRows,
 )
 """These remove what the engines cannot take, or need not see. None changes a coefficient."""
+
+SIMPLIFICATION: tuple[type[Step], ...] = (CrossedBounds, FixedColumns, BoundRows, FixedColumns, BoundRows)
+"""For a model that is not positive as it is written. It may be after them, as one from CVXPY often is."""
+
+SIGNED_PRESOLVE: tuple[type[Step], ...] = (SlackColumns, OtherGoals, EmptyRows, RayColumns, IdleRows)
+"""For a model that is not positive even then. The engine works on its variables as they are."""

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints, pick
-from ..stage import Applied, End, Proof, Stage, Step
+from ..stage import Applied, End, Stage, Step
 
 
 class IdleRows(Step):
@@ -48,7 +48,7 @@ class IdleRows(Step):
     def reduce_multipliers(self, y: Floats) -> Floats:
         return y[self._kept]
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
         whole = np.zeros(self._height)
         whole[self._kept] = y
         return whole

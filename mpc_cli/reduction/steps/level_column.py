@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, constant, support
 from ...options import Goal
-from ..stage import Applied, ColumnRemoval, End, Proof, Stage, Stretching, all_but
+from ..stage import Applied, ColumnRemoval, End, Stage, Stretching, all_but
 
 
 class _Column(NamedTuple):
@@ -29,8 +29,6 @@ class _Column(NamedTuple):
 
 
 class LevelColumn(ColumnRemoval):
-    needs_opposite_sign = True  # Whether each of its rows must hold an entry of the other sign than t's.
-
     def __init__(self, before: Stage, t: _Column) -> None:
         super().__init__(all_but(np.array([] if t.number is None else [t.number], np.int64), before.A.n), before.A.n)
         self._before = before
@@ -41,10 +39,10 @@ class LevelColumn(ColumnRemoval):
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
         is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.is_constrained
-        if cls.needs_opposite_sign and not is_mixed.any():
+        if not is_mixed.any():
             return None
         t = _sole_costly_column(stage)
-        if t is None or not _only_loosens(stage, t, cls.needs_opposite_sign):
+        if t is None or not _only_loosens(stage, t):
             return None
         step = cls(stage, t)
         return step, step._after()
@@ -76,8 +74,8 @@ class LevelColumn(ColumnRemoval):
     def restore_ray(self, ray: Floats, level: float) -> Floats:
         return self._with_t(self.widened(ray), level)
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
-        if proof.farkas or self._before.goal != Goal.OBJECTIVE:
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
+        if farkas or self._before.goal != Goal.OBJECTIVE:
             return y
         return y * abs(self._t.cost)
 
@@ -110,13 +108,13 @@ def _sole_costly_column(stage: Stage) -> _Column | None:
     return _Column(j, entries, *map(float, figures))
 
 
-def _only_loosens(stage: Stage, t: _Column, needs_opposite_sign: bool) -> bool:
+def _only_loosens(stage: Stage, t: _Column) -> bool:
     """Whether each row with t and other columns has the form above, or its negation; and there is such a row."""
     rows = np.flatnonzero((t.entries != 0) & stage.is_constrained & (stage.entries > 1))
     is_negated = t.entries[rows] > 0
     of_opposite_sign = np.where(is_negated, stage.negative_entries[rows], stage.positive_entries[rows])
     tightened_side = np.where(is_negated == (t.direction > 0), stage.high[rows], stage.low[rows])
-    return bool(rows.size and (of_opposite_sign.all() or not needs_opposite_sign) and np.isinf(tightened_side).all())
+    return bool(rows.size and of_opposite_sign.all() and np.isinf(tightened_side).all())
 
 
 def _stretching(stage: Stage, t: _Column) -> tuple[Stretching, Flags]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Floats, dot
 from ...tolerances import ROUNDING
-from ..stage import Applied, Contradiction, End, Proof, Stage, Step, Stretching
+from ..stage import Applied, Contradiction, End, Stage, Step, Stretching
 
 
 class LevelRange(Step):
@@ -28,12 +28,12 @@ class LevelRange(Step):
         stretching = stage.stretching._replace(lowest=lowest)
         return cls(stretching), replace(stage, stretching=stretching)
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
         """The multipliers of a bound are scaled so that they cancel the level's cost of 1."""
         stretch, packs, lowest, highest = self._stretching
         rows = np.flatnonzero(stretch)
         weight = dot(np.maximum(-y[rows] if packs else y[rows], 0), stretch[rows])
-        if proof.farkas:
+        if farkas:
             return y + weight * highest.proof(y.size)
         return y / weight if weight else lowest.proof(y.size)
 

@@ -1,4 +1,4 @@
-"""A row with only negative entries is multiplied by -1. If that is not enough, the steps in forms/ are tried."""
+"""A row with only negative entries is multiplied by -1. If that is not enough, the stage is no positive LP."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats
+from ...core.arrays import Floats
 from ...errors import counted, quote
-from ..stage import Applied, NotPositive, Proof, Stage, Step
+from ..stage import Applied, NotPositive, Stage, Step
 
 
 class NegatedRows(Step):
@@ -18,7 +18,7 @@ class NegatedRows(Step):
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
         """A row with no row bound may have any signs. Its entries become positive too, and mean nothing."""
-        _refuse_unless_positive(stage)
+        _require_positive(stage)
         has_negative = stage.negative_entries > 0
         negated = (has_negative | stage.written_negated) & stage.is_constrained
         if not has_negative.any() and not negated.any():
@@ -36,23 +36,20 @@ class NegatedRows(Step):
     def reduce_multipliers(self, y: Floats) -> Floats:
         return y * self._sign
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
         return y * self._sign
 
 
-def _refuse_unless_positive(stage: Stage) -> None:
-    is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.is_constrained
-    if is_mixed.any():
-        name = quote(stage.model.row_names.first(is_mixed))
-        raise NotPositive(stage, f"constraint {name} has coefficients of both signs")
-    if stage.comm.any(stage.lower.any()):
-        refuse_free_columns(stage, stage.lower == -np.inf)
-
-
-def refuse_free_columns(stage: Stage, is_free: Flags) -> None:
-    """The message names the first column at fault, and counts the others."""
+def _require_positive(stage: Stage) -> None:
+    """The message names the first constraint or variable at fault, and counts the others."""
     comm = stage.comm
-    free = np.flatnonzero(is_free)
+    is_mixed = (stage.positive_entries > 0) & (stage.negative_entries > 0) & stage.is_constrained
+    if count := int(np.count_nonzero(is_mixed)):
+        name = quote(stage.model.row_names.first(is_mixed))
+        raise NotPositive(f"constraint {name} has coefficients of both signs{_like_others(count)}")
+    if not comm.any(stage.lower.any()):
+        return
+    free = np.flatnonzero(stage.lower == -np.inf)
     count = int(comm.total(free.size))
     if not count:
         return
@@ -60,4 +57,8 @@ def refuse_free_columns(stage: Stage, is_free: Flags) -> None:
     fault = f"variable {quote(name)} has no finite lower bound"
     if remark := comm.first(stage.model.remarks.get(name)):
         fault += f" ({remark})"
-    raise NotPositive(stage, fault + (f", like {counted(count - 1, 'other')}" if count > 1 else ""))
+    raise NotPositive(fault + _like_others(count))
+
+
+def _like_others(count: int) -> str:
+    return f", like {counted(count - 1, 'other')}" if count > 1 else ""

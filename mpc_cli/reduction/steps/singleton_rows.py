@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, Rows, pick
-from ..stage import Applied, Proof, Stage, Step
+from ..stage import Applied, Stage, Step
 
 
 class _Entries(NamedTuple):
@@ -47,10 +47,10 @@ class _BoundsFromRows(Step):
         is_first_in_column = np.diff(movers.column, prepend=-1) > 0
         return tightened, movers.where(is_first_in_column)
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
-        reduced, margin = proof.reduced_costs(self._columns, self._cost, y)
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
+        reduced = (0 if farkas else self._cost) - self._columns.dots(y)
         change = np.zeros(y.size)
-        self.tighter.at(change, self._entries.row, (reduced - margin) / self._entries.value)
+        self.tighter.at(change, self._entries.row, reduced / self._entries.value)
         return y + self._comm.allreduce(self.tighter, change)
 
 

@@ -22,19 +22,20 @@ class FixedColumns(ColumnRemoval):
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
         fixed = np.flatnonzero(stage.lower == stage.upper)
-        if not fixed.size:
+        comm = stage.comm
+        if not comm.any(fixed.size):
             return None
         values = stage.lower[fixed]
         step = cls(fixed, values, stage.A.n)
-        activity, magnitude = stage.A.times_with_magnitudes(Sparse(stage.A.n, fixed, values))
+        activity, magnitude = map(comm.sum, stage.A.times_with_magnitudes(Sparse(stage.A.n, fixed, values)))
         costs = stage.cost[fixed] * values
         after = replace(
             stage.with_columns(step._kept),
             low=difference(stage.low, activity, magnitude),
             high=difference(stage.high, activity, magnitude),
             noise=stage.noise + REDUCTION_ROUNDING * magnitude,
-            offset=stage.offset + float(costs.sum()),
-            fixed_magnitude=stage.fixed_magnitude + float(np.abs(costs).sum()),
+            offset=stage.offset + comm.total(float(costs.sum())),
+            fixed_magnitude=stage.fixed_magnitude + comm.total(float(np.abs(costs).sum())),
         )
         return step, after.recounted()
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints, first_true
 from ...tolerances import REDUCTION_ROUNDING
-from ..stage import Applied, Contradiction, Proof, Stage, Step
+from ..stage import Applied, Contradiction, Stage, Step
 
 
 class _Side(NamedTuple):
@@ -52,15 +52,14 @@ class BoundRows(Step):
         )
         return cls(stage, lower, upper), after.recounted()
 
-    def restore_multipliers(self, y: Floats, proof: Proof) -> Floats:
-        """The margin is left on a side where the column has a bound of its own. If it has none, the row takes all."""
+    def restore_multipliers(self, y: Floats, farkas: bool) -> Floats:
         before = self._before
-        reduced, margin = proof.reduced_costs(before.A, before.cost, y)
-        taken = reduced - margin * np.select([np.isfinite(before.lower), np.isfinite(before.upper)], [1, -1])
+        taken = (0 if farkas else before.cost) - before.A.dots(y)
+        added = np.zeros(y.size)
         for side, is_picked in ((self._lower, taken > 0), (self._upper, taken < 0)):
             columns = np.flatnonzero(is_picked & (side.row >= 0))
-            y[side.row[columns]] += taken[columns] / side.entry[columns]
-        return y
+            added[side.row[columns]] += taken[columns] / side.entry[columns]
+        return y + before.comm.sum(added)
 
 
 def _tightest(tighter: np.ufunc, own: Floats, implied: Floats, row: Ints, column: Ints, entry: Floats) -> _Side:
@@ -75,10 +74,9 @@ def _tightest(tighter: np.ufunc, own: Floats, implied: Floats, row: Ints, column
 
 def _check_not_crossed(stage: Stage, lower: _Side, upper: _Side) -> None:
     j = first_true(lower.bounds - upper.bounds > REDUCTION_ROUNDING * np.abs(upper.bounds))
-    if j is None:
-        return
     y = np.zeros(stage.A.m)
     for side, sign in ((lower, 1), (upper, -1)):
-        if side.row[j] >= 0:
+        if j is not None and side.row[j] >= 0:
             y[side.row[j]] = sign / side.entry[j]
-    raise Contradiction(y)
+    if (proof := stage.comm.first(None if j is None else y)) is not None:
+        raise Contradiction(proof)

@@ -1,0 +1,79 @@
+"""What multipliers prove about the user's model: unconditionally if possible, and else within a radius."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ..core.arrays import Floats
+from ..core.cached import cached
+from ..options import Goal, Options
+from ..reduction import is_positive
+from ..verification.bounds import Bound, check_contradiction
+from ..verification.facts import Facts
+from ..verification.models import bound_for
+from ..verification.radius import reach
+from ..verification.verdict import Cause, Rejected
+
+RADIUS_FACTORS = 1000, 30  # Times the largest value of the solution and the model. They are tried in this order.
+SLIGHT_CHARGE = 0.01  # Times eps. If rounding takes no more than this share from a bound, no smaller radius is tried.
+
+
+class Prover:
+    """Each method raises Rejected if the multipliers prove nothing."""
+
+    def __init__(self, facts: Facts, goal: Goal, options: Options) -> None:
+        self._facts = facts
+        self._goal = goal
+        self._options = options
+
+    def bound(self, y: Floats, x: Floats | None) -> Bound:
+        """The bound on the objective, for an answer whose solution is x."""
+        best: Bound | Rejected = Rejected("")
+        for radius in self._radii(x):
+            try:
+                bound = bound_for(self._facts, self._goal, y, self._options.integer, radius)
+            except Rejected as rejection:
+                if rejection.cause != Cause.UNBOUNDED_VARIABLE:
+                    raise
+                best = rejection if isinstance(best, Rejected) else best
+                continue
+            if _charge(bound) <= SLIGHT_CHARGE * self._options.eps * abs(bound.plain):
+                return bound
+            if isinstance(best, Rejected) or _charge(bound) + self._facts.resolution < _charge(best) / 2:
+                best = bound
+        if isinstance(best, Rejected):
+            raise best
+        return best
+
+    def radius_of_contradiction(self, y: Floats) -> float:
+        """The radius within which y proves that there is no solution. It is infinite if none is needed."""
+        rejection = Rejected("")
+        for radius in self._radii(None):
+            try:
+                check_contradiction(self._facts, y, self._goal == Goal.LAMBDA, radius)
+            except Rejected as error:
+                rejection = error
+            else:
+                return radius
+        raise rejection
+
+    def _radii(self, x: Floats | None) -> Iterator[float]:
+        yield math.inf
+        if not self._is_positive:
+            largest = reach(self._facts, x)
+            yield from (_rounded_up(factor * largest) for factor in RADIUS_FACTORS if factor * largest < 1e300)
+
+    @cached
+    def _is_positive(self) -> bool:
+        return is_positive(self._facts.model, self._facts.comm)
+
+
+def _charge(bound: Bound) -> float:
+    return abs(bound.plain - bound.proven)
+
+
+def _rounded_up(value: float) -> float:
+    """To one significant digit."""
+    exponent = math.floor(math.log10(value))
+    return float(f"{math.ceil(value / 10.0**exponent)}e{exponent}")
