@@ -1,6 +1,6 @@
 """Feasibility polishing: newton's own sweeps, with no costs and fresh multipliers, until the point is strict.
 
-The penalty of each row is 1 / size², so the sweeps minimise the sum of squared relative violations. The
+A row's penalty is 1 over its size times its mean entry, so that a long row, such as a budget, is not drowned out. The
 multipliers act as momentum. They are 0 at a feasible point, so they may be damped, and without that the violations
 would swing to and fro. Costs count only through the choice of the columns that may move.
 """
@@ -88,12 +88,12 @@ class Polisher:
         activity, magnitudes = map(part.comm.sum, part.A.times_with_magnitudes(x))
         aimed, sizes = self._aimed(part, magnitudes)
         sharings, _ = Sharder(damping=1).cut(aimed)  # With momentum, the shards' steps must not overshoot at all.
-        iterate = Iterate(np.zeros(part.A.m), activity, 0.0)
-        swept = aimed
+        rho = 1 / (sizes * part.mean_entries)
+        lagrangian = Lagrangian(aimed, x, Iterate(np.zeros(part.A.m), activity, 0.0), rho, sharings, self._shuffler)
         norms: list[float] = []
         while self._passes <= most_passes and not _has_stalled(norms):
-            iterate = self._round(Lagrangian(swept, x, iterate, sizes**-2.0, sharings, self._shuffler))
-            misses = (np.clip(iterate.activity, aimed.low, aimed.high) - iterate.activity) / sizes
+            activity = self._round(lagrangian)
+            misses = (np.clip(activity, aimed.low, aimed.high) - activity) / sizes
             is_near = np.abs(misses).max(initial=0) <= NEAR_AIM * self._tolerance
             if is_near and (point := self._repaired(part, columns, x)):
                 yield Proposal(point)
@@ -101,8 +101,7 @@ class Polisher:
             norms.append(float(np.linalg.norm(misses)))
             if _is_stuck(norms):
                 self._x[columns] = x
-                return misses / sizes
-            swept = _with_margin(aimed, misses, sizes)
+                return misses * sizes * rho
             yield Proposal()
         return None
 
@@ -121,14 +120,16 @@ class Polisher:
             part, cost=constant(0, part.A.n), low=part.low * (1 + shift), high=part.high * (1 + shift)
         ), sizes
 
-    def _round(self, lagrangian: Lagrangian) -> Iterate:
+    def _round(self, lagrangian: Lagrangian) -> Floats:
+        """Returns the rows' activity."""
+        work_before = lagrangian.work
         for _ in range(PARAMETERS.polish_updates):
             lagrangian.wake_all_columns()
             lagrangian.sweep(0.0)
             lagrangian.adopt_prices(1 - PARAMETERS.polish_damping / (self._updates + PARAMETERS.polish_delay))
             self._updates += 1
-        self._count(self._problem.comm.total(lagrangian.work) / max(self._problem.nonzeros, 1))
-        return lagrangian.result()[0]
+        self._count(self._problem.comm.total(lagrangian.work - work_before) / max(self._problem.nonzeros, 1))
+        return lagrangian.result()[0].activity
 
     def _repaired(self, part: Problem, columns: Ints, x: Floats) -> Sparse | None:
         """A repaired copy of the point, if that is strict."""
@@ -147,13 +148,6 @@ class Polisher:
         self._passes += passes
         self._counters.passes += passes
         self._counters.projection_passes += passes
-
-
-def _with_margin(aimed: Problem, misses: Floats, sizes: Floats) -> Problem:
-    """With the inequalities a little tighter. Where they have room, they are then satisfied in finitely many rounds."""
-    mean_miss = float(np.abs(misses).sum()) / max(int(np.count_nonzero(misses)), 1)
-    margin = np.minimum(PARAMETERS.polish_margin * mean_miss * sizes, (aimed.high - aimed.low) / 4)
-    return replace(aimed, low=aimed.low + margin, high=aimed.high - margin)
 
 
 def _is_stuck(norms: list[float]) -> bool:

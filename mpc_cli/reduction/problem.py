@@ -111,6 +111,13 @@ class Problem:
         return int(self.comm.total(self.A.nonzeros))
 
     @cached
+    def mean_entries(self) -> Floats:
+        """Each row's mean entry, in absolute value."""
+        total = self.comm.sum(self.A.times_with_magnitudes(constant(1, self.A.n))[1])
+        count = self.comm.sum(np.add(*self.A.sign_counts))
+        return np.where(count > 0, total / np.maximum(count, 1), 1)
+
+    @cached
     def fixed_row_bounds(self) -> tuple[Floats, Floats]:
         """The row bounds that do not stretch, with the others infinite."""
         low, high = self.row_bounds(math.inf)

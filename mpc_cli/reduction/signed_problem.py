@@ -66,13 +66,6 @@ class SignedProblem(Problem):
         return np.where(nearer < np.inf, nearer, 0)
 
     @cached
-    def mean_entries(self) -> Floats:
-        """Each row's mean entry, in absolute value."""
-        total = self.comm.sum(self.A.times_with_magnitudes(constant(1, self.A.n))[1])
-        count = self.comm.sum(np.add(*self.A.sign_counts))
-        return np.where(count > 0, total / np.maximum(count, 1), 1)
-
-    @cached
     def typical_value(self) -> float:
         """The order of size of a column in use: what the rows' bounds call for, or else the columns' own."""
         by_rows = _median_of_positive(self.bound_sizes / self.mean_entries)

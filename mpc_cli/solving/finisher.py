@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 MOST_POLISHINGS = 4  # After so many that did not end the solve, simplex is called on.
 # A restricted LP that is not the last is proposed only after so much work, since measuring takes passes.
 PASSES_PER_PROPOSAL = 20
-USELESS_ERROR = 0.1  # A point with a larger error does not tell which rows and columns matter.
+FEASIBLE_SHARE = 1e-3  # Of the best feasible point, in the point that simplex starts from.
+USELESS_ERROR = 0.1  # With entries of any sign, a larger error does not tell which rows and columns matter.
 SMALL_LP = 200_000  # Non-zeros. Simplex then gets all of such a model.
 
 
@@ -80,7 +81,10 @@ class Finisher:
         x = reduction.restore_point(point.x, point.measure.value)
         y = reduction.restore_multipliers(incumbent.y, farkas=incumbent.bound == np.inf)
         formulation = Formulation(Facts(reduction.model, self._problem.comm), reduction.goal, reduction.ray is None)
-        is_whole = self._problem.nonzeros <= SMALL_LP and not incumbent.error(point) <= USELESS_ERROR
+        if incumbent.accepts(incumbent.point):  # With its columns, the first restricted LP is feasible.
+            x += FEASIBLE_SHARE * (reduction.restore_point(incumbent.point.x, incumbent.point.measure.value) - x)
+        is_useless = not reduction.is_positive and not incumbent.error(point) <= USELESS_ERROR
+        is_whole = is_useless and self._problem.nonzeros <= SMALL_LP
         self._simplex = Simplex(formulation, Solution(x, y, point.measure.value), self._counters, is_whole)
         self._handover.note_start()
         return self._simplex

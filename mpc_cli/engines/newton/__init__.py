@@ -24,6 +24,7 @@ from .certify import Certifier, Report
 from .lagrangian import Iterate, Lagrangian
 from .parameters import PARAMETERS
 from .penalty import Penalty
+from .screening import RowScreen
 from .shard import Shuffler
 from .sharing import Sharder
 from .signed import SignedCertifier, SignedPenalty, signed_start
@@ -71,6 +72,7 @@ class Newton:
         self._score = self._problem.A.scores(self._problem.cost, start.iterate.y)
         self._shuffler = Shuffler(seed, self._problem.comm)
         self._sharder = Sharder()
+        self._screen = RowScreen(self._problem)
         self._sweeps = PARAMETERS.first_sweeps
         self._idle_rounds = 0
         self._least_error = math.inf
@@ -127,11 +129,29 @@ class Newton:
 
     def _minimise(self, part: Problem, x: Floats) -> Generator[Proposal, None, tuple[Iterate, float, int]]:
         """Change x in place. Returns the new iterate, the worth of its residuals, and the non-zeros visited."""
-        rho = self._penalty.update(self._iterate, self.certifier.likely_level(self._iterate.level))
+        start = self._iterate
+        rho = self._penalty.update(start, self.certifier.likely_level(start.level))
+        rows = self._screen.rows_to_sweep(start, self._penalty.unit)
+        if rows is None:
+            return (yield from self._swept(part, x, start, rho))
+        trial = x.copy()
+        own_start = Iterate(start.y[rows], start.activity[rows], start.level)
+        iterate, residual_worth, work = yield from self._swept(part.of_rows(rows), trial, own_start, rho[rows])
+        activity = part.activity(trial)
+        if not self._screen.has_held(rows, activity, self._penalty.unit):
+            return (yield from self._swept(part, x, start, rho))
+        x[:] = trial
+        y = np.zeros(activity.size)
+        y[rows] = iterate.y
+        return Iterate(y, activity, start.level), residual_worth, work + 2 * part.A.nonzeros
+
+    def _swept(
+        self, part: Problem, x: Floats, start: Iterate, rho: Floats
+    ) -> Generator[Proposal, None, tuple[Iterate, float, int]]:
         sharings, overlap = self._sharder.cut(part)
-        lagrangian = Lagrangian(part, x, self._iterate, rho, sharings, self._shuffler)
+        lagrangian = Lagrangian(part, x, start, rho, sharings, self._shuffler)
         sweeps = round(self._sweeps * (1 + overlap / 2))  # Overlap damps the steps, so it takes more of them.
-        for _ in range(PARAMETERS.updates):
+        for _ in range(PARAMETERS.signed_updates if isinstance(part, SignedProblem) else PARAMETERS.updates):
             lagrangian.wake_all_columns()
             for _ in range(sweeps):
                 lagrangian.sweep(self._penalty.span)

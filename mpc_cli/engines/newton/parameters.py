@@ -17,6 +17,12 @@ class Parameters:
     least_new_columns: int = 600  # The working set has room for at least so many new columns,
     least_new_share: float = 0.02  # and for this share of all, whose sweeps cost about as much as pricing.
 
+    # Leaving out rows
+    most_swept_share: float = 0.5  # Rows are left out only if the others have at most this share of the non-zeros.
+    screen_rounds: float = 2  # A row stays in if so many rounds like the last would take it to a bound,
+    screen_margin: float = 0.01  # or to within this share of one.
+    screen_failure: float = 0.1  # A round that violates a row outside by more than this share is taken again.
+
     # The penalty
     first_scale: float = 2.5  # The factor on all penalties, at the start.
     scale_range: tuple[float, ...] = 1e-3, 1e4  # The range within which that factor adapts.
@@ -25,14 +31,15 @@ class Parameters:
     fastest_growth: int = 2  # The most by which the rows' total worth counts as growing in a round.
     least_share_of_kind: float = 0.1  # Each kind of row is worth at least this share of the mean over both.
 
-    signed_first_scale: float = 1.0  # The first factor, for a problem with entries of any sign.
-    signed_least_worth: float = 1e-6  # There, a row is worth at least this share of what a typical column costs.
+    # With entries of any sign
+    signed_updates: int = 8  # The end of such a round costs more, so a round is longer.
+    signed_first_scale: float = 2.0
+    signed_least_worth: float = 1e-6  # A row is worth at least this share of what a typical column costs.
 
     # Polishing
     polish_updates: int = 6  # Sweeps in a round. The multipliers are updated after each.
     polish_damping: float = 10  # Update k keeps the share 1 - damping / (k + delay) of the multipliers.
     polish_delay: float = 50
-    polish_margin: float = 1  # Inequalities are aimed so many times the mean violation inside their bounds.
     polish_idle: float = 2  # Besides the columns in use, so many for each row that binds may move.
     polish_helps: float = 0.01  # An added column must reduce the violations by this share of its terms.
     polish_patience: int = 25  # After so many rounds, each half of them must halve the violations.
