@@ -22,6 +22,7 @@ from ..greedy.pricing import best_columns
 from ..greedy.repair import repair_point
 from ..greedy.signed import repair_signed_point
 from ..proposal import Proposal
+from ..reduction.linked_problem import LinkedProblem
 from ..reduction.problem import Problem
 from ..reduction.signed_problem import Side, SignedProblem
 from ..tolerances import Tolerances
@@ -47,7 +48,9 @@ class Polisher:
         self._tolerance = max(tolerances.inexact, FINEST_TOLERANCE)
         self._counters = counters
         self._shuffler = Shuffler(counters.projections, problem.comm)
-        self._score = problem.A.scores(problem.cost, y)
+        self._score = (
+            problem.polishing_scores(x, y) if isinstance(problem, LinkedProblem) else problem.A.scores(problem.cost, y)
+        )
         if costless:
             self._score[problem.cost != 0] = np.inf
             self._x[problem.cost != 0] = 0

@@ -14,7 +14,7 @@ def move_columns(Columns matrix, const int64_t[::1] order, const double[:] cost,
     cdef Csc A = matrix.csc
     cdef Py_ssize_t k, j, i
     cdef int64_t q
-    cdef double a, to_low, to_high, least, most, down, up, step
+    cdef double a, to_low, to_high, least, most, down, up, step, value
     with nogil:
         for k in range(order.shape[0]):
             j = order[k]
@@ -32,10 +32,10 @@ def move_columns(Columns matrix, const int64_t[::1] order, const double[:] cost,
             step = least if cost[j] > 0 else most if cost[j] < 0 else clip(0, least, most)
             if least > most:
                 step = least if least > 0 else most
-            step = clip(x[j] + clip(step, down, up), lower[j], upper[j]) - x[j]
-            if step != 0 and fabs(step) < INFINITY:
-                x[j] += step
-                add_column(&A, j, step, &activity[0])
+            value = clip(x[j] + clip(step, down, up), lower[j], upper[j])
+            if value != x[j] and fabs(value) < INFINITY:
+                add_column(&A, j, value - x[j], &activity[0])
+                x[j] = value
 
 
 cdef class MultiplierPass:

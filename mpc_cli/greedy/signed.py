@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints
+from ..reduction.linked_problem import LinkedProblem
 from ..reduction.problem import Problem
 from ..reduction.signed_problem import SignedProblem
 from ..tolerances import INCUMBENT_ROUNDING, PROOF_MARGIN
 from . import _signed
 
 TINY_VALUE = 1e-9  # Of the typical value. A row whose terms are all so small could not hold within a share of them.
+BEARABLE = 1 - 1e-6  # The share of an unbounded site's reduced cost that its links may take.
 MOST_PASSES = 12  # A repair of the multipliers that has not settled after so many passes has failed.
 
 
@@ -37,8 +40,14 @@ def repair_signed_point(problem: SignedProblem, x: Floats) -> Floats:
     x = np.where(is_tiny, 0, x)
     activity = problem.activity(x)
     order = np.arange(x.size)
-    move_columns(problem, order, x, activity)
-    move_columns(problem, order[::-1].copy(), x, activity)
+    if isinstance(problem, LinkedProblem):  # The sites stand still while the others move, and then the other way round.
+        links = problem.links
+        others = np.setdiff1d(order, links.sites)
+        within_sites = replace(problem, upper=np.minimum(problem.upper, links.ceilings(x)))
+        move_columns(within_sites, np.append(others, others[::-1]), x, activity)
+        move_columns(replace(problem, lower=np.minimum(links.openings(x), x)), links.sites, x, activity)
+    else:
+        move_columns(problem, np.append(order, order[::-1]), x, activity)
     return x
 
 
@@ -49,6 +58,8 @@ def repair_signed_multipliers(problem: SignedProblem, y: Floats) -> tuple[Floats
     takes least from the bound. That can spoil other columns, so the passes repeat until nothing moves. Each
     multiplier moves in one direction only, so two columns cannot undo each other. On failure the terms are -inf.
     """
+    if isinstance(problem, LinkedProblem):
+        return _repair_linked_multipliers(problem, y)
     comm = problem.comm
     y = y.copy()
     moved = np.zeros(y.size, np.int8)
@@ -63,3 +74,27 @@ def repair_signed_multipliers(problem: SignedProblem, y: Floats) -> tuple[Floats
             y[:] = np.where(lowest < before, lowest, comm.allreduce(np.maximum, y))
             moved[:] = np.where(y == before, moved, np.sign(y - before))
     return y, -math.inf, MOST_PASSES
+
+
+def _repair_linked_multipliers(problem: LinkedProblem, y: Floats) -> tuple[Floats, float, int]:
+    """The links' multipliers are fixed and moved into the costs, and the others are repaired under those.
+
+    A site with no upper bound can bear no more than its own reduced cost, so its links share that.
+    """
+    passes = 0
+    if problem.has_unbounded_leaders:
+        links = problem.links
+        followers, multipliers = problem.gaining_followers(y)
+        charges = links.charged_to_sites(followers, multipliers)
+        own = np.maximum(problem.cost - problem.A.dots(y), 0)
+        shares = np.where(problem.upper < np.inf, 1, np.fmin(BEARABLE * own / charges, 1))
+        multipliers *= shares[links.site[followers]]
+        cost = problem.cost - charges * shares
+        cost[followers] += multipliers
+        upper = np.minimum(problem.upper, links.ceilings(problem.upper))
+        unlinked = SignedProblem(
+            problem.A, cost, upper, problem.low, problem.high, lower=problem.lower, sides=problem.sides
+        )
+        vars(unlinked)["row_reaches"] = problem.row_reaches
+        y, _, passes = repair_signed_multipliers(unlinked, y)
+    return y, problem.column_terms(y), passes + 1

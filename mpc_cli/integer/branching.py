@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, dot
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
 from ..lp.program import Program
@@ -33,6 +33,9 @@ SETTINGS: dict[str, Any] = {
 MOST_NONZEROS = 40_000
 MOST_ROWS = 3000
 LARGEST_BASIS = 450
+CLAIM_TOLERANCE = (
+    1e-5  # If exact integers make HiGHS's solution worse by more than this share, its search proves nothing.
+)
 
 # What HiGHS costs, as if in visits to non-zeros. It asks whether to stop after each node and each round of cuts.
 WORK_PER_CALL = 4e5
@@ -76,10 +79,14 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     is_complete = highs.run(seconds, context.is_stopped) in (Ending.OPTIMAL, Ending.INFEASIBLE)
     highs.stop_watching()
     work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_PER_SECOND)
-    x = _exact_point(highs, program, seconds, context) if highs.has_feasible_solution else None
-    if x is not None and not program.meets_rows_of_integer_columns(x):
+    if not highs.has_feasible_solution:
+        return Outcome(None, is_complete, work)
+    claimed = dot(program.cost, highs.solution()[0])
+    x = _exact_point(highs, program, seconds, context)
+    if not program.meets_rows_of_integer_columns(x):
         return Outcome(None, False, work)
-    return Outcome(x, is_complete, work)
+    is_as_claimed = dot(program.cost, x) - claimed <= CLAIM_TOLERANCE * dot(np.abs(program.cost), np.abs(x))
+    return Outcome(x, is_complete and is_as_claimed, work)
 
 
 class _Meter:

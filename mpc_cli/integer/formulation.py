@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.arrays import Floats
@@ -11,6 +13,7 @@ from ..tolerances import CANCELLED_SUM, LARGEST_SEARCH_VIOLATION, SEARCH_ROUNDIN
 from ..verification.facts import Facts, largest_finite
 from ..verification.integers import rounded_inwards
 from ..verification.rounding import relative_error
+from .big_m import with_least_big_m
 
 LEVEL_SHARE = 0.99  # A continuous column with this share of the cost acts as a level. The rest only breaks ties.
 
@@ -28,7 +31,9 @@ def integer_program(formulation: Formulation, relaxed: Floats) -> Program:
     lower, upper = rounded_inwards(linear.lower, linear.upper, is_integer)
     low, high = rounded_inwards(linear.low, linear.high, is_exact)
     tolerance = np.where(is_exact, 0, _tolerance(linear))
-    return Program(linear.A, linear.cost, low, high, lower, upper, is_integer, tolerance, level).tightened()
+    program = Program(linear.A, linear.cost, low, high, lower, upper, is_integer, tolerance, level).tightened()
+    cut = with_least_big_m(program)
+    return program if cut is program else replace(cut, tolerance=np.where(is_exact, 0, _tolerance(cut)))
 
 
 def _level(program: Program, facts: Facts, relaxed: Floats) -> int | None:

@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..lp.program import Program
+from ..work import WORK_PER_SECOND
 from . import diving, local_search, neighbourhoods
-from .search import Kind
+from .completion import completions
+from .search import Heuristic, Kind
+from .sites.layout import layout_of
+from .sites.search import over_sites
 
 REFINEMENT = 4.0  # The relaxation's share. It is soon done, and all others profit from it.
-LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run.
+SITES = 15.0  # The search over sites, where there are any, finds nearly all that is found.
+COMPLETION = 1.0
+MOST_ROWS_TO_COMPLETE = 50_000  # With more, one LP for each set of sites takes too long.
+LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run,
+HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the main one has done this much.
 
 
 class Shares(NamedTuple):
@@ -47,7 +56,18 @@ def heuristics_for(program: Program) -> list[Kind]:
     # Then its first candidate set is the whole program, which may settle it.
     is_tiny = program.A.n <= neighbourhoods.FIRST_CANDIDATES
     kinds.insert(0 if is_tiny else len(kinds), cheapest_columns)
+    layout = layout_of(program)
+    if layout and (layout.is_direct or layout.shared_rows.size <= MOST_ROWS_TO_COMPLETE):
+        kinds = [Kind(partial(over_sites, layout), SITES), *(kinds if program.A.nonzeros <= LARGE else [])]
+    elif np.count_nonzero(~program.is_integer) > 1:
+        kinds.insert(0, Kind(completions, COMPLETION, most_copies=1))
     return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
+
+
+def of_refinement(refine: Heuristic, program: Program, kinds: list[Kind]) -> Kind:
+    """A second relaxation of a large program takes much memory, so the heuristics may first try to close the gap."""
+    head_start = HEAD_START / max(kind.share for kind in kinds) if program.A.nonzeros > LARGE else 0.0
+    return Kind(refine, REFINEMENT, most_copies=1, used=head_start)
 
 
 def _within_memory(kinds: list[Kind]) -> list[Kind]:

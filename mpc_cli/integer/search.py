@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..core.arrays import dot
 from ..lp.program import Program
 from ..solving.control import Control
 from ..solving.driver import NO_NEWS, Measured
@@ -83,10 +84,14 @@ class Search:
                     known = self._incumbent.known
                     yield self._incumbent.consider(turn)
                     self._account(copy, turn, seconds, has_gained=self._incumbent.known.value < known.value)
-                    if turn.is_last:
+                    if turn.is_last and not self._was_rejected(turn):
                         return
             finally:
                 self._is_stopped = True
+
+    def _was_rejected(self, turn: Turn) -> bool:
+        """Whether its point would have been an improvement. Then the subproblem's "optimal" proves nothing."""
+        return turn.x is not None and dot(self._program.cost, turn.x) <= self._incumbent.known.cutoff
 
     def _has_patience(self) -> bool:
         if self._is_timed:

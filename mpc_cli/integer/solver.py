@@ -27,6 +27,7 @@ from .incumbent import Incumbent
 from .rounding import rounded
 
 FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search refines it.
+RELAXATION_TIME = 0.3  # The share of the time limit after which the search begins, whatever the relaxation has reached.
 
 
 def solve_integer(model: Model, request: Request) -> Answer:
@@ -63,7 +64,7 @@ def _request_for_relaxation(request: Request) -> Request:
         if report:
             report(replace(progress, objective=None, gap=None, violation=None))
 
-    return Request(options, request.control.reporting_to(report and report_bound), request.start)
+    return Request(options, request.control.for_part(RELAXATION_TIME, report and report_bound), request.start)
 
 
 def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, start: Answer | None) -> Iterator[Turn]:
@@ -85,12 +86,12 @@ def _search(
     control: Control,
 ) -> Generator[Measured, None, None]:
     from . import portfolio, refinement
-    from .search import Kind, Search
+    from .search import Search
 
     program = incumbent.program
     kinds = portfolio.heuristics_for(program)
-    if relaxed.bound is not None:
+    if relaxed.bound is not None or relaxed.status == Status.LIMIT:
         start = relaxed.x_array(model), relaxed.y_array(model)
         refine = partial(refinement.refinements, model, options, formulation, *start)
-        kinds.insert(0, Kind(refine, portfolio.REFINEMENT, most_copies=1))
+        kinds.insert(0, portfolio.of_refinement(refine, program, kinds))
     yield from Search(program, incumbent, kinds, threads, options.seed, control).steps()

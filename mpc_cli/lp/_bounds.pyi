@@ -11,5 +11,6 @@ def tighten(
     most: Floats,
     lower: Floats,
     upper: Floats,
+    continuous_too: bool,
 ) -> None:
     """Lower each integer column's upper bound to what its rows allow; and unless it gains, to what they can need."""

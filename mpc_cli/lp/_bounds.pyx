@@ -8,14 +8,14 @@ from mpc_cli.core._matrix cimport Columns, Csc, entry, greater, lesser
 
 def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_integer, const double[::1] low,
             const double[::1] high, const double[::1] least, const double[::1] most, const double[:] lower,
-            double[::1] upper):
+            double[::1] upper, bint continuous_too):
     cdef Csc A = matrix.csc
     cdef Py_ssize_t j, i
     cdef int64_t q
     cdef double a, allowed, needed
     with nogil:
         for j in range(A.columns):
-            if not is_integer[j] or not -INFINITY < lower[j] < upper[j]:
+            if not (is_integer[j] or continuous_too) or not -INFINITY < lower[j] < upper[j]:
                 continue
             allowed = INFINITY
             needed = 0 if cost[j] >= 0 else INFINITY
@@ -30,4 +30,7 @@ def tighten(Columns matrix, const double[:] cost, const uint8_t[::1] is_integer,
                     allowed = lesser((low[i] - most[i]) / a, allowed)
                     if high[i] < most[i]:
                         needed = greater((high[i] - most[i]) / a, needed)
-            upper[j] = lesser(lower[j] + greater(lesser(floor(allowed), ceil(needed)), 0), upper[j])
+            if is_integer[j]:
+                allowed = floor(allowed)
+                needed = ceil(needed)
+            upper[j] = lesser(lower[j] + greater(lesser(allowed, needed), 0), upper[j])

@@ -73,12 +73,17 @@ class Program:
         """The least and the greatest activity of each row within the bounds."""
         return self.A.activity_range(self.lower, self.upper)
 
-    def tightened(self) -> Program:
-        """With upper bounds lowered to what the rows allow, or to all that they need of a column that gains nothing."""
+    def tightened(self, continuous_too: bool = False) -> Program:
+        """With upper bounds lowered to what the rows allow, or to all that they need of a column that gains nothing.
+
+        Only those of integer columns are, unless `continuous_too`.
+        """
         upper = np.array(self.upper)
         least, most = self.activity_range()
         is_integer = self.is_integer.view(np.uint8)
-        _bounds.tighten(self.A, self.cost, is_integer, *self.widened_row_bounds, least, most, self.lower, upper)
+        _bounds.tighten(
+            self.A, self.cost, is_integer, *self.widened_row_bounds, least, most, self.lower, upper, continuous_too
+        )
         return replace(self, upper=upper)
 
     def part(self, columns: Ints, others: Floats) -> Part:

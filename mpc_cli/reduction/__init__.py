@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..model import Model
 from ..options import Goal
 from ..verification.facts import Facts
 from ..workers.communicator import SERIAL, Communicator
+from .linked_problem import LinkedProblem
 from .objective import Objective
 from .problem import Problem
 from .signed_problem import Side, SignedProblem
@@ -169,6 +171,7 @@ def _signed_problem_of(stage: Stage, has_cost: bool) -> Problem:
     sides = np.where(stage.written_mixed, Side.BOTH_SIGNS, sides).astype(np.uint8)
     if not Facts(stage.model, stage.comm).has_both_kinds:
         sides[:] = Side.EXACT
-    return SignedProblem(
+    make = partial(LinkedProblem, links=stage.links) if stage.links else SignedProblem
+    return make(
         stage.A, cost, stage.upper, stage.low, stage.high, comm=stage.comm, lower=compact(stage.lower), sides=sides
     )

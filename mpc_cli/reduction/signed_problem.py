@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class SignedProblem(Problem):
         """The columns whose lower bound is not 0. No other needs attention while it is 0 and has no reason to rise."""
         return support(self.lower)
 
-    def restricted(self, columns: Ints) -> SignedProblem:
+    def restricted(self, columns: Ints) -> Self:
         vectors = {name: pick(getattr(self, name), columns) for name in ("cost", "lower", "upper")}
         return replace(self, A=self.A.columns(columns), **vectors)  # type: ignore[arg-type]
 

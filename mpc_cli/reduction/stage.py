@@ -16,6 +16,7 @@ from ..model import Model
 from ..options import Goal
 from ..tolerances import CANCELLED
 from ..workers.communicator import Communicator
+from .links import Links
 from .problem import Level
 
 
@@ -86,6 +87,7 @@ class Stage:
     weight: float = 1.0
     fixed_magnitude: float = 0.0  # That of the objective's terms which the columns here do not change.
     stretching: Stretching | None = None
+    links: Links | None = None
 
     @classmethod
     def of(cls, model: Model, goal: Goal, comm: Communicator) -> Stage:

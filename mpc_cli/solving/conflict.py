@@ -12,6 +12,7 @@ from ..greedy.repair import repair_multipliers
 from ..options import Options
 from ..proposal import Proposal
 from ..reduction import Reduction
+from ..reduction.linked_problem import LinkedProblem
 from ..reduction.problem import Problem
 from ..reduction.signed_problem import SignedProblem
 from .solve import Solve
@@ -72,7 +73,8 @@ class _Conflict:
     def within(self, kept: Ints) -> _Conflict:
         """The same proof, with the problem cut down to these rows."""
         problem = self.problem.of_rows(kept)
-        problem = problem.restricted(np.flatnonzero(problem.A.lengths()))
+        used = np.flatnonzero(problem.A.lengths())
+        problem = problem.restricted(problem.with_sites(used) if isinstance(problem, LinkedProblem) else used)
         return replace(self, problem=problem, y=self.y[kept], rows=self.rows[kept])
 
     def reduced_to(self, kept: Flags) -> _Conflict | None:

@@ -43,9 +43,10 @@ class Control:
     def seconds_left(self) -> float:
         return self._time_limit - self.seconds()
 
-    def reporting_to(self, report: Callable[[Progress], object] | None) -> Control:
-        """The same clock and limits, with another listener."""
+    def for_part(self, share_of_time: float, report: Callable[[Progress], object] | None) -> Control:
+        """The same clock, with a share of the time limit and another listener."""
         other = copy(self)
+        other._time_limit *= share_of_time
         other.report = report
         return other
 

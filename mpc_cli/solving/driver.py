@@ -94,6 +94,12 @@ class Driver:
         """Free the engines' memory. If the run goes on, they start again."""
         self._running.clear()
 
+    def close(self) -> None:
+        """Let go of the engines for good. They refer back to their solve, which would keep its memory alive."""
+        self.release()
+        self._engines = {}
+        self._turns.clear()
+
     def step(self) -> Measured:
         """One step of the engine whose turn it is. There must be one."""
         name = self._turns[0]

@@ -117,5 +117,6 @@ class Solve:
         self._driver.release()
 
     def close(self) -> None:
+        self._driver.close()
         if self.finisher:
             self.finisher.close()

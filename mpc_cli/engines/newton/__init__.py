@@ -17,6 +17,7 @@ import numpy as np
 from ...core.arrays import Floats, Ints, Sparse, support
 from ...greedy.pricing import best_columns
 from ...proposal import Proposal
+from ...reduction.linked_problem import LinkedProblem
 from ...reduction.problem import Problem
 from ...reduction.signed_problem import SignedProblem
 from .. import Task
@@ -116,6 +117,8 @@ class Newton:
         if isinstance(problem, SignedProblem):  # Its first multipliers are 0, and say nothing of the columns.
             room = problem.A.n if self._is_cold else room
             kept = np.append(kept, problem.never_idle)
+        if isinstance(problem, LinkedProblem):  # A closed site is priced by all its followers that would gain.
+            room = max(room, int(np.count_nonzero(self._score < PARAMETERS.largest_score)))
         columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else PARAMETERS.largest_score)
         x = np.zeros(columns.size)
         self._score[self._used.where] = np.inf  # This marks them, and is quicker than a search.

@@ -35,6 +35,7 @@ class Parameters:
     signed_updates: int = 8  # The end of such a round costs more, so a round is longer.
     signed_first_scale: float = 2.0
     signed_least_worth: float = 1e-6  # A row is worth at least this share of what a typical column costs.
+    linked_quantile: float = 0.05  # A follower in use is expected to cost this quantile of all followers' costs.
 
     # Polishing
     polish_updates: int = 6  # Sweeps in a round. The multipliers are updated after each.

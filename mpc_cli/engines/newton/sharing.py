@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, constant
+from ...reduction.linked_problem import LinkedProblem
 from ...reduction.problem import Problem
 from ...workers import pool
 
@@ -40,7 +41,8 @@ class Sharder:
 
     def cut(self, part: Problem) -> tuple[list[Sharing], float]:
         """This rank's shards, and the overlap of all: the share of the rows in use that are common."""
-        count = max(min(self._most_shards, part.A.nonzeros // NONZEROS_PER_SHARD), 1)
+        most = 1 if isinstance(part, LinkedProblem) else self._most_shards
+        count = max(min(most, part.A.nonzeros // NONZEROS_PER_SHARD), 1)
         sharings, overlap = _share_rows(part, count, self._damping)
         if count == 1 or overlap <= MOST_OVERLAP:
             return sharings, overlap

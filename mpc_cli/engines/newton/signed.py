@@ -12,6 +12,7 @@ import numpy as np
 from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
 from ...greedy.signed import repair_signed_multipliers
 from ...proposal import Proposal
+from ...reduction.linked_problem import LinkedProblem
 from ...reduction.problem import Problem
 from ...reduction.signed_problem import SignedProblem
 from ...tolerances import CANCELLATION
@@ -19,7 +20,7 @@ from .certify import Certifier, Report
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
 from .penalty import Penalty
-from .start import Start
+from .start import SAMPLE_SIZE, Start
 
 
 def signed_start(problem: SignedProblem, known: Proposal) -> Start:
@@ -31,6 +32,17 @@ def signed_start(problem: SignedProblem, known: Proposal) -> Start:
     return Start(iterate, Sparse(x.size, used, x[used]), 0.0, used, is_warm=bool(y.any()))
 
 
+def _typical_cost(problem: SignedProblem) -> float:
+    """Of a column in use. A customer takes one of its cheapest followers, and shares the cost of a site."""
+    costs = np.abs(problem.cost)
+    if isinstance(problem, LinkedProblem):
+        followers = problem.links.followers
+        sample = costs[followers[:: followers.size // SAMPLE_SIZE | 1]]
+        if typical := np.quantile(sample, PARAMETERS.linked_quantile) + costs[problem.links.sites].mean() / problem.A.m:
+            return float(typical)
+    return problem.comm.total(float(costs.sum())) / max(problem.comm.total(int(np.count_nonzero(costs))), 1)
+
+
 class SignedPenalty(Penalty):
     """A row's unit follows the size of its terms."""
 
@@ -38,11 +50,10 @@ class SignedPenalty(Penalty):
 
     def __init__(self, problem: SignedProblem, start: Start) -> None:
         comm = problem.comm
-        costs = np.abs(problem.cost)
-        mean_cost = comm.total(float(costs.sum())) / max(comm.total(int(np.count_nonzero(costs))), 1)
-        first_worth = (mean_cost or 1.0) * problem.typical_value
+        first_worth = (_typical_cost(problem) or 1.0) * problem.typical_value
         self._problem = problem
         self._scale = PARAMETERS.signed_first_scale
+
         self._least_worth = PARAMETERS.signed_least_worth * first_worth
         self._worth = None if start.is_warm else np.full(problem.A.m, first_worth)
         self.span = 0.0

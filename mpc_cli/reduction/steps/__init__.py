@@ -10,6 +10,7 @@ from .greatest_activity import GreatestActivity
 from .idle_rows import IdleRows
 from .level_column import LevelColumn
 from .level_range import LevelRange
+from .link_rows import LinkRows
 from .negated_rows import NegatedRows
 from .other_goals import OtherGoals
 from .ray_columns import RayColumns
@@ -38,5 +39,5 @@ PRESOLVE: tuple[type[Step], ...] = (
 SIMPLIFICATION: tuple[type[Step], ...] = (CrossedBounds, FixedColumns, BoundRows, FixedColumns, BoundRows)
 """For a model that is not positive as it is written. It may be after them, as one from CVXPY often is."""
 
-SIGNED_PRESOLVE: tuple[type[Step], ...] = (SlackColumns, OtherGoals, EmptyRows, RayColumns, IdleRows)
+SIGNED_PRESOLVE: tuple[type[Step], ...] = (SlackColumns, OtherGoals, EmptyRows, RayColumns, LinkRows, IdleRows)
 """For a model that is not positive even then. The engine works on its variables as they are."""
