@@ -48,9 +48,10 @@ class Polisher:
         self._tolerance = max(tolerances.inexact, FINEST_TOLERANCE)
         self._counters = counters
         self._shuffler = Shuffler(counters.projections, problem.comm)
-        self._score = (
-            problem.polishing_scores(x, y) if isinstance(problem, LinkedProblem) else problem.A.scores(problem.cost, y)
-        )
+        if isinstance(problem, LinkedProblem):
+            self._score = problem.polishing_scores(x, y)
+        else:
+            self._score = problem.A.scores(problem.cost, y)
         if costless:
             self._score[problem.cost != 0] = np.inf
             self._x[problem.cost != 0] = 0
@@ -76,9 +77,8 @@ class Polisher:
         """Of the columns that would reduce the violations, add those with the smallest reduced costs."""
         A = self._problem.A
         helps = A.scores(constant(0, A.n), prices) < -PARAMETERS.polish_helps
-        self._columns = best_columns(
-            np.where(helps, self._score, np.float32(np.inf)), self._columns, self._idle, worst=1
-        )
+        score = np.where(helps, self._score, np.float32(np.inf))
+        self._columns = best_columns(score, self._columns, self._idle, worst=1)
         self._count(1)
 
     def _rounds(self, most_passes: float) -> Generator[Proposal, None, Floats | None]:
@@ -119,9 +119,8 @@ class Polisher:
             shift = np.where(part.sides[0] <= Side.PACKING, shift, 0)
         else:
             sizes = np.where(part.covers, part.low, np.where(part.packs, part.high, 1))
-        return replace(
-            part, cost=constant(0, part.A.n), low=part.low * (1 + shift), high=part.high * (1 + shift)
-        ), sizes
+        aimed = replace(part, cost=constant(0, part.A.n), low=part.low * (1 + shift), high=part.high * (1 + shift))
+        return aimed, sizes
 
     def _round(self, lagrangian: Lagrangian) -> Floats:
         """Returns the rows' activity."""
@@ -140,12 +139,10 @@ class Polisher:
             x = repair_signed_point(part, x)
         else:
             x, _ = repair_point(part, x, 0.0, self._tolerances.packing_is_exact, lambda: np.ones(columns.size))
+        if not part.accepts(part.measure(x), self._tolerances):
+            return None
         used = support(x)
-        return (
-            Sparse(self._problem.A.n, columns[used], x[used])
-            if part.accepts(part.measure(x), self._tolerances)
-            else None
-        )
+        return Sparse(self._problem.A.n, columns[used], x[used])
 
     def _count(self, passes: float) -> None:
         self._passes += passes

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, Rows, Sparse, clip, constant, distinct, pick, support
 from ..core.cached import cached
 from ..model import Model
-from ..tolerances import ROUNDING
+from ..tolerances import FAR, ROUNDING
 from ..workers.communicator import SERIAL, Communicator
 from . import _loops
 from .rounding import NEGLIGIBLE
@@ -128,6 +128,15 @@ class Facts:
     def largest_row_bound(self) -> float:
         """The largest finite row bound of any row; or infinity if all are 0, since the rows then set no scale."""
         return float(self.row_bound_sizes.max(initial=0)) or np.inf
+
+    @cached
+    def scale(self) -> float:
+        """The largest row bound. If all are 0, as in a circulation, it is the largest bound that is not far."""
+        if self.largest_row_bound < np.inf:
+            return self.largest_row_bound
+        sizes = self.bound_sizes(slice(None))
+        least = self.comm.smallest(sizes.min(where=sizes > 0, initial=np.inf))
+        return self.comm.largest(sizes.max(where=sizes <= FAR * least, initial=0)) or np.inf
 
     @cached
     def objective_unit(self) -> float:

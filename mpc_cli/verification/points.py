@@ -20,7 +20,7 @@ from .verdict import require
 
 WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
 MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model's largest row bound.
-LARGEST_TERMS = 1e3  # The terms of a row with both signs count up to so many times the model's largest row bound.
+LARGEST_TERMS = 1e3  # The terms of a row with both signs count up to so many times the model's own scale.
 FARTHEST_BOUND = 10  # A lower bound widens a tolerance only up to so many times the sizes that the rows set.
 
 
@@ -147,7 +147,7 @@ class _Rows:
         relative = excess / np.where(size > 0, size, np.maximum(self._magnitude[rows], excess))
         loose_size = np.where(facts.mixed[rows], np.minimum(extreme, farthest), size)
         strict_size = np.minimum(
-            size, np.where(facts.mixed[rows], np.maximum(natural, LARGEST_TERMS * facts.largest_row_bound), natural)
+            size, np.where(facts.mixed[rows], np.maximum(natural, LARGEST_TERMS * facts.scale), natural)
         )
 
         def fault(tolerances: Tolerances) -> str | None:

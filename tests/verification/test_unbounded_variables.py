@@ -79,3 +79,12 @@ def test_the_commands_say_that_a_proof_has_a_radius(tmp_path):
     assert "all values within ±" in shell("mpc solve m.lp -o a.json", cwd=tmp_path).stderr
     assert "within ±" in shell("mpc verify m.lp a.json", cwd=tmp_path).stdout
     assert shell("mpc verify m.lp a.json --unconditional", cwd=tmp_path).returncode == 1
+
+
+def test_a_huge_circulation_hides_no_imbalance():
+    """All right-hand sides are 0, so the capacity of 10 sets the scale."""
+    model = written("Maximize out", "a: enter + back - ahead = 0; b: ahead - back - out = 0", "enter <= 10")
+    x = {"enter": 10, "ahead": 1e8 + 10, "back": 1e8, "out": 15}
+    forged = replace(claimed(objective=15, x=x, violation=1e-7, strict=True), status="limit")
+    assert "constraint 'b'" in mpc_cli.verify(model, forged).message
+    assert mpc_cli.verify(model, replace(forged, objective=10, x={**x, "out": 10}))
