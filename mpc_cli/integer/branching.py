@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, dot
-from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
 from ..lp.program import Program
 from ..work import WORK_PER_SECOND
@@ -109,8 +108,7 @@ def _load(highs: Highs, program: Program) -> float:
     costs = np.abs(program.cost[program.cost != 0])
     typical = float(np.median(costs)) if costs.size else 1.0
     cost_scale = 1.0 if 1 <= typical <= 1e4 else float(np.exp2(-np.floor(np.log2(typical / 100))))
-    no_entries = Matrix(0, np.zeros(A.m + 1, np.int64), np.empty(0, np.int32), np.empty(0))
-    highs.add_rows(no_entries, program.low * row_scale, program.high * row_scale)
+    highs.add_empty_rows(program.low * row_scale, program.high * row_scale)
     highs.add_columns(A, program.cost * cost_scale, program.lower, program.upper)
     highs.set_integrality(program.is_integer)
     return cost_scale

@@ -9,10 +9,10 @@ import numpy as np
 from ..core.arrays import Floats
 from ..lp.program import Program
 from ..options import Goal, Options
-from . import WORK_PER_TURN, Context, Turn
+from . import Context, Turn
 from .branching import branch, is_small
 from .parameters import PARAMETERS
-from .relaxation import relaxation_of, work_of_steps
+from .relaxation import relaxation_of, turns_of
 
 EPS = 1e-4  # For a completion that is too large for HiGHS.
 MOST_PASSES = 3000
@@ -44,12 +44,5 @@ def _solved(lp: Program, x: Floats, y: Floats, context: Context) -> Generator[Tu
         outcome = branch(lp, np.inf, PARAMETERS.neighbourhood_work, context)
         return outcome.x, outcome.work
     solve = relaxation_of(lp.relaxed(), Options(eps=EPS, goal=Goal.OBJECTIVE, strict=True), x, y)
-    work = 0.0
-    for step in work_of_steps(solve):
-        work += step
-        if solve.counters.passes > MOST_PASSES:
-            break
-        if work > WORK_PER_TURN:
-            yield Turn(work)
-            work = 0
+    work = yield from turns_of(solve, MOST_PASSES)
     return (None if solve.bound == np.inf else solve.point()[0]), work

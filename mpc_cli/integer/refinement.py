@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,8 +11,8 @@ from ..core.arrays import Floats
 from ..lp.formulation import Formulation
 from ..model import Model
 from ..options import Options
-from . import WORK_PER_TURN, Context, Turn
-from .relaxation import relaxation_of, work_of_steps
+from . import Context, Turn
+from .relaxation import relaxation_of, turns_of
 
 GUIDING_EPS = 1e-3  # Reduced costs need at least this accuracy.
 SHARE_OF_EPS = 0.25  # The relaxation's gap need never be smaller than this share of the user's eps,
@@ -31,14 +32,7 @@ def refinements(
             continue
         is_guide = wanted >= GUIDING_EPS
         relaxation = relaxation_of(model, replace(options, eps=wanted, strict=not is_guide, integer=False), x, y)
-        work = 0.0
-        for step in work_of_steps(relaxation):
-            work += step
-            if is_guide and relaxation.counters.passes > MOST_PASSES:
-                break
-            if work > WORK_PER_TURN:
-                yield Turn(work)
-                work = 0
+        work = yield from turns_of(relaxation, MOST_PASSES if is_guide else math.inf)
         if relaxation.status == Status.INFEASIBLE:
             return
         x, factor = relaxation.point()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from ..core.arrays import Floats
@@ -11,6 +11,7 @@ from ..options import Goal, Options
 from ..reduction import Reduction
 from ..solving.solve import Solve
 from ..solving.warm_start import reduced_start
+from . import WORK_PER_TURN, Turn
 
 WORK_PER_STEP = 1e5  # What the Python around the kernels costs.
 WORK_PER_ROW = 30  # For each row, in a step of newton or an iteration of simplex.
@@ -39,3 +40,16 @@ def work_of_steps(solve: Solve) -> Iterator[float]:
             visits = (counters.passes - passes) * problem.nonzeros
             by_simplex = (counters.simplex_iterations - iterations) * WORK_PER_ROW * problem.A.m
             yield WORK_PER_STEP + WORK_PER_ROW * problem.A.m + WORK_PER_VISIT * visits + by_simplex
+
+
+def turns_of(solve: Solve, most_passes: float) -> Generator[Turn, None, float]:
+    """Take those steps, and pause after each turn's work. Returns the work that no turn has reported."""
+    work = 0.0
+    for step in work_of_steps(solve):
+        work += step
+        if solve.counters.passes > most_passes:
+            break
+        if work > WORK_PER_TURN:
+            yield Turn(work)
+            work = 0
+    return work

@@ -72,6 +72,10 @@ class Highs:
     def add_rows(self, transposed_entries: Matrix, low: Floats, high: Floats) -> None:
         self._note(self._highs.addRows(low.size, np.array(low), np.array(high), *_packed(transposed_entries)))
 
+    def add_empty_rows(self, low: Floats, high: Floats) -> None:
+        """Their entries come with the columns that are added later."""
+        self.add_rows(Matrix(0, np.zeros(low.size + 1, np.int64), np.empty(0, np.int32), np.empty(0)), low, high)
+
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._note(self._highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper))
 

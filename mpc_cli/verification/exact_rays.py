@@ -37,10 +37,8 @@ def has_exact_neighbour(facts: Facts, ray: Floats, doubtful: Flags) -> bool:
         drift = _dot(rows[i], direction)
         return (drift > 0 and has_upper[i]) or (drift < 0 and has_lower[i])
 
-    for i in np.flatnonzero(doubtful).tolist():
-        magnitude = sum(abs(entry * values[j]) for j, entry in rows[i].items())
-        if is_violated(i, values) and abs(_dot(rows[i], values)) > LARGEST_CHANGE * magnitude:
-            return False
+    if any(is_violated(i, values) and _drifts_far(rows[i], values) for i in np.flatnonzero(doubtful).tolist()):
+        return False
     system = _System(values, Counter(j for terms in rows.values() for j in terms))
     try:
         system.add([rows[i] for i in rows if has_upper[i] and has_lower[i]])
@@ -52,6 +50,10 @@ def has_exact_neighbour(facts: Facts, ray: Floats, doubtful: Flags) -> bool:
     except _TooMuchWork:
         return False
     return all(direction[j] * value > 0 for j, value in values.items()) and _dot(costs, direction) < 0
+
+
+def _drifts_far(terms: Terms, values: Terms) -> bool:
+    return abs(_dot(terms, values)) > LARGEST_CHANGE * sum(abs(entry * values[j]) for j, entry in terms.items())
 
 
 def _gathered(facts: Facts, ray: Floats) -> tuple[Terms, Terms, dict[int, Terms]]:

@@ -62,8 +62,7 @@ class LpCompletion:
         self._context = context
         self._A = program.A.rows(layout.shared_rows)
         self._highs = Highs(SETTINGS)
-        no_entries = Matrix(0, np.zeros(self._A.m + 1, np.int64), np.empty(0, np.int32), np.empty(0))
-        self._highs.add_rows(no_entries, program.low[layout.shared_rows], program.high[layout.shared_rows])
+        self._highs.add_empty_rows(program.low[layout.shared_rows], program.high[layout.shared_rows])
 
         rows = np.searchsorted(layout.shared_rows, layout.customers[~layout.is_optional])
         self._shortages = rows.size
