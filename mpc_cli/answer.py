@@ -126,11 +126,13 @@ class Answer(Certified):
     """The answer for a model. `x`, `y` and `ray` hold the non-zero values under the model's names.
 
     `strict` says whether x meets every limit within 1e-7, and `integer` whether integer values were asked for.
+    `vertex` says whether x is a basic solution from the simplex method, whose multipliers are the exact shadow prices.
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
     """
 
     integer: bool = False
+    vertex: bool = False
     abs_gap: float | None = None
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
@@ -148,7 +150,7 @@ class Answer(Certified):
         return _arranged(self.y, model.row_names, "constraint")
 
     def _body(self) -> dict[str, Any]:
-        body: dict[str, Any] = {"strict": self.strict}
+        body: dict[str, Any] = {"strict": self.strict, "vertex": self.vertex}
         if self.integer:
             body["integer"] = True
         if self.abs_gap is not None:
@@ -176,6 +178,7 @@ class Answer(Certified):
         return Answer(
             **Certified._read_common_fields(document),
             integer=bool(document.get("integer", bool)),
+            vertex=bool(document.get("vertex", bool)),
             abs_gap=document.number("abs_gap"),
             x=document.values("x"),
             y=certificate.values("y"),

@@ -53,6 +53,7 @@ def solve(
     goal: str | None = None,
     strict: bool | None = None,
     integer: bool = False,
+    vertex: bool | None = None,
     exact: str = Options.exact,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -68,6 +69,7 @@ def solve(
 
     The point meets every row bound within 1e-7, unless `strict` is false or one of the paper's engines is asked for.
     With `integer`, it has integer values in the model's integer columns; if the model marks none, in all its columns.
+    A small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
     given that answer now and then, at least once a minute.
@@ -81,6 +83,7 @@ def solve(
         goal=goal,
         strict=strict,
         integer=integer,
+        vertex=vertex,
         exact=exact,
         time_limit=time_limit,
         threads=threads,

@@ -90,6 +90,11 @@ class Options:
     integer: bool = _option(
         False, bool, "Keep the model's integer variables integer; if it marks none, all its variables."
     )
+    vertex: bool | None = _option(
+        None,
+        bool,
+        "Go on to the exact optimum at a vertex, or stop at eps.  [default: go on if that is cheap, under auto]",
+    )
     exact: str = _option(
         "covering",
         str,
@@ -131,6 +136,11 @@ class Options:
             raise InputError("--integer always gives a strict solution, so leave out --no-strict")
 
     @property
+    def is_exact_if_cheap(self) -> bool:
+        """Whether a solve that has reached eps goes on to the exact optimum, if that takes little work."""
+        return self.engine == "auto" if self.vertex is None else self.vertex
+
+    @property
     def first_engine(self) -> str:
         return "newton" if self.engine == "auto" else self.engine
 
@@ -147,7 +157,7 @@ class Options:
 
     def for_newton(self) -> Options:
         """The same question, for an LP that our own code has newton solve."""
-        return replace(self, engine="newton", literal=False, integer=False, abs_gap=None)
+        return replace(self, engine="newton", literal=False, integer=False, vertex=False, abs_gap=None)
 
     def goal_for(self, has_objective: bool, default: Goal = Goal.FEASIBLE) -> Goal:
         """The goal that was asked for. Failing that, the model's objective; and failing that, the default."""

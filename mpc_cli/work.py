@@ -10,6 +10,8 @@ from dataclasses import asdict, dataclass
 from .options import PAPER_ENGINES
 
 WORK_PER_SECOND = 2e8  # Roughly what one core does.
+UNNOTICED_WORK = 0.03 * WORK_PER_SECOND  # Nobody minds so much work for an exact answer in place of one within eps,
+SMALL_SHARE = 0.1  # nor this share of the work that was done anyway.
 
 
 @dataclass

@@ -18,6 +18,7 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
         "inner": options.engine != "optimize" and "without --engine optimize",
         "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all constraints hold exactly",
         "seed": options.engine in PAPER_ENGINES and not options.integer and "on the paper's engines",
+        "vertex": options.vertex and options.integer and "with --integer; for a gap of 0, give --eps 1e-9",
         "solution_format": not given["solution"] and "without --solution",
         "jobs": models == 1 and given["jobs"] > 1 and "on one model; --threads sets the cores that a solve may use",
         "threads": given["distributed"] and "under --distributed, where each rank has one thread",

@@ -12,7 +12,7 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from ..answer import Certified, Status
+from ..answer import Answer, Certified, Status
 from ..errors import printable
 from ..wording import Wording, strictness
 from . import tables
@@ -28,7 +28,9 @@ from .stored import Stored, read_stored
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="Lines in each table.")
 @input_flags
 def show(files: tuple[str, ...], top: int, **given: Any) -> int:
-    """Show an answer's verdict, largest values, and binding constraints with their prices; or those in conflict.
+    """Show an answer's verdict, largest values, reduced costs, and binding constraints with their prices.
+
+    For an infeasible model, show the constraints in conflict.
 
     The answer is verified first, and the exit status is 1 if it is rejected. For a flow, give the network and the
     demands as the model. One file may be -, for standard input.
@@ -69,6 +71,8 @@ def _remarks(answer: Certified) -> list[str]:
     remarks = strictness(answer)
     if answer.status == Status.INFEASIBLE and isinstance(explanation.get("summary"), str):
         remarks.append(explanation["summary"])
+    if isinstance(answer, Answer) and tables.has_prices(answer) and not answer.vertex:
+        remarks.append("prices and reduced costs are approximate; for exact ones, solve with --vertex")
     if "budget" in explanation:
         remarks.append("the budget binds")
     return remarks

@@ -16,6 +16,7 @@ from ..core.names import Values
 from ..errors import printable
 from ..model import Model
 from ..options import Goal
+from ..tolerances import ROUNDING
 from .stored import Stored, StoredFlow
 
 Line = Callable[[int], Sequence[Any]]
@@ -47,7 +48,9 @@ def _number(value: float) -> str:
 def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
     x = answer.x_array(model)
     columns = model.column_names
-    if answer.goal == Goal.OBJECTIVE:
+    if has_prices(answer):
+        yield from _variables_with_reduced_costs(model, answer, x, top)
+    elif answer.goal == Goal.OBJECTIVE:
         headers = "variable", "value", "in the objective"
         yield _table("Largest values", headers, np.abs(x), lambda j: (columns[j], x[j], model.cost[j] * x[j]), top)
     else:
@@ -57,6 +60,27 @@ def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
         yield _table("Unbounded direction", ("variable", "rate"), np.abs(ray), lambda j: (columns[j], ray[j]), top)
     elif answer.status == Status.INFEASIBLE or answer.bound is not None:
         yield _rows(model, answer, x, top)
+
+
+def has_prices(answer: Answer) -> bool:
+    """Whether its multipliers are shadow prices that go with its solution."""
+    return answer.goal == Goal.OBJECTIVE and answer.bound is not None and answer.x is not None and not answer.integer
+
+
+def _variables_with_reduced_costs(model: Model, answer: Answer, x: Floats, top: int) -> Iterator[Table]:
+    """A reduced cost is what one more unit of a variable adds to the objective, once the others have adjusted."""
+    y = answer.y_array(model)
+    names = model.column_names
+    reduced = model.cost - model.matrix.dots(y)
+    reduced[np.abs(model.matrix.scores(model.cost, y)) <= ROUNDING] = 0
+    headers = "variable", "value", "in the objective", "reduced cost"
+    yield _table(
+        "Largest values", headers, np.abs(x), lambda j: (names[j], x[j], model.cost[j] * x[j], reduced[j]), top
+    )
+    title = "Variables at 0, by smallest reduced cost"
+    nearness = np.where((x == 0) & (model.lower < model.upper), 1 / (np.abs(reduced) + np.finfo(float).tiny), 0)
+    headers_at_zero = "variable", "cost", "reduced cost"
+    yield _table(title, headers_at_zero, nearness, lambda j: (names[j], model.cost[j], reduced[j]), top)
 
 
 def _rows(model: Model, answer: Answer, x: Floats, top: int) -> Table:

@@ -16,6 +16,7 @@ PER_ITERATION_AND_ROW = 2
 PER_ITERATION_AND_FILL = 50  # For each non-zero in a column of the basis's inverse.
 ITERATIONS_PER_ROW = 0.7  # From a basis that the engine's point suggests.
 COLUMNS_PER_ROW = 3  # In a first restricted LP.
+PASSES_TO_SET_UP = 30  # For scaling the model, choosing the first restricted LP, pricing and checking the result.
 
 
 def of_pass(nonzeros: int, rows: int, columns: int) -> float:

@@ -57,7 +57,7 @@ def solve_integer(model: Model, request: Request) -> Answer:
 
 def _request_for_relaxation(request: Request) -> Request:
     """The request to solve the relaxation, whose fractional solutions are neither reported nor saved."""
-    options = replace(request.options, eps=FIRST_EPS, abs_gap=None, integer=False, strict=True)
+    options = replace(request.options, eps=FIRST_EPS, abs_gap=None, integer=False, vertex=False, strict=True)
     report = request.control.report
 
     def report_bound(progress: Progress) -> None:

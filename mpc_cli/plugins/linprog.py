@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,12 @@ from ..core.matrix import Matrix
 from ..core.names import Names
 from ..errors import InputError, UnsupportedError
 from ..model import Model, as_matrix, as_vector, stacked
+from ..options import Options
 from ..solving.warm_start import start_at
 from ..wording import cause_of_stop
 from .building import FINEST_EPS, Solved, checked, settings_for
 
-OPTIONS = ("eps", "abs_gap", "engine", "strict", "exact", "time_limit", "threads", "seed", "inner", "literal")
+OPTIONS = tuple(option.name for option in fields(Options) if option.name not in ("goal", "integer"))
 SCIPYS_OPTIONS = ("disp", "presolve", "mip_rel_gap")
 PARTS = ("ineqlin", "eqlin", "lower", "upper")
 STOPPED_EARLY = 1

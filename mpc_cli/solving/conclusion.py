@@ -28,6 +28,8 @@ from .incumbent import Incumbent
 from .proofs import Prover
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
+STATED_DIGITS = 12  # Of an exact optimum. Its values have one digit more.
+LARGEST_SHORTENED = 1e9  # A larger one keeps all its digits, since those would cut off its cents.
 NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at the most,
 LARGEST_NUDGE = 1e-7  # and by this share at the most.
 
@@ -39,6 +41,7 @@ class Solution(NamedTuple):
     y: Floats | None
     factor: float  # Under goal lambda, the one that x needs.
     ray: Floats | None = None
+    is_vertex: bool = False
 
 
 class Gap(NamedTuple):
@@ -109,13 +112,14 @@ class Conclusion:
     def with_point(self, status: Status, engine: str, solution: Solution) -> Answer:
         """This may change the solution's x."""
         model = self.model
-        x, y, factor, ray = solution
+        x, y, factor, ray, is_vertex = solution
         if not self.options.integer:  # An integer may lie a tiny amount outside a bound such as 3.0000000000000004.
             np.maximum(x, model.lower, out=x)
         point = measure_point(self.facts, x, self.goal, self.tolerances, factor)
         answer = replace(
             self._blank(status, engine),
-            objective=figure(point.objective),
+            objective=figure(self._stated_objective(point, is_vertex)),
+            vertex=is_vertex,
             violation=figure(point.violation),
             strict=point.strict_fault is None,
         )
@@ -125,7 +129,7 @@ class Conclusion:
                 y = self._cancelling_exactly(y, x)
             bound = self.prover.bound(y, x)
             proven = bound.proven
-            stated, gap, is_closed = self.gap_of(bound, point)
+            stated, gap, is_closed = self.gap_of(bound, point._replace(objective=answer.objective or point.objective))
             answer = replace(answer, bound=figure(stated), gap=figure(gap), radius=figure(bound.radius))
             if status == Status.OPTIMAL and not is_closed:
                 raise Rejected(f"the gap is {gap:g}", Cause.TOLERANCE)  # The verifier would allow a little more.
@@ -151,9 +155,18 @@ class Conclusion:
         figures = point.objective, stated, evidence.gap_floor(point.objective, stated, NEARLY_ZERO), self.sense
         return Gap(stated, self.tolerances.gap_between(*figures), self.tolerances.is_closed(*figures))
 
+    def _stated_objective(self, point: Point, is_vertex: bool) -> float:
+        """An exact optimum is written as a person would: 0.3, not 0.30000000000000004."""
+        is_exact = (is_vertex or self.options.integer) and self.goal == Goal.OBJECTIVE
+        if not is_exact or self.options.eps < LAST_DIGITS or abs(point.objective) > LARGEST_SHORTENED:
+            return point.objective
+        return float(f"{point.objective:.{STATED_DIGITS}g}")
+
     def _stated(self, bound: Bound, point: Point, size: float) -> float:
         """The bound to state. It differs from the proven one by rounding at the most."""
         proven, plain, _ = bound
+        if abs(point.objective - proven) <= min(LAST_DIGITS, self.options.eps) * min(abs(proven), LARGEST_SHORTENED):
+            return point.objective
         is_same = abs(plain - proven) <= LAST_DIGITS * size + NEGLIGIBLE
         if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain

@@ -69,6 +69,18 @@ class Finisher:
         """Run simplex alone, for its `solution`. The caller must look at the clock between the steps."""
         return (self._simplex or self._new_simplex()).steps
 
+    def simplex_to_vertex(self, only_if_cheap: bool) -> Iterator[None]:
+        """The same, for a solve that has reached eps."""
+        allowed = self._handover.work_for_cheap_vertex() if only_if_cheap else np.inf
+        if self.solution or not allowed:
+            return
+        simplex = self._simplex if self._simplex and self._simplex.is_committed else self._new_simplex()
+        allowed += simplex.work
+        for _ in simplex.steps:
+            if simplex.work > allowed:
+                return
+            yield
+
     def _new_simplex(self) -> Simplex:
         """Simplex works on the model itself, since far lower bounds cost the reduced problem its digits."""
         from ..finishing.simplex import Simplex

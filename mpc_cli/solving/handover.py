@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Sparse, clip
 from ..finishing import estimates
-from ..work import Counters
+from ..work import SMALL_SHARE, UNNOTICED_WORK, Counters
 from .incumbent import Incumbent
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ SLOWDOWN = 0.4  # The engine's work grows by about this power of the factor by w
 GROWTH_LIMITS = 1, 10  # But it is foreseen only within these factors.
 COMMITMENT = 3  # Once simplex has solved a restricted LP, it may take so many times as much as the engine would.
 OUTDATED = 0.1  # If the engine's error falls to this share while the first restricted LP waits, a new one is chosen.
+VERTEX_OVERRUN = 4  # The way to a vertex that looked cheap is given up after so many times the work that is cheap.
 
 
 class Handover:
@@ -66,6 +67,15 @@ class Handover:
         """Whether all its work, past and foreseen, is less than the engine's would be."""
         allowed = estimates.HEAD_START + self._engine_work_ahead()
         return simplex.work + simplex.work_ahead <= allowed * (COMMITMENT if simplex.is_committed else 1)
+
+    def work_for_cheap_vertex(self) -> float:
+        """How much work simplex may spend on a solve that has reached eps. It is 0 unless that is foreseen to do."""
+        cheap = max(UNNOTICED_WORK, SMALL_SHARE * self._passes * self._work_per_pass)
+        nonzeros = self._problem.comm.total(self._incumbent.reduction.model.matrix.nonzeros)
+        foreseen = estimates.PASSES_TO_SET_UP * nonzeros
+        if foreseen <= cheap and (rows := self._binding_rows()):
+            foreseen += estimates.of_first_restricted_lp(rows, self._problem)
+        return VERTEX_OVERRUN * cheap if foreseen <= cheap else 0.0
 
     def _binding_rows(self) -> int:
         x = self._incumbent.latest.x

@@ -10,9 +10,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -49,13 +50,10 @@ def until_verified(drive: Callable[[], Status], solve: Solve, conclusion: Conclu
     finisher = solve.finisher
     control = solve.control
     assert finisher
-    status, answer = _from_engine(drive, incumbent, conclusion)
+    status, answer = _from_engine(drive, solve, conclusion)
     if answer:
         return answer
-    steps = finisher.simplex_to_the_end() if not conclusion.comm.any(control.expired()) else iter(())
-    for _ in steps:
-        if conclusion.comm.any(control.expired()):
-            break
+    _take_steps(finisher.simplex_to_the_end, solve, conclusion)
     answer = _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
     if answer.status != Status.LIMIT:
         return answer
@@ -64,14 +62,23 @@ def until_verified(drive: Callable[[], Status], solve: Solve, conclusion: Conclu
     return replace(answer, stop_reason=conclusion.comm.first(control.stop_reason) or own_reason)
 
 
-def _from_engine(
-    drive: Callable[[], Status], incumbent: Incumbent, conclusion: Conclusion
-) -> tuple[Status, Answer | None]:
-    """The engine's last status, and its answer if the verifier takes that."""
+def _take_steps(start: Callable[[], Iterator[object]], solve: Solve, conclusion: Conclusion) -> None:
+    """Take all the steps, unless the solve must stop."""
+    if not conclusion.comm.any(solve.control.expired()):
+        for _ in start():
+            if conclusion.comm.any(solve.control.expired()):
+                return
+
+
+def _from_engine(drive: Callable[[], Status], solve: Solve, conclusion: Conclusion) -> tuple[Status, Answer | None]:
+    """The engine's last status, and its answer if the verifier takes that. A vertex is preferred to it."""
+    incumbent = solve.incumbent
     for _ in range(TIGHTENINGS):
         status = drive()
         if status == Status.LIMIT:
             break
+        if status in (Status.OPTIMAL, Status.FEASIBLE) and (vertex := _at_vertex(status, solve, conclusion)):
+            return status, vertex
         try:
             return status, conclusion.of(incumbent, status)
         except Rejected as rejection:
@@ -79,6 +86,19 @@ def _from_engine(
                 break
         incumbent.tolerances = incumbent.tolerances.scaled(1 / 2)
     return status, None
+
+
+def _at_vertex(status: Status, solve: Solve, conclusion: Conclusion) -> Answer | None:
+    """The exact optimum, if simplex has found it already, or is to go on to it and gets there."""
+    finisher = solve.finisher
+    options = conclusion.options
+    assert finisher
+    if options.is_exact_if_cheap:
+        _take_steps(partial(finisher.simplex_to_vertex, only_if_cheap=not options.vertex), solve, conclusion)
+    if finisher.solution is None or finisher.solution.x is None:  # The constraints may hold only within tolerance.
+        return None
+    answer = _from_simplex(finisher, solve.incumbent, conclusion)
+    return answer if answer and answer.status == status else None
 
 
 def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
@@ -98,7 +118,8 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
         attempts += [(x, np.zeros(y.size)) for x, _ in attempts]
     for x, proof in attempts:
         with suppress(Rejected):
-            return conclusion.with_point(status, incumbent.engine, Solution(x, proof, solution.factor, ray))
+            vertex = Solution(x, proof, solution.factor, ray, is_vertex=True)
+            return conclusion.with_point(status, incumbent.engine, vertex)
     with suppress(Rejected):  # Doubles cannot hold a proof to this eps, but the point may be the best there is.
         answer = conclusion.with_point(Status.LIMIT, incumbent.engine, Solution(solution.x, y, solution.factor))
         return answer if answer.strict else None

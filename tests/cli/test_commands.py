@@ -108,7 +108,7 @@ def test_info_version_help_and_completion():
 
 
 def test_a_plain_solve_imports_nothing_heavy():
-    imported = shell("python -X importtime -m mpc_cli solve diet.mps").stderr
+    imported = shell("python -X importtime -m mpc_cli solve diet.mps --no-vertex").stderr
     assert "numpy" in imported
     assert not re.search(r"\| +(scipy|highspy|rich|mpi4py|matplotlib)\b", imported)
 

@@ -92,7 +92,7 @@ def test_interior_point_leads_to_the_same_optimum(kind, rng, any_core_is_hard):
 
 def test_closing_the_steps_ends_the_thread_of_interior_point(rng, any_core_is_hard):
     model = covering(rng, 300, 900).model()
-    rough = mpc_cli.solve(model, eps=0.5)
+    rough = mpc_cli.solve(model, eps=0.5, vertex=False)
     start = Solution(rough.x_array(model), rough.y_array(model))
     run = simplex.Simplex(Formulation(Facts(model, SERIAL), Goal.OBJECTIVE, True), start, Counters())
     threads = threading.active_count()
@@ -115,7 +115,7 @@ def test_a_good_start_saves_most_iterations(rng):
 
 def test_simplex_takes_over_only_when_eps_is_small(rng):
     model = covering(rng, 150, 600).model()
-    rough, fine = (mpc_cli.solve(model, eps=eps) for eps in (0.01, 1e-8))
+    rough, fine = (mpc_cli.solve(model, eps=eps, vertex=False) for eps in (0.01, 1e-8))
     assert "simplex_rounds" not in rough.stats
     assert fine.status == "optimal"
     assert fine.stats["passes"] < 3 * rough.stats["passes"]

@@ -47,7 +47,7 @@ def test_integrality():
 def test_answers_are_strict_unless_asked_otherwise():
     shortage = {"c": [2, 3, 10_000], "A_ub": [[-1, -1, -1], [1, 1, 0]], "b_ub": [-1005, 1000]}
     assert mpc_cli.linprog(**shortage).fun == pytest.approx(52_000, rel=0.01)
-    assert not mpc_cli.linprog(**shortage, options={"strict": False}).answer.strict
+    assert not mpc_cli.linprog(**shortage, options={"strict": False, "vertex": False}).answer.strict
 
 
 def test_awkward_models_against_highs():

@@ -10,8 +10,11 @@ SLOP = 1e-5  # HiGHS's own tolerances, and what a strict point may gain.
 
 
 def solved(lp, **options):
-    """The answer, which both the oracle and the verifier must accept."""
-    answer = mpc_cli.solve(lp.model(), time_limit=60, **options)
+    """The answer, which both the oracle and the verifier must accept.
+
+    On such small models a vertex would hide what the engines do, so there is none unless it is asked for.
+    """
+    answer = mpc_cli.solve(lp.model(), time_limit=60, **{"vertex": False, **options})
     check(lp, answer)
     assert mpc_cli.verify(lp.model(), mpc_cli.Answer.from_json(answer.to_json()))
     return answer

@@ -63,7 +63,7 @@ def test_expensive_shortages_are_paid_for(first_seed):
 def test_a_loose_answer_owns_up(tmp_path):
     objective, rows, bounds = SHORTAGE
     (tmp_path / "m.lp").write_text(f"{objective}\nst\n{rows}\nbounds\n{bounds}\nend".replace(";", "\n"))
-    loose = shell("mpc solve m.lp --no-strict", tmp_path)
+    loose = shell("mpc solve m.lp --no-strict --no-vertex", tmp_path)
     (answer,) = answers(loose.stdout)
     assert answer["status"] == "optimal"
     assert answer["strict"] is False

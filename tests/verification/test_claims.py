@@ -44,7 +44,7 @@ SPOILS = {  # The reason that is expected, and the change to a true answer's JSO
 
 @pytest.mark.parametrize("reasons", SPOILS)
 def test_a_spoilt_answer_is_rejected_with_its_reason(reasons):
-    answer = json.loads(mpc_cli.solve(DIET).to_json())
+    answer = json.loads(mpc_cli.solve(DIET, vertex=False).to_json())
     SPOILS[reasons](answer)
     verdict = mpc_cli.verify(DIET, mpc_cli.Answer.from_json(json.dumps(answer)))
     assert not verdict
