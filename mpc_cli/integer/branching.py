@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.arrays import Floats, dot
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
+from ..lp.loading import load_scaled
 from ..lp.program import Program
 from ..work import WORK_PER_SECOND
 from . import Context
@@ -67,7 +68,8 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     if not is_small(program):
         return Outcome(None, False, 0)
     highs = Highs(SETTINGS)
-    cost_scale = _load(highs, program)
+    _, cost_scale = load_scaled(highs, program)
+    highs.set_integrality(program.is_integer)
     if cutoff < np.inf and program.cost.any():
         highs.set_options({"objective_bound": float(cutoff * cost_scale + 1e-6)})
     highs.set_options({"random_seed": int(context.random.integers(2**31 - 1))})
@@ -98,20 +100,6 @@ class _Meter:
         """Count a node, or a round of cuts if there are no nodes yet. Returns whether the work is used up."""
         self.work += self._work_per_node * (1 if nodes else ROOT_ROUND)
         return self.work > self._work_limit
-
-
-def _load(highs: Highs, program: Program) -> float:
-    """HiGHS's tolerances are absolute, so the rows and the cost are scaled. Returns the factor on the cost."""
-    largest, _ = program.A.mapped(np.abs).row_maxima(np.ones(program.A.n))
-    row_scale = np.where((largest > 0) & ((largest < 1) | (largest > 1e4)), np.exp2(-np.floor(np.log2(largest))), 1)
-    A = program.A.scaled(row_scale, np.ones(program.A.n))
-    costs = np.abs(program.cost[program.cost != 0])
-    typical = float(np.median(costs)) if costs.size else 1.0
-    cost_scale = 1.0 if 1 <= typical <= 1e4 else float(np.exp2(-np.floor(np.log2(typical / 100))))
-    highs.add_empty_rows(program.low * row_scale, program.high * row_scale)
-    highs.add_columns(A, program.cost * cost_scale, program.lower, program.upper)
-    highs.set_integrality(program.is_integer)
-    return cost_scale
 
 
 def _exact_point(highs: Highs, program: Program, seconds: float, context: Context) -> Floats:
