@@ -24,7 +24,7 @@ class Status(StrEnum):
     FEASIBLE = "feasible"
     """x is within tolerance, which is all that the goal asks; or it is an integer solution whose gap is over eps."""
     INFEASIBLE = "infeasible"
-    """y proves that no point meets the rows exactly."""
+    """The certificate proves that there is no solution; or, if integer values were asked for, no integer solution."""
     UNBOUNDED = "unbounded"
     """x is within tolerance, and the ray improves it for ever."""
     LIMIT = "limit"
@@ -129,6 +129,7 @@ class Answer(Certified):
     `vertex` says whether x is a basic solution from the simplex method, whose multipliers are the exact shadow prices.
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
+    An integer answer may have a branch-and-bound `tree`, as in the JSON, which is then the proof in place of y.
     """
 
     integer: bool = False
@@ -138,6 +139,7 @@ class Answer(Certified):
     y: Mapping[str, float] | None = None
     ray: Mapping[str, float] | None = None
     radius: float | None = None
+    tree: Mapping[str, Any] | None = None
 
     def x_array(self, model: Model) -> Floats:
         """x in the order of the model's columns."""
@@ -158,10 +160,12 @@ class Answer(Certified):
         body |= {"x": self.x, "certificate": None}
         if self.ray is not None:
             body["certificate"] = {"kind": "ray", "ray": self.ray}
-        elif self.y is not None:
-            body["certificate"] = {"kind": self._kind, "y": self.y}
+        elif self.y is not None or self.tree is not None:
+            body["certificate"] = {"kind": self._kind, "y": {} if self.y is None else self.y}
             if self.radius is not None:
                 body["certificate"]["radius"] = self.radius
+            if self.tree is not None:
+                body["certificate"]["tree"] = self.tree
         if self.explanation:
             body["explanation"] = self.explanation
         return body
@@ -184,6 +188,7 @@ class Answer(Certified):
             y=certificate.values("y"),
             ray=certificate.values("ray"),
             radius=certificate.number("radius"),
+            tree=certificate.get("tree", dict),
         )
 
 

@@ -82,3 +82,9 @@ def hard_model(tmp_path_factory):
     path = tmp_path_factory.mktemp("hard") / "hard.mps"
     min_max(np.random.default_rng(0), 1200, 3600, density=0.01).highs().writeModel(str(path))
     return path
+
+
+@pytest.fixture
+def no_tree(monkeypatch):
+    """Without branch and bound, the gap of a tiny integer model can stay open, as that of a hard one does."""
+    monkeypatch.setattr("mpc_cli.integer.portfolio.of_tree", lambda *_: [])

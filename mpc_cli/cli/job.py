@@ -193,7 +193,8 @@ def details(answer: Answer) -> Iterator[str]:
     if answer.status == Status.OPTIMAL and answer.abs_gap and (answer.gap is None or answer.gap > answer.eps):
         yield f"the objective is within the absolute gap of {answer.abs_gap:g} of the bound"
     if answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE:
-        yield "the bound is that of the LP relaxation, so this integer solution may still be optimal"
+        source = "an unfinished branch-and-bound tree" if answer.tree else "the LP relaxation"
+        yield f"the bound is that of {source}, so this integer solution may still be optimal"
     if answer.ray:
         names = ", ".join(map(quote, islice(answer.ray, RAY_COLUMNS_SHOWN)))
         yield f"the objective is unbounded in {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")
@@ -207,4 +208,4 @@ def conflict_lines(explanation: Mapping[str, Any] | None) -> Iterator[str]:
     for row in explanation["rows"]:
         yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"
     if more := explanation["count"] - len(explanation["rows"]):
-        yield f"        and {more:,} more with smaller weights, in certificate.y"
+        yield f"        and {more:,} more with smaller weights, in the certificate"

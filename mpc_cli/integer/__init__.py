@@ -17,6 +17,7 @@ from ..work import WORK_PER_SECOND
 
 if TYPE_CHECKING:
     from ..lp.program import Program
+    from ..solving.proofs import TreeProof
     from .guide import Guide
 
 WORK_PER_TURN = 0.05 * WORK_PER_SECOND  # A heuristic pauses after about so much, if it can.
@@ -31,6 +32,8 @@ class Turn(NamedTuple):
     relaxed: Floats | None = None  # A point of the program's relaxation, which goes with them.
     is_idle: bool = False  # Whether it has nothing to do until more is known.
     is_last: bool = False  # Whether it has seen all points, so that searching on is of no use.
+    proof: TreeProof | None = None
+    work_ahead: float = np.inf  # What it foresees that it needs to close the gap.
 
 
 class Known(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,10 +15,12 @@ from ..lp.formulation import Formulation
 from ..options import Goal
 from ..solving.conclusion import Conclusion, Solution
 from ..solving.driver import Figures, Measured
+from ..solving.proofs import TreeProof
 from ..verification import integers
 from ..verification.bounds import Bound
 from ..verification.claims import Point
 from ..verification.points import measure_point
+from ..verification.radius import LEAST_FACTOR, reach
 from ..verification.verdict import Rejected
 from . import Known, Turn
 from .formulation import integer_program
@@ -40,7 +43,8 @@ class Incumbent:
         self._optimises = conclusion.goal != Goal.FEASIBLE and self._ray is None
         self._point: Point | None = None
         self._y: Floats | None = None
-        self._bound: Bound | None = None
+        self._y_bound: Bound | None = None
+        self._tree: TreeProof | None = None
         x = formulation.point_there(relaxed.x_array(model), relaxed.objective or 0.0)
         y = relaxed.y_array(model)
         self.known = Known(self._guide(x, y), None, np.inf, np.inf)
@@ -52,20 +56,49 @@ class Incumbent:
 
     def consider(self, proposal: Turn) -> Measured:
         better_point = proposal.x is not None and self._consider_point(proposal.x)
+        if proposal.proof:
+            return Measured(self._consider_tree(proposal.proof) or better_point)
         if proposal.y is None or proposal.relaxed is None:
             return Measured(better_point)
         self.known = self.known._replace(guide=self._guide(proposal.relaxed, proposal.y))
         return Measured(self._consider_multipliers(tidied(proposal.y.copy())) or better_point)
 
     def _consider_multipliers(self, y: Floats) -> bool:
-        sense = self._conclusion.sense
         with suppress(Rejected):
             bound = self._conclusion.prover.bound(y, None)
-            if not self._bound or sense * bound.proven > sense * self._bound.proven:
+            if self._is_stronger(bound, self._y_bound):
                 self._y = y
-                self._bound = bound
-                return True
+                self._y_bound = bound
+                if self._tree and not self._is_stronger(self._tree.bound, bound):
+                    self._tree = None
+                return not self._tree
         return False
+
+    def _consider_tree(self, proof: TreeProof) -> bool:
+        """The verifier has checked it already. A tree of one leaf needs only its multipliers."""
+        if proof.tree.columns.size == 1 and math.isfinite(proof.bound.proven):
+            return self._consider_multipliers(proof.tree.multipliers[0].dense(self.program.A.m))
+        if not (self._is_stronger(proof.bound, self._bound) and self._suits_best_solution(proof)):
+            return False
+        self._tree = proof
+        return True
+
+    def _is_stronger(self, bound: Bound, other: Bound | None) -> bool:
+        sense = self._conclusion.sense
+        return not other or sense * bound.proven > sense * other.proven
+
+    def _suits_best_solution(self, proof: TreeProof) -> bool:
+        """Whether the proof can stand beside the best solution, which must lie well within its radius."""
+        radius = proof.bound.radius
+        if self.known.best is None:
+            return True
+        if math.isinf(proof.bound.proven):  # There is no exact solution, but this one is within the tolerances.
+            return False
+        return radius == math.inf or radius >= LEAST_FACTOR * reach(self._conclusion.facts, self.known.best)
+
+    @property
+    def _bound(self) -> Bound | None:
+        return self._tree.bound if self._tree else self._y_bound
 
     def _consider_point(self, x: Floats) -> bool:
         program = self.program
@@ -84,11 +117,13 @@ class Incumbent:
         self._point = point
         step = self._cost_step or LEAST_GAIN * abs(value)
         self.known = Known(self.known.guide, x, value, value - step)
+        if self._tree and not self._suits_best_solution(self._tree):
+            self._tree = None
         return True
 
     def status(self) -> Status | None:
         if not self._point:
-            return None
+            return Status.INFEASIBLE if self._tree and math.isinf(self._tree.bound.proven) else None
         if not self._optimises:
             return Status.FEASIBLE if self._ray is None else Status.UNBOUNDED
         return Status.OPTIMAL if self._bound and self._conclusion.gap_of(self._bound, self._point).is_closed else None
@@ -105,12 +140,15 @@ class Incumbent:
     def answer(self, stop_reason: StopReason) -> Answer:
         """The best so far. A point whose gap is still open is feasible, and then the answer has this stop reason."""
         conclusion = self._conclusion
+        if self._tree and self.status() == Status.INFEASIBLE:
+            return conclusion.infeasible_by(self._tree, self._engine)
         if self.known.best is None:
-            return replace(conclusion.without_point(self._engine, self._y), stop_reason=stop_reason)
+            return replace(conclusion.without_point(self._engine, self._y, self._tree), stop_reason=stop_reason)
         x, factor = self._formulation.point_back(self.known.best)
+        solution = Solution(x.copy(), self._y, factor, tree=self._tree)
         if status := self.status():
             with suppress(Rejected):
-                return conclusion.with_point(status, self._engine, Solution(x.copy(), self._y, factor, self._ray))
+                return conclusion.with_point(status, self._engine, solution._replace(ray=self._ray))
             stop_reason = StopReason.PRECISION
-        answer = conclusion.with_point(Status.FEASIBLE, self._engine, Solution(x.copy(), self._y, factor))
+        answer = conclusion.with_point(Status.FEASIBLE, self._engine, solution)
         return replace(answer, stop_reason=stop_reason)

@@ -19,6 +19,15 @@ class Parameters:
     longest_search: float = 12 * WORK_PER_SECOND  # It ends after this work in all, even with no solution,
     passes_of_a_long_search: int = 600  # or after so many passes, if that is more.
 
+    # Branch and bound
+    trial_of_tree: float = (
+        1.0 * WORK_PER_SECOND
+    )  # It gets this much work before it must show that it is closing the gap.
+    reward_for_closing: float = 8.0  # What that adds to its share.
+    first_look: float = 0.25 * WORK_PER_SECOND  # For its first work it has that larger share in any case.
+    belief: float = 1.7  # A forecast that it will close the gap counts until its work has grown by this factor.
+    work_for_exact_gap: float = 0.3 * WORK_PER_SECOND  # From a gap of eps, it may do this much to reach a gap of 0.
+
     # Diving
     dive_eps: float = 0.003  # The eps of a dive's relaxations is at most this,
     dive_share_of_gap: float = 0.1  # and at most this share of the best solution's gap to the relaxation.

@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..lp.formulation import Formulation
 from ..lp.program import Program
+from ..options import Goal
+from ..solving.conclusion import Conclusion
+from ..tolerances import Tolerances
 from ..work import WORK_PER_SECOND
-from . import diving, local_search, neighbourhoods
+from . import Context, Turn, diving, local_search, neighbourhoods
 from .completion import completions
 from .search import Heuristic, Kind
 from .sites.layout import layout_of
 from .sites.search import over_sites
+from .tree.proofs import Proofs
 
 REFINEMENT = 4.0  # The relaxation's share. It is soon done, and all others profit from it.
 SITES = 15.0  # The search over sites, where there are any, finds nearly all that is found.
 COMPLETION = 1.0
+TREE = 0.6
 MOST_ROWS_TO_COMPLETE = 50_000  # With more, one LP for each set of sites takes too long.
 LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run,
 HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the main one has done this much.
@@ -68,6 +75,17 @@ def of_refinement(refine: Heuristic, program: Program, kinds: list[Kind]) -> Kin
     """A second relaxation of a large program takes much memory, so the heuristics may first try to close the gap."""
     head_start = HEAD_START / max(kind.share for kind in kinds) if program.A.nonzeros > LARGE else 0.0
     return Kind(refine, REFINEMENT, most_copies=1, used=head_start)
+
+
+def of_tree(conclusion: Conclusion, formulation: Formulation, tolerances: Tolerances, most_work: float) -> list[Kind]:
+    """Branch and bound, if the model allows it."""
+    if conclusion.goal == Goal.LAMBDA or not formulation.program.A.n > 0 or formulation.program.A.nonzeros > LARGE:
+        return []
+
+    def turns(context: Context) -> Iterator[Turn]:
+        return Proofs(formulation, conclusion.prover, tolerances, most_work, context).turns()
+
+    return [Kind(turns, TREE, most_copies=1, proves=True)]
 
 
 def _within_memory(kinds: list[Kind]) -> list[Kind]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
@@ -36,13 +36,20 @@ class Kind:
     heuristic: Heuristic
     share: float
     most_copies: float = math.inf
+    proves: bool = False  # Whether it works on the bound. It then goes on after the others, while it makes progress.
     copies: list[_Copy] = field(default_factory=list)
     reward: float = 0.0
     used: float = 0.0  # Its work so far, over its share at the time.
     expected_work: float = WORK_PER_TURN
+    work: float = 0.0
+    closing_until: float = 0.0  # Once it foresees closing the gap in time, it is believed until it has done this work.
+
+    @property
+    def is_closing(self) -> bool:
+        return self.proves and self.work < max(self.closing_until, PARAMETERS.first_look)
 
     def charge(self, work: float) -> None:
-        self.used += work / (self.share + self.reward)
+        self.used += work / (self.share + self.reward + self.is_closing * PARAMETERS.reward_for_closing)
 
 
 @dataclass(eq=False)
@@ -72,20 +79,20 @@ class Search:
         self._running: dict[_Copy, Future[tuple[Turn, float]]] = {}
         self._clock = 0.0
         self._gained_at = 0.0
+        self._has_seen_all = False  # Whether a heuristic has shown, without a proof, that no better solution exists.
 
-    def steps(self) -> Iterator[Measured]:
+    def steps(self) -> Generator[Measured, None, None]:
         """Each step has the incumbent measure one turn's result. Closing the iterator ends the threads."""
         with ThreadPoolExecutor(self._threads) as pool:
             try:
-                while self._has_patience() and self._fill(pool):
+                while any(map(self._is_wanted, self._kinds)) and self._fill(pool):
                     while not (copy := self._next_to_end()):
                         yield NO_NEWS
                     turn, seconds = self._running.pop(copy).result()
                     known = self._incumbent.known
                     yield self._incumbent.consider(turn)
                     self._account(copy, turn, seconds, has_gained=self._incumbent.known.value < known.value)
-                    if turn.is_last and not self._was_rejected(turn):
-                        return
+                    self._has_seen_all |= turn.is_last and not self._was_rejected(turn)
             finally:
                 self._is_stopped = True
 
@@ -93,8 +100,23 @@ class Search:
         """Whether its point would have been an improvement. Then the subproblem's "optimal" proves nothing."""
         return turn.x is not None and dot(self._program.cost, turn.x) <= self._incumbent.known.cutoff
 
-    def _has_patience(self) -> bool:
+    def _is_wanted(self, kind: Kind) -> bool:
+        if self._work_left() <= 0:
+            return False
+        if not kind.proves:
+            return not self._has_seen_all and self._has_patience()
+        if self._incumbent.known.best is None or kind.is_closing or kind.work < PARAMETERS.trial_of_tree:
+            return True
+        return not self._has_seen_all and self._has_patience()
+
+    def _work_left(self) -> float:
         if self._is_timed:
+            return self._control.seconds_left() * WORK_PER_SECOND
+        least = PARAMETERS.passes_of_a_long_search * self._program.A.nonzeros
+        return max(PARAMETERS.longest_search, least) - self._clock
+
+    def _has_patience(self) -> bool:
+        if self._is_timed or self._incumbent.known.best is None:
             return True
         nonzeros = self._program.A.nonzeros
         least = PARAMETERS.passes_of_a_long_search * nonzeros
@@ -102,14 +124,12 @@ class Search:
             max(PARAMETERS.patience_per_nonzero * nonzeros, PARAMETERS.least_patience),
             max(PARAMETERS.most_patience, least / 4),
         )
-        if self._incumbent.known.best is None:
-            patience = math.inf
-        return self._clock - self._gained_at < patience and self._clock < max(PARAMETERS.longest_search, least)
+        return self._clock - self._gained_at < patience
 
     def _fill(self, pool: ThreadPoolExecutor) -> bool:
         """Give each free thread to the heuristic that has had the least for its share. Returns whether any runs."""
         while len(self._running) < self._threads:
-            ready = [copy for kind in self._kinds if (copy := self._ready_copy(kind))]
+            ready = [copy for kind in filter(self._is_wanted, self._kinds) if (copy := self._ready_copy(kind))]
             if not ready:
                 break
             copy = min(ready, key=lambda copy: copy.kind.used)
@@ -152,6 +172,9 @@ class Search:
         self._clock = max(self._clock, copy.began + work)
         kind.charge(work - copy.expected_work)
         kind.expected_work = work
+        kind.work += work
+        if turn.work_ahead < self._work_left():
+            kind.closing_until = PARAMETERS.belief * kind.work
         kind.reward *= math.exp(-work / PARAMETERS.memory)
         if has_gained:
             kind.reward = min(kind.reward + PARAMETERS.reward, PARAMETERS.most_reward)

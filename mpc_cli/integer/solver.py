@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -13,7 +14,6 @@ from ..answer import Answer, Status, StopReason
 from ..core.names import Values
 from ..lp.formulation import Formulation
 from ..model import Model
-from ..options import Options
 from ..solving.checkpoints import run_with_checkpoints
 from ..solving.conclusion import Conclusion
 from ..solving.control import Control, Progress
@@ -24,33 +24,40 @@ from ..workers.communicator import SERIAL
 from ..workers.cores import usable_cores
 from . import Turn
 from .incumbent import Incumbent
+from .parameters import PARAMETERS
 from .rounding import rounded
 
 FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search refines it.
+MOST_NONZEROS_TO_CLOSE = 50_000  # With more, even the first LP of branch and bound would be noticed.
 RELAXATION_TIME = 0.3  # The share of the time limit after which the search begins, whatever the relaxation has reached.
 
 
 def solve_integer(model: Model, request: Request) -> Answer:
     options = replace(request.options, goal=request.options.goal_for(has_objective=bool(model.cost.any())))
     control = request.control
-    relaxed = solve_lp(model, _request_for_relaxation(request))
+    conclusion = Conclusion(model, options, Counters(), SERIAL)
+    rounded_facts = conclusion.prover.proof_facts
+    relaxed = solve_lp(rounded_facts.model, _request_for_relaxation(request))
     if relaxed.status == Status.INFEASIBLE:
-        return replace(relaxed, eps=options.eps, abs_gap=options.abs_gap, integer=True)
+        with np.errstate(all="ignore"):
+            return replace(conclusion.infeasible(relaxed.y_array(model), relaxed.engine), stats=relaxed.stats)
 
-    conclusion = Conclusion(model, options, Counters(passes=relaxed.stats["passes"]), SERIAL)
+    conclusion.counters.passes = relaxed.stats["passes"]
     threads = options.threads or usable_cores()
     with np.errstate(all="ignore"):
-        formulation = Formulation(conclusion.facts, conclusion.goal, optimises=relaxed.ray is None)
+        formulation = Formulation(rounded_facts, conclusion.goal, optimises=relaxed.ray is None)
         incumbent = Incumbent(conclusion, formulation, relaxed)
         for turn in _first_points(model, formulation, incumbent, request.start):
             incumbent.consider(turn)
         if control.report:
             control.report(Progress(control.seconds(), conclusion.counters.passes, "rounding", *incumbent.figures()))
-        with closing(_search(model, options, formulation, incumbent, relaxed, threads, control)) as turns:
+        with closing(_search(conclusion, formulation, incumbent, relaxed, threads, control)) as turns:
             driver = Driver({"search": lambda: turns}, incumbent, conclusion.counters, control)
             run_with_checkpoints(
                 driver.run, partial(incumbent.answer, StopReason.TIME), request.checkpoint, control, SERIAL
             )
+        if options.is_exact_if_cheap and incumbent.status() == Status.OPTIMAL and incumbent.figures().gap:
+            _close_gap_if_cheap(conclusion, formulation, incumbent, control)
         answer = incumbent.answer(control.stop_reason or StopReason.STALLED)
     return replace(answer, stats={**relaxed.stats, "threads": threads, "seconds": {"solve": control.seconds()}})
 
@@ -77,8 +84,7 @@ def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, 
 
 
 def _search(
-    model: Model,
-    options: Options,
+    conclusion: Conclusion,
     formulation: Formulation,
     incumbent: Incumbent,
     relaxed: Answer,
@@ -88,10 +94,30 @@ def _search(
     from . import portfolio, refinement
     from .search import Search
 
+    model = formulation.facts.model
+    options = conclusion.options
     program = incumbent.program
     kinds = portfolio.heuristics_for(program)
     if relaxed.bound is not None or relaxed.status == Status.LIMIT:
         start = relaxed.x_array(model), relaxed.y_array(model)
         refine = partial(refinement.refinements, model, options, formulation, *start)
         kinds.insert(0, portfolio.of_refinement(refine, program, kinds))
+    kinds += portfolio.of_tree(conclusion, formulation, conclusion.tolerances, math.inf)
     yield from Search(program, incumbent, kinds, threads, options.seed, control).steps()
+
+
+def _close_gap_if_cheap(
+    conclusion: Conclusion, formulation: Formulation, incumbent: Incumbent, control: Control
+) -> None:
+    """From a gap of eps, branch and bound goes on towards a gap of 0, for as long as nobody would notice."""
+    if incumbent.program.A.nonzeros > MOST_NONZEROS_TO_CLOSE:
+        return
+    from . import portfolio
+    from .search import Search
+
+    exact = replace(conclusion.tolerances, gap=0.0, absolute_gap=0.0)
+    kinds = portfolio.of_tree(conclusion, formulation, exact, PARAMETERS.work_for_exact_gap)
+    with closing(Search(incumbent.program, incumbent, kinds, 1, conclusion.options.seed, control).steps()) as steps:
+        for _ in steps:
+            if control.expired():
+                return

@@ -47,9 +47,11 @@ class Highs:
     """A minimisation problem that HiGHS holds, with its basis. `ending` says how the last run ended.
 
     If HiGHS refuses a change to the problem, it no longer holds the one that was meant, so every later run fails.
+    A caller that is on a thread of ours already may have short runs made there, which cannot be interrupted.
     """
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
+    def __init__(self, options: Mapping[str, Any], runs_on_callers_thread: bool = False) -> None:
+        self._runs_on_callers_thread = runs_on_callers_thread
         self._highs: Any = highspy.Highs()
         self._is_intact = True
         self._is_interrupted = False
@@ -116,7 +118,7 @@ class Highs:
             return
         self._is_interrupted = False
         self.set_options({"time_limit": self._highs.getRunTime() + max(seconds, 0.0)})
-        call = _Call(self._highs.run)
+        call = self._call(self._highs.run)
         try:
             yield
             while not call.wait(POLL_SECONDS):
@@ -127,6 +129,9 @@ class Highs:
             raise
         if _succeeded(call.result()):
             self.ending = _ENDINGS.get(self._highs.getModelStatus(), Ending.FAILED)
+
+    def _call(self, function: Callable[[], Any]) -> _Call | _Finished:
+        return _Finished(function()) if self._runs_on_callers_thread else _Call(function)
 
     def _interrupt(self) -> None:
         """Some of HiGHS's loops call no callback for a minute or more, but they do read the time limit."""
@@ -153,6 +158,10 @@ class Highs:
         return max(self._highs.getInfo().simplex_iteration_count, 0)
 
     @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+    @property
     def has_feasible_solution(self) -> bool:
         is_feasible = self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         return self.ending != Ending.FAILED and bool(is_feasible)
@@ -170,7 +179,7 @@ class Highs:
         status, exists = self._highs.getDualRayExist()
         if not (_succeeded(status) and exists):
             return None
-        status, exists, ray = _Call(self._highs.getDualRay).result()  # It may run the solver.
+        status, exists, ray = self._call(self._highs.getDualRay).result()  # It may run the solver.
         return np.array(ray) if _succeeded(status) and exists else None
 
     def fill(self) -> int:
@@ -190,6 +199,17 @@ class Highs:
             if _succeeded(listed) and _succeeded(solved):
                 correction[basic[basic >= 0]] = change[basic >= 0]
         return correction
+
+    def multiplier_correction(self, reduced_costs: Floats) -> Floats:
+        """The change to the multipliers that takes the basic columns from these reduced costs to 0."""
+        if self._highs.getNumNz():
+            listed, basic = self._highs.getBasicVariables()
+            residuals = np.where(basic >= 0, reduced_costs[np.maximum(basic, 0)], 0)
+            size = np.abs(residuals).max(initial=0) or 1.0  # HiGHS drops tiny values.
+            solved, change = self._highs.getBasisTransposeSolve(residuals / size)
+            if _succeeded(listed) and _succeeded(solved):
+                return size * np.array(change)
+        return np.zeros(self._highs.getNumRow())
 
 
 class _Call:
@@ -220,6 +240,19 @@ class _Call:
         self.wait(None)
         if self._error:
             raise self._error
+        return self._result
+
+
+class _Finished:
+    """A call that was made at once."""
+
+    def __init__(self, result: Any) -> None:
+        self._result = result
+
+    def wait(self, seconds: float | None) -> bool:
+        return True
+
+    def result(self) -> Any:
         return self._result
 
 

@@ -160,7 +160,11 @@ def scipy_result(model: Model, answer: Answer) -> Any:
     for name, (residual, marginals) in parts.items():
         result[name] = OptimizeResult(residual=residual, marginals=marginals)
     if answer.integer:
-        result.update(mip_gap=answer.gap, mip_dual_bound=answer.bound, mip_node_count=0)
+        result.update(
+            mip_gap=answer.gap,
+            mip_dual_bound=answer.bound,
+            mip_node_count=len(answer.tree["nodes"]) if answer.tree else 0,
+        )
     result.slack = result.ineqlin.residual
     result.con = result.eqlin.residual
     return result

@@ -25,7 +25,7 @@ from ..verification.verdict import Cause, Rejected
 from ..work import Counters
 from ..workers.communicator import Communicator
 from .incumbent import Incumbent
-from .proofs import Prover
+from .proofs import Prover, TreeProof
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
 STATED_DIGITS = 12  # Of an exact optimum. Its values have one digit more.
@@ -42,6 +42,7 @@ class Solution(NamedTuple):
     factor: float  # Under goal lambda, the one that x needs.
     ray: Floats | None = None
     is_vertex: bool = False
+    tree: TreeProof | None = None  # It proves the bound in place of y.
 
 
 class Gap(NamedTuple):
@@ -107,12 +108,13 @@ class Conclusion:
         y = tidied(y)
         answer = self._blank(Status.INFEASIBLE, engine or self.options.first_engine)
         answer = replace(answer, radius=figure(self.prover.radius_of_contradiction(y)))
-        return replace(answer, y=Values(self.model.row_names, y), explanation=explain(self.facts, y, self.tolerances))
+        explanation = explain(self.facts, self.prover.proof_facts, y, self.tolerances, answer.radius)
+        return replace(answer, y=Values(self.model.row_names, y), explanation=explanation)
 
     def with_point(self, status: Status, engine: str, solution: Solution) -> Answer:
         """This may change the solution's x."""
         model = self.model
-        x, y, factor, ray, is_vertex = solution
+        x, y, factor, ray, is_vertex, tree = solution
         if not self.options.integer:  # An integer may lie a tiny amount outside a bound such as 3.0000000000000004.
             np.maximum(x, model.lower, out=x)
         point = measure_point(self.facts, x, self.goal, self.tolerances, factor)
@@ -124,10 +126,9 @@ class Conclusion:
             strict=point.strict_fault is None,
         )
         proven = None
-        if y is not None:
-            if self.goal == Goal.OBJECTIVE and point.magnitude == 0 and not self.options.integer:
-                y = self._cancelling_exactly(y, x)
-            bound = self.prover.bound(y, x)
+        if y is not None and self.goal == Goal.OBJECTIVE and point.magnitude == 0 and not self.options.integer:
+            y = self._cancelling_exactly(y, x)
+        if bound := self._bound(y, tree, x):
             proven = bound.proven
             stated, gap, is_closed = self.gap_of(bound, point._replace(objective=answer.objective or point.objective))
             answer = replace(answer, bound=figure(stated), gap=figure(gap), radius=figure(bound.radius))
@@ -136,17 +137,40 @@ class Conclusion:
         ray = ray if status == Status.UNBOUNDED else None
         judge(self.facts, answer, Evaluated(point, proven, y, ray))
         columns = model.column_names
-        return replace(answer, x=_named(columns, x), y=_named(model.row_names, y), ray=_named(columns, ray))
+        return self._with_proof(replace(answer, x=_named(columns, x), ray=_named(columns, ray)), y, tree)
 
-    def without_point(self, engine: str, y: Floats | None) -> Answer:
+    def _bound(self, y: Floats | None, tree: TreeProof | None, x: Floats | None) -> Bound | None:
+        if tree:
+            return tree.bound
+        return None if y is None else self.prover.bound(y, x)
+
+    def _with_proof(self, answer: Answer, y: Floats | None, tree: TreeProof | None) -> Answer:
+        answer = replace(answer, y=_named(self.model.row_names, y))
+        if tree:
+            from ..verification.tree_format import written
+
+            return replace(answer, y=answer.y or {}, tree=written(tree.tree, self.model))
+        return answer
+
+    def infeasible_by(self, tree: TreeProof, engine: str) -> Answer:
+        """For a model that has no integer solution, though its relaxation has solutions."""
+        from .explanation import explain_tree
+
+        explanation = explain_tree(self.prover.proof_facts, tree.tree)
+        answer = replace(
+            self._blank(Status.INFEASIBLE, engine), radius=figure(tree.bound.radius), explanation=explanation
+        )
+        judge(self.facts, answer, Evaluated(bound=tree.bound.proven, has_tree=True))
+        return self._with_proof(answer, None, tree)
+
+    def without_point(self, engine: str, y: Floats | None, tree: TreeProof | None = None) -> Answer:
         """A search for an integer solution can stop with nothing but a bound."""
         answer = self._blank(Status.LIMIT, engine)
-        if y is None:
+        if not (bound := self._bound(y, tree, None)):
             return answer
-        bound, _, radius = self.prover.bound(y, None)
-        answer = replace(answer, bound=figure(bound), radius=figure(radius))
-        judge(self.facts, answer, Evaluated(bound=bound, y=y))
-        return replace(answer, y=Values(self.model.row_names, y))
+        answer = replace(answer, bound=figure(bound.proven), radius=figure(bound.radius))
+        judge(self.facts, answer, Evaluated(bound=bound.proven, y=y))
+        return self._with_proof(answer, y, tree)
 
     def gap_of(self, bound: Bound, point: Point) -> Gap:
         """The verifier forgives more near an objective of 0 than this does."""

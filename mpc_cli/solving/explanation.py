@@ -7,43 +7,94 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats, support
+from ..core.arrays import Floats, first_true, support
 from ..core.names import Names
 from ..errors import counted, quote
 from ..tolerances import Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
+from ..verification.inward import row_divisors
+from ..verification.tree_format import Tree
 from ..verification.verdict import Rejected
 
 ROWS_SHOWN = 10
 
 
-def explain(facts: Facts, y: Floats, tolerances: Tolerances) -> dict[str, Any]:
-    """The heaviest rows of a checked certificate, and by what factor it shows that the packing bounds must grow."""
-    used = support(y)
-    if not used.size:
-        return {"summary": _crossed_bounds(facts), "count": 0, "rows": [], "factor": None}
+def explain(facts: Facts, rounded: Facts, y: Floats, tolerances: Tolerances, radius: float | None) -> dict[str, Any]:
+    """The heaviest rows of a checked certificate, and by what factor it shows that the packing bounds must grow.
+
+    `rounded` are the facts that it was checked against, which differ if integer values were asked for.
+    """
+    if rounded is not facts and not _is_contradiction(facts, y, radius):
+        return _explain_rounding(facts, rounded, y)
+    if not y.any():
+        return _explanation(_crossed_bounds(facts), facts, y)
     picked = bounds.RowTerms(facts, y)
-    terms = np.abs(picked.terms)
-    weight = terms / (terms.sum() or 1)
-    heaviest = np.argsort(-weight, kind="stable")[:ROWS_SHOWN]
-    rows = [
-        {
-            "name": facts.model.row_names[int(used[k])],
-            "side": "at least" if y[used[k]] > 0 else "at most",
-            "limit": float(picked.row_bounds[k]),
-            "weight": float(weight[k]),
-        }
-        for k in heaviest.tolist()
-    ]
-    summary = "this constraint cannot hold" if used.size == 1 else f"{counted(used.size, 'constraint')} cannot all hold"
-    summary += " within the bounds of the variables"
+    summary = f"{_cannot_hold(picked.rows.size)} within the bounds of the variables"
     factor = _factor(facts, y)
     if factor:
         summary += f"; {growth_in_words('capacities', factor, tolerances)}"
-    elif not (terms[picked.packs].any() or facts.mixed[used].any()):
+    elif not (picked.terms[picked.packs].any() or facts.mixed[picked.rows].any()):
         summary += "; no factor on the capacities can help"
-    return {"summary": summary, "count": used.size, "rows": rows, "factor": factor}
+    return _explanation(summary, facts, y) | {"factor": factor}
+
+
+def explain_tree(facts: Facts, tree: Tree) -> dict[str, Any]:
+    """The rows that weigh most in the leaves together, each on the side on which it is used most."""
+    y = np.zeros(facts.model.matrix.m)
+    for rows, values, _ in tree.multipliers:
+        y[rows] += values / np.abs(values).sum()
+    branched = tree.columns[tree.columns >= 0]
+    summary = (
+        "there is no integer solution, though there are fractional ones: "
+        f"branching on {counted(np.unique(branched).size, 'variable')} gives {counted(branched.size + 1, 'case')}, "
+        "and in each the constraints cannot all hold"
+    )
+    return _explanation(summary, facts, y)
+
+
+def _explanation(summary: str, facts: Facts, y: Floats) -> dict[str, Any]:
+    picked = bounds.RowTerms(facts, y)
+    weight = np.abs(picked.terms) / (np.abs(picked.terms).sum() or 1)
+    rows = [
+        {
+            "name": facts.model.row_names[int(picked.rows[k])],
+            "side": "at least" if y[picked.rows[k]] > 0 else "at most",
+            "limit": float(picked.row_bounds[k]),
+            "weight": float(weight[k]),
+        }
+        for k in np.argsort(-weight, kind="stable")[:ROWS_SHOWN].tolist()
+    ]
+    return {"summary": summary, "count": picked.rows.size, "rows": rows, "factor": None}
+
+
+def _cannot_hold(count: int) -> str:
+    return "this constraint cannot hold" if count == 1 else f"{counted(count, 'constraint')} cannot all hold"
+
+
+def _is_contradiction(facts: Facts, y: Floats, radius: float | None) -> bool:
+    try:
+        bounds.check_contradiction(facts, y, False, radius or math.inf)
+    except Rejected:
+        return False
+    return True
+
+
+def _explain_rounding(facts: Facts, rounded: Facts, y: Floats) -> dict[str, Any]:
+    model = facts.model
+    if (j := first_true(rounded.model.lower > rounded.model.upper)) is not None:
+        reason = f"{quote(model.column_names[j])} must lie between {model.lower[j]:.10g} and {model.upper[j]:.10g}"
+        return _explanation(f"there is no integer solution: variable {reason}", facts, np.zeros(y.size))
+    if (i := first_true(rounded.model.row_lower > rounded.model.row_upper)) is not None:
+        divisor = row_divisors(facts)[i]
+        low = model.row_lower[i]
+        high = model.row_upper[i]
+        kind = "an integer" if divisor == 1 else f"a multiple of {divisor:.17g}"
+        wanted = f"equal {low:.10g}" if low == high else f"lie between {low:.10g} and {high:.10g}"
+        reason = f"{quote(model.row_names[i])} is always {kind}, so it cannot {wanted}"
+        return _explanation(f"there is no integer solution: the left side of {reason}", facts, np.zeros(y.size))
+    reason = f"{_cannot_hold(support(y).size)} once the bounds are rounded to the values that integers can take"
+    return _explanation(f"there is no integer solution: {reason}", rounded, y)
 
 
 def _factor(facts: Facts, y: Floats) -> float | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.arrays import Floats
 from ..core.cached import cached
@@ -11,28 +12,40 @@ from ..options import Goal, Options
 from ..reduction import is_positive
 from ..verification.bounds import Bound, check_contradiction
 from ..verification.facts import Facts
+from ..verification.inward import facts_for_proof
 from ..verification.models import bound_for
 from ..verification.radius import reach
 from ..verification.verdict import Cause, Rejected
+
+if TYPE_CHECKING:
+    from ..verification.tree_format import Tree
 
 RADIUS_FACTORS = 1000, 30  # Times the largest value of the solution and the model. They are tried in this order.
 SLIGHT_CHARGE = 0.01  # Times eps. If rounding takes no more than this share from a bound, no smaller radius is tried.
 
 
+class TreeProof(NamedTuple):
+    """A branch-and-bound tree, and what the verifier has found it to prove."""
+
+    tree: Tree
+    bound: Bound
+
+
 class Prover:
-    """Each method raises Rejected if the multipliers prove nothing."""
+    """Each method raises Rejected if the multipliers prove nothing. `proof_facts` are those that they speak of."""
 
     def __init__(self, facts: Facts, goal: Goal, options: Options) -> None:
         self._facts = facts
+        self.proof_facts = facts_for_proof(facts, goal, options.integer)
         self._goal = goal
         self._options = options
 
     def bound(self, y: Floats, x: Floats | None) -> Bound:
         """The bound on the objective, for an answer whose solution is x."""
         best: Bound | Rejected = Rejected("")
-        for radius in self._radii(x):
+        for radius in self.radii(x):
             try:
-                bound = bound_for(self._facts, self._goal, y, self._options.integer, radius)
+                bound = bound_for(self.proof_facts, self._goal, y, self._options.integer, radius)
             except Rejected as rejection:
                 if rejection.cause != Cause.UNBOUNDED_VARIABLE:
                     raise
@@ -49,16 +62,17 @@ class Prover:
     def radius_of_contradiction(self, y: Floats) -> float:
         """The radius within which y proves that there is no solution. It is infinite if none is needed."""
         rejection = Rejected("")
-        for radius in self._radii(None):
+        for radius in self.radii(None):
             try:
-                check_contradiction(self._facts, y, self._goal == Goal.LAMBDA, radius)
+                check_contradiction(self.proof_facts, y, self._goal == Goal.LAMBDA, radius)
             except Rejected as error:
                 rejection = error
             else:
                 return radius
         raise rejection
 
-    def _radii(self, x: Floats | None) -> Iterator[float]:
+    def radii(self, x: Floats | None) -> Iterator[float]:
+        """The radii to try for a proof, beginning with none."""
         yield math.inf
         if not self._is_positive:
             largest = reach(self._facts, x)

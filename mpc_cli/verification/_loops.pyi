@@ -26,3 +26,6 @@ def flag_doubtful_rows(
     activity: Floats, magnitude: Floats, row_bound: Floats, side: float, error: float, allowance: float, out: Bytes
 ) -> None:
     """out = side * (activity - row bound) + error * magnitude > allowance * abs(row bound)"""
+
+def row_divisors(matrix: Matrix, divisors: Floats) -> None:
+    """Replace each row's divisor by the greatest common divisor of it and the row's entries. A 1 stays as it is."""

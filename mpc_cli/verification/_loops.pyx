@@ -1,6 +1,6 @@
 """The verifier's loops. _loops.pyi says what each computes."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, fmod
 from libc.stdint cimport int64_t, uint8_t
 
 from mpc_cli.core._matrix cimport Columns, Csc, entry, greater, lesser
@@ -58,3 +58,17 @@ def flag_doubtful_rows(const double[::1] activity, const double[::1] magnitude, 
     with nogil:
         for i in range(out.shape[0]):
             out[i] = side * (activity[i] - row_bound[i]) + error * magnitude[i] > allowance * fabs(row_bound[i])
+
+
+def row_divisors(Columns matrix, double[::1] divisors):
+    cdef Csc A = matrix.csc
+    cdef int64_t q
+    cdef double a, b
+    with nogil:
+        for q in range(A.start[0], A.start[A.columns]):
+            a = divisors[A.row[q]]
+            if a != 1:
+                b = fabs(entry(&A, q))
+                while b != 0:
+                    a, b = b, fmod(a, b)
+                divisors[A.row[q]] = a

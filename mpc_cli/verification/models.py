@@ -18,6 +18,7 @@ from ..tolerances import Tolerances
 from . import bounds, claims, integers
 from .claims import Evidence, Point, Standard
 from .facts import Facts
+from .inward import facts_for_proof
 from .points import measure_point
 from .radius import check_radius
 from .rays import check_ray
@@ -34,6 +35,7 @@ class Evaluated(NamedTuple):
     bound: float | None = None
     y: Floats | None = None
     ray: Floats | None = None
+    has_tree: bool = False  # Then the bound is the tree's, and it is infinite if all leaves are infeasible.
 
 
 def verify(model: Model, answer: Answer, standard: Standard = OWN_STANDARD) -> Verdict:
@@ -58,23 +60,36 @@ def _measure(facts: Facts, answer: Answer, standard: Standard) -> Evaluated:
             integers.check_point(facts, x, point, answer.goal)
     if answer.radius is not None:
         require(
-            y is not None and answer.goal != Goal.LAMBDA,
+            (y is not None or answer.tree is not None) and answer.goal != Goal.LAMBDA,
             "only multipliers for a bound or a contradiction can have a radius",
         )
         check_radius(facts, answer.radius, x, standard)
     bound = None
-    if y is not None and answer.bound is not None:
-        bound = bound_for(facts, answer.goal, y, answer.integer, answer.radius or math.inf).proven
-    return Evaluated(point, bound, y, ray)
+    if answer.tree is not None:
+        bound = _bound_of_tree(facts, answer)
+    elif y is not None and answer.bound is not None:
+        rounded = facts_for_proof(facts, answer.goal, answer.integer)
+        bound = bound_for(rounded, answer.goal, y, answer.integer, answer.radius or math.inf).proven
+    return Evaluated(point, bound, y, ray, has_tree=answer.tree is not None)
+
+
+def _bound_of_tree(facts: Facts, answer: Answer) -> float:
+    from . import tree_format, trees
+
+    require(
+        answer.integer and answer.goal != Goal.LAMBDA, "only an integer answer, not for goal lambda, can have a tree"
+    )
+    require(answer.bound is not None or answer.status == Status.INFEASIBLE, "the tree has no bound to prove")
+    tree = tree_format.read(answer.tree, facts)
+    rounded = facts_for_proof(facts, answer.goal, integer=True)
+    return trees.tree_bound(rounded, tree, answer.bound, answer.radius or math.inf).proven
 
 
 def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard = OWN_STANDARD) -> str:
     """Say what is proved, or raise Rejected. The solver, which has measured its answer already, comes in here."""
     y = np.zeros(facts.model.matrix.m) if measured.y is None else measured.y
     if answer.status == Status.INFEASIBLE:
-        bounds.check_contradiction(facts, y, answer.goal == Goal.LAMBDA, answer.radius or math.inf)
-        require(measured.point is None, "an infeasible answer can have no solution")
-        findings = "no solution satisfies the constraints and bounds exactly"
+        findings = _check_infeasible(facts, answer, measured, y)
     else:
         evidence = evidence_of(facts, answer.goal, measured.point, measured.bound)
         findings = claims.check_claims(answer, evidence, _tolerances(answer, standard), standard)
@@ -92,7 +107,18 @@ def judge(facts: Facts, answer: Answer, measured: Evaluated, standard: Standard 
     return f"{answer.status} ({', '.join(claims.question(answer, standard, measured.point))}): {findings}"
 
 
+def _check_infeasible(facts: Facts, answer: Answer, measured: Evaluated, y: Floats) -> str:
+    if measured.has_tree:
+        require(measured.bound == facts.model.sense * math.inf, "the tree does not show that there is no solution")
+    else:
+        rounded = facts_for_proof(facts, answer.goal, answer.integer)
+        bounds.check_contradiction(rounded, y, answer.goal == Goal.LAMBDA, answer.radius or math.inf)
+    require(measured.point is None, "an infeasible answer can have no solution")
+    return f"no {'integer ' if answer.integer else ''}solution satisfies the constraints and bounds exactly"
+
+
 def bound_for(facts: Facts, goal: str, y: Floats, integer: bool = False, radius: float = math.inf) -> bounds.Bound:
+    """For an integer answer, the facts are those of the model with its bounds rounded inwards."""
     if goal == Goal.LAMBDA:
         return bounds.lambda_bound(facts, y)
     bound = bounds.objective_bound(facts, y, radius)

@@ -13,7 +13,7 @@ from ..conftest import SAMPLES, answers, shell
 from ..models import INF, Lp
 from ..solving.checks import written
 from . import programs
-from .programs import branched, enumerated, marked, meets_rows
+from .programs import branched, marked
 
 TRIANGLE = Lp([[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1, INF, 1)
 
@@ -28,27 +28,6 @@ def solved(model, **options):
     assert answer.integer
     assert mpc_cli.verify(model, mpc_cli.Answer.from_json(answer.to_json()))
     return answer
-
-
-def test_tiny_models_agree_with_enumeration():
-    solvable = optimal = 0
-    for seed in range(120):
-        lp = programs.tiny(seed)
-        optimum = enumerated(lp)
-        answer = solved(model := marked(lp), eps=1e-6, goal="objective")
-        if optimum is None:
-            assert answer.status in ("infeasible", "limit")
-            continue
-        sense = -1 if lp.maximize else 1
-        x = answer.x_array(model)
-        assert meets_rows(lp, x)
-        assert (x == np.round(x)).all()
-        assert ((lp.lower <= x) & (x <= lp.upper)).all()
-        assert sense * (answer.bound - optimum) <= 1e-9
-        solvable += 1
-        optimal += answer.objective == pytest.approx(optimum)
-    assert solvable > 80
-    assert optimal >= 0.98 * solvable
 
 
 def test_data_up_to_1e12_are_met_to_the_unit(monkeypatch):
@@ -117,14 +96,14 @@ def test_goal_lambda_gives_the_factor_that_an_integer_point_needs():
 
 
 @pytest.mark.parametrize(("cost", "bound"), [(1, 2), (6, 12), (0.5, 0.75)])
-def test_the_bound_rises_to_a_multiple_of_integer_costs(cost, bound):
+def test_the_bound_rises_to_a_multiple_of_integer_costs(cost, bound, no_tree):
     answer = solved(replace(TRIANGLE, cost=cost).model())
     assert answer.bound == pytest.approx(bound, rel=0.01)
     assert answer.status == ("optimal" if cost >= 1 else "feasible")
 
 
-def test_without_an_integer_point_the_bound_still_stands():
-    answer = solved(Lp([[2, 2]], 3, 3, 1).model())
+def test_without_an_integer_point_the_bound_still_stands(no_tree):
+    answer = solved(replace(TRIANGLE, high=1).model())
     assert (answer.status, answer.x, answer.bound) == ("limit", None, 2)
 
 

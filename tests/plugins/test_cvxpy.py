@@ -26,7 +26,7 @@ def test_integers_are_whole_unless_the_relaxation_is_asked_for(kind):
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-def test_an_open_gap_is_a_user_limit():
+def test_an_open_gap_is_a_user_limit(no_tree):
     x = cp.Variable(3, boolean=True)
     problem = cp.Problem(cp.Minimize(np.array([1, np.e / 2, np.pi / 3]) @ x), [TRIANGLE @ x >= 1])
     assert problem.solve(solver=MPC()) == pytest.approx(1 + np.pi / 3)
@@ -70,3 +70,10 @@ def test_the_gap_is_that_of_the_objective_with_its_constant_and_sense(sense, rng
     assert solver.answer.objective == pytest.approx(problem.value) == problem.solution.opt_val
     assert sense * solver.answer.bound <= sense * best + 1e-6
     assert capacity.dual_value.min() >= 0 < capacity.dual_value.max()
+
+
+def test_a_model_with_no_integer_solution_is_infeasible():
+    x = cp.Variable(3, boolean=True)
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [TRIANGLE @ x == 1])
+    problem.solve(solver=MPC())
+    assert problem.status == cp.INFEASIBLE

@@ -60,8 +60,8 @@ def test_integers_are_whole_unless_the_relaxation_is_asked_for():
     problem += 2 * x <= 3
     problem.solve(MPC())
     assert x.value() == 1
-    if not IS_PULP_4:  # The gap to the relaxation stays open.
-        assert problem.sol_status == pulp.LpSolutionIntegerFeasible
+    if not IS_PULP_4:
+        assert problem.sol_status == pulp.LpSolutionOptimal
     assert status(problem, MPC(mip=False, eps=1e-6)) == OPTIMAL
     assert x.value() == pytest.approx(1.5, abs=1e-3)
 

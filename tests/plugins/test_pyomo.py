@@ -50,7 +50,7 @@ def solve(model, **options):
 def test_integers_are_whole_unless_the_relaxation_is_asked_for():
     model = plan(pyo.NonNegativeIntegers)
     model.c = pyo.Constraint(expr=2 * model.x <= 3)
-    assert solve(model).solver.termination_condition == ENDINGS.maxEvaluations  # The gap stays open.
+    pyo.assert_optimal_termination(solve(model))
     assert model.x.value == 1
     pyo.assert_optimal_termination(solve(model, options={"relax_integrality": True, "eps": 1e-6}))
     assert model.x.value == pytest.approx(1.5, abs=1e-3)
@@ -165,3 +165,11 @@ def test_the_termination_condition_gives_the_true_reason_for_a_stop():
     interrupted = solver.solve(plan(), timelimit=1000, options={"stop": lambda: True}, load_solutions=False)
     assert timed_out.solver.termination_condition == ENDINGS.maxTimeLimit
     assert interrupted.solver.termination_condition == ENDINGS.userInterrupt
+
+
+def test_an_open_gap_is_not_called_optimal(no_tree):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=pyo.Binary)
+    model.pairs = pyo.Constraint(range(3), rule=lambda model, i: model.x[i] + model.x[(i + 1) % 3] >= 1)
+    model.cost = pyo.Objective(expr=1.5 * sum(model.x.values()))
+    assert solve(model).solver.termination_condition == ENDINGS.maxEvaluations
