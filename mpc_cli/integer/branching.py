@@ -68,7 +68,7 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     if not is_small(program):
         return Outcome(None, False, 0)
     highs = Highs(SETTINGS)
-    _, cost_scale = load_scaled(highs, program)
+    cost_scale = load_scaled(highs, program)
     highs.set_integrality(program.is_integer)
     if cutoff < np.inf and program.cost.any():
         highs.set_options({"objective_bound": float(cutoff * cost_scale + 1e-6)})

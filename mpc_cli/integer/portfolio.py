@@ -29,6 +29,7 @@ TREE = 0.6
 MOST_ROWS_TO_COMPLETE = 50_000  # With more, one LP for each set of sites takes too long.
 LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run,
 HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the main one has done this much.
+SIZES_FOR_TREE = (5000, 200_000), (1000, LARGE)  # The most rows and non-zeros. With few rows, its LP stays small.
 
 
 class Shares(NamedTuple):
@@ -79,7 +80,9 @@ def of_refinement(refine: Heuristic, program: Program, kinds: list[Kind]) -> Kin
 
 def of_tree(conclusion: Conclusion, formulation: Formulation, tolerances: Tolerances, most_work: float) -> list[Kind]:
     """Branch and bound, if the model allows it."""
-    if conclusion.goal == Goal.LAMBDA or not formulation.program.A.n > 0 or formulation.program.A.nonzeros > LARGE:
+    A = formulation.program.A
+    has_small_lp = any(A.m <= rows and A.nonzeros <= nonzeros for rows, nonzeros in SIZES_FOR_TREE)
+    if conclusion.goal == Goal.LAMBDA or not A.n or not has_small_lp:
         return []
 
     def turns(context: Context) -> Iterator[Turn]:

@@ -42,14 +42,19 @@ class Kind:
     used: float = 0.0  # Its work so far, over its share at the time.
     expected_work: float = WORK_PER_TURN
     work: float = 0.0
+    gap_closed: float = 0.0
     closing_until: float = 0.0  # Once it foresees closing the gap in time, it is believed until it has done this work.
 
     @property
     def is_closing(self) -> bool:
         return self.proves and self.work < max(self.closing_until, PARAMETERS.first_look)
 
+    @property
+    def is_promising(self) -> bool:
+        return self.is_closing or self.gap_closed >= PARAMETERS.promising_share
+
     def charge(self, work: float) -> None:
-        self.used += work / (self.share + self.reward + self.is_closing * PARAMETERS.reward_for_closing)
+        self.used += work / (self.share + self.reward + self.is_promising * PARAMETERS.reward_for_closing)
 
 
 @dataclass(eq=False)
@@ -173,6 +178,7 @@ class Search:
         kind.charge(work - copy.expected_work)
         kind.expected_work = work
         kind.work += work
+        kind.gap_closed = turn.gap_closed
         if turn.work_ahead < self._work_left():
             kind.closing_until = PARAMETERS.belief * kind.work
         kind.reward *= math.exp(-work / PARAMETERS.memory)

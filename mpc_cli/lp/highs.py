@@ -78,6 +78,9 @@ class Highs:
         """Their entries come with the columns that are added later."""
         self.add_rows(Matrix(0, np.zeros(low.size + 1, np.int64), np.empty(0, np.int32), np.empty(0)), low, high)
 
+    def delete_columns(self, columns: Ints) -> None:
+        self._note(self._highs.deleteCols(columns.size, columns.astype(np.int32)))
+
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._note(self._highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, constant, pick, support
 from ..core.cached import cached
+from ..core.matrix import Matrix
 from ..errors import quote
 from ..tolerances import ROUNDING
 from . import _loops
@@ -21,6 +22,13 @@ from .verdict import Cause, Rejected, require
 
 MOST_EXACT_ENTRIES = 20_000  # Fractions are slow, so they are used on no more entries than this.
 NOTICEABLE_CHARGE = 1e-9  # They are used on a column whose charge exceeds this share of the rows' terms.
+
+
+def reduced_costs(matrix: Matrix, columns: Ints, cost: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Of these columns; and the sums of their terms in absolute value."""
+    reduced, magnitude = np.empty((2, columns.size))
+    _loops.reduced_costs(matrix, columns, cost, np.ascontiguousarray(y), reduced, magnitude)
+    return reduced, magnitude
 
 
 class ColumnTerms:
@@ -45,8 +53,7 @@ class ColumnTerms:
         by_spread = constant(0, cost.size) if spread is None else _reach_of(spread, facts)
         counts[support(by_spread)] = True
         columns = np.flatnonzero(counts)
-        reduced, magnitude = np.empty((2, columns.size))
-        _loops.reduced_costs(model.matrix, columns, cost, np.ascontiguousarray(y), reduced, magnitude)
+        reduced, magnitude = reduced_costs(model.matrix, columns, cost, y)
         overflows = facts.comm.any(not magnitude.max(initial=0) < np.inf)
         require(not overflows, "the multipliers are so large that a reduced cost overflows")
 

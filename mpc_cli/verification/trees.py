@@ -18,8 +18,9 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
 from ..tolerances import FAR, ROUNDING
-from . import _loops, bounds, integers
+from . import bounds, integers
 from .bounds import Bound, RowTerms
+from .columns import reduced_costs
 from .facts import Facts
 from .propagation import propagated_bounds
 from .rounding import UNDERFLOW, relative_error, sum_at_least
@@ -180,8 +181,7 @@ class _WorstTerms:
     def __init__(
         self, facts: Facts, cost: Floats, y: Floats, columns: Ints, error_share: Floats, implied: Floats
     ) -> None:
-        self._reduced, magnitude = np.empty((2, columns.size))
-        _loops.reduced_costs(facts.model.matrix, columns, cost, y, self._reduced, magnitude)
+        self._reduced, magnitude = reduced_costs(facts.model.matrix, columns, cost, y)
         self._error = error_share * magnitude
         self._in_doubt = np.abs(self._reduced) <= ROUNDING * magnitude + self._error
         self._implied = implied

@@ -62,12 +62,13 @@ def test_small_models_are_proved(kind, rng):
     assert answer.objective == answer.bound == pytest.approx(branched(lp))
 
 
-def test_columns_that_the_root_fixes_are_part_of_the_proof(rng):
+def test_a_wide_model_has_a_short_proof(rng, monkeypatch):
+    monkeypatch.setattr("mpc_cli.integer.tree.search.PLAIN_CHECK_WORK", 1e7)
     A = np.hstack([odd_cycle(9), rng.random((9, 3000)) < 0.3])
     lp = Lp(A, 1, INF, np.r_[np.full(9, 10), 7 * A[:, 9:].sum(axis=0) + rng.integers(5, 40, 3000)], upper=1)
     answer = solved(marked(lp), eps=1e-9)
     assert answer.objective == answer.bound == pytest.approx(branched(lp))
-    assert len(answer.tree["nodes"]) > 100 * len(answer.tree["multipliers"])
+    assert len(answer.tree["nodes"]) < lp.cost.size
 
 
 def test_a_big_m_does_not_hide_the_proof():

@@ -85,8 +85,8 @@ def test_a_tree_past_the_size_is_refused_before_it_is_read():
 
 def test_leaves_that_share_multipliers_cost_one_pass(monkeypatch):
     passes = []
-    reduced_costs = trees._loops.reduced_costs
-    monkeypatch.setattr(trees._loops, "reduced_costs", lambda *given: passes.append(reduced_costs(*given)))
+    reduced_costs = trees.reduced_costs
+    monkeypatch.setattr(trees, "reduced_costs", lambda *given: passes.append(given) or reduced_costs(*given))
     n = 20_000
     model = mpc_cli.Model.from_matrices(covering=np.ones((1, n)), minimize=np.full(n, 1.5))
     nodes = [*([name, 0] for name in model.column_names), 1, *[0] * n]

@@ -1,20 +1,26 @@
-"""The LP of the nodes: the columns that the root has left free, which HiGHS solves again and again from its basis."""
+"""The LP of the nodes, which HiGHS solves again and again from its last basis.
+
+HiGHS holds only the columns that have been of use. The others stay at 0, and join when their reduced cost is negative.
+So a wide model has a narrow LP, and the certificate needs no branch to rule out each of the others.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Generator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, constant, dot
+from ...core.arrays import Floats, Ints, constant
+from ...core.matrix import Matrix
 from ...core.names import tidied
+from ...greedy.pricing import best_columns
 from ...lp.highs import Ending, Highs
-from ...lp.loading import load_scaled
-from ...lp.program import Part, Program
+from ...lp.loading import scales_for_highs
+from ...lp.program import Program
 from ...tolerances import ROUNDING
+from ...verification.columns import reduced_costs
 from ...verification.tree_format import Multipliers
 from .. import WORK_PER_TURN
 
@@ -27,6 +33,10 @@ SETTINGS: dict[str, Any] = {
 }
 NOISE = 1e-11  # A scaled multiplier below this share of the largest is what rounding has left of a 0.
 LARGEST_NOISE = 1e-8  # But beside a huge penalty, small multipliers are real.
+COLUMNS_PER_ROW = 10  # The LP begins with so many, and is cut back to that when it has twice as many,
+LEAST_COLUMNS = 600  # but not below this.
+TRIAL_ITERATIONS = 30
+LEAST_NEW_COLUMNS = 100  # So many may join at once, or half as many as there are rows.
 LONGEST_RUN = 0.5  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
 LEAST_ITERATIONS = 200  # In one run.
 MOST_ITERATIONS = 1000, 30  # For one LP: so many, and so many for each row and column. Beyond that, HiGHS is cycling.
@@ -35,6 +45,7 @@ MOST_ITERATIONS = 1000, 30  # For one LP: so many, and so many for each row and 
 WORK_PER_LP = 8e4
 WORK_PER_ROW_OR_COLUMN = 80
 WORK_PER_NONZERO = 4
+WORK_TO_PRICE = 4  # For each column of the model, besides one visit to each non-zero.
 WORK_PER_ITERATION = 1500
 WORK_PER_ITERATION_AND_ROW = 8
 WORK_PER_ITERATION_AND_NONZERO = 0.5
@@ -45,97 +56,159 @@ class Dual(NamedTuple):
 
     bound: float
     multipliers: Multipliers
-    reduced_costs: Floats
-
-
-def dual_of(program: Program, y: Floats, box: Floats, is_farkas: bool = False) -> Dual:
-    """The sum of verification/bounds.py in plain arithmetic. The verifier has the last word on it."""
-    cost = constant(0, program.A.n) if is_farkas else program.cost
-    y = tidied(program.with_backed_signs(y))
-    rows = np.flatnonzero(y)
-    reduced = cost - program.A.dots(y)
-    reduced[np.abs(program.A.scores(cost, y)) < ROUNDING / 2] = 0
-    row_terms = y[rows] * np.where(y[rows] > 0, program.low[rows], program.high[rows])
-    column_terms = reduced * np.where(reduced > 0, box[0], np.where(reduced < 0, box[1], 0))
-    bound = float(row_terms.sum() + column_terms.sum())
-    if is_farkas:
-        bound = math.inf if bound > 2 * ROUNDING * (np.abs(row_terms).sum() + np.abs(column_terms).sum()) else -math.inf
-    return Dual(bound, Multipliers(rows, y[rows], is_farkas), reduced)
-
-
-def free_part(program: Program, box: Floats) -> Part:
-    """The columns that the box leaves free. HiGHS needs at least one."""
-    columns = np.flatnonzero(box[0] < box[1])
-    return replace(program, lower=box[0], upper=box[1]).part(columns if columns.size else np.arange(1), box[0])
+    reduced_costs: Floats  # Of the columns that HiGHS holds.
+    missing: Ints  # The other columns that have a negative reduced cost, with the most negative first.
 
 
 class NodeLP:
-    """A box holds a lower and an upper bound for each column of the part. Use this only on a thread of our own."""
+    """A box holds a lower and an upper bound for each column. Use this only on a thread of our own.
 
-    def __init__(self, whole: Program, part: Part) -> None:
-        self.part = part
-        self.program = program = part.program
+    `columns` are those that HiGHS holds. The first are chosen by x and y, which roughly solve the relaxation.
+    """
+
+    def __init__(self, program: Program, x: Floats, y: Floats) -> None:
+        self.program = program
         self.root_box = np.array([program.lower, program.upper])
         self.work = 0.0
-        self._fixed_cost = dot(whole.cost, part.fixed)
-        self._box = self.root_box.copy()
+        self.columns: Ints = np.empty(0, np.int64)
+        self._box = np.empty((2, 0))  # The bounds that HiGHS has.
+        self._no_cost = constant(0, program.A.n)
+        self._is_held = np.zeros(program.A.n, bool)
+        self._nonzeros = 0
+        self._last_dual: Dual | None = None
         self._highs = Highs(SETTINGS, runs_on_callers_thread=True)
-        self._row_scale, self._cost_scale = load_scaled(self._highs, program)
-        A = program.A
-        self.work_per_lp = WORK_PER_LP + WORK_PER_ROW_OR_COLUMN * (A.m + A.n) + WORK_PER_NONZERO * A.nonzeros
-        self._work_per_iteration = (
-            WORK_PER_ITERATION + WORK_PER_ITERATION_AND_ROW * A.m + WORK_PER_ITERATION_AND_NONZERO * A.nonzeros
-        )
-        iterations = max(int(2 * WORK_PER_TURN / self._work_per_iteration), LEAST_ITERATIONS)
-        self._highs.set_options({"simplex_iteration_limit": iterations})
+        self._row_scale, self._cost_scale = scales_for_highs(program)
+        self._highs.add_empty_rows(program.low * self._row_scale, program.high * self._row_scale)
+        in_use = np.flatnonzero((x != 0) | (program.lower != 0))
+        self._room = max(COLUMNS_PER_ROW * program.A.m, LEAST_COLUMNS)
+        self._add(best_columns(program.A.scores(program.cost, y), in_use, self._room, worst=2))
 
-    def solve(self, box: Floats) -> Generator[None, None, tuple[Dual | None, Floats | None]]:
+    def _add(self, columns: Ints) -> None:
+        program = self.program
+        box = self.root_box[:, columns]
+        entries = program.A.columns(columns).scaled(self._row_scale, np.ones(columns.size))
+        self._highs.add_columns(entries, program.cost[columns] * self._cost_scale, box[0], box[1])
+        self._hold(np.append(self.columns, columns), np.append(self._box, box, axis=1))
+
+    def _drop_idle_columns(self, dual: Dual) -> None:
+        """Those at 0 that are fixed there, or have the largest reduced costs. They are not in the basis."""
+        is_idle = (dual.reduced_costs > 0) & (self._box[0] == 0) & (self.root_box[0, self.columns] == 0)
+        idleness = np.where(is_idle, np.where(self._box[1] == 0, np.inf, dual.reduced_costs), 0)
+        is_dropped = idleness > np.partition(idleness, self._room)[self._room]
+        is_dropped |= idleness == np.inf
+        self._highs.delete_columns(np.flatnonzero(is_dropped))
+        self._hold(self.columns[~is_dropped], self._box[:, ~is_dropped])
+
+    def _hold(self, columns: Ints, box: Floats) -> None:
+        self._is_held[self.columns] = False
+        self._is_held[columns] = True
+        self.columns = columns
+        self._box = box
+        self._nonzeros = int((self.program.A.start[columns + 1] - self.program.A.start[columns]).sum())
+
+    @property
+    def _work_per_iteration(self) -> float:
+        rows = self.program.A.m
+        return WORK_PER_ITERATION + WORK_PER_ITERATION_AND_ROW * rows + WORK_PER_ITERATION_AND_NONZERO * self._nonzeros
+
+    def solve(self, box: Floats, cutoff: float) -> Generator[None, None, tuple[Dual | None, Floats | None]]:
         """Returns the multipliers, if they prove anything, and the solution, if there is one. It pauses in long LPs."""
-        for _ in range(2):  # After numerical trouble, a fresh basis often helps.
+        if self._last_dual and self.columns.size > 2 * self._room:
+            self._drop_idle_columns(self._last_dual)
+        self._last_dual = None
+        if self.columns.size < self.program.A.n and (raised := np.flatnonzero((box[0] > 0) & ~self._is_held)).size:
+            self._add(raised)
+        has_restarted = False
+        while True:
             ending = yield from self._run(box)
-            if ending == Ending.OPTIMAL:
-                x, y = self._highs.solution()
-                dual = self._dual(y, box, is_farkas=False) or self._dual(self._refined(y), box, is_farkas=False)
-                return dual, np.clip(x, *box)
-            ray = self._highs.farkas_multipliers() if ending == Ending.INFEASIBLE else None
-            if ray is not None and (dual := self._dual(ray, box, is_farkas=True)):
-                return dual, None
-            self._highs.forget_basis()
-        return None, None
+            dual, x = self._result(ending, box)
+            if dual and dual.bound < cutoff and dual.missing.size:
+                self._add(dual.missing)
+                yield
+            elif dual and dual.bound > -math.inf:
+                self._last_dual = None if x is None else dual
+                return dual, x
+            elif x is not None or has_restarted:
+                return None, x
+            else:  # After numerical trouble, a fresh basis often helps.
+                has_restarted = True
+                self._highs.forget_basis()
 
     def estimate(self, box: Floats) -> float:
-        """The LP's optimum after one run at most, for choosing a branch. It proves nothing."""
-        if self._run_once(box) == Ending.INFEASIBLE:
+        """The optimum over the present columns after a few iterations, for choosing a branch. It proves nothing."""
+        if self._run_once(box, TRIAL_ITERATIONS) == Ending.INFEASIBLE:
             return math.inf
-        return self._highs.objective / self._cost_scale + self._fixed_cost
+        return self._highs.objective / self._cost_scale
 
     def _run(self, box: Floats) -> Generator[None, None, Ending]:
         least, for_each = MOST_ITERATIONS
-        left = least + for_each * (self.program.A.m + self.program.A.n)
-        while (ending := self._run_once(box)) == Ending.PAUSED and left > 0:
+        left = least + for_each * (self.program.A.m + self.columns.size)
+        at_once = max(int(2 * WORK_PER_TURN / self._work_per_iteration), LEAST_ITERATIONS)
+        while (ending := self._run_once(box, at_once)) == Ending.PAUSED and left > 0:
             left -= max(self._highs.iterations, LEAST_ITERATIONS)
             yield
         return ending
 
-    def _run_once(self, box: Floats) -> Ending:
-        changed: Ints = np.flatnonzero((box != self._box).any(axis=0))
-        self._highs.set_bounds(changed, box[0, changed], box[1, changed])
-        self._box[:] = box
+    def _run_once(self, box: Floats, most_iterations: int) -> Ending:
+        bounds = box[:, self.columns]
+        changed = np.flatnonzero((bounds != self._box).any(axis=0))
+        self._highs.set_bounds(changed, bounds[0, changed], bounds[1, changed])
+        self._box = bounds
+        self._highs.set_options({"simplex_iteration_limit": most_iterations})
         ending = self._highs.run(LONGEST_RUN)
-        self.work += self.work_per_lp + self._highs.iterations * self._work_per_iteration
+        self.work += WORK_PER_LP + WORK_PER_ROW_OR_COLUMN * (self.program.A.m + self.columns.size)
+        self.work += WORK_PER_NONZERO * self._nonzeros + self._highs.iterations * self._work_per_iteration
         return ending
+
+    def _result(self, ending: Ending, box: Floats) -> tuple[Dual | None, Floats | None]:
+        if ending == Ending.INFEASIBLE and (ray := self._highs.farkas_multipliers()) is not None:
+            return self._dual(ray, box, is_farkas=True), None
+        if ending != Ending.OPTIMAL:
+            return None, None
+        values, y = self._highs.solution()
+        x = np.zeros(self.program.A.n)
+        x[self.columns] = np.clip(values, *self._box)
+        dual = self._dual(y, box, is_farkas=False)
+        return (dual if dual.bound > -math.inf else self._dual(self._refined(y), box, is_farkas=False)), x
 
     def _refined(self, scaled: Floats) -> Floats:
         """One step of iterative refinement. Without it, the rounding of huge multipliers spoils the small ones."""
-        reduced_costs = self.program.cost * self._cost_scale - self.program.A.dots(scaled * self._row_scale)
-        return scaled + self._highs.multiplier_correction(reduced_costs)
+        cost = self.program.cost * self._cost_scale
+        reduced, _ = reduced_costs(self.program.A, self.columns, cost, scaled * self._row_scale)
+        return scaled + self._highs.multiplier_correction(reduced)
 
-    def _dual(self, scaled: Floats, box: Floats, is_farkas: bool) -> Dual | None:
+    def _dual(self, scaled: Floats, box: Floats, is_farkas: bool) -> Dual:
         sizes = np.abs(scaled)
         largest = sizes.max(initial=0)
         y = np.where(sizes > min(NOISE * largest, LARGEST_NOISE), scaled, 0) * self._row_scale
         y /= largest if is_farkas else self._cost_scale
-        bound, multipliers, reduced = dual_of(self.program, y, box, is_farkas)
-        if not bound > -math.inf:
-            return None
-        return Dual(bound + self._fixed_cost, multipliers._replace(rows=self.part.rows[multipliers.rows]), reduced)
+        program = self.program
+        y = tidied(program.with_backed_signs(y))
+        cost = self._no_cost if is_farkas else program.cost
+        reduced, column_terms = _priced(program.A, self.columns, cost, y, self._box)
+        missing = self._missing_columns(cost, y, box)
+        if missing.size:
+            outside, terms = _priced(program.A, missing, cost, y, box[:, missing])
+            column_terms = np.append(column_terms, terms)
+            missing = missing[np.argsort(outside, kind="stable")[: max(program.A.m // 2, LEAST_NEW_COLUMNS)]]
+        rows = np.flatnonzero(y)
+        terms = np.append(y[rows] * np.where(y[rows] > 0, program.low[rows], program.high[rows]), column_terms)
+        bound = float(terms.sum())
+        if is_farkas:
+            bound = math.inf if bound > 2 * ROUNDING * np.abs(terms).sum() else -math.inf
+        return Dual(bound, Multipliers(rows, y[rows], is_farkas), reduced, missing)
+
+    def _missing_columns(self, cost: Floats, y: Floats, box: Floats) -> Ints:
+        A = self.program.A
+        if self.columns.size == A.n:
+            return self.columns[:0]
+        self.work += WORK_TO_PRICE * A.n + A.nonzeros
+        negative = np.flatnonzero(A.scores(cost, y) < -ROUNDING / 2)
+        return negative[~self._is_held[negative] & (box[1, negative] > 0)]
+
+
+def _priced(A: Matrix, columns: Ints, cost: Floats, y: Floats, box: Floats) -> tuple[Floats, Floats]:
+    """The reduced costs, with rounding taken for 0, and their terms in the sum of verification/bounds.py."""
+    reduced, magnitude = reduced_costs(A, columns, cost, y)
+    reduced[np.abs(reduced) < ROUNDING / 2 * magnitude] = 0
+    return reduced, reduced * np.where(reduced > 0, box[0], np.where(reduced < 0, box[1], 0))

@@ -86,13 +86,9 @@ class TreeWriter:
         self._multipliers: list[Multipliers] = []
         self._places: dict[int, int] = {}
 
-    def write(self, layers: list[tuple[Multipliers, Fixings]], root: Node, columns: Ints, enough: float) -> Tree:
-        """The `layers` fix the model's columns above the root. The nodes below it number the model's `columns` anew.
-
-        A node whose bound is `enough` becomes a leaf, whatever was searched below it.
-        """
-        pending: list[Node | tuple[Multipliers, int]] = [self._open(*layer) for layer in layers]
-        pending.append(root)
+    def write(self, root: Node, enough: float) -> Tree:
+        """A node whose bound is `enough` becomes a leaf, whatever was searched below it."""
+        pending: list[Node | tuple[Multipliers, int]] = [root]
         while pending:
             node = pending.pop()
             if not isinstance(node, Node):
@@ -101,12 +97,10 @@ class TreeWriter:
                 self._leaves(node.multipliers, 1)
             else:
                 if node.fixings:
-                    pending.append(
-                        self._open(node.multipliers, node.fixings._replace(columns=columns[node.fixings.columns]))
-                    )
+                    pending.append(self._open(node.multipliers, node.fixings))
                 down, up = node.children
                 assert down.branch
-                self._columns.append(columns[down.branch.column])
+                self._columns.append(down.branch.column)
                 self._numbers.append(down.branch.k)
                 pending += up, down
         return Tree(np.array(self._columns, np.int64), np.array(self._numbers, np.int64), self._multipliers)

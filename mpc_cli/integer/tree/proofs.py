@@ -8,27 +8,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Floats, dot
+from ...core.arrays import dot
 from ...lp.formulation import Formulation
 from ...solving.proofs import Prover, TreeProof
 from ...tolerances import CANCELLED_SUM, ROUNDING, SAFETY_FACTOR, Tolerances
 from ...verification import integers
-from ...verification.tree_format import MOST_MULTIPLIERS, MOST_NODES, Multipliers, Tree
+from ...verification.tree_format import MOST_MULTIPLIERS, MOST_NODES, Tree
 from ...verification.trees import TreeCheck
 from ...verification.verdict import Cause, Rejected
 from .. import WORK_PER_TURN, Context, Turn
-from .node_lp import Dual, NodeLP, dual_of, free_part
-from .nodes import Fixings, TreeWriter
-from .search import BranchAndBound, fixings_from
+from .node_lp import NodeLP
+from .nodes import TreeWriter
+from .search import BranchAndBound
 
-MOST_NONZEROS = 200_000  # In the LP of the nodes. With more, the search waits until more columns can be fixed.
-MOST_ROWS = 5000
-RESTART = 0.5  # The search starts again on a smaller LP once the root can fix this share of its columns.
 STEP_MARGIN = 1e-6  # A bound rounds up to the next multiple of the cost step if it is this share of a step past one.
-OFFER_GROWTH = 1.6  # An unfinished tree is offered each time that the work has grown by this factor,
+OFFER_GROWTH = 2.5  # An unfinished tree is offered each time that the work has grown by this factor,
 LEAST_GAIN = 0.02  # if it closes this share of the gap that was left,
 SIZE_FOR_WHOLE_GAP = 1e6  # and has no more numbers than this, times the share of the first gap that it closes.
-WORK_PER_PASS = 10  # For each non-zero, to fix columns or to check a run of leaves.
+WORK_PER_COLUMN = 10  # For each column, to check a run of leaves.
 WORK_PER_RUN = 2e4
 WORK_PER_WRITTEN_NODE = 500
 
@@ -47,74 +44,23 @@ class Proofs:
         self._context = context
         self._optimises = bool(self._program.cost.any())
         self._step = integers.cost_step(facts) if self._optimises else 0.0
-        self._box = np.array([self._program.lower, self._program.upper])
-        self._layers: list[tuple[Multipliers, Fixings]] = []  # The fixings above the root.
-        self._work = 0.0  # Besides that of the present search's LP.
+        self._work = 0.0  # Besides that of the LPs.
         self._reported = 0.0
         self._offered_bound = -math.inf
         self._offered_at = 0.0
         self._cutoff_of = math.inf, math.inf  # The best solution's cost, and the cutoff for that.
 
     def turns(self) -> Iterator[Turn]:
-        search = yield from self._first_search()
-        while (yield from self._turns_of(search)):
-            assert search.root_dual
-            self._work += search.lp.work
-            self._fix(search.root_dual, search.lp.root_box, search.lp.part.columns)
-            search = BranchAndBound(NodeLP(self._program, free_part(self._program, self._box)), self._cutoff)
-
-    def _first_search(self) -> Generator[Turn, None, BranchAndBound]:
-        """The relaxation's multipliers fix what they can. Until that leaves a small LP, it waits for more news."""
-        program = self._program
-        root = self._box.copy()
-        while True:
-            self._work += WORK_PER_PASS * program.A.nonzeros
-            self._box[:] = root
-            self._layers.clear()
-            dual = dual_of(program, self._context.known.guide.y, root)
-            if self._can_restart(dual, root, program.is_integer) or program.A.nonzeros > MOST_NONZEROS:
-                self._fix(dual, root, np.arange(program.A.n))
-            if dot(program.A.lengths().astype(np.float64), 1.0 * (self._box[0] < self._box[1])) <= MOST_NONZEROS:
-                part = free_part(program, self._box)
-                if part.rows.size <= MOST_ROWS:
-                    return BranchAndBound(NodeLP(program, part), self._cutoff)
-            yield Turn(self._unreported(0), is_idle=True)
-
-    def _can_restart(self, dual: Dual | None, box: Floats, is_integer: np.ndarray) -> bool:
-        if dual is None or not -math.inf < dual.bound < self._cutoff():
-            return False
-        narrowed = box.copy()
-        fixings_from(dual, self._cutoff(), box, is_integer).apply(narrowed)
-        newly_fixed = np.count_nonzero((narrowed[0] == narrowed[1]) & (box[0] < box[1]))
-        return bool(newly_fixed >= max(RESTART * is_integer.size, 100))
-
-    def _fix(self, dual: Dual, box: Floats, columns: np.ndarray) -> None:
-        """`box` and the reduced costs are those of these columns."""
-        if dual.bound > -math.inf:
-            fixings = fixings_from(dual, self._cutoff(), box, self._program.is_integer[columns])
-            fixings = fixings._replace(columns=columns[fixings.columns])
-            fixings.apply(self._box)
-            self._layers.append((dual.multipliers, fixings))
-
-    def _turns_of(self, search: BranchAndBound) -> Generator[Turn, None, bool]:
-        """Returns whether to start again with more columns fixed."""
-        lp = search.lp
-        self._offered_at = 0.0
-        tried = None
+        guide = self._context.known.guide
+        search = BranchAndBound(NodeLP(self._program, guide.x, guide.y), self._cutoff)
         for x in search.steps():
-            if x is not None or self._work + lp.work - self._reported > WORK_PER_TURN:
-                solution = None if x is None else lp.part.completed(x)
-                yield Turn(self._unreported(lp.work), solution, work_ahead=search.work_ahead())
+            if x is not None or self._work + search.lp.work - self._reported > WORK_PER_TURN:
+                yield self._turn(search)._replace(x=x)
                 if self._is_worth_offering(search):
                     yield from self._offer(search)
-            if self._is_too_large(search) or self._work + lp.work > self._most_work:
-                return False
-            if search.root_dual and tried != self._cutoff():
-                tried = self._cutoff()
-                if self._can_restart(search.root_dual, lp.root_box, lp.program.is_integer):
-                    return True
+            if self._is_too_large(search) or self._work + search.lp.work > self._most_work:
+                return
         yield from self._offer(search)
-        return False
 
     def _cutoff(self) -> float:
         """A bound of this much, once rounded, proves the best solution to be within the tolerances."""
@@ -139,22 +85,16 @@ class Proofs:
     def _margin(self, bound: float) -> float:
         return min(STEP_MARGIN * self._step + ROUNDING * abs(bound), self._step * (1 - STEP_MARGIN))
 
-    def _unreported(self, lp_work: float) -> float:
-        work = self._work + lp_work - self._reported
+    def _turn(self, search: BranchAndBound) -> Turn:
+        """It reports the work since the last one."""
+        work = self._work + search.lp.work - self._reported
         self._reported += work
-        return work
-
-    def _size(self, search: BranchAndBound) -> tuple[int, int]:
-        """The most nodes and the most multipliers in the certificate."""
-        nodes = sum(2 * fixings.columns.size for _, fixings in self._layers)
-        multipliers = sum(multipliers.rows.size + 1 for multipliers, _ in self._layers)
-        return search.nodes + nodes, search.multipliers + multipliers
+        return Turn(work, work_ahead=search.work_ahead(), gap_closed=search.share_of_gap_closed())
 
     def _is_too_large(self, search: BranchAndBound) -> bool:
         """Whether one more node could take the certificate past what the verifier accepts."""
-        nodes, multipliers = self._size(search)
-        A = search.lp.program.A
-        return nodes + 2 * A.n + 2 > MOST_NODES or multipliers + A.m + 1 > MOST_MULTIPLIERS
+        too_many_nodes = search.nodes + 2 * self._program.A.n + 2 > MOST_NODES
+        return too_many_nodes or search.multipliers + self._program.A.m + 1 > MOST_MULTIPLIERS
 
     def _is_worth_offering(self, search: BranchAndBound) -> bool:
         """An unfinished tree makes the answer larger and slower to check, so it must raise the bound by enough."""
@@ -165,7 +105,7 @@ class Proofs:
         before = max(first, self._offered_bound)
         bound = self._rounded(search.bound)
         top = known.value if known.best is not None else bound + 0.1 * abs(bound)
-        is_small = sum(self._size(search)) * (top - first) <= SIZE_FOR_WHOLE_GAP * (bound - first)
+        is_small = (search.nodes + search.multipliers) * (top - first) <= SIZE_FOR_WHOLE_GAP * (bound - first)
         return is_small and bound - before > LEAST_GAIN * max(top - before, 0)
 
     def _rounded(self, bound: float) -> float:
@@ -181,27 +121,24 @@ class Proofs:
         self._offered_at = search.lp.work
         self._offered_bound = self._rounded(bound)
         enough = min(self._least_that_rounds_like(self._offered_bound, margin=self._step / 2), bound)
-        tree = TreeWriter(self._facts.model.sense).write(self._layers, search.root, search.lp.part.columns, enough)
-        work_ahead = 0 if bound >= self._cutoff() else search.work_ahead()
+        tree = TreeWriter(self._facts.model.sense).write(search.root, enough)
         for radius in self._prover.radii(self._context.known.best):
             try:
-                proof = yield from self._checked(tree, radius, search, work_ahead)
+                proof = yield from self._checked(tree, radius, search)
             except Rejected as rejection:
                 if rejection.cause != Cause.UNBOUNDED_VARIABLE:
                     return
             else:
-                yield Turn(self._unreported(search.lp.work), proof=proof, work_ahead=work_ahead)
+                yield self._turn(search)._replace(proof=proof)
                 return
 
-    def _checked(
-        self, tree: Tree, radius: float, search: BranchAndBound, work_ahead: float
-    ) -> Generator[Turn, None, TreeProof]:
+    def _checked(self, tree: Tree, radius: float, search: BranchAndBound) -> Generator[Turn, None, TreeProof]:
         model = self._facts.model
         claimed = None if self._offered_bound == math.inf else model.sense * self._offered_bound + model.offset
         check = TreeCheck(self._facts, tree, claimed, radius)
         self._work += WORK_PER_WRITTEN_NODE * tree.columns.size
         for _ in check.steps():
-            self._work += WORK_PER_RUN + model.matrix.nonzeros + WORK_PER_PASS * model.matrix.n
+            self._work += WORK_PER_RUN + model.matrix.nonzeros + WORK_PER_COLUMN * model.matrix.n
             if self._work + search.lp.work - self._reported > WORK_PER_TURN:
-                yield Turn(self._unreported(search.lp.work), work_ahead=work_ahead)
+                yield self._turn(search)
         return TreeProof(tree, check.bound())

@@ -10,7 +10,8 @@ from itertools import count
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
+from ...verification.columns import reduced_costs
 from ...verification.tree_format import Multipliers
 from .node_lp import Dual, NodeLP
 from .nodes import Fixings, Node
@@ -22,16 +23,16 @@ FIXING_MARGIN = 1e-8  # The share of the cutoff by which a fixing must be safe, 
 FLAT = 1e-3  # A doubling of the work that gains this share of the gap foretells nothing.
 NEARLY_ALL = 0.9  # A tree of which this share is closed,
 FEW_OPEN = 5  # and which has so few open nodes, closes one side of nearly every branch at once.
-OPTIMISM = 0.7  # The tree grows more slowly towards its end than its start foretells,
+OPTIMISM = 0.6  # The tree grows more slowly towards its end than its start foretells,
 OPTIMISM_IF_FLAT = 0.1  # and far more so while the bound is flat.
+# The plainest checker makes a pass over the model for each leaf, and each fixing is a leaf. So there are no more
+# fixings
+# once that would take this many visits to non-zeros, with a column counting as so many.
+PLAIN_CHECK_WORK = 1e9
+PLAIN_CHECK_WORK_PER_COLUMN = 20
 NO_MULTIPLIERS = Multipliers(np.empty(0, np.int64), np.empty(0), is_farkas=False)
 
-Steps = Iterator[Floats | None]  # Each may offer an integer solution, in the columns of the LP.
-
-
-def fixings_from(dual: Dual, cutoff: float, box: Floats, is_integer: np.ndarray) -> Fixings:
-    room = max(cutoff - dual.bound, 0) + FIXING_MARGIN * abs(cutoff)
-    return Fixings.by_reduced_costs(dual.reduced_costs, room, box, is_integer)
+Steps = Iterator[Floats | None]  # Each may offer an integer solution.
 
 
 class BranchAndBound:
@@ -40,7 +41,6 @@ class BranchAndBound:
     def __init__(self, lp: NodeLP, cutoff: Callable[[], float]) -> None:
         self.lp = lp
         self.root = Node(None, None, 0, -math.inf, NO_MULTIPLIERS)
-        self.root_dual: Dual | None = None
         self.nodes = 1  # The most nodes, and the most multipliers, that its certificate can have.
         self.multipliers = 1
         self._closed_share = 0.0  # Of the tree, if each branch splits what is below it in half.
@@ -58,18 +58,22 @@ class BranchAndBound:
         current = self._current.bound if self._current else math.inf
         return min(current, self._open[0][0] if self._open else math.inf, self._stuck_bound, self._cutoff())
 
-    def work_ahead(self) -> float:
-        """A guess at the work that will close the gap, from the second half of the work so far.
+    def share_of_gap_closed(self) -> float:
+        gap = self._cutoff() - self.root.bound
+        return (self.bound - self.root.bound) / gap if 0 < gap < math.inf else 0.0
 
-        Each doubling of the work tends to raise the bound by as much as the last one did. While the bound is flat,
+    def work_ahead(self) -> float:
+        """A guess at the work that will close the gap, from the last three quarters of the work so far.
+
+        Each doubling of the work tends to raise the bound by as much as the last two did. While the bound is flat,
         the share of the tree that has been closed is the only sign of progress.
         """
-        if not self._history:
-            return math.inf
+        if not self._history or not self._current:
+            return math.inf if self._current else 0.0
         work = self.lp.work
-        _, earlier_bound, earlier_share = self._history[max(bisect_left(self._history, (work / 2,)) - 1, 0)]
+        _, earlier_bound, earlier_share = self._history[max(bisect_left(self._history, (work / 4,)) - 1, 0)]
         gap = self._cutoff() - self.bound
-        gain = self.bound - earlier_bound
+        gain = (self.bound - earlier_bound) / 2
         if self._closed_share > NEARLY_ALL and len(self._open) <= FEW_OPEN:
             return work
         if gain > FLAT * gap:
@@ -95,7 +99,7 @@ class BranchAndBound:
 
     def _expand(self, node: Node, box: Floats) -> Generator[Floats | None, None, Node | None]:
         """Solve a node, and branch if it stays open. Returns the child to plunge into, if any. This changes `box`."""
-        dual, x = yield from self.lp.solve(box)
+        dual, x = yield from self.lp.solve(box, self._cutoff())
         if dual:
             self._take_bound(node, dual)
         candidates = np.empty(0, np.int64)
@@ -104,16 +108,10 @@ class BranchAndBound:
         if node.bound >= self._cutoff():
             self._closed_share += 0.5**node.depth
             return None
-        if x is None or not candidates.size:
-            self._stuck_bound = min(self._stuck_bound, node.bound)
-            return None
-        fixings = fixings_from(dual, self._cutoff(), box, self.lp.program.is_integer) if dual else None
-        if fixings and fixings.columns.size:
-            node.fixings = fixings
-            fixings.apply(box)
-            self.nodes += 2 * fixings.columns.size
+        if dual and x is not None and candidates.size:
+            self._fix(node, box)
             candidates = candidates[(box[0, candidates] < x[candidates]) & (x[candidates] < box[1, candidates])]
-        if not candidates.size:
+        if x is None or not candidates.size:
             self._stuck_bound = min(self._stuck_bound, node.bound)
             return None
         branches = yield from self._pseudocosts.choose(candidates, x, box, node.bound, self._cutoff())
@@ -121,27 +119,41 @@ class BranchAndBound:
         self.nodes += 2
         return self._queue(*node.children)
 
+    def _fix(self, node: Node, box: Floats) -> None:
+        """Fix columns by the reduced costs of the node's multipliers, in the node and in its box."""
+        program = self.lp.program
+        affordable = PLAIN_CHECK_WORK / (program.A.nonzeros + PLAIN_CHECK_WORK_PER_COLUMN * program.A.n)
+        if self.nodes // 2 + program.A.n > affordable:
+            return
+        reduced, _ = reduced_costs(program.A, np.arange(program.A.n), program.cost, node.multipliers.dense(program.A.m))
+        room = self._cutoff() - node.bound + FIXING_MARGIN * abs(self._cutoff())
+        fixings = Fixings.by_reduced_costs(reduced, room, box, program.is_integer)
+        if fixings.columns.size:
+            node.fixings = fixings
+            fixings.apply(box)
+            self.nodes += 2 * fixings.columns.size
+
     def _take_bound(self, node: Node, dual: Dual) -> None:
         if node.branch:
             self._pseudocosts.record(node.branch, node.bound, dual.bound, self._cutoff())
-        else:
-            self.root_dual = dual
         node.bound = dual.bound
         node.multipliers = dual.multipliers
         self.multipliers += max(dual.multipliers.rows.size, 1)
 
-    def _fractional(self, x: Floats) -> Generator[Floats, None, np.ndarray]:
+    def _fractional(self, x: Floats) -> Generator[Floats, None, Ints]:
         """The variables to branch on. A nearly integer solution is offered first.
 
         If that does not close the node, a tiny fraction matters, as when it opens a big M.
         """
-        is_integer = self.lp.program.is_integer
-        rounded = np.where(is_integer, np.round(x), x)
-        fractions = np.abs(x - rounded)
-        if fractions.max() > NEARLY_INTEGER:
-            return np.flatnonzero(fractions > NEARLY_INTEGER)
-        yield rounded
-        return np.flatnonzero(fractions > fractions.max() / 2)
+        columns = self.lp.columns[self.lp.program.is_integer[self.lp.columns]]
+        rounded = np.round(x[columns])
+        fractions = np.abs(x[columns] - rounded)
+        if fractions.max(initial=0) > NEARLY_INTEGER:
+            return columns[fractions > NEARLY_INTEGER]
+        solution = x.copy()
+        solution[columns] = rounded
+        yield solution
+        return columns[fractions > fractions.max(initial=0) / 2]
 
     def _queue(self, down: Node, up: Node) -> Node | None:
         """Returns the child to plunge into, if any. Rounding up decides more, so it comes first unless it is far."""
