@@ -19,7 +19,7 @@ from ..formats.source import Source
 from ..formats.vectors import read_numbers
 from ..options import Options
 from ..tolerances import ROUNDING
-from ..tomography.answer import Reconstruction
+from ..tomography.answer import METHODS, Reconstruction
 from ..tomography.files import read_array
 from ..tomography.files.images import encoded, image_kind
 from ..tomography.scan import checked_sinogram
@@ -54,6 +54,14 @@ DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 @click.option("--max-density", type=float, help="An upper bound on every pixel.")
 @click.option(
     "--mask", type=FILE, metavar="FILE", help="An image that is non-zero where the object is known to be empty."
+)
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default=METHODS[0],
+    show_default=True,
+    metavar="NAME",
+    help="total-variation least squares, or paper: the paper's Figure 5 alone.",
 )
 @solver_flags("eps", "time_limit", "threads")
 @output_flags
@@ -121,7 +129,7 @@ def _read_and_reconstruct(
                 unit = None
             mask = read_array(files.mask).readings if files.mask else None
     except Interrupted:
-        return Reconstruction(**unread(files.sinogram, options, time.perf_counter() - began))
+        return Reconstruction(**unread(files.sinogram, options, time.perf_counter() - began), method=settings["method"])
     if image_kind(files.image) == "png" and readings.ndim == 3:
         cause = f"a PNG file holds one slice, but {files.sinogram} has {len(readings)}"
         raise InputError(f"{files.image}: {cause}; use .npy or .tif")

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..answer import Outcome
 
+METHODS = ("total-variation", "paper")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Reconstruction(Outcome):
@@ -17,6 +19,7 @@ class Reconstruction(Outcome):
     `band` of its reading, or falls short of that by at most the share `violation`. For a stack these two are the
     largest, and `slices` has each slice's status, band and violation."""
 
+    method: str = METHODS[0]  # What made the image. `engine` only names the one that can prove a conflict.
     image: np.ndarray | None = None
     band: float | None = None
     slices: Sequence[Mapping[str, Any]] | None = None
@@ -28,6 +31,7 @@ class Reconstruction(Outcome):
 
     def _body(self) -> dict[str, Any]:
         body: dict[str, Any] = {
+            "method": self.method,
             "band": self.band,
             "image": self.image_path,
             "shape": None if self.image is None else self.image.shape,

@@ -1,4 +1,4 @@
-"""The paper's Figure 5, steered towards smooth images.
+"""The paper's Figure 5, which may be steered towards smooth images.
 
 It starts from equal values and repairs nothing, since multiplicative growth is what keeps an image smooth.
 """
@@ -24,12 +24,12 @@ PASSES_PER_LOOK = 2
 Preference = Callable[[Floats], Floats]  # For all pixels' values: a positive factor on each one's increment.
 
 
-def propose(task: Task, preference: Preference) -> Iterator[Proposal]:
+def propose(task: Task, preference: Preference | None) -> Iterator[Proposal]:
     """Points that keep every packing limit, until one has all covering rows within eps; or a contradiction."""
     problem = task.problem
     counters = task.counters
     system = _system(problem)
-    steps = partial(parallel.steps, preference=_for_own_columns(preference, problem))
+    steps = partial(parallel.steps, preference=preference and _for_own_columns(preference, problem))
     eps = FIRST_EPS
     while True:
         run = _even_start(system, eps)

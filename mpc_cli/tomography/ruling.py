@@ -37,6 +37,7 @@ class Ruling:
     options: Options
     max_density: float | None
     most_passes: float
+    steers: bool = True  # Whether Figure 5 is steered towards smooth images.
 
     def on(self, limits: Limits, band: float, control: Control) -> Answer:
         model = self._model(limits, band)
@@ -68,7 +69,7 @@ class Ruling:
         try:
             with np.errstate(all="ignore"):
                 reduction = Reduction(model, Goal.FEASIBLE, comm, steps=[GreatestActivity])
-                own_engine = partial(engine.propose, preference=self._preference)
+                own_engine = partial(engine.propose, preference=self._preference if self.steers else None)
                 solve = Solve(
                     reduction, self.options, control=attempt, counters=counters, own_engine=own_engine, finishes=False
                 )

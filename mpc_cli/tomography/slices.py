@@ -32,6 +32,7 @@ NEAR = 2.5
 FIRST_RULING = 10_000_000  # The entries of the matrix for a first ruling. A larger scan gives some of its angles.
 RULING_GROWTH = 4
 RULING_PASSES = 400  # For a ruling that need not be final.
+PAPER_PASSES = 3000  # For each band that the method "paper" tries.
 MEASURING_GRACE = 0.5  # The seconds after a stop in which the last image may still be measured.
 ANGLES_PER_LOOK = 4  # The clock is looked at so often while an image is measured.
 
@@ -55,6 +56,7 @@ class Task(NamedTuple):
     options: Options
     noise: float | None
     max_density: float | None
+    method: str
 
 
 class _Measured(NamedTuple):
@@ -88,21 +90,47 @@ class SliceSolver:
 
     def solve(self) -> tuple[Slice, Floats | None]:
         try:
-            self._run(self._estimate.steps())
-            assert self._estimate.image is not None
-            self._best = self._measured(self._estimate.image)
-            if self._best.needed <= NEAR * self._narrowest:
-                self._fit(self._narrowest, patience=1)
-            conflict = self._meet_allowed_band()
+            conflict = self._by_figure_5() if self._task.method == "paper" else self._by_total_variation()
         except _Stopped:
             return self._after_stop()
-        needed = self._best.needed
+        needed = self._best.needed if self._best else 0.0
         unexplained = None if self._task.noise or needed <= self._allowed else needed
         if conflict:
             return Slice(
                 Status.INFEASIBLE, self._allowed, None, self._passes, conflict, unexplained_band=unexplained
             ), None
-        return self._outcome(self._best, unexplained)
+        return (
+            self._outcome(self._best, unexplained) if self._best else (Slice(Status.LIMIT, passes=self._passes), None)
+        )
+
+    def _by_total_variation(self) -> Answer | None:
+        """Like the other method, it leaves its image in `_best`, and returns the proof if there is none."""
+        self._run(self._estimate.steps())
+        assert self._estimate.image is not None
+        self._best = self._measured(self._estimate.image)
+        if self._best.needed <= NEAR * self._narrowest:
+            self._fit(self._narrowest, patience=1)
+        return self._meet_allowed_band()
+
+    def _by_figure_5(self) -> Answer | None:
+        """The band is doubled, up to the widest, whenever it is ruled out or takes too long."""
+        task = self._task
+        projector = Projector(self._rays, np.arange(self._rays.degrees.size), between_blocks=self._look_at_clock)
+        ruling = Ruling(
+            projector, task.options, task.max_density, math.inf if task.noise else PAPER_PASSES, steers=False
+        )
+        band = self._narrowest
+        while True:
+            answer = ruling.on(self._limits, band, self._control)
+            self._passes += answer.stats["passes"]
+            if answer.x is not None:
+                self._best = self._image_of(answer, projector)
+            if answer.status == Status.FEASIBLE:
+                return None
+            self._look_at_clock()
+            if band >= self._allowed:
+                return answer if answer.status == Status.INFEASIBLE else None
+            band = min(2 * band, self._allowed)
 
     def _run(self, steps: Iterator[Floats]) -> None:
         """Each step gives the misses of its angles' rays, for which it has made two products with their rows."""
@@ -169,10 +197,14 @@ class SliceSolver:
         answer = ruling.on(self._limits, self._allowed, self._control)
         self._passes += answer.stats["passes"] * angles.size / self._rays.degrees.size
         if answer.status == Status.FEASIBLE and answer.x is not None and angles.size == self._rays.degrees.size:
-            # The model and the rays round differently, so the image is drawn back a little from its upper limits.
-            image = projector.image(Values.of(answer.x).vector) * (1 - ROUNDING)
-            self._best = self._measured(np.minimum(image, self._ceiling))
+            self._best = self._image_of(answer, projector)
         return answer
+
+    def _image_of(self, answer: Answer, projector: Projector) -> _Measured:
+        """The model and the rays round differently, so the image is drawn back a little from its upper bounds."""
+        assert answer.x is not None
+        image = projector.image(Values.of(answer.x).vector) * (1 - ROUNDING)
+        return self._measured(np.minimum(image, self._ceiling), Control())
 
     def _after_stop(self) -> tuple[Slice, Floats | None]:
         image = self._estimate.image

@@ -20,7 +20,7 @@ from ..workers import pool
 from ..workers.communicator import run_on_threads
 from ..workers.cores import usable_cores
 from . import scan
-from .answer import Reconstruction
+from .answer import METHODS, Reconstruction
 from .rays import Rays
 from .slices import Slice, SliceSolver, Task
 
@@ -46,6 +46,7 @@ def reconstruct(
     noise: float | None = None,
     max_density: float | None = None,
     mask: Any = None,
+    method: str = METHODS[0],
     eps: float = Options.eps,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -57,9 +58,11 @@ def reconstruct(
 
     `angles` are degrees, unless `unit` is "radians". `mask` is true where the image is known to be empty. `progress`
     follows a single slice, and `slice_done` is told how many of a stack's slices are finished, and of how many.
-    Raises InputError.
+    `method` is "total-variation", or "paper" for the paper's Figure 5 alone. Raises InputError.
     """
     options = options_for(eps, time_limit, threads)
+    if method not in METHODS:
+        raise InputError(f"--method is {method!r}; choose from {', '.join(METHODS)}")
     readings = scan.checked_sinogram(sinogram)
     degrees = scan.checked_angles(angles, readings.shape, unit)
     cells = readings.shape[-1]
@@ -71,7 +74,7 @@ def reconstruct(
 
     rays = Rays(cells, degrees, center, scan.checked_mask(mask, cells))
     images = np.zeros((len(stack), cells, cells), np.float64 if readings.ndim == 2 else np.float32)
-    filler = _Stack(Task(rays, options, noise, max_density), stack, images, slice_done)
+    filler = _Stack(Task(rays, options, noise, max_density, method), stack, images, slice_done)
     slices = filler.solve(control)
     if max_density is not None and images.dtype == np.float32:  # Rounding must not lift a pixel over the limit.
         np.minimum(images, np.nextafter(np.float32(max_density), np.float32(0)), out=images)
@@ -86,7 +89,7 @@ def reconstruct(
         *(f"slice {k} has no usable reading, so it is left black" for k in sorted(filler.dead_slices)),
     )
     stop_reason = control.stop_reason or StopReason.STALLED if result.status == Status.LIMIT else None
-    return replace(result, notices=notices, stats=stats, stop_reason=stop_reason)
+    return replace(result, method=method, notices=notices, stats=stats, stop_reason=stop_reason)
 
 
 def _check_numbers(noise: float | None, max_density: float | None, center: float | None, cells: int) -> None:

@@ -1,5 +1,7 @@
 """The projector, the image, and the verdict on its band."""
 
+import json
+
 import numpy as np
 import pytest
 import scipy.ndimage
@@ -143,3 +145,20 @@ def test_ways_to_state_the_angles(flags, is_assumed, tmp_path):
 def test_a_scan_with_no_positive_reading_is_refused(sinogram):
     with pytest.raises(mpc_cli.InputError, match="no positive reading"):
         mpc_cli.reconstruct(np.minimum(sinogram, 0), ANGLES)
+
+
+def test_the_answer_names_its_method_and_the_papers_keeps_to_its_band(rng):
+    degrees = np.arange(20) * 9.0
+    sinogram = phantom.sinogram(48, degrees)
+    usual, paper = (mpc_cli.reconstruct(sinogram, degrees, method=method) for method in ("total-variation", "paper"))
+    assert [json.loads(answer.to_json())["method"] for answer in (usual, paper)] == ["total-variation", "paper"]
+    assert (paper.status, paper.engine) == ("feasible", "parallel")
+    integrals = Rays(48, degrees).forward(paper.image, np.arange(20))
+    assert (integrals <= sinogram + paper.band).all()
+    assert (integrals >= (sinogram - paper.band) * (1 - paper.eps) - 1e-9).all()
+    assert np.linalg.norm(paper.image - phantom.image(48)) < 0.35 * np.linalg.norm(phantom.image(48))
+
+    conflicting = sinogram * rng.uniform(0.5, 1.5, (20, 1))
+    assert mpc_cli.reconstruct(conflicting, degrees, noise=0.1, method="paper").status == "infeasible"
+    with pytest.raises(mpc_cli.InputError, match="choose from"):
+        mpc_cli.reconstruct(sinogram, degrees, method="other")
