@@ -8,16 +8,18 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from ..options import PAPER_ENGINES, Goal, Options, flag
+from ..options import Goal, Options, flag
 
 
 def idle_options(options: Options, given: Mapping[str, Any], models: int) -> list[str]:
     """`given` holds the arguments that are not among the options."""
     has_matrices = any(given[kind] for kind in ("packing", "covering", "equations"))
+    is_random = options.integer or options.stepping_engine == "newton"
+    is_random |= options.stepping_engine == "phases" and not options.literal
     reasons = {
         "inner": options.engine != "optimize" and "without --engine optimize",
         "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all constraints hold exactly",
-        "seed": options.engine in PAPER_ENGINES and not options.integer and "on the paper's engines",
+        "seed": not is_random and "on this engine",
         "vertex": options.vertex and options.integer and "with --integer; for a gap of 0, give --eps 1e-9",
         "solution_format": not given["solution"] and "without --solution",
         "jobs": models == 1 and given["jobs"] > 1 and "on one model; --threads sets the cores that a solve may use",

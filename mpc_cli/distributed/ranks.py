@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, missing_extra
 from ..workers.communicator import Communicator, Vector
@@ -30,6 +31,7 @@ class Ranks(Communicator):
         self.rank = self._world.rank
         self.size = self._world.size
         self._operations: dict[np.ufunc, MPI.Op] = {np.add: MPI.SUM, np.minimum: MPI.MIN, np.maximum: MPI.MAX}
+        self._in_place = MPI.IN_PLACE
         self.bytes_combined = 0
         self._side_channel = self._world.Dup()
 
@@ -46,6 +48,21 @@ class Ranks(Communicator):
         self._world.Allreduce(np.ascontiguousarray(vector), result, self._operations[how])
         self.bytes_combined += result.nbytes
         return result
+
+    def sum_of_own_range(self, vector: Vector) -> Vector:
+        counts = self._range_sizes(len(vector))
+        result = np.empty_like(vector, shape=counts[self.rank])
+        self._world.Reduce_scatter(vector, result, counts, self._operations[np.add])
+        self.bytes_combined += vector.nbytes // 2
+        return result
+
+    def share_own_ranges(self, vector: NDArray[Any]) -> None:
+        counts = [count * vector[0].size for count in self._range_sizes(len(vector))]
+        self._world.Allgatherv(self._in_place, [vector, counts])
+        self.bytes_combined += vector.nbytes // 2
+
+    def _range_sizes(self, size: int) -> list[int]:
+        return [size * (rank + 1) // self.size - size * rank // self.size for rank in range(self.size)]
 
     def deal(self, parcels: list[T]) -> list[T]:
         """Send parcels[k] to rank k. Returns what each rank sent to this one."""

@@ -14,6 +14,7 @@ from ..workers.cores import usable_cores
 SEQUENTIAL_ENGINES = ("generic", "phases")  # They take one column after another.
 NONZEROS_PER_THREAD = 100_000  # With fewer, meeting costs the threads more than sharing the work saves.
 NEWTON_NONZEROS_PER_THREAD = 350_000  # By default. A smaller solve is over before a second core is up to speed.
+PARALLEL_NONZEROS_PER_THREAD = 1_000_000  # By default. Its threads meet four times in each increment.
 NEWTON_THREADS = 8  # By default. About a third of its work stays on one thread, so more would gain little.
 
 
@@ -30,6 +31,7 @@ def threads_for(model: Model, options: Options) -> Threads:
     worthwhile = max(nonzeros // NONZEROS_PER_THREAD, 1)
     wanted = options.threads or usable_cores()
     if options.stepping_engine == "parallel":
+        wanted = options.threads or max(min(wanted, nonzeros // PARALLEL_NONZEROS_PER_THREAD), 1)
         return Threads(min(wanted, worthwhile), 1)
     if not options.threads:
         wanted = max(min(wanted, nonzeros // NEWTON_NONZEROS_PER_THREAD, NEWTON_THREADS), 1)

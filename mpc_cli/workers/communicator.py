@@ -10,7 +10,7 @@ The ranks are MPI processes, or the threads of the engine `parallel`, whose step
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, TypeVar
 
@@ -43,6 +43,27 @@ class Communicator:
 
     def sum(self, vector: Vector) -> Vector:
         return self.allreduce(np.add, vector)
+
+    def own_range(self, size: int) -> slice:
+        """This rank's part of a vector that the ranks work on together."""
+        return slice(size * self.rank // self.size, size * (self.rank + 1) // self.size)
+
+    def sum_of_own_range(self, vector: Vector) -> Vector:
+        """That part of the sum of the ranks' vectors. No rank may change its vector before the next collective call."""
+        own = self.own_range(len(vector))
+        parts: list[Any] = [other[own] for other in self.allgather(vector)]
+        return reduce(np.add, parts)
+
+    def share_own_ranges(self, vector: NDArray[Any]) -> None:
+        """Fill in the other ranks' parts. No rank may change its own part before the next collective call."""
+        for rank, other in enumerate(self.allgather(vector)):
+            if rank != self.rank:
+                part = slice(len(vector) * rank // self.size, len(vector) * (rank + 1) // self.size)
+                vector[part] = other[part]
+
+    def totals(self, numbers: Sequence[Sequence[float]]) -> NDArray[np.float64]:
+        """The sum of the ranks' small tables."""
+        return reduce(np.add, self.allgather(np.array(numbers)))
 
     def total(self, number: float) -> float:
         return sum(self.allgather(number))

@@ -16,9 +16,11 @@ from ...reduction.problem import Problem
 from .. import Task
 from . import generic, parallel, phases
 from .interval import ZERO_LAMBDA, Interval
+from .memory import RememberingRun
 from .rising import just_above, rising_runs
-from .run import LARGEST_EPS, Run, safe_eps
+from .run import Run, safe_eps
 from .subproblems import Subproblems
+from .turns import in_turns
 from .watching import watched
 
 FIGURES = {"generic": generic, "phases": phases, "parallel": parallel}
@@ -26,18 +28,25 @@ NARROW = 64  # The ratio of the interval's ends below which rising runs take ove
 COARSE_ERROR = 0.5  # To which a subproblem is decided while the ends are over a factor of 2 apart.
 FIRST_STRICTNESS = 0.99  # A factor on each error. It is halved when a subproblem fails to narrow, as offsets can cause.
 LEAST_STRICTNESS = 1e-9
-BOLD_EPS = 4  # The inner eps to try first, over the error. A larger eps often does better than it promises.
 PASSES_PER_LOOK = 8  # About what it takes to repair and measure a run's findings.
 PASSES_PER_LITERAL_LOOK = 2
 
 
 def propose(task: Task, name: str) -> Iterator[Proposal]:
+    figure = task.options.inner if name == "optimize" else name
+    if task.options.literal or figure == "generic":
+        return _safe_proposals(task, name)
+    return in_turns(RememberingRun(task, figure), _safe_proposals(task, name), task.counters)
+
+
+def _safe_proposals(task: Task, name: str) -> Iterator[Proposal]:
+    """From runs in which every increment satisfies Lemma 2."""
     if task.problem.has_objective:
-        return Search(task, task.problem, name).proposals()
-    rows_alone = task.problem.without_objective()
-    if name == "optimize":
-        return _until_feasible(task, rows_alone)
-    return Search(task, rows_alone, name).proposals()
+        yield from Search(task, task.problem, name).proposals()
+    elif name == "optimize":
+        yield from _until_feasible(task, task.problem.without_objective())
+    else:
+        yield from Search(task, task.problem.without_objective(), name).proposals()
 
 
 def _until_feasible(task: Task, problem: Problem) -> Iterator[Proposal]:
@@ -133,14 +142,8 @@ class Search:
         def is_decided(run: Run) -> bool:
             return self._interval.decides(self._lambda, error) or run.is_balanced(error)
 
-        safe = safe_eps(error, system.constraints)
-        eps = safe if self._literal else min(BOLD_EPS * error, LARGEST_EPS)
-        while True:
-            run = self._figure.start(system, eps, self._literal)
-            yield from self.follow(run, is_decided)
-            if run.infeasible or is_decided(run) or eps <= safe:
-                return
-            eps = max(eps / 2, safe)
+        run = self._figure.start(system, safe_eps(error, system.constraints), self._literal)
+        yield from self.follow(run, is_decided)
 
     def start(self, eps: float) -> Run:
         self._task.counters.subproblems += 1
