@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from ..answer import Answer, Status
-from ..errors import counted, quote
+from ..core.arrays import first_true
+from ..errors import InputError, counted, quote
 from ..model import Model
 from ..wording import percent
 
 
 def solution_text(model: Model | None, answer: Answer, format: str) -> str:
     """Every column, since some solvers take a missing one as unknown. On a cluster, only the non-zeros are at hand."""
+    if format == "pace" and model:
+        return _for_pace(model, answer)
     values = zip(model.column_names, answer.x_array(model).tolist(), strict=True) if model else (answer.x or {}).items()
     warning = (
         None if answer.strict else f"Not feasible: it violates constraints by up to {percent(answer.violation or 0)}"
@@ -33,6 +38,16 @@ def notices_on_names(names: Iterable[str]) -> list[str]:
     others = f" and {counted(len(unfit) - 1, 'other')}" if len(unfit) > 1 else ""
     cause = "a name there can hold no blank, and cannot start with # or =obj="
     return [f"other solvers will misread the variable {quote(unfit[0])}{others} in the solution file: {cause}"]
+
+
+def _for_pace(model: Model, answer: Answer) -> str:
+    """The count of the chosen vertices, and then each one's number. That is its variable's position, from 1."""
+    x = answer.x_array(model)
+    if (j := first_true((x != 0) & (x != 1))) is not None:
+        name = quote(model.column_names[j])
+        raise InputError(f"--solution-format pace lists the variables that are 1, but {name} is {x[j]:g}; use plain")
+    chosen = (np.flatnonzero(x) + 1).tolist()
+    return "".join(f"{number}\n" for number in [len(chosen), *chosen])
 
 
 def _for_cbc(answer: Answer, values: Iterable[tuple[str, float]], warning: str | None) -> str:

@@ -33,9 +33,9 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the solution as 'name value' lines."),
     click.option(
         "--solution-format",
-        type=click.Choice(["plain", "miplib", "cbc"]),
+        type=click.Choice(["plain", "miplib", "cbc", "pace"]),
         metavar="NAME",
-        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; or cbc.  [default: plain]",
+        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; cbc; or pace.  [default: plain]",
     ),
     plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
@@ -87,6 +87,8 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     inputs = take_inputs(files, given)
     paths = [path for source in inputs for path in source.paths]
     _check_combination(len(inputs), paths, given)
+    if given["solution"] and given["solution_format"] == "pace" and not options.integer:
+        raise InputError("--solution-format pace lists the chosen vertices, so it needs --integer")
     jobs = min(given["jobs"], len(inputs))
     job = Job(_sharing_cores(options, jobs), default_goal, given["quiet"], given["verbose"], live=jobs == 1)
     open_outputs = partial(Outputs, paths, given)

@@ -96,6 +96,7 @@ class Source:
         self._watch = watch
         self._encoding = "utf-8"
         self._is_measured = bool(max_size)  # A limit that the user has set replaces the one on expansion.
+        self._holds_one_file = False  # Whether it is a tar archive that has been found to.
         self._notices: dict[str, Notice] = {}
         self.unsupported: UnsupportedError | None = None
         self._cleanup = ExitStack()
@@ -170,7 +171,7 @@ class Source:
         """The text from its start. This ends any earlier reading."""
         self._reading.close()
         self.raw.rewind()
-        blocks = self.split(self.decoded(self._decompressed()))
+        blocks = self.split(self.decoded(self._unpacked()))
         if read_ahead and self.threads > 1:
             blocks = self._reading.enter_context(closing(ahead(blocks)))
         for block in blocks:
@@ -186,7 +187,7 @@ class Source:
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
         self.raw.rewind()
-        return b"".join(self.decoded(self._decompressed(), keep_blanks=True))
+        return b"".join(self.decoded(self._unpacked(), keep_blanks=True))
 
     def split(self, pieces: Iterator[bytes], line: int = 1) -> Iterator[Block]:
         """Regroup pieces of UTF-8 into blocks of whole lines."""
@@ -216,11 +217,32 @@ class Source:
             raise self.error(line, f"the line is over the limit of {LONGEST_LINE >> 20} MiB; break it up")
 
     def compression(self, head: bytes) -> str | None:
-        """What the first bytes say. Archives are refused."""
+        """What the first bytes say. zip and zstd are refused."""
         for magic, what in _ARCHIVES.items():
             if head.startswith(magic):
                 raise InputError(f"{self.name}: is {what}; unpack or export it first (gzip, bzip2 and xz are read)")
         return next((kind for magic, kind in _COMPRESSED.items() if head.startswith(magic)), None)
+
+    def _unpacked(self) -> Iterator[bytes]:
+        """The plain bytes, of the file itself or of the one file in a tar archive."""
+        pieces = self._decompressed()
+        first = next(pieces, b"")
+        if not is_tar(first):
+            yield from chain([first], pieces)
+            return
+        from . import archives
+
+        if not self._holds_one_file:
+            archives.check_one_file(self.name, chain([first], pieces))
+            self._holds_one_file = True
+        self.raw.rewind()
+        pieces = archives.content(self.name, self._decompressed())
+        first = next(pieces, b"")
+        if kind := self.compression(first):
+            raise InputError(
+                f"{self.name}: the file in this tar archive is itself compressed with {kind}; unpack it first"
+            )
+        yield from chain([first], pieces)
 
     def _decompressed(self) -> Iterator[bytes]:
         kind = self.compression(self.raw.read(8))
@@ -315,6 +337,11 @@ def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:
         rest = piece.removeprefix(b"\n") if after_cr else piece
         after_cr = piece.endswith(b"\r")
         yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in rest else rest
+
+
+def is_tar(head: bytes) -> bool:
+    """Whether these first bytes are the header of a tar archive. No text has the NUL that ends a member's name."""
+    return head[257:262] == b"ustar" and b"\0" in head[:265]
 
 
 def line_ends(text: bytes) -> int:
