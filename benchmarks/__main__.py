@@ -17,7 +17,7 @@ from .accuracy import accuracy
 from .generators import FOLDER, KINDS, ROOT, model_file
 from .runs import PEERS, lap, mpc, peer, peer_within, timed
 from .scale import batch, cluster, scaling, threads
-from .whole import integer
+from .whole import heuristics, integer
 
 
 def race(args: argparse.Namespace) -> None:
@@ -160,12 +160,26 @@ def tomo(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = race, accuracy, integer, overheads, reading, scaling, threads, cluster, batch, paper, flow, tomo
+    benchmarks = (
+        race,
+        accuracy,
+        integer,
+        heuristics,
+        overheads,
+        reading,
+        scaling,
+        threads,
+        cluster,
+        batch,
+        paper,
+        flow,
+        tomo,
+    )
     known = {run.__name__: run for run in benchmarks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(known)}; by default, race")
     parser.add_argument(
-        "--models", type=Path, help="for race, accuracy, integer, threads and cluster: a folder of MPS files to use"
+        "--models", type=Path, help="for race, accuracy, integer, heuristics, threads and cluster: a folder of models"
     )
     parser.add_argument("--runs", type=int, default=5, help="for threads, cluster and batch")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")

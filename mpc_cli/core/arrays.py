@@ -79,3 +79,8 @@ def dot(a: Floats, b: Floats) -> float:
 
 def clip(value: float, least: float, most: float) -> float:
     return min(max(value, least), most)
+
+
+def as_numbers(flags: Flags) -> Floats:
+    """1 for true, and 0 for false."""
+    return flags.astype(np.float64)

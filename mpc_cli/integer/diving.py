@@ -28,6 +28,7 @@ from .rounding import rounded
 
 INTEGRALITY = 0.02  # A value this near to an integer one counts as that.
 NEARLY_INTEGER = 0.1  # A value this far below an integer is always rounded up.
+POOR = 0.5  # Another heuristic's solution that is this far from the relaxation is no place for a dive to start from.
 FINISHING_WORK = 0.1 * WORK_PER_SECOND
 FINISHING_COLUMNS = 400
 COLUMNS_PER_ROW = 1000  # A smaller candidate set would lose the short columns, without which a partition has no point.
@@ -40,36 +41,45 @@ class _Style(NamedTuple):
     eps: float
     bonus: float
     noise: float
+    is_first: bool  # Whether no solution of use is known yet.
 
 
 def dives(context: Context) -> Iterator[Turn]:
     program = context.program
+    has_succeeded = False
     for attempt in count():
+        is_first = context.known.best is None or (context.distance() > POOR and not has_succeeded)
         in_use = int(np.count_nonzero(context.known.guide.x != program.rest))
-        part, _ = regions.freed(context, _columns_to_free(context, attempt), in_use + COLUMNS_PER_ROW * program.A.m)
-        dive = _Dive(context, part, _style(context, attempt))
+        part, _ = regions.freed(
+            context, None if is_first else _columns_to_free(context, attempt), in_use + COLUMNS_PER_ROW * program.A.m
+        )
+        dive = _Dive(context, part, _style(context, attempt, is_first))
         x = yield from dive.to_the_bottom()
+        has_succeeded |= x is not None
         yield Turn(dive.work, None if x is None else part.completed(x))
 
 
 def _columns_to_free(context: Context, attempt: int) -> Ints | None:
-    if context.known.best is None or attempt % PARAMETERS.dives_per_fresh_start == 0:
+    if attempt % PARAMETERS.dives_per_fresh_start == 0:
         return None
     choose = regions.nearby if attempt % 2 else regions.doubtful
     share = PARAMETERS.freed_shares[attempt % len(PARAMETERS.freed_shares)]
     return choose(context, 1 + round(share * regions.used_columns(context).size))
 
 
-def _style(context: Context, attempt: int) -> _Style:
+def _style(context: Context, attempt: int, is_first: bool) -> _Style:
     """The nearer the best point is to the relaxation, the less may a dive stray from it."""
     distance = context.distance()
     eps = min(max(PARAMETERS.dive_share_of_gap * distance, PARAMETERS.dive_eps / 100), PARAMETERS.dive_eps)
     if attempt == 0:
-        return _Style(eps, min(PARAMETERS.first_bonus, distance) * context.random.uniform(1, 3), noise=0)
-    if context.known.best is None:  # A large bonus may be why the first dive has failed.
+        return _Style(eps, min(PARAMETERS.first_bonus, distance) * context.random.uniform(1, 3), 0, is_first)
+    if is_first:  # A large bonus may be why the first dive has failed.
         distance = PARAMETERS.first_bonus
     return _Style(
-        eps, distance * np.exp(context.random.uniform(*np.log(PARAMETERS.later_bonuses))), PARAMETERS.dive_noise
+        eps,
+        distance * np.exp(context.random.uniform(*np.log(PARAMETERS.later_bonuses))),
+        PARAMETERS.dive_noise,
+        is_first,
     )
 
 
@@ -107,7 +117,7 @@ class _Dive:
                 x, is_complete = self._finished(left)
                 if x is not None:
                     return x
-                is_hopeful = not is_complete and self._context.known.best is None
+                is_hopeful = not is_complete and self._style.is_first
                 few = fractions.size // 2 if is_hopeful else few  # That was too much for HiGHS, so go deeper.
             if is_hopeful and (yield from self._fix(fractions)):
                 continue
@@ -212,9 +222,7 @@ class _Dive:
         if outcome.x is not None:
             return left.completed(candidates.completed(outcome.x)), outcome.is_complete
         point = rounded(program, x, y)
-        low, high = program.widened_row_bounds
-        activity = program.A.times(point)
-        is_better = ((activity >= low) & (activity <= high)).all() and dot(program.cost, point) <= self._cutoff(left)
+        is_better = program.is_met_by(point) and dot(program.cost, point) <= self._cutoff(left)
         return left.completed(point) if is_better else None, outcome.is_complete
 
 

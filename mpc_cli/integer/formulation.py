@@ -14,6 +14,8 @@ from ..verification.facts import Facts, largest_finite
 from ..verification.integers import rounded_inwards
 from ..verification.rounding import relative_error
 from .big_m import with_least_big_m
+from .parameters import PARAMETERS
+from .sets.reductions import reduced
 
 LEVEL_SHARE = 0.99  # A continuous column with this share of the cost acts as a level. The rest only breaks ties.
 
@@ -32,6 +34,7 @@ def integer_program(formulation: Formulation, relaxed: Floats) -> Program:
     low, high = rounded_inwards(linear.low, linear.high, is_exact)
     tolerance = np.where(is_exact, 0, _tolerance(linear))
     program = Program(linear.A, linear.cost, low, high, lower, upper, is_integer, tolerance, level).tightened()
+    program = reduced(program) if "reductions" not in PARAMETERS.switched_off else program
     cut = with_least_big_m(program)
     return program if cut is program else replace(cut, tolerance=np.where(is_exact, 0, _tolerance(cut)))
 

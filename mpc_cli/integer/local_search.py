@@ -15,6 +15,7 @@ from . import WORK_PER_TURN, Context, Known, Turn, weights
 from ._chains import EjectionChains
 from ._exchanges import Exchanges
 from ._flips import Flipper
+from ._propagation import mark_first_in_rows
 from ._walk import RandomWalk
 from ._weighting import RowWeighting
 from .parameters import PARAMETERS
@@ -34,6 +35,7 @@ class Method(NamedTuple):
     weights: Callable[[Program, Costs], Weights]
     keeps_weights: bool  # Whether what it has learned of the rows is still of use near another point.
     heeds_costs: bool = True
+    takes_short_columns: bool = False  # In place of those with the smallest reduced costs.
 
 
 def by_row_weighting(context: Context) -> Iterator[Turn]:
@@ -55,6 +57,14 @@ def by_random_walk(context: Context) -> Iterator[Turn]:
         yield next(turns)
 
 
+def from_short_columns(context: Context) -> Iterator[Turn]:
+    """A first solution of a partition is easiest to piece together from its shortest columns, whatever they cost."""
+    method = Method(RowWeighting, weights.for_row_weighting, False, heeds_costs=False, takes_short_columns=True)
+    turns = _runs(context, method)
+    while context.known.best is None:
+        yield next(turns)
+
+
 def _runs(context: Context, method: Method) -> Iterator[Turn]:
     """A run ends when it stalls, and the next has another candidate set.
 
@@ -69,7 +79,10 @@ def _runs(context: Context, method: Method) -> Iterator[Turn]:
 def _run(context: Context, method: Method, attempt: int, learnt: Floats) -> Generator[Turn, None, bool]:
     """Returns whether the run is to be renewed."""
     start = _start(context.program, context.known, aim=PARAMETERS.first_aim * PARAMETERS.aim_after_failure**attempt)
-    pieces = _pieces_near(start, context, PARAMETERS.columns_per_row[attempt % len(PARAMETERS.columns_per_row)])
+    per_row = PARAMETERS.columns_per_row[attempt % len(PARAMETERS.columns_per_row)]
+    pieces = (
+        _short_pieces(context, 4 * per_row) if method.takes_short_columns else _pieces_near(start, context, per_row)
+    )
     if not pieces.program.A.nonzeros:
         yield Turn(WORK_TO_SET_UP * context.program.A.nonzeros, is_idle=True)
         return False
@@ -78,9 +91,14 @@ def _run(context: Context, method: Method, attempt: int, learnt: Floats) -> Gene
 
 
 def _start(program: Program, known: Known, aim: float) -> Floats:
-    """The best point, or else the rounded one. A level is held lower, so that any feasible point is a better one."""
-    if known.best is None:
-        return rounded(program, known.guide.x, known.guide.y)
+    return (
+        rounded(program, known.guide.x, known.guide.y) if known.best is None else with_lower_level(program, known, aim)
+    )
+
+
+def with_lower_level(program: Program, known: Known, aim: float) -> Floats:
+    """The best solution. A level is held lower by this share of its gap, so that any feasible solution is better."""
+    assert known.best is not None
     x = known.best.copy()
     if (t := program.level) is not None:
         lower_cost = max(aim * (known.value - known.guide.bound), known.value - known.cutoff)
@@ -90,10 +108,18 @@ def _start(program: Program, known: Known, aim: float) -> Floats:
     return x
 
 
+def _short_pieces(context: Context, per_row: int) -> Pieces:
+    program = context.program
+    order = np.argsort(program.A.lengths() + context.random.random(program.A.n))
+    movable = np.zeros(program.A.n, bool)
+    mark_first_in_rows(program.A, order, np.full(program.A.m, per_row, np.int32), movable.view(np.uint8))
+    return Pieces(program, program.rest, movable)
+
+
 def _pieces_near(start: Floats, context: Context, per_row: int) -> Pieces:
     program = context.program
     known = context.known
-    movable = known.guide.candidates(start, per_row)
+    movable = known.guide.candidates(start, per_row) | (start < program.lower) | (start > program.upper)
     lower, upper = known.guide.bounds_within(known.cutoff)
     near = replace(program, lower=np.minimum(lower, start), upper=np.maximum(upper, start))
     if program.level is not None:
@@ -126,7 +152,7 @@ class _Run:
             first = np.where(learnt[pieces.rows] > 0, learnt[pieces.rows], rise)
         x = pieces.start.copy()
         self._best = x.copy()
-        self._rows = np.column_stack([binary.A.times(x.astype(np.float64)), *_integer_row_bounds(binary), first])
+        self._rows = np.column_stack([binary.A.times(x.astype(np.float64)), *integer_row_bounds(binary), first])
         least_gain = 0.0 if known.best is None else (known.value - known.cutoff) / costs.unit
         step = max(least_gain, LEAST_STEP) if costs.matter else 0.0
         seed = int(context.random.integers(2**63))
@@ -174,7 +200,7 @@ class _Run:
         return is_overtaken or known.guide is not self._guide
 
 
-def _integer_row_bounds(program: Program) -> tuple[Floats, Floats]:
+def integer_row_bounds(program: Program) -> tuple[Floats, Floats]:
     """The row bounds with their tolerance. Rows with integer entries get integer bounds, so that equal scores tie."""
     low, high = program.widened_row_bounds
     fractions = program.A.mapped(lambda entries: np.abs(entries - np.round(entries))).times(np.ones(program.A.n))

@@ -7,6 +7,8 @@ from ..work import WORK_PER_SECOND
 
 @dataclass(slots=True)
 class Parameters:
+    switched_off: tuple[str, ...] = ()  # For benchmarks: "reductions", or the names of heuristics in portfolio.py.
+
     # Sharing the cores
     memory: float = 0.7 * WORK_PER_SECOND  # A heuristic's reward fades by the factor e over this much of its work.
     reward: float = 2.0  # What a better solution adds to the share of the heuristic that found it.
@@ -41,6 +43,16 @@ class Parameters:
     dive_noise: float = 0.2  # Later dives perturb the fractions by up to this share.
     freed_shares: tuple[float, ...] = (0.3, 0.5, 0.7)  # The part of the best solution that a dive frees, in turn.
     dives_per_fresh_start: int = 4  # One in so many dives begins with nothing fixed.
+
+    # Pricing, greedy and fixing
+    candidates_per_row: int = 12
+    subgradient_steps: int = 60  # In each round of pricing.
+    subgradient_aim: float = 0.01  # They aim for a bound that is higher by this share.
+    greedy_tries: int = 25  # Before each fixing.
+    multiplier_noise: float = 0.0
+    fixed_picks: float = 0.1  # The share of the greedy's picks that is then fixed.
+    kept_shares: tuple[float, float] = (0.15, 0.8)  # A descent keeps a part of the best solution from this range,
+    descents_per_fresh_start: int = 12  # but one in so many keeps nothing.
 
     # Local search
     columns_per_row: tuple[int, ...] = (5, 10, 3, 20)  # How many of each row's cheapest columns a run may use, in turn.

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,14 @@ from ..solving.conclusion import Conclusion
 from ..tolerances import Tolerances
 from ..work import WORK_PER_SECOND
 from . import Context, Turn, diving, local_search, neighbourhoods
+from .choices import choices_of
+from .choices.search import by_item_moves
 from .completion import completions
+from .parameters import PARAMETERS
 from .search import Heuristic, Kind
+from .sets import sets_of
+from .sets.components import by_components
+from .sets.fixing import by_fixing
 from .sites.layout import layout_of
 from .sites.search import over_sites
 from .tree.proofs import Proofs
@@ -32,70 +38,104 @@ HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the ma
 SIZES_FOR_TREE = (5000, 200_000), (1000, LARGE)  # The most rows and non-zeros. With few rows, its LP stays small.
 
 
-class Shares(NamedTuple):
-    weighting: float
-    chains: float
-    exchanges: float
-    walk: float
-    dives: float
-    around_the_best: float
-    cheapest_columns: float
+# The first shares of the time, by the kind of program.
+FOR_COVERS_AND_PACKINGS = {"components": 5.0, "dives": 2.5, "neighbourhoods": 0.3}
+FOR_WEIGHTED_COVERS = {"components": 3.0, "fixing": 2.5, "dives": 2.0, "neighbourhoods": 0.5, "cheapest": 0.1}
+FOR_PARTITIONS = {"short": 2.0, "dives": 8.0, "fixing": 1.0, "neighbourhoods": 0.7, "cheapest": 0.3, "walk": 0.3}
+FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0, "cheapest": 0.2}
+FOR_ONE_KIND_OF_ROW = FOR_ALL_OTHERS | {"weighting": 4.0, "chains": 0.1, "exchanges": 0.4}
+FOR_EQUATIONS = FOR_ALL_OTHERS | {
+    "weighting": 0.3,
+    "chains": 0.7,
+    "exchanges": 0.1,
+    "walk": 0.5,
+    "dives": 3.0,
+    "short": 1.0,
+}
+FOR_BOTH_KINDS = FOR_ALL_OTHERS | {"weighting": 0.6, "chains": 0.4, "exchanges": 1.0, "walk": 3.0}
+ITEMS_WITH_COSTS = 1.5
+ITEMS_WITHOUT_COSTS = 15.0  # No other heuristic can tell where such items should go.
 
-
-FOR_ONE_KIND_OF_ROW = Shares(4.0, 0.1, 0.4, 0.1, 1.0, 0.7, 0.1)  # Single flips suit pure covers and packings.
-FOR_EQUATIONS = Shares(0.3, 0.7, 0.1, 0.5, 3.0, 0.7, 0.3)  # No single flip keeps to an equation.
-FOR_BOTH_KINDS = Shares(0.6, 0.4, 1.0, 3.0, 1.0, 0.7, 0.2)
+HEURISTICS: dict[str, Heuristic] = {
+    "short": local_search.from_short_columns,
+    "weighting": local_search.by_row_weighting,
+    "components": partial(by_components, local_search.by_row_weighting),
+    "dives": diving.dives,
+    "chains": local_search.by_ejection_chains,
+    "exchanges": local_search.by_exchanges,
+    "walk": local_search.by_random_walk,
+    "neighbourhoods": neighbourhoods.around_the_best,
+    "cheapest": neighbourhoods.of_cheapest_columns,
+    "fixing": by_fixing,
+}
 
 
 def heuristics_for(program: Program) -> list[Kind]:
-    if (program.low == program.high).any():
-        shares = FOR_EQUATIONS
-    else:
-        shares = FOR_ONE_KIND_OF_ROW if _has_one_kind_of_row(program) else FOR_BOTH_KINDS
-    kinds = [
-        Kind(local_search.by_row_weighting, shares.weighting),
-        Kind(diving.dives, shares.dives),
-        Kind(local_search.by_ejection_chains, shares.chains),
-        Kind(local_search.by_exchanges, shares.exchanges),
-        Kind(local_search.by_random_walk, shares.walk),
-        Kind(neighbourhoods.around_the_best, shares.around_the_best),
-    ]
-    cheapest_columns = Kind(neighbourhoods.of_cheapest_columns, shares.cheapest_columns, most_copies=1)
-    # Then its first candidate set is the whole program, which may settle it.
-    is_tiny = program.A.n <= neighbourhoods.FIRST_CANDIDATES
-    kinds.insert(0 if is_tiny else len(kinds), cheapest_columns)
-    layout = layout_of(program)
+    """In the order in which they get their first turns."""
+    kinds = _general(program)
+    choices = choices_of(program)
+    layout = None if choices and not choices.have_costs else layout_of(program)
     if layout and (layout.is_direct or layout.shared_rows.size <= MOST_ROWS_TO_COMPLETE):
-        kinds = [Kind(partial(over_sites, layout), SITES), *(kinds if program.A.nonzeros <= LARGE else [])]
+        kinds = [Kind("sites", partial(over_sites, layout), SITES), *(kinds if program.A.nonzeros <= LARGE else [])]
     elif np.count_nonzero(~program.is_integer) > 1:
-        kinds.insert(0, Kind(completions, COMPLETION, most_copies=1))
+        kinds.insert(0, Kind("completion", completions, COMPLETION, most_copies=1))
+    if choices:
+        share = ITEMS_WITH_COSTS if choices.have_costs else ITEMS_WITHOUT_COSTS
+        kinds.insert(0, Kind("items", partial(by_item_moves, choices), share))
+    kinds = [kind for kind in kinds if kind.name not in PARAMETERS.switched_off]
     return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
+
+
+def _general(program: Program) -> list[Kind]:
+    shares = _first_shares(program)
+    kinds = [
+        Kind(name, heuristic, shares[name], 1 if name == "cheapest" else math.inf)
+        for name, heuristic in HEURISTICS.items()
+        if name in shares
+    ]
+    if program.A.n <= neighbourhoods.FIRST_CANDIDATES:  # The first candidate set is then all, which may settle it.
+        kinds.sort(key=lambda kind: kind.name != "cheapest")
+    return kinds
+
+
+def _first_shares(program: Program) -> dict[str, float]:
+    sets = sets_of(program)
+    if sets and program.is_integer.all() and not sets.covers.any():
+        return FOR_COVERS_AND_PACKINGS
+    if sets and (sets.covers >= sets.packs).all() and program.cost.min() >= 0:
+        if sets.packs.any():
+            return FOR_PARTITIONS
+        if program.is_integer.all():
+            return FOR_WEIGHTED_COVERS if np.ptp(program.cost) else FOR_COVERS_AND_PACKINGS
+    if (program.low == program.high).any():  # No single flip keeps to an equation.
+        return FOR_EQUATIONS
+    return FOR_ONE_KIND_OF_ROW if _has_one_kind_of_row(program) else FOR_BOTH_KINDS
 
 
 def of_refinement(refine: Heuristic, program: Program, kinds: list[Kind]) -> Kind:
     """A second relaxation of a large program takes much memory, so the heuristics may first try to close the gap."""
     head_start = HEAD_START / max(kind.share for kind in kinds) if program.A.nonzeros > LARGE else 0.0
-    return Kind(refine, REFINEMENT, most_copies=1, used=head_start)
+    return Kind("refinement", refine, REFINEMENT, most_copies=1, used=head_start)
 
 
 def of_tree(conclusion: Conclusion, formulation: Formulation, tolerances: Tolerances, most_work: float) -> list[Kind]:
     """Branch and bound, if the model allows it."""
     A = formulation.program.A
     has_small_lp = any(A.m <= rows and A.nonzeros <= nonzeros for rows, nonzeros in SIZES_FOR_TREE)
-    if conclusion.goal == Goal.LAMBDA or not A.n or not has_small_lp:
+    if conclusion.goal == Goal.LAMBDA or not A.n or not has_small_lp or "tree" in PARAMETERS.switched_off:
         return []
 
     def turns(context: Context) -> Iterator[Turn]:
         return Proofs(formulation, conclusion.prover, tolerances, most_work, context).turns()
 
-    return [Kind(turns, TREE, most_copies=1, proves=True)]
+    return [Kind("tree", turns, TREE, most_copies=1, proves=True)]
 
 
 def _within_memory(kinds: list[Kind]) -> list[Kind]:
     """Each run holds a copy of its candidate set. Only the neighbourhoods hold nothing between their turns."""
     most = max(kind.share for kind in kinds)
     main = [replace(kind, most_copies=1) for kind in kinds if kind.share > most / 4]
-    return main + [kind for kind in kinds if kind.heuristic is neighbourhoods.around_the_best]
+    return main + [kind for kind in kinds if kind.name == "neighbourhoods" and kind.share <= most / 4]
 
 
 def _has_one_kind_of_row(program: Program) -> bool:

@@ -33,6 +33,7 @@ WORK_AROUND_A_TURN = 2e5  # What the Python around any turn costs.
 class Kind:
     """A heuristic, with its claim on the cores."""
 
+    name: str
     heuristic: Heuristic
     share: float
     most_copies: float = math.inf

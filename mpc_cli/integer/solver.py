@@ -75,11 +75,13 @@ def _request_for_relaxation(request: Request) -> Request:
 
 
 def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, start: Answer | None) -> Iterator[Turn]:
-    """The start, which may be fractional or infeasible, and the relaxation's solution, each rounded."""
+    """The start as it is, and rounded, since it may be fractional; and the relaxation's solution, rounded."""
     guide = incumbent.known.guide
     if start and start.x is not None:
         x, _ = Values.of(start.x).arranged(model.column_names)
-        yield Turn(0, rounded(incumbent.program, formulation.point_there(x, start.objective or 0.0), guide.y))
+        x = formulation.point_there(x, start.objective or 0.0)
+        yield Turn(0, x)  # It may use columns that the reductions have taken out.
+        yield Turn(0, rounded(incumbent.program, x, guide.y))
     yield Turn(0, rounded(incumbent.program, guide.x, guide.y))
 
 

@@ -69,6 +69,12 @@ class Program:
         has_continuous_column = self.pattern.times((~self.is_integer).astype(np.float64)) > 0
         return bool((has_continuous_column | (miss <= np.maximum(self.tolerance, LARGEST_SEARCH_VIOLATION))).all())
 
+    def is_met_by(self, x: Floats) -> bool:
+        """Whether x satisfies the rows."""
+        low, high = self.widened_row_bounds
+        activity = self.A.times(x)
+        return bool(((activity >= low) & (activity <= high)).all())
+
     def activity_range(self) -> tuple[Floats, Floats]:
         """The least and the greatest activity of each row within the bounds."""
         return self.A.activity_range(self.lower, self.upper)
