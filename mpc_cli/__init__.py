@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .answer import Answer, Status
     from .api import read, solve, verify
+    from .changing.parts import Column, Row
+    from .changing.repair import Repair, repair
+    from .changing.solver import Solver
     from .errors import InputError, MpcError, UnsupportedError
     from .flow.answer import FlowAnswer
     from .flow.network import Network
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 __all__ = [
     "Answer",
+    "Column",
     "FlowAnswer",
     "InputError",
     "Model",
@@ -33,6 +37,9 @@ __all__ = [
     "Network",
     "Progress",
     "Reconstruction",
+    "Repair",
+    "Row",
+    "Solver",
     "Status",
     "UnsupportedError",
     "Verdict",
@@ -40,6 +47,7 @@ __all__ = [
     "read",
     "read_network",
     "reconstruct",
+    "repair",
     "solve",
     "solve_flow",
     "verify",
@@ -49,6 +57,9 @@ __all__ = [
 _HOMES = {
     "answer": ("Answer", "Status"),
     "api": ("read", "solve", "verify"),
+    "changing.parts": ("Column", "Row"),
+    "changing.repair": ("Repair", "repair"),
+    "changing.solver": ("Solver",),
     "solving.control": ("Progress",),
     "errors": ("InputError", "MpcError", "UnsupportedError"),
     "flow.answer": ("FlowAnswer",),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -130,6 +130,7 @@ class Answer(Certified):
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
     An integer answer may have a branch-and-bound `tree`, as in the JSON, which is then the proof in place of y.
+    The answer of a repair lists the `changes` that it has made to the model.
     """
 
     integer: bool = False
@@ -140,6 +141,18 @@ class Answer(Certified):
     ray: Mapping[str, float] | None = None
     radius: float | None = None
     tree: Mapping[str, Any] | None = None
+    changes: Sequence[Mapping[str, Any]] | None = None
+
+    def value(self, name: str) -> float:
+        """A variable's value, which is 0 if it is not in use.
+
+        An answer that comes straight from a solve knows all its model's names, and raises InputError for any other.
+        """
+        if self.x is None:
+            raise InputError(f"the answer has no solution: its status is {self.status}")
+        if isinstance(self.x, Values) and name not in self.x and self.x.lacks(name):
+            raise InputError(f"the model has no variable {quote(str(name))}")
+        return self.x.get(name, 0.0)
 
     def x_array(self, model: Model) -> Floats:
         """x in the order of the model's columns."""
@@ -157,18 +170,21 @@ class Answer(Certified):
             body["integer"] = True
         if self.abs_gap is not None:
             body["abs_gap"] = self.abs_gap
-        body |= {"x": self.x, "certificate": None}
-        if self.ray is not None:
-            body["certificate"] = {"kind": "ray", "ray": self.ray}
-        elif self.y is not None or self.tree is not None:
-            body["certificate"] = {"kind": self._kind, "y": {} if self.y is None else self.y}
-            if self.radius is not None:
-                body["certificate"]["radius"] = self.radius
-            if self.tree is not None:
-                body["certificate"]["tree"] = self.tree
+        body |= {"x": self.x, "certificate": self._certificate()}
         if self.explanation:
             body["explanation"] = self.explanation
+        if self.changes is not None:
+            body["changes"] = list(self.changes)
         return body
+
+    def _certificate(self) -> dict[str, Any] | None:
+        if self.ray is not None:
+            return {"kind": "ray", "ray": self.ray}
+        if self.y is None and self.tree is None:
+            return None
+        optional = {"radius": self.radius, "tree": self.tree}
+        certificate = {"kind": self._kind, "y": {} if self.y is None else self.y}
+        return certificate | {name: part for name, part in optional.items() if part is not None}
 
     @staticmethod
     def from_json(text: str | bytes, source: str = "answer") -> Answer:
@@ -189,6 +205,7 @@ class Answer(Certified):
             ray=certificate.values("ray"),
             radius=certificate.number("radius"),
             tree=certificate.get("tree", dict),
+            changes=document.get("changes", list),
         )
 
 

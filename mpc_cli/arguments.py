@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -29,12 +29,16 @@ def checked_call(function: Callable[P, R]) -> Callable[P, R]:
         if len(arguments) > code.co_argcount:
             by_place = ", ".join(known[: code.co_argcount]) or "nothing"
             raise WrongCall(f"{function.__name__} takes {by_place} by position; give the other arguments by name")
-        for name in CALLBACKS:
-            if keywords.get(name) is not None and not callable(keywords[name]):
-                raise WrongCall(f"{name} must be a function, not {_kind_of(keywords[name])}")
+        check_callbacks(keywords)
         return function(*arguments, **keywords)
 
     return checked
+
+
+def check_callbacks(keywords: Mapping[str, object]) -> None:
+    for name in CALLBACKS:
+        if keywords.get(name) is not None and not callable(keywords[name]):
+            raise WrongCall(f"{name} must be a function, not {_kind_of(keywords[name])}")
 
 
 def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> None:

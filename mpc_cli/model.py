@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import checked_call
-from .core.arrays import Flags, Floats, constant, first_true
+from .arguments import WrongCall, checked_call
+from .core.arrays import Flags, Floats, compact, constant, first_true
 from .core.matrix import Matrix
 from .core.names import Names
 from .errors import InputError
+from .labels import Axis, arranged_table, checked_names
+
+if TYPE_CHECKING:
+    from .writing.common import Contents
 
 KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
 UNBOUNDED_SIDE = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
@@ -28,7 +34,7 @@ class Model:
     """Optimise cost.x + offset subject to row_lower <= matrix @ x <= row_upper and lower <= x <= upper.
 
     Get one from `mpc_cli.read` or `Model.from_matrices`. Of its attributes, `row_names`, `column_names`,
-    `maximize` and `notices` are public.
+    `maximize`, `notices` and `write` are public.
     """
 
     matrix: Matrix
@@ -58,24 +64,63 @@ class Model:
         equations_rhs: Any = None,
         minimize: Any = None,
         maximize: Any = None,
+        bounds: Any = (0, None),
+        integrality: Any = None,
+        names: Any = None,
+        row_names: Any = None,
     ) -> Model:
-        """packing @ x <= packing_rhs, covering @ x >= covering_rhs and equations @ x == equations_rhs, over x >= 0.
+        """packing @ x <= packing_rhs, covering @ x >= covering_rhs and equations @ x == equations_rhs.
 
-        Matrices are SciPy or NumPy arrays, and are copied. Right-hand sides default to all ones. With no objective,
-        packing alone maximises the sum of x, and covering alone minimises it. Columns are named x1, x2, ...
-        and rows P1, ..., C1, ... and E1, ...
+        Matrices are SciPy or NumPy arrays or pandas tables, and are copied. Right-hand sides default to all ones. With
+        no objective, packing alone maximises the sum of x, and covering alone minimises it. `bounds` is a pair (lower,
+        upper) of numbers, vectors or None. `integrality` is true for the integer variables.
+
+        Tables, Series and dictionaries are matched by their labels, which become the names. Otherwise variables are
+        named x1, x2, ... and constraints P1, ..., C1, ... and E1, ..., unless `names` and `row_names` list others.
         """
+        if minimize is not None and maximize is not None:
+            raise InputError("give only one of minimize and maximize")
+        columns = Axis()
         given = zip(KINDS, (packing, covering, equations), (packing_rhs, covering_rhs, equations_rhs), strict=True)
-        blocks = {kind: block for kind, entries, rhs in given if (block := _checked_block(kind, entries, rhs))}
+        rows = {kind: Axis() for kind in KINDS}
+        blocks = {
+            kind: block
+            for kind, entries, rhs in given
+            if (block := _checked_block(kind, entries, rhs, rows[kind], columns))
+        }
         widths = {matrix.n for matrix, _ in blocks.values()}
         if len(widths) != 1:
             raise InputError("give packing, covering or equations, all with the same number of columns")
-        if minimize is not None and maximize is not None:
-            raise InputError("give only one of minimize and maximize")
+        n = widths.pop()
         cost = maximize if minimize is None else minimize
         if cost is not None:
-            cost = as_vector(cost, widths.pop(), "the objective")
-        return stack(blocks, cost, maximize is not None)
+            cost = as_vector(columns.arranged(cost, "the objective"), n, "the objective")
+        model = _with_variables(stack(blocks, cost, maximize is not None), columns, bounds, integrality, names)
+        if row_names is None and any(rows[kind].names for kind in blocks):
+            row_names = _row_names(
+                {kind: rows[kind].names or list(Names.numbered(KINDS[kind], blocks[kind][0].m)) for kind in blocks}
+            )
+        if row_names is None:
+            return model
+        return replace(model, row_names=Names.of(checked_names(row_names, model.matrix.m, "row_names")))
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Save it as an MPS or LP file, by the end of the name unless `format` is "mps" or "lp".
+
+        A further .gz, .bz2 or .xz compresses it. Raises InputError for a name that the format cannot hold.
+        """
+        from . import writing
+
+        if not isinstance(path, str | os.PathLike):
+            raise WrongCall(f"path must be a path, not a {type(path).__name__}")
+        writing.write(self._contents(), os.fspath(path), format)
+
+    def _contents(self) -> Contents:
+        from .writing.common import Contents
+
+        numbers = self.cost, self.offset, self.maximize, self.row_lower, self.row_upper, self.lower, self.upper
+        is_integer = np.zeros(self.matrix.n, bool) if self.marked is None else self.marked
+        return Contents(self.matrix, *numbers, list(self.row_names), list(self.column_names), is_integer)
 
     def __repr__(self) -> str:
         matrix = self.matrix
@@ -106,13 +151,39 @@ class Model:
         )
 
 
-def _checked_block(kind: str, entries: Any, rhs: Any) -> Block | None:
+def _checked_block(kind: str, entries: Any, rhs: Any, rows: Axis, columns: Axis) -> Block | None:
     if entries is None:
         if rhs is not None:
             raise InputError(f"{kind}_rhs needs {kind}")
         return None
-    matrix = as_matrix(entries, kind)
-    return matrix, None if rhs is None else as_vector(rhs, matrix.m, f"{kind}_rhs", UNBOUNDED_SIDE.get(kind))
+    matrix = as_matrix(arranged_table(entries, rows, columns, kind), kind)
+    if rhs is None:
+        return matrix, None
+    return matrix, as_vector(rows.arranged(rhs, f"{kind}_rhs"), matrix.m, f"{kind}_rhs", UNBOUNDED_SIDE.get(kind))
+
+
+def _with_variables(model: Model, columns: Axis, bounds: Any, integrality: Any, names: Any) -> Model:
+    n = model.matrix.n
+    if not (isinstance(bounds, tuple | list) and len(bounds) == 2):
+        raise InputError("bounds must be a pair (lower, upper), each a number, a vector or None")
+    lower, upper = (
+        compact(as_vector(columns.arranged(none if given is None else given, source), n, source, allowed=none))
+        for given, none, source in zip(bounds, (-np.inf, np.inf), ("the lower bound", "the upper bound"), strict=True)
+    )
+    marks = as_vector(columns.arranged(False if integrality is None else integrality, "integrality"), n, "integrality")
+    if not np.isin(marks, (0, 1)).all():
+        raise InputError("integrality must be true or 1 for an integer variable, and false or 0 for a continuous one")
+    names = columns.names if names is None else names
+    column_names = model.column_names if names is None else Names.of(checked_names(names, n, "names"))
+    return replace(
+        model, lower=lower, upper=upper, marked=marks == 1 if marks.any() else None, column_names=column_names
+    )
+
+
+def _row_names(by_kind: Mapping[str, list[str]]) -> list[str]:
+    """A label that two tables share, as a nutrient's least and most do, gets the letter of each kind before it."""
+    counts = Counter(name for names in by_kind.values() for name in names)
+    return [name if counts[name] == 1 else f"{KINDS[kind]}_{name}" for kind, names in by_kind.items() for name in names]
 
 
 def stack(blocks: Mapping[str, Block], cost: Floats | None, maximize: bool, first_column: int = 1) -> Model:

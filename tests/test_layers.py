@@ -9,6 +9,7 @@ SOURCE = ROOT / "mpc_cli"
 LAYERS = [  # From the bottom up. Two names on one layer do not import each other.
     "errors workers",
     "arguments core options",
+    "labels writing",
     "document model proposal tolerances work",
     "answer formats",
     "verification",
@@ -19,7 +20,7 @@ LAYERS = [  # From the bottom up. Two names on one layer do not import each othe
     "solving",
     "distributed flow integer tomography wording",
     "api",
-    "plugins",
+    "changing plugins",
     "cli",
     "__init__ __main__",
 ]

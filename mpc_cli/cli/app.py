@@ -20,6 +20,7 @@ COMMANDS = {
     "optimize": "solve",
     "verify": "verify",
     "show": "show",
+    "repair": "repair",
     "info": "info",
     "flow": "flow",
     "tomo": "tomo",

@@ -32,7 +32,7 @@ class Extras:
     def write(self, model: Model | None, answer: Outcome, reporter: Reporter) -> None:
         if self._solution and isinstance(answer, Answer) and answer.x is not None:
             self._solution.save(solution_text(model, answer, self._format).encode())
-            if self._format != "pace":
+            if self._format not in ("csv", "pace"):
                 reporter.notices(notices_on_names(model.column_names if model else answer.x))
         elif self._solution:
             reporter.notices(["there is no solution, so --solution wrote nothing"])

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..answer import Answer, Outcome, Status, StopReason
 from ..api import answer_request
 from ..document import FORMAT
-from ..errors import InputError, MpcError, quote
+from ..errors import InputError, MpcError, counted, quote
 from ..model import Model
 from ..options import Goal, Options
 from ..solving.checkpoints import Saver
@@ -184,7 +184,7 @@ def failure(source: Input, message: str, exit_status: int) -> Result:
     return Result(json.dumps(line).encode(), "failed", exit_status)
 
 
-def details(answer: Answer) -> Iterator[str]:
+def details(answer: Answer, points_to_repair: bool = True) -> Iterator[str]:
     """The lines of the summary after the first."""
     if answer.status == Status.LIMIT and answer.x is None:
         was_read = "threads" in answer.stats or answer.stop_reason == StopReason.PRECISION
@@ -199,13 +199,24 @@ def details(answer: Answer) -> Iterator[str]:
         names = ", ".join(map(quote, islice(answer.ray, RAY_COLUMNS_SHOWN)))
         yield f"the objective is unbounded in {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")
     yield from conflict_lines(answer.explanation)
+    if answer.status == Status.INFEASIBLE and points_to_repair:
+        flags = " --integer" if answer.integer else ""
+        yield f"for the least change that makes it feasible, run: mpc repair MODEL{flags}"
 
 
 def conflict_lines(explanation: Mapping[str, Any] | None) -> Iterator[str]:
+    """A few constraints are listed one by one, and many in groups, with both sides of the conflict."""
     if not explanation:
         return
     yield explanation["summary"]
-    for row in explanation["rows"]:
-        yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"
-    if more := explanation["count"] - len(explanation["rows"]):
+    listed = len(explanation["rows"])
+    if explanation["count"] > listed and (groups := explanation.get("groups")):
+        listed = sum(group["count"] for group in groups)
+        for group in groups:
+            kind = "lower" if group["side"] == "at least" else "upper"
+            yield f"{group['weight']:6.1%}  {quote(group['pattern'])}: {counted(group['count'], f'{kind} bound')}"
+    else:
+        for row in explanation["rows"]:
+            yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"
+    if more := explanation["count"] - listed:
         yield f"        and {more:,} more with smaller weights, in the certificate"

@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -13,50 +14,88 @@ from rich.console import Console
 from rich.text import Text
 
 from ..answer import Answer, Certified, Status
-from ..errors import printable
+from ..errors import InputError, printable
+from ..verification.verdict import Verdict
 from ..wording import Wording, strictness
-from . import tables
-from .flags import FILE, input_flags
+from . import comparison, tables
+from .app import complain
+from .flags import FILE, MATRIX_FLAGS, input_flags
 from .help import Command
+from .inputs import read_text
 from .output import Output
 from .report import COLOURS, Reporter
-from .stored import Stored, read_stored
+from .spreadsheets import csv_text
+from .stored import Stored, StoredFlow, read_stored
 
 
 @click.command(cls=Command, short_help="Explain a stored answer in tables.")
-@click.argument("files", nargs=-1, type=FILE, metavar="MODEL ANSWER")
+@click.argument("files", nargs=-1, type=FILE, metavar="[MODEL] ANSWER")
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="Lines in each table.")
+@click.option("--csv", "as_csv", is_flag=True, help="Write every constraint with its activity and price, as CSV.")
 @input_flags
-def show(files: tuple[str, ...], top: int, **given: Any) -> int:
+def show(files: tuple[str, ...], top: int, as_csv: bool, **given: Any) -> int:
     """Show an answer's verdict, largest values, reduced costs, and binding constraints with their prices.
 
-    For an infeasible model, show the constraints in conflict.
-
-    The answer is verified first, and the exit status is 1 if it is rejected. For a flow, give the network and the
-    demands as the model. One file may be -, for standard input.
+    For an infeasible model, show the constraints in conflict. The answer is verified first, and the exit status is 1 if
+    it is rejected. For a flow, give the network and the demands as the model. One file may be -, for standard input.
+    Given only the answers of a batch, compare them in one table.
 
     \b
     Examples:
       mpc show model.mps answer.json
       mpc solve model.mps | mpc show model.mps - --top 25
+      mpc show model.mps answer.json --csv > constraints.csv
       mpc show roads.csv trips.csv answer.json
+      mpc solve models/*.mps | mpc show -
     """
+    if len(files) == 1 and not any(given[name] for name in MATRIX_FLAGS):
+        _show_batch(comparison.lines_of(*read_text(files[0])), as_csv)
+        return 0
     with Reporter(files[0] if files else "") as reporter:
         stored = read_stored(files, given, reporter)
     verdict = stored.verify()
+    if as_csv:
+        return _show_csv(stored, verdict, reporter)
+    with _console() as console:
+        console.print(_headline(stored))
+        _print_lines(console, [f"verified: {verdict.message}" if verdict else f"REJECTED: {verdict.message}"])
+        if verdict:
+            _print_lines(console, _remarks(stored.answer))
+            for table in tables.of(stored, top):
+                console.print()
+                console.print(table)
+    return 0 if verdict else 1
+
+
+@contextmanager
+def _console() -> Iterator[Console]:
     output = Output(is_for_reading=True)
     is_coloured = output.is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     text = io.StringIO()
-    console = Console(file=text, force_terminal=is_coloured, width=shutil.get_terminal_size().columns, highlight=False)
-    console.print(_headline(stored))
-    _print_lines(console, [f"verified: {verdict.message}" if verdict else f"REJECTED: {verdict.message}"])
-    if verdict:
-        _print_lines(console, _remarks(stored.answer))
-        for table in tables.of(stored, top):
-            console.print()
-            console.print(table)
+    yield Console(file=text, force_terminal=is_coloured, width=shutil.get_terminal_size().columns, highlight=False)
     output.save(text.getvalue().encode(errors="backslashreplace"))
-    return 0 if verdict else 1
+
+
+def _show_batch(lines: list[comparison.Line], as_csv: bool) -> None:
+    if as_csv:
+        Output().save(csv_text(comparison.HEADERS, lines).encode(errors="backslashreplace"))
+        return
+    with _console() as console:
+        console.print(tables.of_batch(lines))
+
+
+def _show_csv(stored: Stored, verdict: Verdict, reporter: Reporter) -> int:
+    if isinstance(stored, StoredFlow):
+        raise InputError("--csv lists the constraints of a model, and a flow has none; its answer has each link's flow")
+    if not verdict:
+        complain(f"the answer is rejected: {verdict.message}")
+        return 1
+    reporter.notices(_remarks(stored.answer))
+    headers = "name", "activity", "price", "lower", "upper"
+    Output().save(
+        csv_text(headers, tables.constraints(stored.subject, stored.answer)).encode(errors="backslashreplace")
+    )
+    return 0
 
 
 def _headline(stored: Stored) -> Text:

@@ -11,6 +11,7 @@ from ..core.arrays import first_true
 from ..errors import InputError, counted, quote
 from ..model import Model
 from ..wording import percent
+from .spreadsheets import csv_text
 
 
 def solution_text(model: Model | None, answer: Answer, format: str) -> str:
@@ -21,6 +22,8 @@ def solution_text(model: Model | None, answer: Answer, format: str) -> str:
     warning = (
         None if answer.strict else f"Not feasible: it violates constraints by up to {percent(answer.violation or 0)}"
     )
+    if format == "csv":
+        return csv_text(("name", "value"), values)
     if format == "cbc":
         return _for_cbc(answer, values, warning)
     if format == "miplib":  # HiGHS reads no comments in this format, so only the summary can give the warning.

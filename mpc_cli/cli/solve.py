@@ -33,9 +33,9 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the solution as 'name value' lines."),
     click.option(
         "--solution-format",
-        type=click.Choice(["plain", "miplib", "cbc", "pace"]),
+        type=click.Choice(["plain", "miplib", "cbc", "csv", "pace"]),
         metavar="NAME",
-        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; cbc; or pace.  [default: plain]",
+        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; cbc; csv; or pace.  [default: plain]",
     ),
     plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),

@@ -12,11 +12,13 @@ from rich.text import Text
 
 from ..answer import Answer, Status
 from ..core.arrays import Floats
-from ..core.names import Values
+from ..core.names import Values, tidied
 from ..errors import printable
 from ..model import Model
 from ..options import Goal
 from ..tolerances import ROUNDING
+from ..wording import percent
+from . import comparison
 from .stored import Stored, StoredFlow
 
 Line = Callable[[int], Sequence[Any]]
@@ -100,6 +102,39 @@ def _rows(model: Model, answer: Answer, x: Floats, top: int) -> Table:
         return _table("Constraints that cannot all hold", ("constraint", "", "bound", "multiplier"), weight, line, top)
     title = "Binding constraints in the relaxation" if answer.integer else "Binding constraints"
     return _table(title, ("constraint", "activity", "", "bound", "price"), weight, line, top)
+
+
+def constraints(model: Model, answer: Answer) -> Iterator[tuple[str | float | None, ...]]:
+    """Each one's name, activity, price and bounds. An integer solution has no prices that go with it."""
+    unknown = [None] * model.matrix.m
+    activity = unknown if answer.x is None else tidied(model.matrix.times(answer.x_array(model))).tolist()
+    is_priced = answer.y is not None and not (answer.integer and answer.x is not None)
+    prices = answer.y_array(model).tolist() if is_priced else unknown
+    return zip(model.row_names, activity, prices, model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
+
+
+def of_batch(lines: Sequence[comparison.Line]) -> Table:
+    table = Table(
+        box=box.SIMPLE_HEAD, show_edge=False, caption="as stated: none is verified here", caption_justify="left"
+    )
+    for header in comparison.HEADERS:
+        table.add_column(
+            header,
+            justify="left" if header in ("input", "status") else "right",
+            overflow="fold",
+            no_wrap=header != "input",
+        )
+    for name, status, objective, bound, gap, seconds in lines:
+        figures = ("" if value is None else _number(value) for value in (objective, bound))
+        cells = (
+            printable(name),
+            printable(status),
+            *figures,
+            "" if gap is None else percent(gap),
+            "" if seconds is None else f"{seconds:.2f}",
+        )
+        table.add_row(*map(Text, cells))
+    return table
 
 
 def _of_flow(stored: StoredFlow, top: int) -> Iterator[Table]:

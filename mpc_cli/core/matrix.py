@@ -237,6 +237,12 @@ class Matrix(_matrix.Columns):
         _matrix.copy_rows(self, new_row, start, row, value)
         return self._like(which.size, start, row[: start[-1]], value[: start[-1]])
 
+    def beside(self, other: Matrix) -> Matrix:
+        """This matrix, followed by the columns of another with the same rows."""
+        start = np.append(self.start - self.start[0], other.start[1:] - other.start[0] + self.nonzeros)
+        row = np.append(self.row[self.span], other.row[other.span])
+        return Matrix(self.m, start, row, np.append(self.value[self.span], other.value[other.span])).packed()
+
     @cached
     def transposed(self) -> Matrix:
         """A.T, whose columns are the rows."""

@@ -158,9 +158,18 @@ class _Numbered(Names):
 class Values(Mapping[str, float]):
     """The non-zeros of a vector, by name. The dictionary is built only if someone looks into it."""
 
-    def __init__(self, names: Names, vector: Floats) -> None:
+    def __init__(self, names: Names, vector: Floats, has_all_names: bool = False) -> None:
         self.names = names
         self.vector = vector
+        self._has_all_names = has_all_names  # Whether they are a model's, and not only those of the non-zeros.
+
+    @cached
+    def _all_names(self) -> frozenset[str]:
+        return frozenset(self.names)
+
+    def lacks(self, name: str) -> bool:
+        """Whether the name is known to be none of the model's."""
+        return self._has_all_names and name not in self._all_names
 
     @classmethod
     def of(cls, values: Mapping[str, float]) -> Values:

@@ -23,12 +23,20 @@ from ..tolerances import Tolerances
 from ..work import Counters
 
 
+@dataclass
+class Tuning:
+    """What an engine has learned of a model's scale, for the next solve of nearly the same model."""
+
+    penalty_scale: float | None = None
+
+
 @dataclass(frozen=True)
 class Task:
     problem: Problem
     options: Options
     start: Proposal = Proposal()
     counters: Counters = field(default_factory=Counters)
+    tuning: Tuning | None = None
 
     def tolerances(self, engine: str) -> Tolerances:
         """What this engine aims for. Making its points strict is left to `finishing`."""

@@ -174,6 +174,9 @@ class Highs:
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
+    def multipliers(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
     def farkas_multipliers(self) -> Floats | None:
         """Multipliers that prove the problem infeasible, if HiGHS has them. Only dual simplex leaves them."""
         if not self._highs.getNumNz():  # HiGHS gives none for a matrix without entries.

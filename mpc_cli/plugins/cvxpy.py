@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer
+from ..answer import Answer, Status
 from ..arguments import refuse_unknown
+from ..core.arrays import Floats
+from ..core.names import Values
 from ..errors import MpcError, missing_extra
 from ..model import Model
+from ..solving.warm_start import start_at
 from .building import KEYWORDS, checked, has_usable_point, is_unfinished, settings_for
 from .linprog import NUMERICAL_DIFFICULTIES, STOPPED_EARLY, array_model, scipy_result
 from .log import solve_with_log
@@ -19,6 +22,7 @@ from .log import solve_with_log
 try:
     from cvxpy import SolverError, settings
     from cvxpy.reductions.flip_objective import FlipObjective
+    from cvxpy.reductions.solvers import utilities
     from cvxpy.reductions.solvers.conic_solvers.scipy_conif import SCIPY
     from cvxpy.reductions.solvers.solving_chain import SolvingChain
 except ImportError:
@@ -33,7 +37,7 @@ NO_POINT = -1  # A status of our own, which CVXPY is to take for a solver's fail
 class MPC(SCIPY):  # type: ignore[misc]
     """The keywords of `problem.solve` are those of `mpc_cli.solve`, and `relax_integrality`.
 
-    Afterwards, `answer` holds the integer answer, in CVXPY's own rows and columns. CVXPY's interface to SciPy's linprog
+    Afterwards, `answer` holds the whole answer, in CVXPY's own rows and columns. CVXPY's interface to SciPy's linprog
     makes the arrays, and carries the values back.
     """
 
@@ -71,14 +75,15 @@ class MPC(SCIPY):  # type: ignore[misc]
         refuse_unknown(given, OPTIONS, "the solver MPC")
         is_relaxed = bool(given.pop("relax_integrality", False))
         cache = {} if solver_cache is None else solver_cache
-        if warm_start:
-            given.setdefault("start", cache.get(self.name()))
         try:
             model = _model(data, _was_maximised())
+            if warm_start:
+                given.setdefault("start", _start(model, data[settings.PARAM_PROB], cache.get(self.name())))
             self.answer = cache[self.name()] = solve_with_log(model, settings_for(model, given, is_relaxed), verbose)
         except MpcError as error:
             raise SolverError(str(error)) from error
         result = scipy_result(model, self.answer)
+        result.farkas = self.answer.y_array(model)
         if result.fun is not None:  # CVXPY adds the constant and the sign again.
             result.fun = model.sense * (result.fun - model.offset)
         if is_unfinished(self.answer) and not has_usable_point(self.answer):
@@ -86,10 +91,33 @@ class MPC(SCIPY):  # type: ignore[misc]
         return result
 
     def invert(self, solution: Any, inverse_data: dict[str, Any]) -> Any:
-        inverted = super().invert(solution, inverse_data)
+        answer = solution.answer
+        kept = self.VAR_ID, self.EQ_CONSTR, self.NEQ_CONSTR, settings.OFFSET
+        is_mip = answer.integer  # A relaxation has prices.
+        inverted = super().invert(solution, {key: inverse_data[key] for key in kept} | {"is_mip": is_mip})
+        if answer.status == Status.INFEASIBLE and answer.y:
+            inverted.dual_vars = self._farkas_multipliers(solution.farkas, inverse_data)
         inverted.attr[settings.SOLVE_TIME] = solution.answer.stats["seconds"]["solve"]
-        inverted.attr[settings.EXTRA_STATS] = solution.answer
+        inverted.attr[settings.EXTRA_STATS] = answer
         return inverted
+
+    def _farkas_multipliers(self, y: Floats, inverse_data: dict[str, Any]) -> dict[int, Any]:
+        """With CVXPY's signs. The model has the inequalities first."""
+        constraints = inverse_data[self.NEQ_CONSTR] + inverse_data[self.EQ_CONSTR]
+        return dict(utilities.get_dual_values(-y, utilities.extract_dual_value, constraints))
+
+
+def _start(model: Model, problem: Any, last: Answer | None) -> Answer | None:
+    """The variables' values, where they have any, on top of the last answer."""
+    x, _ = Values.of(last.x or {} if last else {}).arranged(model.column_names)
+    x = x.copy()
+    with_values = [variable for variable in problem.variables if variable.value is not None]
+    for variable in with_values:
+        first = problem.var_id_to_col[variable.id]
+        x[first : first + variable.size] = np.nan_to_num(np.ravel(variable.value, order="F"), posinf=0, neginf=0)
+    if not with_values:
+        return last
+    return replace(last, x=Values(model.column_names, x)) if last else start_at(model, x)
 
 
 def _was_maximised() -> bool:

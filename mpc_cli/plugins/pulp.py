@@ -44,7 +44,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
     `gapRel` and `gapAbs` are other names for `eps` and `abs_gap`. `warmStart` starts from the variables' values, `msg`
     shows a log, and `logPath` keeps one.
     `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
-    Afterwards, `answer` holds the integer answer, with its certificate.
+    Afterwards, `answer` holds the whole answer, with its certificate.
     """
 
     name = "MPC"
@@ -93,6 +93,10 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
         if options.get("warmStart"):
             own.setdefault("start", start_at(model, np.array([variable.varValue or 0.0 for variable in variables])))
         return settings_for(model, {"time_limit": self.timeLimit, **own}, is_relaxed=not self.mip)
+
+
+# `pulp.getSolver("MPC")` looks in this list, in the releases that have it.
+getattr(pulp.apis, "_all_solvers", []).append(MPC)
 
 
 def _constraints(lp: Any) -> dict[str, Any]:

@@ -65,6 +65,8 @@ class Translation:
             raise InputError(f"{self._block.name}: {quote(owner.name)} has an invalid bound: {error}") from None
 
     def _column(self, variable: Any) -> Column:
+        if variable.domain.isfinite() and not len(variable.domain):
+            raise InputError(f"{self._block.name}: variable {quote(variable.name)} has an empty domain")
         if not variable.is_continuous() and not variable.is_integer():
             fault = f"variable {quote(variable.name)} has the domain {quote(str(variable.domain))}"
             raise UnsupportedError(f"{self._block.name}: {fault}, which is neither an interval nor a run of integers")

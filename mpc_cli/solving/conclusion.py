@@ -227,4 +227,4 @@ class Conclusion:
 
 
 def _named(names: Names, vector: Floats | None) -> Values | None:
-    return None if vector is None else Values(names, vector)
+    return None if vector is None else Values(names, vector, has_all_names=True)

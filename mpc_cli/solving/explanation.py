@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import os
+import re
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats, first_true, support
+from ..core.arrays import Floats, Ints, first_true, support
 from ..core.names import Names
 from ..errors import counted, quote
 from ..tolerances import Tolerances
@@ -18,6 +21,8 @@ from ..verification.tree_format import Tree
 from ..verification.verdict import Rejected
 
 ROWS_SHOWN = 10
+GROUPS_SHOWN = 5  # On each side.
+_STEM = re.compile(r"(?<=.)[\d_\[(.:,]")  # It ends where an index begins.
 
 
 def explain(facts: Facts, rounded: Facts, y: Floats, tolerances: Tolerances, radius: float | None) -> dict[str, Any]:
@@ -65,7 +70,43 @@ def _explanation(summary: str, facts: Facts, y: Floats) -> dict[str, Any]:
         }
         for k in np.argsort(-weight, kind="stable")[:ROWS_SHOWN].tolist()
     ]
-    return {"summary": summary, "count": picked.rows.size, "rows": rows, "factor": None}
+    return {
+        "summary": summary,
+        "count": picked.rows.size,
+        "rows": rows,
+        "factor": None,
+        "groups": _groups(facts, y, picked.rows, weight),
+    }
+
+
+def _groups(facts: Facts, y: Floats, rows: Ints, weights: Floats) -> list[dict[str, Any]]:
+    """The constraints by the stem of their names: the heaviest groups that demand, and then those that limit."""
+    members: dict[tuple[bool, str], list[str]] = defaultdict(list)
+    total: dict[tuple[bool, str], float] = defaultdict(float)
+    for name, is_upper, weight in zip(
+        facts.model.row_names.take(rows), (y[rows] < 0).tolist(), weights.tolist(), strict=True
+    ):
+        key = is_upper, _STEM.split(name, maxsplit=1)[0]
+        members[key].append(name)
+        total[key] += weight
+    heaviest = sorted(total, key=lambda key: -total[key])
+    shown = (
+        key for is_upper in (False, True) for key in [key for key in heaviest if key[0] == is_upper][:GROUPS_SHOWN]
+    )
+    return [
+        {
+            "pattern": _pattern(members[key]),
+            "side": "at most" if key[0] else "at least",
+            "count": len(members[key]),
+            "weight": total[key],
+        }
+        for key in shown
+    ]
+
+
+def _pattern(names: list[str]) -> str:
+    """For `mpc repair --only`."""
+    return names[0] if len(names) == 1 else os.path.commonprefix(names).rstrip("0123456789") + "*"
 
 
 def _cannot_hold(count: int) -> str:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 MOST_POLISHINGS = 4  # After so many that did not end the solve, simplex is called on.
 # A restricted LP that is not the last is proposed only after so much work, since measuring takes passes.
 PASSES_PER_PROPOSAL = 20
+PASSES_TO_REPAIR = 3
 FEASIBLE_SHARE = 1e-3  # Of the best feasible point, in the point that simplex starts from.
 USELESS_ERROR = 0.1  # With entries of any sign, a larger error does not tell which rows and columns matter.
 SMALL_LP = 200_000  # Non-zeros. Simplex then gets all of such a model.
@@ -81,7 +82,35 @@ class Finisher:
                 return
             yield
 
-    def _new_simplex(self) -> Simplex:
+    def pivots_from(self, start: Proposal, only_if_cheap: bool) -> Iterator[Measured]:
+        """Simplex, from the basis that a vertex of nearly the same model shows."""
+        if only_if_cheap and not self._handover.work_for_cheap_vertex():
+            yield from self.repairs_of(start)
+            return
+        self._new_simplex(start.y).is_committed = True
+        for _ in self.simplex_to_vertex(only_if_cheap):
+            yield NO_NEWS
+        if self.solution:
+            yield from self._steps_from(self.solution, True, self._incumbent.engine)
+
+    def repairs_of(self, start: Proposal) -> Iterator[Measured]:
+        """Repair a solution and multipliers of nearly the same model.
+
+        If their gap is small, make the solution strict.
+        """
+        incumbent = self._incumbent
+        assert start.x is not None and start.y is not None
+        level = incumbent.latest.measure.value
+        yield incumbent.consider(Proposal(y=repair_multipliers(self._problem, start.y, level)[0]), incumbent.engine)
+        if incumbent.accepts(incumbent.latest):
+            return
+        measured = incumbent.consider(Proposal(self._repaired(np.asarray(start.x), level)), incumbent.engine)
+        self._counters.passes += PASSES_TO_REPAIR
+        yield measured
+        if measured.point and incumbent.gap(measured.point) <= incumbent.tolerances.gap:
+            yield from self._strictness.steps_after_change(measured.point, incumbent.engine)
+
+    def _new_simplex(self, y: Floats | None = None) -> Simplex:
         """Simplex works on the model itself, since far lower bounds cost the reduced problem its digits."""
         from ..finishing.simplex import Simplex
         from ..lp.formulation import Formulation, Solution
@@ -91,7 +120,7 @@ class Finisher:
         reduction = incumbent.reduction
         point = incumbent.latest
         x = reduction.restore_point(point.x, point.measure.value)
-        y = reduction.restore_multipliers(incumbent.y, farkas=incumbent.bound == np.inf)
+        y = reduction.restore_multipliers(incumbent.y if y is None else y, farkas=incumbent.bound == np.inf)
         formulation = Formulation(Facts(reduction.model, self._problem.comm), reduction.goal, reduction.ray is None)
         if incumbent.accepts(incumbent.point):  # With its columns, the first restricted LP is feasible.
             x += FEASIBLE_SHARE * (reduction.restore_point(incumbent.point.x, incumbent.point.measure.value) - x)

@@ -28,7 +28,7 @@ def solve_on_threads(model: Model, threads: Threads, solve_shard: Callable[[Mode
 
 def _joined(model: Model, parts: Sequence[Mapping[str, float] | None]) -> Values | None:
     vectors = [part.vector for part in parts if isinstance(part, Values)]
-    return Values(model.column_names, np.concatenate(vectors)) if vectors else None
+    return Values(model.column_names, np.concatenate(vectors), has_all_names=True) if vectors else None
 
 
 def gathered(answer: Answer, comm: Communicator) -> Answer:

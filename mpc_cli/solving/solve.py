@@ -16,7 +16,7 @@ import numpy as np
 from .. import engines
 from ..answer import Status
 from ..core.arrays import Floats
-from ..engines import Task
+from ..engines import Task, Tuning
 from ..options import PAPER_ENGINES, Options
 from ..proposal import NO_PROPOSAL, Proposal
 from ..reduction import Reduction
@@ -49,6 +49,7 @@ class Solve:
         tolerances: Tolerances | None = None,
         own_engine: Engine | None = None,
         finishes: bool = True,
+        tuning: Tuning | None = None,
     ) -> None:
         problem = reduction.problem
         tolerances = tolerances or Tolerances.for_options(options)
@@ -64,7 +65,8 @@ class Solve:
         if reduction.farkas is not None:
             self.incumbent.bound = math.inf
         self.finisher = Finisher(self.incumbent, self.counters) if finishes else None
-        self._task = Task(problem, options, start, self.counters)
+        self._task = Task(problem, options, start, self.counters, tuning)
+        self._has_started = False
 
         name = options.first_engine
         starters = {name: partial(self._steps_of, name, own_engine or partial(engines.run, name))}
@@ -74,8 +76,9 @@ class Solve:
     def _steps_of(self, name: str, engine: Engine) -> Iterator[Measured]:
         """An engine that starts again begins at the best point and multipliers so far."""
         task = self._task
-        if self.counters.passes:
+        if self.counters.passes and self._has_started:
             task = replace(task, start=Proposal(np.asarray(self.incumbent.point.x), self.incumbent.y))
+        self._has_started = True
         if self.finisher:
             return self.finisher.steps(engine(task), name)
         return (self.incumbent.consider(proposal, name) for proposal in engine(task))
@@ -83,6 +86,21 @@ class Solve:
     def measure_start(self) -> None:
         """Let the start count as a proposal, so that the solve ends at once if that is good enough."""
         self.incumbent.consider(self._task.start, self.incumbent.engine)
+
+    def adapt_start(self, by_simplex: bool) -> None:
+        """Try to answer by a small change to the start, before the engine moves all of it.
+
+        `by_simplex` suits a start that is a vertex, whose basis is then a few pivots from the optimum.
+        """
+        start = self._task.start
+        if not self.finisher or start.x is None or start.y is None:
+            return
+        only_if_cheap = not self._task.options.vertex
+        steps = self.finisher.pivots_from(start, only_if_cheap) if by_simplex else self.finisher.repairs_of(start)
+        comm = self.reduction.problem.comm
+        while (by_simplex or not self.status) and not comm.any(self.control.expired()):
+            if next(steps, None) is None:
+                return
 
     def steps(self) -> Iterator[Measured]:
         """Steps until the engine ends, for a caller with a rule of its own for stopping. It may pause at any."""

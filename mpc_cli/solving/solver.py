@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from ..answer import Answer, Status
-from ..engines import choice
+from ..engines import Tuning, choice
 from ..model import Model
-from ..options import Options
+from ..options import PAPER_ENGINES, Options
 from ..reduction import Reduction
 from ..tolerances import Tolerances
 from ..verification.verdict import Rejected
@@ -33,6 +33,7 @@ class Request:
     control: Control
     start: Answer | None = None
     checkpoint: Saver | None = None
+    tuning: Tuning | None = None
 
 
 def solve_lp(model: Model, request: Request) -> Answer:
@@ -64,8 +65,18 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
         raise retries.Unproved(conclusion.without_point(options.first_engine, None))
 
     start = proposal_from(request.start, reduction)
-    solve = Solve(reduction, options, start, control=request.control, counters=counters, tolerances=tolerances)
+    solve = Solve(
+        reduction,
+        options,
+        start,
+        control=request.control,
+        counters=counters,
+        tolerances=tolerances,
+        tuning=request.tuning,
+    )
     solve.measure_start()
+    if request.start and options.engine not in PAPER_ENGINES:
+        solve.adapt_start(by_simplex=request.start.vertex and options.is_exact_if_cheap)
 
     def run() -> Status:
         best_so_far = partial(conclusion.of, solve.incumbent, Status.LIMIT)

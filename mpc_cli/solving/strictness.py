@@ -53,6 +53,13 @@ class Strictness:
         if error <= NEXT_ERROR * self._error_at_polishing or self._counters.passes >= 2 * self._passes_at_polishing:
             yield from self.polishing_steps(point, engine)
 
+    def steps_after_change(self, point: Point, engine: str) -> Iterator[Measured]:
+        """For the solution of nearly the same model. It may violate a few constraints by much, and all others hold."""
+        incumbent = self._incumbent
+        if not incumbent.accepts(point) and incumbent.reduction.is_positive and rerouting.suits(self._problem):
+            yield incumbent.consider(self._rerouted(point), engine)
+            self._failed_reroutings = 0
+
     def _rerouted(self, point: Point) -> Proposal:
         incumbent = self._incumbent
         tolerance = 0 if incumbent.tolerances.packing_is_exact else REROUTING_AIM * self._allowed(point)

@@ -77,3 +77,27 @@ def test_a_model_with_no_integer_solution_is_infeasible():
     problem = cp.Problem(cp.Minimize(cp.sum(x)), [TRIANGLE @ x == 1])
     problem.solve(solver=MPC())
     assert problem.status == cp.INFEASIBLE
+
+
+def test_a_relaxation_has_prices():
+    x = cp.Variable(3, boolean=True)
+    need = TRIANGLE @ x >= 1
+    cp.Problem(cp.Minimize(cp.sum(x)), [need]).solve(solver=MPC(), relax_integrality=True)
+    assert need.dual_value == pytest.approx([0.5] * 3)
+
+
+def test_an_infeasible_model_gets_its_farkas_multipliers():
+    x = cp.Variable(2)
+    constraints = [x[0] + x[1] == 5, x[0] <= 1, 2 * x[1] <= 2]
+    cp.Problem(cp.Minimize(x[0]), constraints).solve(solver=MPC())
+    y = np.array([constraint.dual_value for constraint in constraints])
+    assert y / y[1] == pytest.approx([-1, 1, 0.5])
+    assert y[1] > 0
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_the_variables_values_are_a_start():
+    x = cp.Variable(3, boolean=True)
+    x.value = np.array([1, 0, 1])
+    problem = cp.Problem(cp.Maximize(np.array([5, 6, 5]) @ x), [np.array([5, 6, 5]) @ x <= 10])
+    assert problem.solve(solver=MPC(), warm_start=True, time_limit=0) == 10

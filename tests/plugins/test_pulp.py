@@ -128,3 +128,7 @@ def test_gap_abs_is_the_absolute_gap():
         problem += pair >= 1
     problem.solve(solver := MPC(gapAbs=0.3))
     assert (solver.answer.status, solver.answer.abs_gap, solver.answer.objective) == ("optimal", 0.3, 1)
+
+
+def test_pulp_finds_it_by_name():
+    assert isinstance(pulp.getSolver("MPC", eps=0.1), MPC)

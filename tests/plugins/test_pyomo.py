@@ -173,3 +173,12 @@ def test_an_open_gap_is_not_called_optimal(no_tree):
     model.pairs = pyo.Constraint(range(3), rule=lambda model, i: model.x[i] + model.x[(i + 1) % 3] >= 1)
     model.cost = pyo.Objective(expr=1.5 * sum(model.x.values()))
     assert solve(model).solver.termination_condition == ENDINGS.maxEvaluations
+
+
+def test_a_variable_with_an_empty_domain_is_named():
+    model = pyo.ConcreteModel()
+    model.sizes = pyo.Set(initialize=[4, 5])
+    model.x = pyo.Var(domain=pyo.Binary & model.sizes)
+    model.cost = pyo.Objective(expr=model.x)
+    with pytest.raises(mpc_cli.InputError, match="'x' has an empty domain"):
+        solve(model)

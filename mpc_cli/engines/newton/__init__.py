@@ -66,6 +66,9 @@ class Newton:
                 start = first_iterate(self._problem, Proposal(task.start.x), likely_level=1.0)
             self._penalty = Penalty(self._problem, start.scale)
             self.certifier = Certifier(task, self._problem, self._penalty)
+        self._tuning = task.tuning
+        if task.tuning and task.tuning.penalty_scale and start.is_warm and task.start.x is not None:
+            self._penalty.scale = task.tuning.penalty_scale
         self._iterate = start.iterate
         self._used = start.used  # The columns that are not 0, in order, with their values.
         self._needed = start.needed  # Columns with which every row can be covered.
@@ -87,6 +90,8 @@ class Newton:
             self._note_progress(report.error)
             yield self.certifier.proposal(report)
             self._penalty.balance(report.primal_error, report.dual_error)
+            if self._tuning:
+                self._tuning.penalty_scale = self._penalty.scale
             if report.suspects_conflict and self._idle_rounds >= PARAMETERS.rounds_to_contradiction:
                 yield self.certifier.contradiction(self._iterate.y - y_before)
             del report  # Its arrays are freed before the next round makes its own.

@@ -28,7 +28,7 @@ class Penalty:
     def __init__(self, problem: Problem, value: float) -> None:
         """`value` is the order of size of the problem's optimum."""
         self._problem = problem
-        self._scale = PARAMETERS.first_scale
+        self.scale = PARAMETERS.first_scale
         self._least_worth = LEAST_WORTH * value / problem.A.m
         self._least_span = LEAST_WORTH * value
         self._covering_rows = int(np.count_nonzero(problem.covers))
@@ -51,7 +51,7 @@ class Penalty:
         typical = self._typical(self._worth)
         if self._problem.importance is not None:
             typical = typical * self._problem.importance
-        self.rho = (self._worth + typical) * (self._scale / 2)
+        self.rho = (self._worth + typical) * (self.scale / 2)
         self.rho /= self.unit
         self.rho /= self.unit
         return self.rho
@@ -59,8 +59,8 @@ class Penalty:
     def balance(self, primal_error: float, dual_error: float) -> None:
         """Under a higher penalty the rows are met sooner, and under a lower one the prices are steadier."""
         imbalance = (primal_error + NO_ERROR) / (dual_error + NO_ERROR)
-        self._scale = clip(
-            self._scale * clip(imbalance**PARAMETERS.scale_damping, *PARAMETERS.scale_step_range),
+        self.scale = clip(
+            self.scale * clip(imbalance**PARAMETERS.scale_damping, *PARAMETERS.scale_step_range),
             *PARAMETERS.scale_range,
         )
 

@@ -52,7 +52,7 @@ class SignedPenalty(Penalty):
         comm = problem.comm
         first_worth = (_typical_cost(problem) or 1.0) * problem.typical_value
         self._problem = problem
-        self._scale = PARAMETERS.signed_first_scale
+        self.scale = PARAMETERS.signed_first_scale
 
         self._least_worth = PARAMETERS.signed_least_worth * first_worth
         self._worth = None if start.is_warm else np.full(problem.A.m, first_worth)
