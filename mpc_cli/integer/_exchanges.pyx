@@ -1,6 +1,6 @@
 """Tabu search by exchanges, for knapsack rows, in which one column must make room for another of the right size.
 
-Like the ejection chains, it lowers a price times the cost, plus the weighted violation. Each step makes the best
+It lowers a price times the cost, plus the weighted violation. Each step makes the best
 exchange that it finds, even one that does harm, and the two columns must then rest. Violated rows grow heavier while
 the point is cheap enough, and the price rises while it is not.
 """

@@ -1,4 +1,4 @@
-"""Local search on a candidate set of the columns, by four methods. Each one's kernel explains it."""
+"""Local search on a candidate set of the columns, by three methods. Each one's kernel explains it."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ import numpy as np
 from ..core.arrays import Floats, constant, dot
 from ..lp.program import Program
 from . import WORK_PER_TURN, Context, Known, Turn, weights
-from ._chains import EjectionChains
 from ._exchanges import Exchanges
 from ._flips import Flipper
 from ._propagation import mark_first_in_rows
@@ -40,10 +39,6 @@ class Method(NamedTuple):
 
 def by_row_weighting(context: Context) -> Iterator[Turn]:
     return _runs(context, Method(RowWeighting, weights.for_row_weighting, keeps_weights=True))
-
-
-def by_ejection_chains(context: Context) -> Iterator[Turn]:
-    return _runs(context, Method(EjectionChains, weights.against_costs, keeps_weights=False))
 
 
 def by_exchanges(context: Context) -> Iterator[Turn]:

@@ -49,7 +49,6 @@ class Parameters:
     subgradient_steps: int = 60  # In each round of pricing.
     subgradient_aim: float = 0.01  # They aim for a bound that is higher by this share.
     greedy_tries: int = 25  # Before each fixing.
-    multiplier_noise: float = 0.0
     fixed_picks: float = 0.1  # The share of the greedy's picks that is then fixed.
     kept_shares: tuple[float, float] = (0.15, 0.8)  # A descent keeps a part of the best solution from this range,
     descents_per_fresh_start: int = 12  # but one in so many keeps nothing.

@@ -40,19 +40,12 @@ SIZES_FOR_TREE = (5000, 200_000), (1000, LARGE)  # The most rows and non-zeros. 
 
 # The first shares of the time, by the kind of program.
 FOR_COVERS_AND_PACKINGS = {"components": 5.0, "dives": 2.5, "neighbourhoods": 0.3}
-FOR_WEIGHTED_COVERS = {"components": 3.0, "fixing": 2.5, "dives": 2.0, "neighbourhoods": 0.5, "cheapest": 0.1}
+FOR_WEIGHTED_COVERS = {"components": 2.5, "fixing": 3.5, "dives": 2.0, "neighbourhoods": 0.5, "cheapest": 0.1}
 FOR_PARTITIONS = {"short": 2.0, "dives": 8.0, "fixing": 1.0, "neighbourhoods": 0.7, "cheapest": 0.3, "walk": 0.3}
 FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0, "cheapest": 0.2}
-FOR_ONE_KIND_OF_ROW = FOR_ALL_OTHERS | {"weighting": 4.0, "chains": 0.1, "exchanges": 0.4}
-FOR_EQUATIONS = FOR_ALL_OTHERS | {
-    "weighting": 0.3,
-    "chains": 0.7,
-    "exchanges": 0.1,
-    "walk": 0.5,
-    "dives": 3.0,
-    "short": 1.0,
-}
-FOR_BOTH_KINDS = FOR_ALL_OTHERS | {"weighting": 0.6, "chains": 0.4, "exchanges": 1.0, "walk": 3.0}
+FOR_ONE_KIND_OF_ROW = FOR_ALL_OTHERS | {"weighting": 4.0, "exchanges": 0.4}
+FOR_EQUATIONS = FOR_ALL_OTHERS | {"weighting": 0.3, "exchanges": 0.1, "walk": 0.5, "dives": 3.0, "short": 1.0}
+FOR_BOTH_KINDS = FOR_ALL_OTHERS | {"weighting": 0.6, "exchanges": 1.0, "walk": 3.0}
 ITEMS_WITH_COSTS = 1.5
 ITEMS_WITHOUT_COSTS = 15.0  # No other heuristic can tell where such items should go.
 
@@ -61,7 +54,6 @@ HEURISTICS: dict[str, Heuristic] = {
     "weighting": local_search.by_row_weighting,
     "components": partial(by_components, local_search.by_row_weighting),
     "dives": diving.dives,
-    "chains": local_search.by_ejection_chains,
     "exchanges": local_search.by_exchanges,
     "walk": local_search.by_random_walk,
     "neighbourhoods": neighbourhoods.around_the_best,

@@ -25,7 +25,6 @@ def without_highs(monkeypatch):
     [
         (local_search.by_row_weighting, programs.cover),
         (local_search.by_row_weighting, programs.packing),
-        (local_search.by_ejection_chains, programs.assignment),
         (local_search.by_exchanges, programs.knapsacks),
     ],
 )

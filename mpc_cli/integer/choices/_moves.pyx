@@ -22,7 +22,7 @@ cdef enum:
     WORK_PER_STEP = 60
 
 cdef double NO_CHANGE = 1e-9  # A smaller gain is rounding.
-cdef double GROWTH = 0.01  # Where costs matter, the weights or the price rise by this share at a time.
+cdef double GROWTH = 0.002  # Where costs matter, the weights or the price rise by this share at a time.
 
 
 cdef class ItemMoves(Flipper):

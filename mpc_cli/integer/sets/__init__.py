@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Flags, distinct
+from ...core.arrays import Flags, Floats, distinct
 from ...lp.program import Program
 
 
@@ -15,16 +15,21 @@ class Sets(NamedTuple):
 
     covers: Flags
     packs: Flags
+    signs: Floats  # -1 for a row that is written negated, and else 1.
 
 
 def sets_of(program: Program) -> Sets | None:
     """None unless the program is of that kind, with columns that start at 0."""
     A = program.A
-    if not A.nonzeros or (distinct(A.value[A.span]) != 1).any():
+    positive, negative = A.sign_counts
+    if not A.nonzeros or (np.abs(distinct(A.value[A.span])) != 1).any() or np.minimum(positive, negative).any():
         return None
-    covers = program.low > 0
-    packs = program.high < np.inf
-    has_ones = (program.low[covers] == 1).all() and (program.high[packs] == 1).all()
+    is_negated = negative > 0
+    low = np.where(is_negated, -program.high, program.low)
+    high = np.where(is_negated, -program.low, program.high)
+    covers = low > 0
+    packs = high < np.inf
+    has_ones = (low[covers] == 1).all() and (high[packs] == 1).all()
     is_free = program.lower < program.upper
     has_binary_range = not program.lower[is_free].any() and (program.upper[is_free] >= 1).all()
-    return Sets(covers, packs) if has_ones and has_binary_range else None
+    return Sets(covers, packs, np.where(is_negated, -1.0, 1.0)) if has_ones and has_binary_range else None

@@ -8,15 +8,17 @@ rows that are left. Most descents begin with the better part of the best solutio
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Flags, Floats, Ints, dot
 from ...lp.program import Part
 from .. import WORK_PER_TURN, Context, Turn
 from .._propagation import mark_first_in_rows
 from ..parameters import PARAMETERS
+from . import sets_of
 from ._greedy import Greedy
 
 PRICING_ROUNDS = 3
@@ -28,20 +30,23 @@ EVEN_DOUBT = 0.3  # Every column of the best solution is doubted by this share o
 
 def by_fixing(context: Context) -> Iterator[Turn]:
     """The program must be one of sets whose rows all cover."""
+    sets = sets_of(context.program)
+    assert sets
     part = context.program.unfixed_part()
+    part = part._replace(program=replace(part.program, A=part.program.A.mapped(np.abs)))
     for attempt in count():
-        descent = _Descent(context, part)
+        y = (sets.signs * context.known.guide.y)[part.rows]
+        descent = _Descent(context, part, sets.packs[part.rows], y)
         if context.known.best is not None and attempt % PARAMETERS.descents_per_fresh_start:
-            descent.fix(_better_part(context, part))
+            descent.fix(_better_part(context, part, y))
         yield from descent.turns()
 
 
-def _better_part(context: Context, part: Part) -> Ints:
+def _better_part(context: Context, part: Part, y: Floats) -> Ints:
     """Mostly the columns of the best solution that add least to its gap, by reduced cost or by covering twice."""
     assert context.known.best is not None
     used = np.flatnonzero(context.known.best[part.columns] > 0.5)
     A = part.program.A.columns(used)
-    y = context.known.guide.y[part.rows]
     covered = np.maximum(A.times(np.ones(used.size)), 1)
     doubt = np.maximum(part.program.cost[used] - A.dots(y), 0) + A.dots(np.abs(y) * (covered - 1) / covered)
     doubt = (doubt + EVEN_DOUBT * doubt.sum() / max(used.size, 1)) * context.random.exponential(size=used.size)
@@ -51,17 +56,17 @@ def _better_part(context: Context, part: Part) -> Ints:
 class _Descent:
     """`_matrix` has the rows that the fixed columns leave uncovered, and the columns that could still cover some."""
 
-    def __init__(self, context: Context, part: Part) -> None:
+    def __init__(self, context: Context, part: Part, is_equation: Flags, y: Floats) -> None:
         program = part.program
         self._context = context
         self._part = part
         self._matrix = program.A
         self._columns = np.arange(program.A.n)
         self._cost = np.array(program.cost)
-        self._is_equation = program.high < np.inf
-        self._y = context.known.guide.y[part.rows]
+        self._is_equation = is_equation
+        self._y = y.copy()
         self._fixed = part.fixed.copy()
-        self._fixed_cost = float(np.einsum("i,i", context.program.cost, part.fixed))
+        self._fixed_cost = dot(context.program.cost, part.fixed)
         self._work = 0.0
 
     def fix(self, picks: Ints) -> None:
@@ -119,9 +124,7 @@ class _Descent:
 
     def _best_greedy_cover(self, greedy: Greedy, candidates: Ints, bound: float) -> tuple[Ints, bool]:
         """Of several, with one subgradient step between them. Also returns whether it covers every row."""
-        y = self._y * self._context.random.uniform(
-            1 - PARAMETERS.multiplier_noise, 1 + PARAMETERS.multiplier_noise, self._y.size
-        )
+        y = self._y.copy()
         direction, unused = np.zeros((2, y.size))
         picks = np.empty(y.size, np.int64)
         covers = []
