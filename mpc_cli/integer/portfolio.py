@@ -33,6 +33,7 @@ SITES = 15.0  # The search over sites, where there are any, finds nearly all tha
 COMPLETION = 1.0
 TREE = 0.6
 MOST_ROWS_TO_COMPLETE = 50_000  # With more, one LP for each set of sites takes too long.
+MOST_ROWS_TO_FIX = 10_000  # With more, one descent of pricing, greedy and fixing takes too long.
 LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run,
 HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the main one has done this much.
 SIZES_FOR_TREE = (5000, 200_000), (1000, LARGE)  # The most rows and non-zeros. With few rows, its LP stays small.
@@ -79,7 +80,9 @@ def heuristics_for(program: Program) -> list[Kind]:
 
 
 def _general(program: Program) -> list[Kind]:
-    shares = _first_shares(program)
+    shares = dict(_first_shares(program))
+    if program.A.m > MOST_ROWS_TO_FIX:
+        shares.pop("fixing", None)
     kinds = [
         Kind(name, heuristic, shares[name], 1 if name == "cheapest" else math.inf)
         for name, heuristic in HEURISTICS.items()

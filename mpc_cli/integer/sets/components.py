@@ -27,12 +27,13 @@ LEAST_CLAIM = 0.02  # As a share of its first.
 
 def by_components(heuristic: Heuristic, context: Context) -> Iterator[Turn]:
     """Runs the heuristic on each bundle in turn, or on the whole if that is nearly connected."""
-    free = context.program.unfixed_part()
-    bundles = _bundles(free.program)
     turns = heuristic(context)
-    while len(bundles) < 2 or context.known.best is None:
+    while context.known.best is None:
         yield next(turns)
-    searches = [_Bundle(heuristic, context, free, columns) for columns in bundles]
+    searches = _searches(heuristic, context)
+    if not searches:
+        yield from turns
+        return
     while True:
         search = min(searches, key=lambda search: search.used)
         work = search.take_turn()
@@ -40,6 +41,11 @@ def by_components(heuristic: Heuristic, context: Context) -> Iterator[Turn]:
         for search in searches:
             search.merge_into(x)
         yield Turn(work + x.size, x if dot(context.program.cost, x) < context.known.value else None)
+
+
+def _searches(heuristic: Heuristic, context: Context) -> list[_Bundle]:
+    free = context.program.unfixed_part()
+    return [_Bundle(heuristic, context, free, columns) for columns in _bundles(free.program)]
 
 
 def _bundles(program: Program) -> list[Ints]:

@@ -7,7 +7,7 @@ rows that are left. Most descents begin with the better part of the best solutio
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -85,19 +85,17 @@ class _Descent:
 
     def turns(self) -> Iterator[Turn]:
         while self._matrix.m and self._matrix.sign_counts[0].all():
-            candidates, greedy, bound = self._priced()
+            candidates, greedy, bound = yield from self._priced()
             if self._fixed_cost + bound > self._context.known.cutoff:
                 break
-            picks, is_complete = self._best_greedy_cover(greedy, candidates, bound)
-            self._work += greedy.work
-            is_better = is_complete and self._fixed_cost + self._cost[picks].sum() <= self._context.known.cutoff
-            if is_better or self._work > WORK_PER_TURN:
-                yield Turn(self._work, self._solution(picks) if is_better else None)
+            picks, is_complete = yield from self._best_greedy_cover(greedy, candidates, bound)
+            if is_complete and self._fixed_cost + self._cost[picks].sum() <= self._context.known.cutoff:
+                yield Turn(self._work, self._solution(picks))
                 self._work = 0
             self.fix(picks[: max(1, int(PARAMETERS.fixed_picks * picks.size))])
         yield Turn(self._work)
 
-    def _priced(self) -> tuple[Ints, Greedy, float]:
+    def _priced(self) -> Generator[Turn, None, tuple[Ints, Greedy, float]]:
         """Improve the multipliers. Returns the last candidate columns, their kernel, and the bound on those."""
         A = self._matrix
         direction = np.zeros(A.m)
@@ -108,9 +106,16 @@ class _Descent:
             rate = FIRST_RATE * RATE_DECAY**round_number
             bound = greedy.ascend(self._y.copy(), self._y, direction, _above(bound), rate, PARAMETERS.subgradient_steps)
             fixed, per_nonzero, per_column = WORK_PER_PRICING
-            self._work += fixed + per_nonzero * A.nonzeros + per_column * A.n + greedy.work
-            greedy.work = 0
+            self._work += fixed + per_nonzero * A.nonzeros + per_column * A.n
+            yield from self._pause_if_due(greedy)
         return candidates, greedy, bound
+
+    def _pause_if_due(self, greedy: Greedy) -> Iterator[Turn]:
+        self._work += greedy.work
+        greedy.work = 0
+        if self._work > WORK_PER_TURN:
+            yield Turn(self._work)
+            self._work = 0
 
     def _cheapest_columns(self) -> Ints:
         """Each row's best by reduced cost, the best of all, and those of one row, which can complete a partition."""
@@ -122,7 +127,9 @@ class _Descent:
         mark_first_in_rows(A, order, np.full(A.m, per_row, np.int32), is_candidate.view(np.uint8))
         return np.flatnonzero(is_candidate)
 
-    def _best_greedy_cover(self, greedy: Greedy, candidates: Ints, bound: float) -> tuple[Ints, bool]:
+    def _best_greedy_cover(
+        self, greedy: Greedy, candidates: Ints, bound: float
+    ) -> Generator[Turn, None, tuple[Ints, bool]]:
         """Of several, with one subgradient step between them. Also returns whether it covers every row."""
         y = self._y.copy()
         direction, unused = np.zeros((2, y.size))
@@ -133,6 +140,7 @@ class _Descent:
             columns = candidates[picks[:size]]
             covers.append((uncovered, float(self._cost[columns].sum()), columns))
             greedy.ascend(y, unused, direction, _above(bound), FIRST_RATE, steps=1)
+            yield from self._pause_if_due(greedy)
         uncovered, _, columns = min(covers, key=lambda cover: cover[:2])
         return columns, not uncovered
 

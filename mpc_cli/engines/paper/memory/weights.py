@@ -48,7 +48,8 @@ class Group:
     def move(self, scale: float, level: float, rate: float, floor: float, usual: float) -> tuple[float, float]:
         """Multiply each weight by e^(rate * (its row's fill - level)), and do so again for the weights ahead.
 
-        Returns this rank's part of the new total, and of the weighted fill ahead.
+        `usual` is the weighted mean of the fill. Returns this rank's part of the new total, and of the weighted fill
+        ahead.
         """
         rate *= self.sign
         growth = self._fill * np.float32(rate * scale)
