@@ -47,6 +47,8 @@ FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0, "cheapest": 0.2}
 FOR_ONE_KIND_OF_ROW = FOR_ALL_OTHERS | {"weighting": 4.0, "exchanges": 0.4}
 FOR_EQUATIONS = FOR_ALL_OTHERS | {"weighting": 0.3, "exchanges": 0.1, "walk": 0.5, "dives": 3.0, "short": 1.0}
 FOR_BOTH_KINDS = FOR_ALL_OTHERS | {"weighting": 0.6, "exchanges": 1.0, "walk": 3.0}
+FOR_CLAUSES = {"walk": 15.0}  # It ends with the first solution, and no other heuristic is likely to find that.
+LONGEST_CLAUSE = 5  # The mean length of such a model's rows is at most this.
 ITEMS_WITH_COSTS = 1.5
 ITEMS_WITHOUT_COSTS = 15.0  # No other heuristic can tell where such items should go.
 
@@ -103,7 +105,8 @@ def _first_shares(program: Program) -> dict[str, float]:
         if program.is_integer.all():
             return FOR_WEIGHTED_COVERS if np.ptp(program.cost) else FOR_COVERS_AND_PACKINGS
     if (program.low == program.high).any():  # No single flip keeps to an equation.
-        return FOR_EQUATIONS
+        is_clause_like = program.A.nonzeros <= LONGEST_CLAUSE * program.A.m
+        return FOR_EQUATIONS | (FOR_CLAUSES if is_clause_like else {})
     return FOR_ONE_KIND_OF_ROW if _has_one_kind_of_row(program) else FOR_BOTH_KINDS
 
 
