@@ -45,6 +45,10 @@ class Known(NamedTuple):
     value: float  # The cost of the best point.
     cutoff: float  # A point is an improvement if it costs no more than this.
 
+    @property
+    def least_gain(self) -> float:
+        return self.value - self.cutoff
+
 
 @dataclass
 class Context:
@@ -55,6 +59,14 @@ class Context:
     random: np.random.Generator
     is_stopped: Callable[[], bool]
     seconds_left: float = np.inf
+
+    def consider(self, x: Floats, least_gain: float) -> bool:
+        """For a search with a best solution of its own: keep this one if it is better, and return whether it is."""
+        value = dot(self.program.cost, x)
+        is_better = value < self.known.value
+        if is_better:
+            self.known = Known(self.known.guide, x, value, value - least_gain)
+        return is_better
 
     def distance(self) -> float:
         """The share of the best point's cost that the relaxation's point saves; or 1."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
-from itertools import count
+from functools import partial
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from ._walk import RandomWalk
 from ._weighting import RowWeighting
 from .parameters import PARAMETERS
 from .pieces import Pieces
+from .recombination import recombined
 from .rounding import rounded, settled
 from .weights import Costs, Weights
 
@@ -38,7 +40,31 @@ class Method(NamedTuple):
 
 
 def by_row_weighting(context: Context) -> Iterator[Turn]:
-    return _runs(context, Method(RowWeighting, weights.for_row_weighting, keeps_weights=True))
+    """With a large head start the weights change slowly, so the search is greedier. Each suits some models."""
+    return _runs(context, *map(_row_weighting, context.random.permutation(PARAMETERS.head_starts)))
+
+
+def by_restarts(context: Context) -> Iterator[Turn]:
+    """Row weighting from the relaxation again, with a best solution of its own, for a cover or a packing.
+
+    A search keeps much of the pattern that it first fell into, and on a symmetric model another can be far better.
+    """
+    method = _row_weighting(max(PARAMETERS.head_starts))
+    while context.known.best is None:
+        yield Turn(0, is_idle=True)
+    while True:
+        own = replace(context, known=Known(context.known.guide, None, np.inf, np.inf))
+        for turn in _attempt(own, method, 0):
+            if turn.x is None:
+                yield turn
+                continue
+            own.consider(turn.x, context.known.least_gain)
+            x, work = recombined(context.program, context.known.best, turn.x)
+            yield Turn(turn.work + work, x)
+
+
+def _row_weighting(head_start: float) -> Method:
+    return Method(RowWeighting, partial(weights.for_row_weighting, head_start=head_start), keeps_weights=True)
 
 
 def by_exchanges(context: Context) -> Iterator[Turn]:
@@ -60,15 +86,17 @@ def from_short_columns(context: Context) -> Iterator[Turn]:
         yield next(turns)
 
 
-def _runs(context: Context, method: Method) -> Iterator[Turn]:
-    """A run ends when it stalls, and the next has another candidate set.
+def _runs(context: Context, *methods: Method) -> Iterator[Turn]:
+    """An attempt ends when it stalls, and the next has another candidate set and the next of the methods."""
+    for attempt, method in enumerate(cycle(methods)):
+        yield from _attempt(context, method, attempt)
 
-    It is renewed when another heuristic overtakes it.
-    """
-    for attempt in count():
-        learnt = np.zeros(context.program.A.m)
-        while (yield from _run(context, method, attempt, learnt)):
-            pass
+
+def _attempt(context: Context, method: Method, attempt: int) -> Iterator[Turn]:
+    """Its run is renewed from the best solution, whenever that is not the run's own."""
+    learnt = np.zeros(context.program.A.m)
+    while (yield from _run(context, method, attempt, learnt)):
+        pass
 
 
 def _run(context: Context, method: Method, attempt: int, learnt: Floats) -> Generator[Turn, None, bool]:
@@ -96,7 +124,7 @@ def with_lower_level(program: Program, known: Known, aim: float) -> Floats:
     assert known.best is not None
     x = known.best.copy()
     if (t := program.level) is not None:
-        lower_cost = max(aim * (known.value - known.guide.bound), known.value - known.cutoff)
+        lower_cost = max(aim * (known.value - known.guide.bound), known.least_gain)
         fall = lower_cost / abs(program.cost[t])
         x[t] -= np.sign(program.cost[t]) * (np.ceil(fall) if program.is_integer[t] else fall)
         x[t] = np.clip(x[t], program.lower[t], program.upper[t])
@@ -145,10 +173,10 @@ class _Run:
         first, rise = method.weights(binary, costs)
         if learnt.any():
             first = np.where(learnt[pieces.rows] > 0, learnt[pieces.rows], rise)
-        x = pieces.start.copy()
+        self._latest = x = pieces.start.copy()
         self._best = x.copy()
         self._rows = np.column_stack([binary.A.times(x.astype(np.float64)), *integer_row_bounds(binary), first])
-        least_gain = 0.0 if known.best is None else (known.value - known.cutoff) / costs.unit
+        least_gain = 0.0 if known.best is None else known.least_gain / costs.unit
         step = max(least_gain, LEAST_STEP) if costs.matter else 0.0
         seed = int(context.random.integers(2**63))
         self._kernel = method.kernel(
@@ -172,7 +200,7 @@ class _Run:
         return False
 
     def _search(self) -> Floats | None:
-        """One turn's work. Returns the best point that it has found."""
+        """One turn's work. Returns the best solution that it has found, or that its latest point helps to make."""
         context = self._context
         kernel = self._kernel
         if self._costs.matter:
@@ -182,11 +210,16 @@ class _Run:
         kernel.work = 0
         kernel.work_limit = WORK_PER_TURN
         kernel()
-        if not kernel.has_found:
-            return None
-        x = settled(context.program, self._pieces.integer_point(self._best))
-        self._own_value = min(dot(context.program.cost, x), self._own_value)
-        return x
+        x = None
+        if kernel.has_found:
+            x = settled(context.program, self._pieces.integer_point(self._best))
+            self._own_value = min(dot(context.program.cost, x), self._own_value)
+        best = context.known.best if x is None else x
+        if best is None or not self._costs.matter:
+            return x
+        better, work = recombined(context.program, best, self._pieces.integer_point(self._latest))
+        kernel.work += work
+        return x if better is None else better
 
     def _is_out_of_date(self) -> bool:
         """Whether another heuristic has found a better point, or the relaxation better reduced costs."""

@@ -36,7 +36,7 @@ class Parameters:
     dive_share_of_gap: float = 0.1  # and at most this share of the best solution's gap to the relaxation.
     dive_steps: int = 16  # The steps of newton on each relaxation.
     first_bonus: float = 0.1  # The first dive lowers a cost by 1 to 3 times this share, times its fraction.
-    later_bonuses: tuple[float, ...] = (0.05, 1.0)  # Later dives draw that share from this range, times the gap.
+    later_bonuses: tuple[float, ...] = (0.02, 0.6)  # Later dives draw that share from this range, times the gap.
     fixed_share: float = 0.05  # Each step rounds up the largest fractions until they sum to this share of all.
     few_fractions: int = 60  # With no more fractional columns than this, HiGHS finishes the dive.
     most_backtracks: int = 6  # In one dive.
@@ -48,13 +48,14 @@ class Parameters:
     candidates_per_row: int = 12
     subgradient_steps: int = 60  # In each round of pricing.
     subgradient_aim: float = 0.01  # They aim for a bound that is higher by this share.
-    greedy_tries: int = 25  # Before each fixing.
+    greedy_tries: int = 8  # Before each fixing.
     fixed_picks: float = 0.1  # The share of the greedy's picks that is then fixed.
-    kept_shares: tuple[float, float] = (0.15, 0.8)  # A descent keeps a part of the best solution from this range,
+    kept_shares: tuple[float, float] = (0.25, 0.85)  # A descent keeps a part of the best solution from this range,
     descents_per_fresh_start: int = 12  # but one in so many keeps nothing.
 
     # Local search
     columns_per_row: tuple[int, ...] = (5, 10, 3, 20)  # How many of each row's cheapest columns a run may use, in turn.
+    head_starts: tuple[int, ...] = (10, 40, 160)  # The first weight of a typical row, in rises of that weight.
     first_run_patience: int = 20  # A run ends after so many turns without a better solution.
     run_patience_growth: float = 1.5  # Each run gets this factor more than the last.
     first_aim: float = 0.2  # A min-max's level is aimed lower by this share of its gap.

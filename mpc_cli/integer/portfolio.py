@@ -40,7 +40,7 @@ SIZES_FOR_TREE = (5000, 200_000), (1000, LARGE)  # The most rows and non-zeros. 
 
 
 # The first shares of the time, by the kind of program.
-FOR_COVERS_AND_PACKINGS = {"components": 5.0, "dives": 2.5, "neighbourhoods": 0.3}
+FOR_COVERS_AND_PACKINGS = {"components": 4.0, "restarts": 1.5, "dives": 2.5, "neighbourhoods": 0.3}
 FOR_WEIGHTED_COVERS = {"components": 2.5, "fixing": 3.5, "dives": 2.0, "neighbourhoods": 0.5, "cheapest": 0.1}
 FOR_PARTITIONS = {"short": 2.0, "dives": 8.0, "fixing": 1.0, "neighbourhoods": 0.7, "cheapest": 0.3, "walk": 0.3}
 FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0, "cheapest": 0.2}
@@ -56,6 +56,7 @@ HEURISTICS: dict[str, Heuristic] = {
     "short": local_search.from_short_columns,
     "weighting": local_search.by_row_weighting,
     "components": partial(by_components, local_search.by_row_weighting),
+    "restarts": local_search.by_restarts,
     "dives": diving.dives,
     "exchanges": local_search.by_exchanges,
     "walk": local_search.by_random_walk,

@@ -36,11 +36,11 @@ class Weights(NamedTuple):
     rise: Floats
 
 
-def for_row_weighting(program: Program, costs: Costs) -> Weights:
+def for_row_weighting(program: Program, costs: Costs, head_start: float = HEAD_START) -> Weights:
     """Weights for the row weighting search. They are integer multiples of their rise, so that equal scores tie."""
     rise = _over_mean_entry(program)
     worth = np.abs(costs.multipliers) / rise
-    return Weights(rise * np.round(1 + HEAD_START * worth / max(worth.mean(), TINY)), rise)
+    return Weights(rise * np.round(1 + head_start * worth / max(worth.mean(), TINY)), rise)
 
 
 def against_costs(program: Program, costs: Costs) -> Weights:

@@ -10,6 +10,7 @@ from mpc_cli.answer import StopReason
 from mpc_cli.integer import Context
 from mpc_cli.integer.incumbent import Incumbent
 from mpc_cli.lp.formulation import Formulation
+from mpc_cli.lp.program import Program
 from mpc_cli.options import Goal, Options
 from mpc_cli.solving.conclusion import Conclusion
 from mpc_cli.work import Counters
@@ -20,6 +21,13 @@ from ..models import INF, Lp
 
 def marked(lp, whole=True):
     return replace(lp.model(), marked=np.broadcast_to(whole, lp.cost.size).copy())
+
+
+def program_of(lp):
+    """It is minimised, in integers."""
+    A = lp.model().matrix
+    bounds = (np.array(bound, float) for bound in (lp.cost, lp.low, lp.high, lp.lower, lp.upper))
+    return Program(A, *bounds, is_integer=np.ones(A.n, bool), tolerance=np.zeros(A.m))
 
 
 def meets_rows(lp, x):

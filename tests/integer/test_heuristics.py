@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from mpc_cli.integer import diving, local_search, neighbourhoods
+from mpc_cli.integer import Turn, diving, local_search, neighbourhoods
 from mpc_cli.integer.pieces import Pieces
 from mpc_cli.integer.rounding import rounded
 from mpc_cli.lp.program import Program
@@ -33,6 +33,16 @@ def test_a_local_search_finds_the_optimum_of_a_small_model(heuristic, kind, rng,
     optimum = branched(lp)
     request.getfixturevalue("without_highs")
     assert alone(heuristic, lp, turns=8) == pytest.approx(optimum)
+
+
+def test_restarts_improve_on_a_first_solution(rng):
+    lp = programs.cover(rng)
+
+    def after_taking_all(context):
+        yield Turn(0, np.ones(lp.cost.size))
+        yield from local_search.by_restarts(context)
+
+    assert alone(after_taking_all, lp, turns=12) == pytest.approx(branched(lp))
 
 
 def test_the_walk_satisfies_clauses(rng, without_highs):

@@ -121,7 +121,7 @@ class _Run:
         x = (start[part.columns] > 0.5).view(np.uint8)
         self._best = x.copy()
         rows = np.column_stack([program.A.times(x.astype(np.float64)), *integer_row_bounds(program), first])
-        step = max((known.value - known.cutoff) / costs.unit, LEAST_STEP) if costs.matter else 0.0
+        step = max(known.least_gain / costs.unit, LEAST_STEP) if costs.matter else 0.0
         seed = int(context.random.integers(2**63))
         self._kernel = ItemMoves(
             program.A, program.A.transposed, rows, rise, costs.of_columns, x, self._best, step, seed

@@ -95,12 +95,7 @@ class _Bundle:
         return turn.work
 
     def _consider(self, x: Floats) -> bool:
-        known = self._context.known
-        value = dot(self._context.program.cost, x)
-        if value < known.value:
-            least_gain = self._whole.known.value - self._whole.known.cutoff
-            self._context.known = Known(known.guide, x, value, value - least_gain)
-        return value < known.value
+        return self._context.consider(x, self._whole.known.least_gain)
 
     def merge_into(self, x: Floats) -> None:
         known = self._context.known

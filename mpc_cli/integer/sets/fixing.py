@@ -2,7 +2,8 @@
 
 A descent starts from the relaxation's multipliers. It prices the columns, improves the multipliers on the cheapest ones
 by subgradient steps, runs a greedy on their reduced costs, and fixes its first picks. Then it does the same for the
-rows that are left. Most descents begin with the better part of the best solution fixed.
+rows that are left. Most descents begin with the better part of the best solution fixed, and every greedy cover is
+recombined with that solution.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from ...lp.program import Part
 from .. import WORK_PER_TURN, Context, Turn
 from .._propagation import mark_first_in_rows
 from ..parameters import PARAMETERS
+from ..recombination import recombined
 from . import sets_of
 from ._greedy import Greedy
 
@@ -139,10 +141,19 @@ class _Descent:
             size, uncovered = greedy.cover(y, picks)
             columns = candidates[picks[:size]]
             covers.append((uncovered, float(self._cost[columns].sum()), columns))
+            yield from self._recombine(columns)
             greedy.ascend(y, unused, direction, _above(bound), FIRST_RATE, steps=1)
             yield from self._pause_if_due(greedy)
         uncovered, _, columns = min(covers, key=lambda cover: cover[:2])
         return columns, not uncovered
+
+    def _recombine(self, picks: Ints) -> Iterator[Turn]:
+        if (best := self._context.known.best) is not None:
+            x, work = recombined(self._context.program, best, self._solution(picks))
+            self._work += work
+            if x is not None:
+                yield Turn(self._work, x)
+                self._work = 0
 
     def _solution(self, picks: Ints) -> Floats:
         x = self._fixed.copy()
