@@ -3,7 +3,7 @@
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t
 
-cdef extern from "machine.h" nogil:
+cdef extern from "avx2.h" nogil:
     bint mpc_has_avx2()
     int64_t mpc_dots_avx2(Csc A, const double* y, double* out, double* magnitudes)
 

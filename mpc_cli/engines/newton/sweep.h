@@ -1,7 +1,7 @@
 /* The AVX2 twins of `step_column` in _sweep.pyx, which is the one to read. A vector has four lanes. They hold four
    entries of one column; or, where no column has more than two entries, one entry each of four columns. */
 #pragma once
-#include "machine.h"
+#include "avx2.h"
 
 typedef struct { double s, rho, low, high; } mpc_row;
 typedef struct { const double *at; int64_t step; } mpc_strided; /* a vector, which may be a constant */
