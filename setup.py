@@ -1,10 +1,10 @@
 """Compiles the kernels. All else is declared in pyproject.toml.
 
+They use only Python's stable ABI, so one wheel serves every version from 3.11 on.
 MPC_CHECKED=1 builds them with bounds checks and AddressSanitizer; see docs/development.md.
 """
 
 import os
-import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -13,7 +13,8 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("MPC_CHECKED") == "1"
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 OPTIMISE = ["-O1", "-g"] if CHECKED else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
-RUNTIME = "mpc_cli.core._cython"  # Cython's memoryview support, compiled once for all kernels
+RUNTIME = "mpc_cli.core._cython"  # Cython's memoryview support, compiled once for all kernels.
+CORES = os.cpu_count() or 1
 
 
 def extension(name: str, source: str) -> Extension:
@@ -22,28 +23,39 @@ def extension(name: str, source: str) -> Extension:
         [source],
         include_dirs=["mpc_cli/core", str(Path(source).parent)],
         depends=[str(header) for header in Path("mpc_cli").rglob("*.h")],
-        extra_compile_args=[] if sys.platform == "win32" else OPTIMISE + SANITIZE,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        py_limited_api=True,
+        extra_compile_args=OPTIMISE + SANITIZE,
         extra_link_args=SANITIZE,
     )
 
 
-kernels = [
-    extension(".".join(path.with_suffix("").parts), str(path)) for path in sorted(Path("mpc_cli").rglob("*.pyx"))
-]
-setup(
-    ext_modules=cythonize(
-        [*kernels, extension(RUNTIME, "mpc_cli/core/_cython.c")],
-        build_dir="build/checked" if CHECKED else "build/cython",
-        shared_utility_qualified_name=RUNTIME,
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-            "binding": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+def remove_kernels_of_earlier_releases() -> None:
+    """Those were built for one version of Python. If they stayed in a checkout, Python would prefer them."""
+    for folder in (Path("mpc_cli"), *Path("build").glob("lib.*")):
+        for kernel in folder.rglob("*.cpython-*.so"):
+            kernel.unlink()
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file.
+    remove_kernels_of_earlier_releases()
+    sources = sorted(Path("mpc_cli").rglob("*.pyx"))
+    kernels = [extension(".".join(path.with_suffix("").parts), str(path)) for path in sources]
+    setup(
+        ext_modules=cythonize(
+            [extension(RUNTIME, "mpc_cli/core/_cython.c"), *kernels],
+            build_dir="build/checked" if CHECKED else "build/cython",
+            shared_utility_qualified_name=RUNTIME,
+            nthreads=CORES,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+                "binding": False,
+            },
+        ),
+        options={"build_ext": {"parallel": CORES}, "bdist_wheel": {"py_limited_api": "cp311"}},
+    )
