@@ -12,8 +12,10 @@ import click
 
 from .. import __version__
 from ..errors import InputError, MpcError, printable, quote
+from .paths import STANDARD_ERROR, STANDARD_OUTPUT
 from .shortages import guard_imports, shortage_behind
 from .signals import SIGNALS, Blocked
+from .wrapping import fitted
 
 COMMANDS = {
     "solve": "solve",
@@ -76,7 +78,7 @@ def _keep_freed_memory() -> None:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80})
 @click.version_option(__version__, "--version", prog_name="mpc", message="%(prog)s %(version)s")
 def mpc() -> None:
-    """Solve positive linear programs (mixed packing and covering) to a proven accuracy.
+    """Solve linear programs to a proven accuracy. It is quickest on packing and covering.
 
     \b
     Examples:
@@ -122,10 +124,11 @@ def say(line: str) -> None:
     try:
         if sys.stderr:
             with SIGNALS.waiting():
-                sys.stderr.write(f"{line}\n")  # In one piece, since workers share the stream.
+                # In one piece, since workers share the stream.
+                sys.stderr.write(f"{fitted(line, STANDARD_ERROR)}\n")
                 sys.stderr.flush()
     except (OSError, Blocked):
-        _discard(2)
+        _discard(STANDARD_ERROR)
 
 
 def _discard(descriptor: int) -> None:
@@ -140,7 +143,7 @@ def run() -> int:
         say(help.format_message())
         return 2
     except ClosedPipe:
-        _discard(1)
+        _discard(STANDARD_OUTPUT)
         return CLOSED_PIPE
     except Exception as error:
         message, status = describe(error)

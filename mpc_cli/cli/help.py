@@ -7,9 +7,11 @@ import re
 import click
 
 GROUPS = {
-    "The question": "eps abs_gap integer goal strict exact budget capacity_factor undirected",
-    "The scan": "angles unit center noise max_density mask",
-    "Output": "image output solution solution_format plot as_json top quiet verbose",
+    "The question": (
+        "only keep eps abs_gap integer vertex goal strict exact unconditional budget capacity_factor undirected"
+    ),
+    "The scan": "angles unit center method noise max_density mask",
+    "Output": "image output write solution solution_format plot as_json as_csv top quiet verbose",
     "Running a job": "time_limit start checkpoint jobs threads distributed seed",
     "Engines": "engine inner literal",
     "Input": "format max_size",

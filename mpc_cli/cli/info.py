@@ -17,10 +17,24 @@ from .flags import FILE, input_flags
 from .help import Command
 from .inputs import take_inputs
 from .output import show
+from .paths import STANDARD_OUTPUT
 from .report import Reporter
+from .wrapping import fitted
+
+LABELS = {  # In the table, where they differ from the JSON's fields.
+    "rows": "constraints",
+    "columns": "variables",
+    "integer_columns": "integer variables",
+    "nonzeros": "non-zeros",
+    "row_kinds": "constraint kinds",
+    "limits": "right-hand sides",
+    "forms": "reformulations",
+    "no_limit": "without a bound",
+}
+LABEL_WIDTH = 18
 
 
-@click.command(cls=Command, short_help="Describe a model, and say whether it is supported.")
+@click.command(cls=Command, short_help="Describe a model, and say whether it is positive.")
 @click.argument("file", required=False, type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Write one JSON object, not a table.")
 @input_flags
@@ -37,7 +51,7 @@ def info(file: str | None, as_json: bool, **given: Any) -> int:
         model = source.read(reporter.reading)
         reporter.notices(model.notices)
     facts = {"input": source.name, **describe(model)}
-    show(json.dumps(facts) if as_json else _table(facts))
+    show(json.dumps(facts) if as_json else fitted(_table(facts), STANDARD_OUTPUT, indent=LABEL_WIDTH + 1))
     return 0
 
 
@@ -86,7 +100,11 @@ def _row_kinds(model: Model) -> dict[str, int]:
 
 def _table(facts: dict[str, Any]) -> str:
     shown = {name: fact for name, fact in facts.items() if name not in ("forms", "reason", "why_not_positive") or fact}
-    return "\n".join(f"{name.replace('_', ' '):16} {_cell(fact)}" for name, fact in shown.items())
+    return "\n".join(f"{_label(name):{LABEL_WIDTH}} {_cell(fact)}" for name, fact in shown.items())
+
+
+def _label(field: str) -> str:
+    return LABELS.get(field, field.replace("_", " "))
 
 
 def _magnitudes(values: Floats) -> list[float] | None:
@@ -97,7 +115,7 @@ def _magnitudes(values: Floats) -> list[float] | None:
 
 def _cell(fact: Any) -> str:
     if isinstance(fact, dict):
-        return ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in fact.items() if count) or "none"
+        return ", ".join(f"{count:,} {_label(kind)}" for kind, count in fact.items() if count) or "none"
     if isinstance(fact, list):
         return "; ".join(fact) if isinstance(fact[0], str) else f"{fact[0]:g} to {fact[1]:g}"
     if isinstance(fact, bool):

@@ -11,6 +11,7 @@ from ..errors import InputError
 
 STANDARD_INPUT = 0
 STANDARD_OUTPUT = 1
+STANDARD_ERROR = 2
 
 Identity = tuple[int, int] | str  # A device and an inode; or, for a file that is yet to be made, its real path.
 
@@ -19,7 +20,7 @@ def descriptor_named(path: str) -> int | None:
     """The file descriptor that an output's path stands for, if it stands for one."""
     if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path):
         return int(numbered[1])
-    return {"-": STANDARD_OUTPUT, "/dev/stdout": STANDARD_OUTPUT, "/dev/stderr": 2}.get(path)
+    return {"-": STANDARD_OUTPUT, "/dev/stdout": STANDARD_OUTPUT, "/dev/stderr": STANDARD_ERROR}.get(path)
 
 
 def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | None]) -> None:

@@ -26,6 +26,7 @@ from .output import Output
 from .report import COLOURS, Reporter
 from .spreadsheets import csv_text
 from .stored import Stored, StoredFlow, read_stored
+from .wrapping import wrapped
 
 
 @click.command(cls=Command, short_help="Explain a stored answer in tables.")
@@ -119,4 +120,4 @@ def _remarks(answer: Certified) -> list[str]:
 
 def _print_lines(console: Console, lines: Iterable[str]) -> None:
     for line in lines:
-        console.print(Text(printable(line)))
+        console.print(Text(wrapped(printable(line), console.width)))

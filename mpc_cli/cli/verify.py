@@ -11,8 +11,10 @@ from .app import complain
 from .flags import FILE, input_flags
 from .help import Command
 from .output import show
+from .paths import STANDARD_OUTPUT
 from .report import Reporter
 from .stored import read_stored
+from .wrapping import fitted
 
 
 @click.command(cls=Command, short_help="Check a stored answer against its model.")
@@ -45,5 +47,5 @@ def verify(
         complain(f"the answer is rejected: {verdict.message}")
         return 1
     if not quiet:
-        show(f"verified: {printable(verdict.message)}")
+        show(fitted(f"verified: {printable(verdict.message)}", STANDARD_OUTPUT))
     return 0

@@ -86,3 +86,14 @@ def test_ctrl_z_gives_the_cursor_back(hard_model, on_terminal):
     terminal.process.kill()
     shown = before + terminal.finish()[1]
     assert shown.rfind(SHOW_CURSOR) >= shown.rfind(HIDE_CURSOR)
+
+
+@pytest.mark.parametrize("command", ["solve", "repair", "info"])
+@pytest.mark.parametrize("model", ["warehouses.lp", "infeasible.mps"])
+def test_lines_fit_the_terminal_and_keep_each_figure_with_its_name(command, model, on_terminal):
+    output = () if command == "info" else ("-o", "/dev/null")
+    _, shown = on_terminal("mpc", command, SAMPLES / model, *output, COLUMNS="50", NO_COLOR="1").finish()
+    lines = [line for line in shown.splitlines() if str(SAMPLES) not in line]
+    assert lines
+    assert max(map(len, lines)) <= 50
+    assert not any(line.endswith((" objective", " bound", " gap", "(newton,")) for line in lines)
