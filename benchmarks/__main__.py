@@ -15,19 +15,19 @@ import mpc_cli
 from . import generators, phantom
 from .accuracy import accuracy
 from .generators import FOLDER, KINDS, ROOT, model_file
-from .runs import PEERS, lap, mpc, peer, peer_within, timed
+from .runs import PEERS, PRESOLVE, lap, mpc, peer, peer_within, timed
 from .scale import batch, cluster, scaling, threads
 from .whole import heuristics, integer
 
 
 def race(args: argparse.Namespace) -> None:
-    """To a proven 1%, against the fastest peer whose objective lands within 1%."""
+    """To a proven 1%, against the fastest peer whose objective lands within 1%, in its better setting."""
     ratios = []
     for path in sorted(args.models.glob("*.mps*")) if args.models else [model_file(FOLDER, kind) for kind in KINDS]:
-        ours = mpc("solve", path, runs=3)
+        ours = mpc("solve", path, "--engine", args.engine, runs=3)
         optimum = mpc("solve", path, "--eps", 0.002).said.get("objective")
         if ours.said.get("status") != "optimal":
-            print(f"{path.name}: passed over, as mpc gives no optimum")
+            print(f"{path.name}: left out, as mpc gives no optimum")
             continue
         best = None
         name = f"none within {args.seconds:g} s"
@@ -114,7 +114,8 @@ def flow(args: argparse.Namespace) -> None:
     *files, lp = generators.grid(FOLDER)
     generators.highs(*lp).writeModel(str(FOLDER / "grid.mps"))
     ours = mpc("flow", *files)
-    theirs = peer(FOLDER / "grid.mps", "highs-simplex", 0, args.seconds)
+    runs = (peer(FOLDER / "grid.mps", "highs-simplex", 0, args.seconds, presolve) for presolve in PRESOLVE)
+    theirs = min(runs, key=lambda run: run.solve)
     print(
         f"{ours.whole:.2f} s, {ours.megabytes:.0f} MB: "
         f"{'over ' * (theirs.solve >= args.seconds)}{theirs.solve / ours.whole:.1f}x"
@@ -181,6 +182,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--models", type=Path, help="for race, accuracy, integer, heuristics, threads and cluster: a folder of models"
     )
+    parser.add_argument("--engine", default="auto", help="for race, threads and cluster")
     parser.add_argument("--runs", type=int, default=5, help="for threads, cluster and batch")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")
     arguments = parser.parse_args()

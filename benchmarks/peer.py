@@ -1,6 +1,7 @@
-"""Runs one peer on one model, and prints a line of JSON: python peer.py MODEL PEER TOLERANCE SECONDS
+"""Runs one peer on one model, and prints a line of JSON: python peer.py MODEL PEER TOLERANCE SECONDS PRESOLVE
 
 HiGHS and OR-Tools cannot share a process. The peers prove nothing; their objective is compared with mpc's bound.
+PRESOLVE is "on" or "off", and only HiGHS heeds it.
 """
 
 import json
@@ -9,12 +10,12 @@ import sys
 import time
 
 
-def highs(path: str, method: str, tolerance: float, seconds: float) -> tuple[float, float]:
+def highs(path: str, method: str, tolerance: float, seconds: float, presolve: str) -> tuple[float, float]:
     import highspy
 
     solver = highspy.Highs()
     options = {"time_limit": seconds, "solver": method, "solve_relaxation": True}
-    options |= {"presolve": "off", "run_crossover": "off"}
+    options |= {"presolve": presolve, "run_crossover": "off"}
     options |= {"ipm": {"ipm_optimality_tolerance": tolerance}, "simplex": {}}.get(method, {"kkt_tolerance": tolerance})
     solver.setOptionValue("output_flag", False)
     solver.readModel(path)  # First, or the time limit would cut the reading short.
@@ -46,6 +47,8 @@ if __name__ == "__main__":
     name = sys.argv[2]
     limits = (float(sys.argv[3]), float(sys.argv[4]))
     took, objective = (
-        pdlp(path, *limits) if name == "ortools-pdlp" else highs(path, name.removeprefix("highs-"), *limits)
+        pdlp(path, *limits)
+        if name == "ortools-pdlp"
+        else highs(path, name.removeprefix("highs-"), *limits, sys.argv[5])
     )
     print(json.dumps({"solve": took, "objective": objective}))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 BIN = Path(sys.executable).parent
 PEERS = ("highs-simplex", "highs-ipm", "highs-hipdlp", "ortools-pdlp")
+PRESOLVE = ("on", "off")
 # A small parent, as a child's peak memory starts from its parent's. It reports the largest of its descendants.
 _METER = "import os,sys,time; t=time.perf_counter(); _,_,u=os.wait4(os.spawnv(1,sys.argv[1],sys.argv[1:]),0)"
 _METER += "; print(time.perf_counter()-t,u.ru_maxrss/1024)"
@@ -45,14 +46,23 @@ def mpc(*arguments: object, runs: int = 1, ranks: int = 0) -> Lap:
     return sorted((lap(*command) for _ in range(runs)), key=lambda run: run.whole)[runs // 2]
 
 
-def peer(path: Path, name: str, tolerance: float, seconds: float) -> Lap:
-    return lap(sys.executable, Path(__file__).with_name("peer.py"), path, name, tolerance, seconds)
+def peer(path: Path, name: str, tolerance: float, seconds: float, presolve: str) -> Lap:
+    return lap(sys.executable, Path(__file__).with_name("peer.py"), path, name, tolerance, seconds, presolve)
 
 
 def peer_within(path: Path, name: str, eps: float, optimum: float, seconds: float) -> Lap | None:
-    """The run at the loosest tolerance whose objective lands within eps, if there is one in time."""
+    """The peer's quickest run that lands within eps, if there is one in time. HiGHS runs with presolve and without."""
+    best = None
+    for presolve in PRESOLVE if name.startswith("highs") else ("off",):
+        best = _at_loosest_tolerance(path, name, eps, optimum, best.solve if best else seconds, presolve) or best
+    return best
+
+
+def _at_loosest_tolerance(
+    path: Path, name: str, eps: float, optimum: float, seconds: float, presolve: str
+) -> Lap | None:
     for tolerance in (eps, eps / 10, eps / 100):
-        run = peer(path, name, tolerance, seconds)
+        run = peer(path, name, tolerance, seconds, presolve)
         if not run.said or run.solve >= 0.95 * seconds:
             break
         if abs(run.said["objective"] - optimum) <= eps * abs(optimum):

@@ -18,16 +18,30 @@ SHORT_SECONDS = 3
 
 
 def integer(args: argparse.Namespace) -> None:
-    """Each solver's distance from mpc's proven bound, after ten seconds."""
+    """How far each solver is from the best known objective after ten seconds.
+
+    That is the best that any of them finds, or a better one from the folder's best_known.tsv: lines of name and value.
+    """
     generated = (model_file(FOLDER, kind, 0.2) for kind in ("set-cover", "matching", "allocation"))
+    published = _best_known(args.models / "best_known.tsv") if args.models else {}
     for path in sorted(args.models.glob("*.mps*")) if args.models else generated:
-        ours = mpc("solve", path, "--integer", "--eps", 1e-4, "--time-limit", SECONDS).said
-        objectives = {"mpc": ours["objective"]}
+        objectives = {"mpc": mpc("solve", path, "--integer", "--eps", 1e-4, "--time-limit", SECONDS).said["objective"]}
         for name in PEERS:
             run = lap(sys.executable, Path(__file__).with_name("integer_peer.py"), path, name, SECONDS)
             objectives[name] = run.said.get("objective")
-        gaps = (f"{name} {_gap(objective, ours['bound'])}" for name, objective in objectives.items())
-        print(f"{path.name:22}", ", ".join(gaps), flush=True)
+        known = [
+            value
+            for value in (*objectives.values(), published.get(path.name.partition(".mps")[0]))
+            if value is not None
+        ]
+        best = (max if mpc_cli.read(path).maximize else min)(known, default=0.0)
+        shortfalls = (f"{name} {_shortfall(objective, best)}" for name, objective in objectives.items())
+        print(f"{path.name:22}", ", ".join(shortfalls), flush=True)
+
+
+def _best_known(path: Path) -> dict[str, float]:
+    lines = path.read_text().splitlines() if path.exists() else []
+    return {name: float(value) for name, value in (line.split() for line in lines if line.strip())}
 
 
 def heuristics(args: argparse.Namespace) -> None:
@@ -47,5 +61,7 @@ def _objective_without(model: mpc_cli.Model, *names: str) -> float | None:
         return mpc_cli.solve(model, integer=True, eps=1e-4, time_limit=SHORT_SECONDS, threads=1).objective
 
 
-def _gap(objective: float | None, bound: float) -> str:
-    return "no point" if objective is None else f"{abs(objective - bound) / max(abs(objective), abs(bound)):.2%}"
+def _shortfall(objective: float | None, best: float) -> str:
+    if objective is None:
+        return "no solution"
+    return f"{abs(objective - best) / (max(abs(objective), abs(best)) or 1):.2%}"
