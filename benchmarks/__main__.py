@@ -15,9 +15,9 @@ import mpc_cli
 from . import generators, phantom
 from .accuracy import accuracy
 from .generators import FOLDER, KINDS, ROOT, model_file
+from .integer import heuristics, integer
 from .runs import PEERS, PRESOLVE, lap, mpc, peer, peer_within, timed
 from .scale import batch, cluster, scaling, threads
-from .whole import heuristics, integer
 
 
 def race(args: argparse.Namespace) -> None:
