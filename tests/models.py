@@ -167,7 +167,7 @@ def _some(rng, size, chance):
 
 
 def _around_a_point(rng):
-    """Rows of each kind, which a whole point meets unless their limits have been knocked off it."""
+    """Rows of each kind, which an integer point meets unless their limits have been knocked off it."""
     m = rng.integers(1, 8)
     n = rng.integers(1, 9)
     A = (rng.random((m, n)) < rng.uniform(0.3, 0.9)) * rng.integers(1, 6, (m, n)).astype(float)

@@ -1,6 +1,4 @@
-"""Picks the columns that are of the smallest reduced cost, by their scores: each reduced cost as a share of its
-magnitude.
-"""
+"""Picks the columns with the smallest reduced costs. A score is a reduced cost as a share of its magnitude."""
 
 from __future__ import annotations
 

@@ -42,7 +42,7 @@ class Known(NamedTuple):
 
     guide: Guide
     best: Floats | None
-    value: float  # The cost of the best point.
+    value: float  # The cost of the best solution.
     cutoff: float  # A point is an improvement if it costs no more than this.
 
     @property
@@ -69,7 +69,7 @@ class Context:
         return is_better
 
     def distance(self) -> float:
-        """The share of the best point's cost that the relaxation's point saves; or 1."""
+        """The share of the best solution's cost that the relaxation's point saves; or 1."""
         known = self.known
         if known.best is None or not known.value:
             return 1.0

@@ -1,4 +1,4 @@
-"""What the local searches share: a point of a binary program, its rows' state, and the best point so far."""
+"""What the local searches share: a point of a binary program, its rows' state, and the best solution so far."""
 
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
@@ -41,7 +41,7 @@ cdef class Flipper(Kernel):
             self.take_step()
 
     cdef void keep_if_better(self) noexcept nogil:
-        """A step of 0 means that costs do not matter, so the first feasible point ends the run."""
+        """A step of 0 means that costs do not matter, so the first feasible solution ends the run."""
         if self.broken_count or self.value > self.cutoff:
             return
         memcpy(self.best, self.x, self.A.columns)

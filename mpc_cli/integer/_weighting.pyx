@@ -17,7 +17,7 @@ cdef enum:
     TENURE = 2  # A flip is not undone for up to so many steps.
     MOST_HELD = 64  # Of the savings that a choice passes over, because they have just moved.
     MOST_WEIGHTED = 50  # Of the violated rows, in one step.
-    MOST_MENDS = 20  # In one step.
+    MOST_REPAIRS = 20  # In one step.
     WORK_PER_STEP = 60
 
 cdef double LEAST_EFFORT = 1e-3  # Times the typical cost, which is 1. A flip that costs less counts as costing this.
@@ -82,16 +82,16 @@ cdef class RowWeighting(Flipper):
 
     cdef void take_step(self) noexcept nogil:
         """Make room by one saving, and spend it on violated rows. Only the first repair may need further savings."""
-        cdef Py_ssize_t j, mends
+        cdef Py_ssize_t j, repairs
         self.now += 1
         self.work += WORK_PER_STEP
         if self.step and self.cutoff < INFINITY:
             self.save()
-        for mends in range(MOST_MENDS):
+        for repairs in range(MOST_REPAIRS):
             if not self.broken_count:
                 break
-            j = self.best_mend(self.broken[self.random_below(self.broken_count)])
-            if j < 0 or (mends and self.value + self.columns[j].way * self.cost[j] > self.cutoff):
+            j = self.best_repair(self.broken[self.random_below(self.broken_count)])
+            if j < 0 or (repairs and self.value + self.columns[j].way * self.cost[j] > self.cutoff):
                 break
             self.flip(j)
             if self.value > self.cutoff or self.cutoff == INFINITY or not self.step:
@@ -107,7 +107,7 @@ cdef class RowWeighting(Flipper):
             self.flip(j)
         return j >= 0
 
-    cdef Py_ssize_t best_mend(self, Py_ssize_t i) noexcept nogil:
+    cdef Py_ssize_t best_repair(self, Py_ssize_t i) noexcept nogil:
         """The flip in violated row i that removes the most violation for its cost; if possible, not one just made."""
         cdef double side = 1 if self.rows[i].activity < self.rows[i].low else -1
         cdef int64_t rested = self.now - 1 - self.random_below(TENURE)

@@ -51,7 +51,7 @@ MOST_OVERRUN = 8
 
 class Outcome(NamedTuple):
     x: Floats | None
-    is_complete: bool  # Whether the part holds no better point than x, or than the cutoff.
+    is_complete: bool  # Whether the part holds no better solution than x, or than the cutoff.
     work: float
 
 
@@ -62,7 +62,7 @@ def is_small(program: Program) -> bool:
 
 
 def branch(program: Program, cutoff: float, work_limit: float, context: Context) -> Outcome:
-    """The best point of the program that costs no more than the cutoff, as far as that work finds."""
+    """The best solution of the program that costs no more than the cutoff, as far as that work finds."""
     if not program.A.n:
         return Outcome(None if program.A.m else np.empty(0), True, 0)
     if not is_small(program):

@@ -31,7 +31,7 @@ NEARLY_INTEGER = 0.1  # A value this far below an integer is always rounded up.
 POOR = 0.5  # Another heuristic's solution that is this far from the relaxation is no place for a dive to start from.
 FINISHING_WORK = 0.1 * WORK_PER_SECOND
 FINISHING_COLUMNS = 400
-COLUMNS_PER_ROW = 1000  # A smaller candidate set would lose the short columns, without which a partition has no point.
+COLUMNS_PER_ROW = 1000  # Fewer would lose the short columns, without which a partition has no solution.
 WORK_PER_NONZERO = 20  # To cut out what is left, and to reduce it.
 WORK_PER_STEP = 5e5
 WORK_PER_PROPAGATED_ENTRY = 2  # Its row is changed, and then looked at.
@@ -68,7 +68,7 @@ def _columns_to_free(context: Context, attempt: int) -> Ints | None:
 
 
 def _style(context: Context, attempt: int, is_first: bool) -> _Style:
-    """The nearer the best point is to the relaxation, the less may a dive stray from it."""
+    """The nearer the best solution is to the relaxation, the less may a dive stray from it."""
     distance = context.distance()
     eps = min(max(PARAMETERS.dive_share_of_gap * distance, PARAMETERS.dive_eps / 100), PARAMETERS.dive_eps)
     if attempt == 0:
@@ -136,7 +136,7 @@ class _Dive:
         return self._context.known.cutoff - self._fixed_cost - dot(self._program.cost, left.fixed)
 
     def _relax(self, left: Part) -> Generator[Turn, None, bool]:
-        """Solve the relaxation of what is left. Returns whether that may hold a better point."""
+        """Solve the relaxation of what is left. Returns whether that may hold a better solution."""
         program = left.program
         goal = Goal.OBJECTIVE if program.cost.any() else Goal.FEASIBLE
         options = Options(eps=self._style.eps, goal=goal, strict=False, seed=int(self._context.random.integers(2**31)))
@@ -192,7 +192,7 @@ class _Dive:
     def _backtrack(self, steps: int) -> bool:
         """Undo so many steps, and rule out the choice of the last. Returns False if there is none left."""
         while self._choices:
-            *_, choice = reversed(self._choices[-steps:])
+            choice = self._choices[-steps:][0]  # The oldest of those that are undone.
             del self._choices[-steps:]
             self._propagator.undo(choice.depth)
             if self._propagator.restrict(choice.column, -np.inf, np.floor(choice.value)):

@@ -42,7 +42,7 @@ class Guide:
         return dot(self.y[rows], row_bounds) + dot(self.reduced_costs, np.where(np.isfinite(bounds), bounds, 0))
 
     def candidates(self, best: Floats | None, per_row: int) -> Flags:
-        """The columns that the relaxation or the best point uses, those that tie with them, and each row's best."""
+        """The columns that the relaxation or the best solution uses, those that tie with them, and each row's best."""
         program = self._program
         chosen = (self.x != program.rest) | (program.A.scores(program.cost, self.y) < TIED)
         if best is not None:

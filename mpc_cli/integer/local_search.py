@@ -34,7 +34,7 @@ WEIGHT = 3  # The place of a row's weight in its state, after its activity and r
 class Method(NamedTuple):
     kernel: type[Flipper]
     weights: Callable[[Program, Costs], Weights]
-    keeps_weights: bool  # Whether what it has learned of the rows is still of use near another point.
+    keeps_weights: bool  # Whether what it has learned of the rows is still of use near another solution.
     heeds_costs: bool = True
     takes_short_columns: bool = False  # In place of those with the smallest reduced costs.
 
@@ -222,7 +222,7 @@ class _Run:
         return x if better is None else better
 
     def _is_out_of_date(self) -> bool:
-        """Whether another heuristic has found a better point, or the relaxation better reduced costs."""
+        """Whether another heuristic has found a better solution, or the relaxation better reduced costs."""
         known = self._context.known
         is_overtaken = known.value + SAME_COST * abs(known.value) < self._own_value
         return is_overtaken or known.guide is not self._guide

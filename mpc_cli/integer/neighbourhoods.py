@@ -1,4 +1,4 @@
-"""Sets part of the best point free, and lets HiGHS fill it in again from the cheapest columns that fit."""
+"""Sets part of the best solution free, and lets HiGHS fill it in again from the cheapest columns that fit."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Takes from another point each independent change that improves a solution.
+"""Takes from another solution each independent change that improves a solution.
 
 Two points usually differ in many places that share no tight constraint. The other point may be worse on the whole, or
 infeasible, and still be better in some of those places.

@@ -1,4 +1,4 @@
-"""Chooses which columns of the best point to set free, and which others may then take their place."""
+"""Chooses which columns of the best solution to set free, and which others may then take their place."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def used_columns(context: Context) -> Ints:
 
 
 def nearby(context: Context, count: int) -> Ints:
-    """About so many columns of the best point, which a random walk from one of them reaches most often."""
+    """About so many columns of the best solution, which a random walk from one of them reaches most often."""
     program = context.program
     guide = context.known.guide
     best = context.known.best
@@ -52,7 +52,7 @@ def nearby(context: Context, count: int) -> Ints:
 
 
 def doubtful(context: Context, count: int) -> Ints:
-    """So many columns of the best point, mostly those on which the relaxation disagrees."""
+    """So many columns of the best solution, mostly those on which the relaxation disagrees."""
     used = used_columns(context)
     return used[np.argsort(-_doubts(context, used))[:count]]
 
@@ -64,7 +64,7 @@ def _doubts(context: Context, columns: Ints) -> Floats:
 
 
 def freed(context: Context, columns: Ints | None, most_columns: int) -> tuple[Part, bool]:
-    """The program with only these columns of the best point free, or all. Of the columns that then fit, the part has
+    """The program with only these columns of the best solution free, or all. Of the columns that then fit, the part has
     the cheapest. Also returns whether it has them all.
     """
     program = context.program

@@ -16,7 +16,7 @@ LEAST_REDUCED_COST = 0.01  # The typical one is taken for at least this share of
 
 
 class Costs:
-    """A binary program's costs, less what all feasible points pay for its equations, in units of the typical one."""
+    """A binary program's costs, less what all feasible solutions pay for its equations, in units of the typical one."""
 
     def __init__(self, program: Program, y: Floats) -> None:
         self.matter = bool(program.cost.any())

@@ -36,7 +36,7 @@ def meets_rows(lp, x):
 
 
 def enumerated(lp):
-    """The optimum over whole points, or None. All bounds must be finite."""
+    """The optimum over integer points, or None. All bounds must be finite."""
     ranges = [range(int(low), int(high) + 1) for low, high in zip(lp.lower, lp.upper, strict=True)]
     points = np.array(list(itertools.product(*ranges)), float)
     values = points[meets_rows(lp, points)] @ lp.cost + lp.offset
@@ -44,7 +44,7 @@ def enumerated(lp):
 
 
 def tiny(seed):
-    """Covering rows, packing rows and equations near a whole point, with binary and general columns."""
+    """Covering rows, packing rows and equations near an integer point, with binary and general columns."""
     rng = np.random.default_rng(seed)
     m = rng.integers(1, 7)
     n = rng.integers(2, 9)

@@ -26,8 +26,7 @@ FEW_OPEN = 5  # and which has so few open nodes, closes one side of nearly every
 OPTIMISM = 0.6  # The tree grows more slowly towards its end than its start foretells,
 OPTIMISM_IF_FLAT = 0.1  # and far more so while the bound is flat.
 # The plainest checker makes a pass over the model for each leaf, and each fixing is a leaf. So there are no more
-# fixings
-# once that would take this many visits to non-zeros, with a column counting as so many.
+# fixings once that would take this many visits to non-zeros, with a column counting as so many.
 PLAIN_CHECK_WORK = 1e9
 PLAIN_CHECK_WORK_PER_COLUMN = 20
 NO_MULTIPLIERS = Multipliers(np.empty(0, np.int64), np.empty(0), is_farkas=False)
