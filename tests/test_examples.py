@@ -1,0 +1,22 @@
+"""Each example runs from a folder that is not its own, and says what it is meant to."""
+
+import pytest
+
+from .conftest import ROOT, shell
+
+EXPECTED = {
+    "batch_pipeline.sh": "All 6 proofs hold",
+    "cutting_stock.py": "This plan needs",
+    "facility_location.py": "None costs less than",
+    "fair_allocation.py": "optimal (goal objective, eps 0.01, strict)",
+    "roster_repair.py": "It works without: leave_",
+    "scenarios.py": "short of timber",
+}
+
+
+@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.*")), ids=lambda path: path.name)
+def test_an_example_runs(example, tmp_path):
+    done = shell(f"MPLBACKEND=agg {'python' if example.suffix == '.py' else 'bash'} '{example}'", tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert EXPECTED[example.name] in done.stdout
+    assert (tmp_path / "depots.png").exists() == (example.stem == "facility_location")
