@@ -1,4 +1,4 @@
-"""A solver for positive linear programs, with a proof in every answer. docs/python.md describes this API.
+"""A solver for linear programs, above all packing and covering, with a proof in every answer. See docs/api.md.
 
 The names in `__all__`, and the package `plugins`, are public; all else is private.
 Each is imported on first use, so that the command line starts quickly.
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .tomography.solver import reconstruct
     from .verification.verdict import Verdict
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Answer",
     "Column",

@@ -19,8 +19,10 @@ from .options import GOALS, KINDS_OF_CONSTRAINT
 
 
 class Status(StrEnum):
+    """The verdict of an answer. It compares equal to its text."""
+
     OPTIMAL = "optimal"
-    """x is within tolerance, y proves that no feasible point beats the bound, and the gap is at most eps."""
+    """x is within tolerance, y proves that no feasible solution beats the bound, and the gap is at most eps."""
     FEASIBLE = "feasible"
     """x is within tolerance, which is all that the goal asks; or it is an integer solution whose gap is over eps."""
     INFEASIBLE = "infeasible"
@@ -28,7 +30,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     """x is within tolerance, and the ray improves it for ever."""
     LIMIT = "limit"
-    """Stopped early. x is the best point so far, if any, with its true violation. The bound is still proven."""
+    """Stopped early. x is the best solution so far, if any, with its true violation. The bound is still proven."""
 
     @property
     def exit_status(self) -> int:
@@ -125,7 +127,7 @@ class Certified(Outcome):
 class Answer(Certified):
     """The answer for a model. `x`, `y` and `ray` hold the non-zero values under the model's names.
 
-    `strict` says whether x meets every limit within 1e-7, and `integer` whether integer values were asked for.
+    `strict` says whether x meets every constraint within 1e-7, and `integer` whether integer values were asked for.
     `vertex` says whether x is a basic solution from the simplex method, whose multipliers are the exact shadow prices.
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
@@ -155,12 +157,12 @@ class Answer(Certified):
         return self.x.get(name, 0.0)
 
     def x_array(self, model: Model) -> Floats:
-        """x in the order of the model's columns."""
+        """x in the order of the model's variables."""
         expect(model, Model, "model", MODEL_SOURCE)
         return _arranged(self.x, model.column_names, "variable")
 
     def y_array(self, model: Model) -> Floats:
-        """y in the order of the model's rows."""
+        """y in the order of the model's constraints."""
         expect(model, Model, "model", MODEL_SOURCE)
         return _arranged(self.y, model.row_names, "constraint")
 

@@ -67,14 +67,13 @@ def solve(
 ) -> Answer:
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
-    The point meets every row bound within 1e-7, unless `strict` is false or one of the paper's engines is asked for.
-    With `integer`, it has integer values in the model's integer columns; if the model marks none, in all its columns.
-    A small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
+    The solution meets every constraint within 1e-7, unless `strict` is false or one of the paper's engines is asked
+    for. With `integer`, it has integer values for the model's integer variables; if the model marks none, for all. A
+    small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
-    point or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint` is
-    given that answer now and then, at least once a minute.
-    Raises InputError for a wrong option, and UnsupportedError if a model that is not positive is given to one of
-    the paper's engines or to goal lambda.
+    solution or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint`
+    is given that answer now and then, at least once a minute. Raises InputError for a wrong option, and
+    UnsupportedError if a model that is not positive is given to one of the paper's engines or to goal lambda.
     """
     options = Options(
         eps=eps,
@@ -112,9 +111,9 @@ def verify(
 ) -> Verdict:
     """Check every claim of an answer against the model. The verdict is true if they all hold.
 
-    An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the point
-    and its gap must then be within; and `strict`, to have the point meet every constraint within 1e-7.
-    With `unconditional`, a certificate that has a radius is rejected.
+    An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the
+    solution and its gap must then be within; and `strict`, to have the solution meet every constraint within 1e-7. With
+    `unconditional`, a certificate that has a radius is rejected.
     """
     expect(model, Model, "model", MODEL_SOURCE)
     expect(answer, Answer, "answer", ANSWER_SOURCE)

@@ -14,7 +14,7 @@ class InputError(MpcError, ValueError):
 
 
 class UnsupportedError(MpcError, ValueError):
-    """A sound model that is not a positive linear program."""
+    """A valid model with a feature that mpc, or the engine that was asked for, does not support."""
 
     exit_status = 6
 

@@ -14,11 +14,11 @@ from .errors import InputError
 
 class Goal(StrEnum):
     FEASIBLE = "feasible"
-    """Any point, or a proof that there is none."""
+    """Any feasible solution, or a proof that there is none."""
     OBJECTIVE = "objective"
     """The optimum of the model's objective."""
     LAMBDA = "lambda"
-    """The least factor on the packing bounds with which there is a point."""
+    """The least factor on the packing bounds with which there is a solution."""
 
 
 GOALS = tuple(goal.value for goal in Goal)
@@ -73,7 +73,7 @@ class Options:
     engine: str = _option(
         "auto",
         str,
-        "auto runs newton, and the paper's method if that stalls.",
+        "auto runs newton, and simplex where that is quicker. The last four are the paper's.",
         choices=("auto", "newton", *PAPER_ENGINES),
     )
     goal: str | None = _option(

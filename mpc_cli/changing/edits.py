@@ -1,4 +1,4 @@
-"""A model that changes. Each change is checked whole before any of it is made, and no earlier Model is touched."""
+"""A model that changes. Each change is checked in full before any of it is made, and no earlier Model is touched."""
 
 from __future__ import annotations
 

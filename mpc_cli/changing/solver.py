@@ -29,7 +29,7 @@ Bounds = tuple[float | None, float | None]
 class Solver:
     """Holds a model, or none yet, and the options of `mpc_cli.solve`. The model that is given is never changed.
 
-    Each change is checked whole before any of it is made, and raises InputError if it is wrong.
+    Each change is checked in full before any of it is made, and raises InputError if it is wrong.
     """
 
     def __init__(self, model: Model | None = None, **options: Any) -> None:

@@ -71,7 +71,7 @@ def read_trips(source: Source, links: Links) -> Iterator[Trip]:
                 yield line, origin, links.find(source, line, destination), demand
     line, declared = tags.get("TOTAL OD FLOW", (0, ""))
     if abs(number(declared.encode()) - total) > TOTAL_TOLERANCE * total:
-        source.notice(f"the trips sum to {total:.10g}, not to the declared {declared}: is the file whole?", line)
+        source.notice(f"the trips sum to {total:.10g}, not to the declared {declared}: is the file complete?", line)
 
 
 def _data_lines(source: Source, tags: Tags) -> Iterator[tuple[int, str]]:
@@ -83,7 +83,7 @@ def _data_lines(source: Source, tags: Tags) -> Iterator[tuple[int, str]]:
         if tag := _TAG.fullmatch(text):
             tags[" ".join(tag[1].upper().split())] = line, tag[2]
         elif _is_stray(text, in_metadata="END OF METADATA" not in tags):
-            source.notice("stray text is passed over", line)
+            source.notice("stray text is ignored", line)
         else:
             yield line, text
 
@@ -103,5 +103,5 @@ def _declared(source: Source, tags: Tags, name: str, default: int) -> int:
 
 def _count_in(source: Source, line: int, text: str, what: str) -> int:
     if not is_digits(text):
-        raise source.error(line, f"{what} {quote(text)} is not a whole number, 0 or more")
+        raise source.error(line, f"{what} {quote(text)} is not an integer of 0 or more")
     return int(text)

@@ -37,7 +37,7 @@ class Numbers:
             raise self.error(place, f"the file ends before the number of {noun}")
         value = self.values[place]
         if not (0 <= value <= MOST_ROWS and value == int(value)):
-            message = f"the number of {noun} is {value:.15g}, but must be a whole number from 0 to {MOST_ROWS:,}"
+            message = f"the number of {noun} is {value:.15g}, but must be an integer from 0 to {MOST_ROWS:,}"
             raise self.error(place, message)
         return int(value)
 

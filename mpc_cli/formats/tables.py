@@ -72,7 +72,7 @@ class HeadedTable:
                 if len(set(needed) & set(names)) > len(set(needed) & set(nearest.names)):
                     nearest = _Header(line, delimiter, names)
             if text.strip(',; \t"') and not text.lower().startswith("sep="):
-                self._source.notice("text above the header is passed over", line)
+                self._source.notice("text above the header is ignored", line)
         header = ",".join(wanted)
         if nearest.names:
             missing = " or ".join(f"'{name}'" for name in needed if name not in nearest.names)

@@ -57,7 +57,7 @@ def linprog(
 
     Returns SciPy's OptimizeResult, with `bound`, `gap` and the whole `answer` besides. `options` takes the keywords of
     `mpc_cli.solve`. `method` is accepted and has no effect. `callback` is given a `Progress`. With `integrality`, a
-    point whose gap stays open has the status 1.
+    solution whose gap stays open has the status 1.
     Raises UnsupportedError for semi-continuous variables.
     """
     from scipy.optimize import OptimizeWarning

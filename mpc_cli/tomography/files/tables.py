@@ -29,7 +29,7 @@ def read(source: Source) -> Scan:
         table = table[1:]
     angles = None
     if table.shape[1] > LEAST_RUN and _is_row_number(table[:, 0]) and not _names_angles(titles):
-        source.notice("the first column, which numbers the rows, is passed over")
+        source.notice("the first column, which numbers the rows, is ignored")
         titles = titles[1:]
         table = table[:, 1:]
     if table.shape[1] > LEAST_RUN and (_names_angles(titles) or titles[:1] == [b""] or _looks_like_angles(table)):
@@ -49,7 +49,7 @@ def _numbers(source: Source) -> tuple[list[bytes], Floats]:
             continue
         fields = fields_of(text)
         if not rows and _is_title(fields):
-            source.notice("a line of text above the numbers is passed over", line)
+            source.notice("a line of text above the numbers is ignored", line)
             titles = fields
             continue
         values = _readings(source, line, fields)
