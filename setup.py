@@ -1,10 +1,11 @@
 """Compiles the kernels. All else is declared in pyproject.toml.
 
-They use only Python's stable ABI, so one wheel serves every version from 3.11 on.
+They use only Python's stable ABI, so a wheel serves the version that built it and every later one.
 MPC_CHECKED=1 builds them with bounds checks and AddressSanitizer; see docs/development.md.
 """
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -14,6 +15,7 @@ CHECKED = os.environ.get("MPC_CHECKED") == "1"
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 OPTIMISE = ["-O1", "-g"] if CHECKED else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 RUNTIME = "mpc_cli.core._cython"  # Cython's memoryview support, compiled once for all kernels.
+OLDEST_SERVED = f"cp3{sys.version_info.minor}"
 CORES = os.cpu_count() or 1
 
 
@@ -57,5 +59,5 @@ if __name__ == "__main__":  # Cython's worker processes may import this file.
                 "binding": False,
             },
         ),
-        options={"build_ext": {"parallel": CORES}, "bdist_wheel": {"py_limited_api": "cp311"}},
+        options={"build_ext": {"parallel": CORES}, "bdist_wheel": {"py_limited_api": OLDEST_SERVED}},
     )

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from collections import defaultdict
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -106,7 +106,10 @@ def _groups(facts: Facts, y: Floats, rows: Ints, weights: Floats) -> list[dict[s
 
 def _pattern(names: list[str]) -> str:
     """For `mpc repair --only`."""
-    return names[0] if len(names) == 1 else os.path.commonprefix(names).rstrip("0123456789") + "*"
+    if len(names) == 1:
+        return names[0]
+    shared = takewhile(lambda letters: letters[0] == letters[1], zip(min(names), max(names), strict=False))
+    return "".join(letter for letter, _ in shared).rstrip("0123456789") + "*"
 
 
 def _cannot_hold(count: int) -> str:

@@ -34,7 +34,8 @@ def random_lp(rng):
 
 def write_with_pulp(lp, path):
     problem = pulp.LpProblem("p", pulp.LpMaximize if lp.maximize else pulp.LpMinimize)
-    x = [pulp.LpVariable(f"c{j}", lp.lower[j], None if lp.upper[j] == INF else lp.upper[j]) for j in range(9)]
+    variable = getattr(problem, "add_variable", pulp.LpVariable)  # PuLP 4 has only the first.
+    x = [variable(f"c{j}", lp.lower[j], None if lp.upper[j] == INF else lp.upper[j]) for j in range(9)]
     problem += pulp.lpDot(lp.cost.tolist(), x)
     for i, row in enumerate(lp.A):
         total = pulp.lpDot(row.tolist(), x)

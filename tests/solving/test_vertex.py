@@ -13,7 +13,8 @@ from .checks import solved, written
 
 def assignment(n):
     ones = np.ones((1, n))
-    rows = scipy.sparse.vstack([scipy.sparse.kron(np.eye(n), ones), scipy.sparse.kron(ones, np.eye(n))])
+    identity = scipy.sparse.eye_array(n)
+    rows = scipy.sparse.vstack([scipy.sparse.kron(identity, ones), scipy.sparse.kron(ones, identity)])
     return mpc_cli.Model.from_matrices(equations=rows, maximize=np.random.default_rng(0).integers(1, 100, n * n))
 
 
