@@ -16,6 +16,7 @@ from ._mps_ahead import Lexer
 from ._table import number
 from .mps_ahead import lexed
 from .mps_records import Assembly
+from .mps_sense import SenseComment
 from .source import PADDING, Block, LineError, Source
 
 MOST_THREADS = 3  # About a third of the work stays with the first.
@@ -55,7 +56,6 @@ FAULTS = {
     "marker": "unknown marker {field}; use 'INTORG' or 'INTEND'",
     "long name": "the name {field} is over the limit of 4,096 characters; shorten it",
 }
-_SENSE_COMMENT = re.compile(rb"\*\s*sense\s*:\s*max(imi[sz]e)?\s*", re.I)
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 _FIXED_COMMENT = re.compile(r"^(.{14}|.{39})\$.*")
 
@@ -114,7 +114,7 @@ class MpsReader:
         self._seen: set[str] = set()
         self._awaits_value = False  # Whether the next line is the value of OBJSENSE or OBJNAME.
         self._maximize: bool | None = None
-        self._sense_comment = 0  # The line of PuLP's *SENSE:Maximize.
+        self._sense_comment = SenseComment()
 
     def read(self, blocks: Iterator[Block]) -> Model:
         self.take(blocks)
@@ -139,11 +139,12 @@ class MpsReader:
         """Read all lines but the headers, which are yielded, with their lines, for the caller to open."""
         for block in blocks:
             self._scanner.load(*block)
+            self._sense_comment.look_at_numbers(block.text)
             if lexer and self._section in PAIR_SECTIONS:
                 self._scanner.absorb(lexer, self._section == "COLUMNS")
             for left in self._left_by_kernel():
                 if left.text.startswith(b"*"):
-                    self._comment(left)
+                    self._comment(left, block)
                 elif not self._awaits_value and (found := header(left.text, preamble="ROWS" not in self._seen)):
                     yield left.line, found
                 elif left.fault:
@@ -165,17 +166,19 @@ class MpsReader:
                 return
             yield _Line(line, text, fault, field)
 
-    def _comment(self, comment: _Line) -> None:
-        if not self._seen and _SENSE_COMMENT.fullmatch(comment.text):
-            self._sense_comment = comment.line
+    def _comment(self, comment: _Line, block: Block) -> None:
+        if not self._seen and not self._sense_comment.line:
+            self._sense_comment.take_comment(comment.text, comment.line)
+            self._sense_comment.look_at_numbers(block.text)
 
     def finish(self) -> Model:
         if self._section != "ENDATA":
             last = max(self._scanner.line - 1, 1)
             raise self._source.error(last, "the file ends with no ENDATA, so it may be truncated; copy it again")
-        if self._maximize is None and self._sense_comment:
-            self._source.notice("the comment *SENSE:Maximize is obeyed: maximising", self._sense_comment)
-        return self._assembly.model(bool(self._sense_comment) if self._maximize is None else self._maximize)
+        model = self._assembly.model(bool(self._maximize))
+        if self._maximize is None and self._sense_comment.line:
+            return self._sense_comment.obeyed(model, self._source)
+        return model
 
     def _open(self, section: str, value: bytes, line: int) -> None:
         self._check_order(section, line)

@@ -46,6 +46,7 @@ def test_case(path, expect, value, block, monkeypatch):
         ("mps-split-column.mps", "merged"),
         ("mps-extra-n-row.mps", "dropped"),
         ("writer-pulp.mps", "SENSE"),
+        ("writer-pulp4.mps", "PuLP 4"),
         ("lp-row-name-clashes.lp", "cap_6"),
         ("lp-negative-upper-bound.lp", "lower bound at 0"),
     ],
