@@ -36,7 +36,7 @@ class Parameters:
     dive_share_of_gap: float = 0.1  # and at most this share of the best solution's gap to the relaxation.
     dive_steps: int = 16  # The steps of newton on each relaxation.
     first_bonus: float = 0.1  # The first dive lowers a cost by 1 to 3 times this share, times its fraction.
-    later_bonuses: tuple[float, ...] = (0.02, 0.6)  # Later dives draw that share from this range, times the gap.
+    later_bonuses: tuple[float, ...] = (0.05, 1.0)  # Later dives draw that share from this range, times the gap.
     fixed_share: float = 0.05  # Each step rounds up the largest fractions until they sum to this share of all.
     few_fractions: int = 60  # With no more fractional columns than this, HiGHS finishes the dive.
     most_backtracks: int = 6  # In one dive.

@@ -84,10 +84,12 @@ def heuristics_for(program: Program) -> list[Kind]:
 
 def _general(program: Program) -> list[Kind]:
     shares = dict(_first_shares(program))
+    # On a partition, fixing gains a little in every turn, and would starve the dives, which gain much at their end.
+    unrewarded = "fixing" if shares == FOR_PARTITIONS else None
     if program.A.m > MOST_ROWS_TO_FIX:
         shares.pop("fixing", None)
     kinds = [
-        Kind(name, heuristic, shares[name], 1 if name == "cheapest" else math.inf)
+        Kind(name, heuristic, shares[name], 1 if name == "cheapest" else math.inf, earns_rewards=name != unrewarded)
         for name, heuristic in HEURISTICS.items()
         if name in shares
     ]

@@ -37,6 +37,7 @@ class Kind:
     heuristic: Heuristic
     share: float
     most_copies: float = math.inf
+    earns_rewards: bool = True  # Whether a better solution raises its share.
     proves: bool = False  # Whether it works on the bound. It then goes on after the others, while it makes progress.
     copies: list[_Copy] = field(default_factory=list)
     reward: float = 0.0
@@ -184,7 +185,7 @@ class Search:
             kind.closing_until = PARAMETERS.belief * kind.work
         kind.reward *= math.exp(-work / PARAMETERS.memory)
         if has_gained:
-            kind.reward = min(kind.reward + PARAMETERS.reward, PARAMETERS.most_reward)
+            kind.reward = min(kind.reward + PARAMETERS.reward, PARAMETERS.most_reward) * kind.earns_rewards
             self._gained_at = self._clock
 
 
