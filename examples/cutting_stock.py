@@ -1,7 +1,7 @@
 """Cut rolls into the ordered widths, with as few rolls as possible.
 
-There are far too many cutting patterns to list. So the model starts with none, and an oracle supplies the pattern that is
-worth most at the present prices. Finding that pattern is a knapsack problem.
+There are far too many cutting patterns to list. So the model starts with none, and an oracle supplies the pattern that
+is worth most at the present prices. Finding that pattern is a knapsack problem.
 """
 
 import numpy as np

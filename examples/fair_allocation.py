@@ -1,6 +1,6 @@
 """Share out goods so that whoever fares worst fares as well as possible.
 
-That is a max-min: maximise t, with each person's value at least t. The answer proves how much nobody can promise to all.
+That is a max-min: maximise t, with each person's value at least t. The bound proves that little more is possible.
 """
 
 import numpy as np
