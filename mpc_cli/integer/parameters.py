@@ -22,13 +22,13 @@ class Parameters:
     passes_of_a_long_search: int = 600  # or after so many passes, if that is more.
 
     # Branch and bound
-    trial_of_tree: float = (
-        1.0 * WORK_PER_SECOND
-    )  # It gets this much work before it must show that it is closing the gap.
+    trial_of_tree: float = 1.0 * WORK_PER_SECOND  # After this much work it must show that it is closing the gap.
     reward_for_closing: float = 10.0  # What that adds to its share.
     first_look: float = 0.25 * WORK_PER_SECOND  # For its first work it has that larger share in any case.
     belief: float = 2.0  # A forecast that it will close the gap counts until its work has grown by this factor.
     promising_share: float = 0.2  # Having closed this share of the gap earns the larger share too.
+    finishing_share: float = 0.5  # With this share closed, and a forecast that it will close the rest in time,
+    reward_for_finishing: float = 50.0  # its share grows by this much more.
     work_for_exact_gap: float = 0.3 * WORK_PER_SECOND  # From a gap of eps, it may do this much to reach a gap of 0.
 
     # Diving

@@ -55,8 +55,13 @@ class Kind:
     def is_promising(self) -> bool:
         return self.is_closing or self.gap_closed >= PARAMETERS.promising_share
 
+    @property
+    def is_finishing(self) -> bool:
+        return self.work < self.closing_until and self.gap_closed >= PARAMETERS.finishing_share
+
     def charge(self, work: float) -> None:
-        self.used += work / (self.share + self.reward + self.is_promising * PARAMETERS.reward_for_closing)
+        share = self.share + self.reward + self.is_promising * PARAMETERS.reward_for_closing
+        self.used += work / (share + self.is_finishing * PARAMETERS.reward_for_finishing)
 
 
 @dataclass(eq=False)
@@ -141,6 +146,10 @@ class Search:
                 break
             copy = min(ready, key=lambda copy: copy.kind.used)
             least_used = copy.kind.used
+            # The tree runs Python between its many short LPs, and a busy thread beside it can halve its speed. So
+            # while it is finishing, the others keep to their shares, even if that leaves a thread free.
+            if any(other.kind.is_finishing and other.kind.used < least_used for other in self._running):
+                break
             for kind in self._kinds:  # One that was idle must not make up for all that time.
                 kind.used = max(kind.used, least_used)
             copy.context.known = self._incumbent.known

@@ -28,6 +28,7 @@ class Ending(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()
     UNBOUNDED = auto()
+    CUT_OFF = auto()  # Dual simplex has passed the option objective_bound. It has multipliers, but no solution.
     PAUSED = auto()  # By a limit on time or iterations, or by an interruption.
     FAILED = auto()
 
@@ -37,6 +38,7 @@ _ENDINGS = {
     highspy.HighsModelStatus.kInfeasible: Ending.INFEASIBLE,
     highspy.HighsModelStatus.kUnbounded: Ending.UNBOUNDED,
     highspy.HighsModelStatus.kUnboundedOrInfeasible: Ending.UNBOUNDED,
+    highspy.HighsModelStatus.kObjectiveBound: Ending.CUT_OFF,
     highspy.HighsModelStatus.kIterationLimit: Ending.PAUSED,
     highspy.HighsModelStatus.kTimeLimit: Ending.PAUSED,
     highspy.HighsModelStatus.kInterrupt: Ending.PAUSED,

@@ -1,12 +1,14 @@
 """Integer optima and integer infeasibility, proved by rounding or by a tree."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import mpc_cli
+from mpc_cli.integer.tree.node_lp import NodeLP
 
 from ..conftest import answers, shell
 from ..models import INF, Lp
@@ -119,3 +121,46 @@ def test_a_model_with_no_integer_solution_is_infeasible(rows, bounds, reason, tm
     (answer,) = answers(done.stdout)
     (tmp_path / "a.json").write_text(json.dumps(answer | {"integer": False}))
     assert shell("mpc verify m.lp a.json", tmp_path).returncode == 1
+
+
+def wide_partition(rng):
+    A = np.hstack([np.eye(12), rng.random((12, 2500)) < 0.3])
+    return Lp(A, 1, 1, 40 * A.sum(axis=0) + rng.integers(5, 200, A.shape[1]), upper=1)
+
+
+def test_columns_that_a_full_row_has_no_room_for_stay_out_of_the_lp(rng):
+    lp = wide_partition(rng)
+    program = programs.program_of(lp)
+    longest = int(lp.A.sum(axis=0).argmax())
+    x = np.zeros(lp.cost.size)
+    x[[*range(12), longest]] = 1
+    node_lp = NodeLP(program, x, np.zeros(12))
+    held_at_first = node_lp.columns
+    box = node_lp.root_box.copy()
+    box[0, longest] = 1
+    with ThreadPoolExecutor(1) as own_thread:
+        dual, _ = own_thread.submit(returned, node_lp.solve(box, INF)).result()
+    relaxation = replace(lp, lower=box[0]).highs()
+    relaxation.run()
+    assert dual.bound == pytest.approx(relaxation.getObjectiveValue())
+    reduced_costs = lp.cost - dual.multipliers.dense(12) @ lp.A
+    proven = dual.multipliers.values.sum() + np.minimum(reduced_costs * box[0], reduced_costs * box[1]).sum()
+    assert proven == pytest.approx(dual.bound)
+    joined = np.setdiff1d(node_lp.columns, held_at_first)
+    assert not (lp.A[:, longest] @ lp.A[:, joined]).any()
+
+
+def returned(generator):
+    try:
+        with np.errstate(all="ignore"):
+            while True:
+                next(generator)
+    except StopIteration as end:
+        return end.value
+
+
+def test_a_wide_partition_is_proved_without_fixings(rng, monkeypatch):
+    monkeypatch.setattr("mpc_cli.integer.tree.search.PLAIN_CHECK_WORK", 0)
+    lp = wide_partition(rng)
+    answer = solved(marked(lp), eps=1e-9, time_limit=60)
+    assert answer.objective == answer.bound == pytest.approx(branched(lp))

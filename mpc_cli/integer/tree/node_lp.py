@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, constant
+from ...core.arrays import Floats, Ints, Sparse, constant
 from ...core.matrix import Matrix
 from ...core.names import tidied
 from ...greedy.pricing import best_columns
@@ -23,6 +23,7 @@ from ...tolerances import ROUNDING
 from ...verification.columns import reduced_costs
 from ...verification.tree_format import Multipliers
 from .. import WORK_PER_TURN
+from .nodes import Branch
 
 SETTINGS: dict[str, Any] = {
     "solver": "simplex",
@@ -36,6 +37,8 @@ LARGEST_NOISE = 1e-8  # But beside a huge penalty, small multipliers are real.
 COLUMNS_PER_ROW = 10  # The LP begins with so many, and is cut back to that when it has twice as many,
 LEAST_COLUMNS = 600  # but not below this.
 TRIAL_ITERATIONS = 30
+CUTOFF_MARGIN = 1e-6  # HiGHS stops once its bound is past the cutoff by this share.
+SAFE_FALL = 1.01  # A full row's multiplier falls by this factor more than is needed, so that rounding cannot matter.
 LEAST_NEW_COLUMNS = 100  # So many may join at once, or half as many as there are rows.
 LONGEST_RUN = 0.5  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
 LEAST_ITERATIONS = 200  # In one run.
@@ -118,6 +121,7 @@ class NodeLP:
         self._last_dual = None
         if self.columns.size < self.program.A.n and (raised := np.flatnonzero((box[0] > 0) & ~self._is_held)).size:
             self._add(raised)
+        self._stop_at(cutoff + CUTOFF_MARGIN * abs(cutoff))
         has_restarted = False
         while True:
             ending = yield from self._run(box)
@@ -125,8 +129,10 @@ class NodeLP:
             if dual and dual.bound < cutoff and dual.missing.size:
                 self._add(dual.missing)
                 yield
+            elif dual and dual.bound < cutoff and ending == Ending.CUT_OFF:  # HiGHS's sum was too hopeful.
+                self._stop_at(math.inf)
             elif dual and dual.bound > -math.inf:
-                self._last_dual = None if x is None else dual
+                self._last_dual = None if dual.multipliers.is_farkas else dual
                 return dual, x
             elif x is not None or has_restarted:
                 return None, x
@@ -134,9 +140,15 @@ class NodeLP:
                 has_restarted = True
                 self._highs.forget_basis()
 
-    def estimate(self, box: Floats) -> float:
+    def _stop_at(self, bound: float) -> None:
+        """Multipliers that only just close a node come sooner, and leave fewer columns with a negative reduced cost."""
+        self._highs.set_options({"objective_bound": float(bound * self._cost_scale)})
+
+    def estimate(self, box: Floats, branch: Branch) -> float:
         """The optimum over the present columns after a few iterations, for choosing a branch. It proves nothing."""
-        if self._run_once(box, TRIAL_ITERATIONS) == Ending.INFEASIBLE:
+        bounds = box[:, self.columns]
+        branch._replace(column=int(np.flatnonzero(self.columns == branch.column)[0])).apply(bounds)
+        if self._run_once(bounds, TRIAL_ITERATIONS) == Ending.INFEASIBLE:
             return math.inf
         return self._highs.objective / self._cost_scale
 
@@ -144,13 +156,13 @@ class NodeLP:
         least, for_each = MOST_ITERATIONS
         left = least + for_each * (self.program.A.m + self.columns.size)
         at_once = max(int(2 * WORK_PER_TURN / self._work_per_iteration), LEAST_ITERATIONS)
-        while (ending := self._run_once(box, at_once)) == Ending.PAUSED and left > 0:
+        while (ending := self._run_once(box[:, self.columns], at_once)) == Ending.PAUSED and left > 0:
             left -= max(self._highs.iterations, LEAST_ITERATIONS)
             yield
         return ending
 
-    def _run_once(self, box: Floats, most_iterations: int) -> Ending:
-        bounds = box[:, self.columns]
+    def _run_once(self, bounds: Floats, most_iterations: int) -> Ending:
+        """`bounds` are those of the columns that HiGHS holds."""
         changed = np.flatnonzero((bounds != self._box).any(axis=0))
         self._highs.set_bounds(changed, bounds[0, changed], bounds[1, changed])
         self._box = bounds
@@ -163,6 +175,8 @@ class NodeLP:
     def _result(self, ending: Ending, box: Floats) -> tuple[Dual | None, Floats | None]:
         if ending == Ending.INFEASIBLE and (ray := self._highs.farkas_multipliers()) is not None:
             return self._dual(ray, box, is_farkas=True), None
+        if ending == Ending.CUT_OFF:
+            return self._dual(self._highs.multipliers(), box, is_farkas=False), None
         if ending != Ending.OPTIMAL:
             return None, None
         values, y = self._highs.solution()
@@ -185,8 +199,8 @@ class NodeLP:
         program = self.program
         y = tidied(program.with_backed_signs(y))
         cost = self._no_cost if is_farkas else program.cost
+        y, missing = self._priced_out_of_full_rows(cost, y, self._missing_columns(cost, y, box))
         reduced, column_terms = _priced(program.A, self.columns, cost, y, self._box)
-        missing = self._missing_columns(cost, y, box)
         if missing.size:
             outside, terms = _priced(program.A, missing, cost, y, box[:, missing])
             column_terms = np.append(column_terms, terms)
@@ -205,6 +219,25 @@ class NodeLP:
         self.work += WORK_TO_PRICE * A.n + A.nonzeros
         negative = np.flatnonzero(A.scores(cost, y) < -ROUNDING / 2)
         return negative[~self._is_held[negative] & (box[1, negative] > 0)]
+
+    def _priced_out_of_full_rows(self, cost: Floats, y: Floats, missing: Ints) -> tuple[Floats, Ints]:
+        """A packing row that the box's lower bounds fill has no room for a missing column, so that need not join.
+
+        Lowering such a row's multiplier costs the bound nothing, and raises those columns' reduced costs. Returns
+        multipliers that are low enough, and the columns that are still missing.
+        """
+        A = self.program.A
+        if not missing.size:
+            return y, missing
+        least = A.times(Sparse(A.n, self.columns, self._box[0]))
+        is_full = (A.sign_counts[1] == 0) & (least >= self.program.high)
+        if not is_full.any():
+            return y, missing
+        entries = A.columns(missing)
+        load = entries.dots(is_full.astype(np.float64))
+        is_blocked = load > 0
+        fall = ((entries.dots(y) - cost[missing])[is_blocked] / load[is_blocked]).max(initial=0)
+        return tidied(y - SAFE_FALL * fall * is_full), missing[~is_blocked]
 
 
 def _priced(A: Matrix, columns: Ints, cost: Floats, y: Floats, box: Floats) -> tuple[Floats, Floats]:

@@ -11,8 +11,8 @@ from ...core.arrays import Floats, Ints
 from .node_lp import NodeLP
 from .nodes import Branch
 
-RELIABLE = 2  # A variable's pseudocosts are trusted after so many branches on each side. Until then both are tried.
-MOST_TRIALS = 6  # The variables that are tried at one node.
+RELIABLE = 2  # A variable's pseudocosts are trusted after so many branches on each side. Until then it is tried.
+MOST_TRIALS = 8  # The variables that are tried at one node.
 LEAST_GAIN = 1e-6  # As a share of the usual gain. It keeps a gain of 0 on one side from hiding the other side.
 
 
@@ -44,27 +44,42 @@ class Pseudocosts:
     def choose(
         self, candidates: Ints, x: Floats, box: Floats, bound: float, cutoff: float
     ) -> Generator[None, None, tuple[Branch, Branch]]:
-        """The branches down and up, on the candidate with the best product of gains. It pauses after each trial."""
-        untrusted = candidates[self._counts[:, candidates].min(axis=0) < RELIABLE]
-        if untrusted.size > MOST_TRIALS:
-            untrusted = untrusted[np.argsort(-self._scores(untrusted, x), kind="stable")[:MOST_TRIALS]]
-        for column in untrusted.tolist():
-            for branch in _branches(column, x):
-                trial = box.copy()
-                branch.apply(trial)
-                after = self._lp.estimate(trial)
-                self.record(branch, bound, after, cutoff)
-                yield
-                if after >= cutoff:
-                    return _branches(column, x)
-        return _branches(int(candidates[self._scores(candidates, x).argmax()]), x)
+        """The branches down and up, on the candidate with the best product of gains. It pauses after each trial.
 
-    def _scores(self, candidates: Ints, x: Floats) -> Floats:
+        No gain counts for more than closes the node. So the side that usually gains less is tried first, and the other
+        only for the candidates that could still win.
+        """
+        least = LEAST_GAIN * self._usual
+        most = cutoff - bound + least
+        gains = np.minimum(self._expected_gains(candidates, x) + least, most)
+        weaker = int(gains.sum(axis=1).argmin())
+        ranked = np.argsort(-gains.prod(axis=0), kind="stable")
+        untrusted = ranked[self._counts[:, candidates[ranked]].min(axis=0) < RELIABLE][:MOST_TRIALS]
+
+        def tried(side: int, place: int) -> float:
+            branch = _branches(int(candidates[place]), x)[side]
+            after = self._lp.estimate(box, branch)
+            self.record(branch, bound, after, cutoff)
+            return min(max(after - bound, 0) + least, most)
+
+        for place in untrusted.tolist():
+            gains[weaker, place] = tried(weaker, place)
+            yield
+        scores = gains.prod(axis=0)
+        scores[untrusted] = 0
+        for place in untrusted[np.argsort(-gains[weaker, untrusted], kind="stable")].tolist():
+            if gains[weaker, place] * most <= scores.max():
+                break
+            scores[place] = gains[weaker, place] * tried(1 - weaker, place)
+            yield
+        return _branches(int(candidates[scores.argmax()]), x)
+
+    def _expected_gains(self, candidates: Ints, x: Floats) -> Floats:
+        """One row for the branches down, and one for those up."""
         counts = self._counts[:, candidates]
         up, down = np.where(counts > 0, self._sums[:, candidates] / counts, self._usual)
         fraction = x[candidates] - np.floor(x[candidates])
-        least = LEAST_GAIN * self._usual
-        return (down + least) * fraction * (up + least) * (1 - fraction)
+        return np.array([down * fraction, up * (1 - fraction)])
 
 
 def _branches(column: int, x: Floats) -> tuple[Branch, Branch]:

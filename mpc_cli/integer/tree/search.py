@@ -18,7 +18,9 @@ from .nodes import Fixings, Node
 from .pseudocosts import Pseudocosts
 
 NEARLY_INTEGER = 1e-6
-PLUNGE = 0.3  # A child is taken next, from its parent's basis, if its bound lies in this lowest share of the gap.
+# A child is taken next, from its parent's basis, if its bound lies in this lowest share of the gap. That share grows
+# with the share of the gap that is closed, since a tree that will be finished may take its nodes in any order.
+PLUNGE = 0.3
 FIXING_MARGIN = 1e-8  # The share of the cutoff by which a fixing must be safe, for the rounding of its proof.
 FLAT = 1e-3  # A doubling of the work that gains this share of the gap foretells nothing.
 NEARLY_ALL = 0.9  # A tree of which this share is closed,
@@ -160,7 +162,8 @@ class BranchAndBound:
         first, second = (down, up) if down.branch.distance < 0.25 else (up, down)
         heapq.heappush(self._open, (second.bound, next(self._newest_first), second))
         weakest = self._open[0][0]
-        if not first.bound - weakest > PLUNGE * (self._cutoff() - weakest):
+        share = max(PLUNGE, self.share_of_gap_closed())
+        if not first.bound - weakest > share * (self._cutoff() - weakest):
             return first
         heapq.heappush(self._open, (first.bound, next(self._newest_first), first))
         return None
