@@ -71,16 +71,11 @@ def _style(context: Context, attempt: int, is_first: bool) -> _Style:
     """The nearer the best solution is to the relaxation, the less may a dive stray from it."""
     distance = context.distance()
     eps = min(max(PARAMETERS.dive_share_of_gap * distance, PARAMETERS.dive_eps / 100), PARAMETERS.dive_eps)
+    most = PARAMETERS.largest_bonus if is_first else min(distance, PARAMETERS.largest_bonus)
     if attempt == 0:
-        return _Style(eps, min(PARAMETERS.first_bonus, distance) * context.random.uniform(1, 3), 0, is_first)
-    if is_first:  # A large bonus may be why the first dive has failed.
-        distance = PARAMETERS.first_bonus
-    return _Style(
-        eps,
-        distance * np.exp(context.random.uniform(*np.log(PARAMETERS.later_bonuses))),
-        PARAMETERS.dive_noise,
-        is_first,
-    )
+        return _Style(eps, most * context.random.uniform(*PARAMETERS.first_bonuses), 0, is_first)
+    bonus = most * np.exp(context.random.uniform(*np.log(PARAMETERS.later_bonuses)))
+    return _Style(eps, bonus, PARAMETERS.dive_noise, is_first)
 
 
 class _Choice(NamedTuple):

@@ -35,8 +35,10 @@ class Parameters:
     dive_eps: float = 0.003  # The eps of a dive's relaxations is at most this,
     dive_share_of_gap: float = 0.1  # and at most this share of the best solution's gap to the relaxation.
     dive_steps: int = 16  # The steps of newton on each relaxation.
-    first_bonus: float = 0.1  # The first dive lowers a cost by 1 to 3 times this share, times its fraction.
-    later_bonuses: tuple[float, ...] = (0.05, 1.0)  # Later dives draw that share from this range, times the gap.
+    # A dive lowers each cost by a share, times the variable's fraction. That is the best solution's gap, up to this,
+    largest_bonus: float = 0.1
+    first_bonuses: tuple[float, float] = (0.3, 1.5)  # times a factor from this range in the first dive,
+    later_bonuses: tuple[float, float] = (0.05, 1.0)  # and from this one in later dives.
     fixed_share: float = 0.05  # Each step rounds up the largest fractions until they sum to this share of all.
     few_fractions: int = 60  # With no more fractional columns than this, HiGHS finishes the dive.
     most_backtracks: int = 6  # In one dive.
