@@ -41,7 +41,8 @@ class Wording(NamedTuple):
     def verdict(self, answer: Outcome, status: str | None = None) -> str:
         """`status` stands for the answer's own, as when it has been coloured."""
         seconds = sum(answer.stats.get("seconds", {}).values())
-        return f"{', '.join([status or answer.status, *self.figures(answer)])} ({answer.engine}, {seconds:.2f} s)"
+        what_ran = getattr(answer, "method", answer.engine)  # A reconstruction names its method.
+        return f"{', '.join([status or answer.status, *self.figures(answer)])} ({what_ran}, {seconds:.2f} s)"
 
 
 def cause_of_stop(answer: Outcome) -> list[str]:

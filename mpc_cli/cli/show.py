@@ -58,7 +58,7 @@ def show(files: tuple[str, ...], top: int, as_csv: bool, **given: Any) -> int:
     if as_csv:
         return _show_csv(stored, verdict, reporter)
     with _console() as console:
-        console.print(_headline(stored))
+        console.print(_headline(stored, console.width))
         _print_lines(console, [f"verified: {verdict.message}" if verdict else f"REJECTED: {verdict.message}"])
         if verdict:
             _print_lines(console, _remarks(stored.answer))
@@ -99,11 +99,14 @@ def _show_csv(stored: Stored, verdict: Verdict, reporter: Reporter) -> int:
     return 0
 
 
-def _headline(stored: Stored) -> Text:
+def _headline(stored: Stored, width: int) -> Text:
     answer = stored.answer
     figures = Wording.of(answer.goal, answer.eps, stored.name_of_factor).figures(answer)
-    status = Text(answer.status, f"bold {COLOURS.get(answer.status, 'red')}")
-    return Text.assemble(f"{printable(stored.subject.source)}: ", status, "".join(f", {part}" for part in figures))
+    text = wrapped(f"{printable(stored.subject.source)}: {', '.join([answer.status, *figures])}", width)
+    headline = Text(text)
+    start = text.rindex(answer.status)
+    headline.stylize(f"bold {COLOURS.get(answer.status, 'red')}", start, start + len(answer.status))
+    return headline
 
 
 def _remarks(answer: Certified) -> list[str]:

@@ -142,7 +142,7 @@ class SliceSolver:
             if self._control.report and seconds - self._reported_at > REPORT_INTERVAL:
                 self._reported_at = seconds
                 miss = float(np.abs(violations).max()) / self._limits.largest_reading
-                self._control.report(Progress(seconds, self._passes, self._task.options.engine, None, None, None, miss))
+                self._control.report(Progress(seconds, self._passes, self._task.method, None, None, None, miss))
 
     def _look_at_clock(self) -> None:
         if self._control.expired():

@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 
-from ..conftest import ENV, SAMPLES
+from ..conftest import ENV, SAMPLES, shell
 
 HIDE_CURSOR = "\x1b[?25l"
 SHOW_CURSOR = "\x1b[?25h"
@@ -97,3 +97,11 @@ def test_lines_fit_the_terminal_and_keep_each_figure_with_its_name(command, mode
     assert lines
     assert max(map(len, lines)) <= 50
     assert not any(line.endswith((" objective", " bound", " gap", "(newton,")) for line in lines)
+
+
+def test_show_keeps_each_figure_with_its_name(tmp_path):
+    files = f"{SAMPLES}/roads.csv {SAMPLES}/trips.csv"
+    done = shell(f"cp {files} . && mpc flow {files} | COLUMNS=50 mpc show roads.csv trips.csv -", tmp_path)
+    first, second, *_ = done.stdout.splitlines()
+    assert first == "roads.csv, trips.csv: optimal,"
+    assert second.startswith("    congestion 0.8")

@@ -12,7 +12,7 @@ from mpc_cli.tomography.band import Limits
 from mpc_cli.tomography.projector import Projector
 from mpc_cli.tomography.rays import Rays
 
-from ..conftest import answers, shell
+from ..conftest import SAMPLES, answers, shell
 from .scans import ANGLES, CELLS, SINOGRAM, TRUTH, error
 
 EVERY_ANGLE = np.arange(ANGLES.size)
@@ -145,6 +145,12 @@ def test_ways_to_state_the_angles(flags, is_assumed, tmp_path):
 def test_a_scan_with_no_positive_reading_is_refused(sinogram):
     with pytest.raises(mpc_cli.InputError, match="no positive reading"):
         mpc_cli.reconstruct(np.minimum(sinogram, 0), ANGLES)
+
+
+@pytest.mark.parametrize("method", ["total-variation", "paper"])
+def test_the_summary_names_the_method(method, tmp_path):
+    done = shell(f"mpc tomo {SAMPLES}/sinogram.csv --method {method} --image slice.npy", tmp_path)
+    assert f" ({method}, " in done.stderr
 
 
 def test_the_answer_names_its_method_and_the_papers_keeps_to_its_band(rng):
