@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from .sets.reductions import reduced
 LEVEL_SHARE = 0.99  # A continuous column with this share of the cost acts as a level. The rest only breaks ties.
 
 
-def integer_program(formulation: Formulation, relaxed: Floats) -> Program:
+def integer_program(formulation: Formulation, relaxed: Floats, stops_reducing: Callable[[], bool]) -> Program:
     """The formulation's program with its integer columns. `relaxed` is a solution of the model's relaxation."""
     facts = formulation.facts
     linear = formulation.program
@@ -34,7 +35,7 @@ def integer_program(formulation: Formulation, relaxed: Floats) -> Program:
     low, high = rounded_inwards(linear.low, linear.high, is_exact)
     tolerance = np.where(is_exact, 0, _tolerance(linear))
     program = Program(linear.A, linear.cost, low, high, lower, upper, is_integer, tolerance, level).tightened()
-    program = reduced(program) if "reductions" not in PARAMETERS.switched_off else program
+    program = reduced(program, stops_reducing) if "reductions" not in PARAMETERS.switched_off else program
     cut = with_least_big_m(program)
     return program if cut is program else replace(cut, tolerance=np.where(is_exact, 0, _tolerance(cut)))
 

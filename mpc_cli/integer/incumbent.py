@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -32,11 +33,17 @@ LEAST_GAIN = 1e-7  # Where costs are fractional, a solution must be better by th
 class Incumbent:
     """`relaxed` is the answer for the relaxation, and `known` what the heuristics are told."""
 
-    def __init__(self, conclusion: Conclusion, formulation: Formulation, relaxed: Answer) -> None:
+    def __init__(
+        self,
+        conclusion: Conclusion,
+        formulation: Formulation,
+        relaxed: Answer,
+        stops_reducing: Callable[[], bool] = lambda: False,
+    ) -> None:
         model = conclusion.model
         self._conclusion = conclusion
         self._formulation = formulation
-        self.program = integer_program(formulation, relaxed.x_array(model))
+        self.program = integer_program(formulation, relaxed.x_array(model), stops_reducing)
         self._cost_step = integers.cost_step(conclusion.facts) if conclusion.goal == Goal.OBJECTIVE else 0.0
         self._engine = relaxed.engine
         self._ray = None if relaxed.ray is None else Values.of(relaxed.ray).arranged(model.column_names)[0]

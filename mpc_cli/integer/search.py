@@ -19,6 +19,7 @@ from ..lp.program import Program
 from ..solving.control import Control
 from ..solving.driver import NO_NEWS, Measured
 from ..work import WORK_PER_SECOND
+from ..workers.pool import abandoned_when
 from . import WORK_PER_TURN, Context, Known, Turn
 from .incumbent import Incumbent
 from .parameters import PARAMETERS
@@ -157,7 +158,7 @@ class Search:
             copy.began = self._clock
             copy.expected_work = copy.kind.expected_work
             copy.kind.charge(copy.expected_work)
-            self._running[copy] = pool.submit(_take_turn, copy.turns)
+            self._running[copy] = pool.submit(_take_turn, copy)
         return bool(self._running)
 
     def _ready_copy(self, kind: Kind) -> _Copy | None:
@@ -198,9 +199,13 @@ class Search:
             self._gained_at = self._clock
 
 
-def _take_turn(turns: Iterator[Turn]) -> tuple[Turn, float]:
-    """Also returns the seconds that it took. A heuristic that has ended is idle for good."""
+def _take_turn(copy: _Copy) -> tuple[Turn, float]:
+    """Also returns the seconds that it took. A heuristic that has ended is idle for good.
+
+    On millions of variables, setting up a run takes seconds. So a turn is abandoned once the search has stopped.
+    """
     began = time.perf_counter()
-    with np.errstate(all="ignore"):
-        turn = next(turns, Turn(0, is_idle=True))
+    turn = Turn(0, is_idle=True)
+    with np.errstate(all="ignore"), abandoned_when(copy.context.is_stopped):
+        turn = next(copy.turns, turn)
     return turn, time.perf_counter() - began

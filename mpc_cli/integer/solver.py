@@ -30,6 +30,7 @@ from .rounding import rounded
 FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search refines it.
 MOST_NONZEROS_TO_CLOSE = 50_000  # With more, even the first LP of branch and bound would be noticed.
 RELAXATION_TIME = 0.3  # The share of the time limit after which the search begins, whatever the relaxation has reached.
+REDUCTION_TIME = 0.4  # The share after which the reductions of a cover or packing stop where they are.
 
 
 def solve_integer(model: Model, request: Request) -> Answer:
@@ -46,7 +47,7 @@ def solve_integer(model: Model, request: Request) -> Answer:
     threads = options.threads or usable_cores()
     with np.errstate(all="ignore"):
         formulation = Formulation(rounded_facts, conclusion.goal, optimises=relaxed.ray is None)
-        incumbent = Incumbent(conclusion, formulation, relaxed)
+        incumbent = Incumbent(conclusion, formulation, relaxed, control.for_part(REDUCTION_TIME, None).expired)
         for turn in _first_points(model, formulation, incumbent, request.start):
             incumbent.consider(turn)
         if control.report:

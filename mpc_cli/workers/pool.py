@@ -7,8 +7,8 @@ how the work was cut, which follows from the pool's size, and never on which thr
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 
 from ._threads import Kernel, Queue
@@ -18,6 +18,11 @@ KERNELS_PER_THREAD = 8  # The most that are posted at once. With several each, t
 
 class _ThisThread(threading.local):
     queue: Queue | None = None
+    is_abandoned: Callable[[], bool] | None = None
+
+
+class _Abandoned(Exception):
+    pass
 
 
 _this_thread = _ThisThread()
@@ -43,6 +48,18 @@ def started(threads: int) -> Iterator[None]:
             helper.join()
 
 
+@contextmanager
+def abandoned_when(condition: Callable[[], bool]) -> Iterator[None]:
+    """Once the condition holds, this block is left at its next kernel. Nearly all work on a large matrix has some."""
+    outer_condition = _this_thread.is_abandoned
+    _this_thread.is_abandoned = condition
+    try:
+        with suppress(_Abandoned):
+            yield
+    finally:
+        _this_thread.is_abandoned = outer_condition
+
+
 def _idle_queue() -> Queue | None:
     """The calling thread's queue, unless it has no helpers or they are busy in the background."""
     queue = _this_thread.queue
@@ -57,6 +74,8 @@ def size() -> int:
 
 def run(kernels: Sequence[Kernel]) -> None:
     """Run kernels of which none writes what another uses."""
+    if _this_thread.is_abandoned and _this_thread.is_abandoned():
+        raise _Abandoned
     queue = _idle_queue()
     if queue and len(kernels) > 1:
         queue.post(list(kernels), None)

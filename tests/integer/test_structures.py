@@ -104,8 +104,17 @@ def test_each_component_keeps_its_own_best(rng, monkeypatch):
     assert max(searched[2:]) <= 90
 
 
-def test_a_start_survives_the_reductions():
+def test_reductions_stop_when_asked(monkeypatch):
+    monkeypatch.setattr("mpc_cli.integer.sets.reductions.WORK_PER_SWEEP", 20)
+    program = programs.program_of(Lp(np.eye(50), 1, INF, 1, upper=1))
+    answers = iter([False, True])
+    assert reduced(program).lower.sum() == 50
+    assert reduced(program, lambda: next(answers)).lower.sum() < 50
+
+
+def test_a_start_survives_the_reductions(monkeypatch):
     """Its column is dominated by an equal one."""
+    monkeypatch.setattr("mpc_cli.integer.formulation.reduced", lambda program, _: reduced(program))
     lp = Lp([[1, 1, 0], [1, 1, 1]], 1, INF, [2, 2, 1], upper=1)
     start = replace(mpc_cli.solve(marked(lp)), x={"c0": 1.0})
     assert mpc_cli.solve(marked(lp), integer=True, start=start, time_limit=0).objective == 2

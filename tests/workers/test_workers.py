@@ -26,6 +26,16 @@ def test_a_pool_runs_the_last_kernel_last_and_outlives_a_failure():
     assert threading.active_count() == threads
 
 
+def test_abandoned_work_ends_at_its_next_kernel():
+    matrix = as_matrix(np.ones((2, 2)), "A")
+    products = []
+    with pool.abandoned_when(lambda: len(products) == 3):
+        for _ in range(10):
+            products.append(matrix.dots(np.ones(2)))
+    assert len(products) == 3
+    assert matrix.dots(np.ones(2)).tolist() == [2, 2]
+
+
 def test_a_communicator_sums_and_a_failure_ends_it():
     assert all(total.tolist() == [3, 3] for total in run_on_threads(3, lambda comm: comm.sum(np.full(2, comm.rank))))
     with pytest.raises(ZeroDivisionError):

@@ -11,6 +11,7 @@ The heuristics search what is left. The proof does not rest on any of this.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +22,10 @@ from . import sets_of
 from ._dominance import Reducer, Side
 
 MOST_WORK = 0.3 * WORK_PER_SECOND
+WORK_PER_SWEEP = 0.04 * WORK_PER_SECOND  # Between two looks at the clock. Cache misses can make it ten times as slow.
 
 
-def reduced(program: Program) -> Program:
+def reduced(program: Program, should_stop: Callable[[], bool] = lambda: False) -> Program:
     """The same columns and rows, of which some are now fixed, and some have lost their bounds."""
     sets = sets_of(program)
     if not sets or not program.is_integer.all() or program.level is not None:
@@ -40,7 +42,7 @@ def reduced(program: Program) -> Program:
     is_chosen = np.zeros(free.A.n, bool)
     sides = Side(free.A.transposed, row_lives.view(np.uint8)), Side(free.A, column_lives.view(np.uint8))
     reducer = Reducer(*sides, np.ascontiguousarray(free.cost), is_chosen.view(np.uint8), is_cover)
-    while reducer.sweep(MOST_WORK):
+    while not should_stop() and reducer.sweep(min(reducer.work + WORK_PER_SWEEP, MOST_WORK)):
         pass
     if row_lives.all() and column_lives.all():
         return program
