@@ -67,10 +67,17 @@ def _against_one_thread(path: Path, args: argparse.Namespace, *flags: object, ra
         alone = one()
         both = solve(*flags, ranks=ranks)
         with ThreadPoolExecutor(2) as pool:
-            slower = max(run.result().whole for run in [pool.submit(one), pool.submit(one)])
-        times = (alone.read, both.read), (alone.solve, both.solve), (alone.whole, both.whole), (2 * alone.whole, slower)
+            pair = [run.result() for run in [pool.submit(one), pool.submit(one)]]
+        times = [
+            (alone.read, both.read),
+            (alone.solve, both.solve),
+            (2 * alone.solve, max(run.solve for run in pair)),
+            (alone.whole, both.whole),
+            (2 * alone.whole, max(run.whole for run in pair)),
+        ]
         ratios.append([before / after for before, after in times])
-    said = "read {:.2f}x, solve {:.2f}x, whole {:.2f}x, ceiling {:.2f}x".format(*map(median, zip(*ratios, strict=True)))
+    medians = map(median, zip(*ratios, strict=True))
+    said = "read {:.2f}x, solve {:.2f}x of a ceiling of {:.2f}x, whole {:.2f}x of {:.2f}x".format(*medians)
     return (
         f"{said}; {alone.solve:.2f} s of solving on one thread; {alone.passes:.0f} and {both.passes:.0f} passes",
         alone,
