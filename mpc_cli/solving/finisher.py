@@ -71,14 +71,20 @@ class Finisher:
         return (self._simplex or self._new_simplex()).steps
 
     def simplex_to_vertex(self, only_if_cheap: bool) -> Iterator[None]:
-        """The same, for a solve that has reached eps."""
+        """The same, for a solve that has reached eps. A cheap attempt ends as soon as it shows itself to be none."""
         allowed = self._handover.work_for_cheap_vertex() if only_if_cheap else np.inf
-        if self.solution or not allowed:
+        simplex = self._simplex
+        has_stuck_before = simplex and not simplex.is_committed and simplex.work > allowed
+        if self.solution or not allowed or has_stuck_before:
             return
-        simplex = self._simplex if self._simplex and self._simplex.is_committed else self._new_simplex()
+        simplex = simplex if simplex and simplex.is_committed else self._new_simplex()
         allowed += simplex.work
         for _ in simplex.steps:
-            if simplex.work > allowed:
+            if only_if_cheap and simplex.is_busy:  # The interior point method is charged only when it ends.
+                self.close()
+                self._simplex = None
+                return
+            if simplex.work + simplex.work_ahead > allowed:
                 return
             yield
 

@@ -73,3 +73,13 @@ def test_show_gives_reduced_costs_and_says_when_they_are_approximate():
     assert "0.8058824" in next(line for line in exact.splitlines() if "spinach" in line)
     assert "approximate" not in exact
     assert "approximate" in shell("mpc solve diet.mps --no-vertex | mpc show diet.mps -").stdout
+
+
+def test_a_cheap_attempt_does_not_wait_for_the_interior_point_method(rng, monkeypatch):
+    for name, value in {"LARGE_RESTRICTED_LP": 0, "DENSE_FILL": -1, "LEAST_ITERATIONS": 1}.items():
+        monkeypatch.setattr(f"mpc_cli.finishing.simplex.{name}", value)
+    model = covering(rng, 100, 300).model()
+    assert "simplex_rounds" not in mpc_cli.solve(model, eps=0.05, vertex=False).stats
+    answer = mpc_cli.solve(model, eps=0.05)
+    assert (answer.status, answer.vertex, answer.stats["simplex_iterations"]) == ("optimal", False, 1)
+    assert mpc_cli.solve(model, eps=0.05, vertex=True).vertex
