@@ -12,7 +12,9 @@ from .node_lp import NodeLP
 from .nodes import Branch
 
 RELIABLE = 2  # A variable's pseudocosts are trusted after so many branches on each side. Until then it is tried.
-MOST_TRIALS = 8  # The variables that are tried at one node.
+WHOLLY_RELIABLE = 8  # It is tried this often,
+TRIAL_SHARE = 0.5  # as long as the trials have taken less than this share of all the work.
+MOST_TRIALS = 10  # The variables that are tried at one node.
 LEAST_GAIN = 1e-6  # As a share of the usual gain. It keeps a gain of 0 on one side from hiding the other side.
 
 
@@ -24,6 +26,7 @@ class Pseudocosts:
         self._sums, self._counts = np.zeros((2, 2, lp.program.A.n))
         self._total = 0.0
         self._count = 0
+        self._trial_work = 0.0
 
     def record(self, branch: Branch, before: float, after: float, cutoff: float) -> None:
         """A branch that ends its node counts as twice the rise that would have done that."""
@@ -54,11 +57,14 @@ class Pseudocosts:
         gains = np.minimum(self._expected_gains(candidates, x) + least, most)
         weaker = int(gains.sum(axis=1).argmin())
         ranked = np.argsort(-gains.prod(axis=0), kind="stable")
-        untrusted = ranked[self._counts[:, candidates[ranked]].min(axis=0) < RELIABLE][:MOST_TRIALS]
+        reliable = WHOLLY_RELIABLE if self._trial_work < TRIAL_SHARE * self._lp.work else RELIABLE
+        untrusted = ranked[self._counts[:, candidates[ranked]].min(axis=0) < reliable][:MOST_TRIALS]
 
         def tried(side: int, place: int) -> float:
             branch = _branches(int(candidates[place]), x)[side]
+            work = self._lp.work
             after = self._lp.estimate(box, branch)
+            self._trial_work += self._lp.work - work
             self.record(branch, bound, after, cutoff)
             return min(max(after - bound, 0) + least, most)
 
