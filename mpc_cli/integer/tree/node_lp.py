@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, Sparse, constant
+from ...core.arrays import Floats, Ints, Sparse, as_numbers, constant
 from ...core.matrix import Matrix
 from ...core.names import tidied
 from ...greedy.pricing import best_columns
@@ -116,11 +116,7 @@ class NodeLP:
 
     def solve(self, box: Floats, cutoff: float) -> Generator[None, None, tuple[Dual | None, Floats | None]]:
         """Returns the multipliers, if they prove anything, and the solution, if there is one. It pauses in long LPs."""
-        if self._last_dual and self.columns.size > 2 * self._room:
-            self._drop_idle_columns(self._last_dual)
-        self._last_dual = None
-        if self.columns.size < self.program.A.n and (raised := np.flatnonzero((box[0] > 0) & ~self._is_held)).size:
-            self._add(raised)
+        self._choose_columns_for(box)
         self._stop_at(cutoff + CUTOFF_MARGIN * abs(cutoff))
         has_restarted = False
         while True:
@@ -139,6 +135,14 @@ class NodeLP:
             else:  # After numerical trouble, a fresh basis often helps.
                 has_restarted = True
                 self._highs.forget_basis()
+
+    def _choose_columns_for(self, box: Floats) -> None:
+        """Drop idle columns if there are too many, and add those that the box keeps above 0."""
+        if self._last_dual and self.columns.size > 2 * self._room:
+            self._drop_idle_columns(self._last_dual)
+        self._last_dual = None
+        if self.columns.size < self.program.A.n and (raised := np.flatnonzero((box[0] > 0) & ~self._is_held)).size:
+            self._add(raised)
 
     def _stop_at(self, bound: float) -> None:
         """Multipliers that only just close a node come sooner, and leave fewer columns with a negative reduced cost."""
@@ -234,7 +238,7 @@ class NodeLP:
         if not is_full.any():
             return y, missing
         entries = A.columns(missing)
-        load = entries.dots(is_full.astype(np.float64))
+        load = entries.dots(as_numbers(is_full))
         is_blocked = load > 0
         fall = ((entries.dots(y) - cost[missing])[is_blocked] / load[is_blocked]).max(initial=0)
         return tidied(y - SAFE_FALL * fall * is_full), missing[~is_blocked]
