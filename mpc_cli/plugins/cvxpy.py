@@ -37,7 +37,7 @@ NO_POINT = -1  # A status of our own, which CVXPY is to take for a solver's fail
 class MPC(SCIPY):  # type: ignore[misc]
     """The keywords of `problem.solve` are those of `mpc_cli.solve`, and `relax_integrality`.
 
-    Afterwards, `answer` holds the whole answer, in CVXPY's own rows and columns. CVXPY's interface to SciPy's linprog
+    Afterwards, `answer` holds mpc's own answer, in CVXPY's own rows and columns. CVXPY's interface to SciPy's linprog
     makes the arrays, and carries the values back.
     """
 

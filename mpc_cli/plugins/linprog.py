@@ -55,7 +55,7 @@ def linprog(
 ) -> Any:
     """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds, to within eps.
 
-    Returns SciPy's OptimizeResult, with `bound`, `gap` and the whole `answer` besides. `options` takes the keywords of
+    Returns SciPy's OptimizeResult, with `bound`, `gap` and mpc's own `answer` besides. `options` takes the keywords of
     `mpc_cli.solve`. `method` is accepted and has no effect. `callback` is given a `Progress`. With `integrality`, a
     solution whose gap stays open has the status 1.
     Raises UnsupportedError for semi-continuous variables.

@@ -44,7 +44,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
     `gapRel` and `gapAbs` are other names for `eps` and `abs_gap`. `warmStart` starts from the variables' values, `msg`
     shows a log, and `logPath` keeps one.
     `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
-    Afterwards, `answer` holds the whole answer, with its certificate.
+    Afterwards, `answer` holds mpc's own answer, with its certificate.
     """
 
     name = "MPC"
