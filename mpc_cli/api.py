@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral
 from typing import IO
 
@@ -53,6 +54,7 @@ def solve(
     goal: str | None = None,
     strict: bool | None = None,
     integer: bool = False,
+    relax: bool = False,
     vertex: bool | None = None,
     exact: str = Options.exact,
     time_limit: float | None = None,
@@ -67,8 +69,8 @@ def solve(
 ) -> Answer:
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
-    The solution meets every constraint within 1e-7, unless `strict` is false or one of the paper's engines is asked
-    for. With `integer`, it has integer values for the model's integer variables; if the model marks none, for all. A
+    The solution meets every constraint within 1e-7, unless `strict` is false or `literal` is true. The model's integer
+    variables get integer values, unless `relax` is true. `integer` makes all variables integer if it declares none. A
     small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     solution or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint`
@@ -82,6 +84,7 @@ def solve(
         goal=goal,
         strict=strict,
         integer=integer,
+        relax=relax,
         vertex=vertex,
         exact=exact,
         time_limit=time_limit,
@@ -98,6 +101,7 @@ def solve(
 
 def answer_request(model: Model, request: Request) -> Answer:
     """Solve the model as an integer program or as a linear one."""
+    request = replace(request, options=request.options.for_model(model.declares_integers))
     if request.options.integer:
         from .integer.solver import solve_integer
 

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 KINDS = {"packing": "P", "covering": "C", "equations": "E"}  # And the letter that the names of their rows begin with.
 UNBOUNDED_SIDE = {"packing": np.inf, "covering": -np.inf}  # The infinite right-hand side that a kind of row may have.
-RELAXED = "integer variables are relaxed to continuous ones; --integer keeps them integer"  # A reader's notice.
 
 MODEL_SOURCE = "mpc_cli.read or Model.from_matrices"  # For messages.
 
@@ -131,9 +130,9 @@ class Model:
         """1 to minimise, -1 to maximise."""
         return -1 if self.maximize else 1
 
-    def notices_for(self, integer: bool) -> list[str]:
-        """The notices that apply when integer values are asked for, or are not."""
-        return [notice for notice in self.notices if not (integer and RELAXED in notice)]
+    @property
+    def declares_integers(self) -> bool:
+        return self.marked is not None
 
     def shard(self, rank: int, size: int) -> Model:
         """One of `size` runs of columns with about equal work. It shares this model's arrays."""

@@ -87,9 +87,8 @@ class Options:
         bool,
         "Hold all constraints to 1e-7, or one kind to eps.  [default: strict, but for the paper's engines]",
     )
-    integer: bool = _option(
-        False, bool, "Keep the model's integer variables integer; if it marks none, all its variables."
-    )
+    integer: bool = _option(False, bool, "Make all variables integer, if the model declares none as integer.")
+    relax: bool = _option(False, bool, "Solve the LP relaxation: let the model's integer variables take fractions.")
     vertex: bool | None = _option(
         None,
         bool,
@@ -118,7 +117,7 @@ class Options:
     seed: int = _option(
         0,
         int,
-        "Seed for the order of the variables, and for the search of --integer.",
+        "Seed for the order of the variables, and for the integer search.",
         is_valid=lambda seed: seed >= 0,
         valid_range="an integer, 0 or more",
     )
@@ -132,6 +131,8 @@ class Options:
                 object.__setattr__(self, option.name, option.metadata["declaration"].checked(option.name, value))
         if self.literal and self.engine not in PAPER_ENGINES:
             raise InputError(f"--literal needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
+        if self.integer and self.relax:
+            raise InputError("--integer asks for integer values and --relax for fractions; give only one of them")
         if self.integer and self.strict is False:
             raise InputError("--integer always gives a strict solution, so leave out --no-strict")
 
@@ -154,6 +155,12 @@ class Options:
         if self.strict is None:
             return self.integer or self.engine not in PAPER_ENGINES
         return self.strict
+
+    def for_model(self, declares_integers: bool) -> Options:
+        """The same, with `integer` set if the answer to such a model must have integer values. It is then strict."""
+        if self.integer or (declares_integers and not self.relax):
+            return replace(self, integer=True, strict=True)
+        return self
 
     def for_newton(self) -> Options:
         """The same question, for an LP that our own code has newton solve."""

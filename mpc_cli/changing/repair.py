@@ -30,7 +30,7 @@ from ..tolerances import CANCELLED_SUM, ROUNDING
 from ..verification.facts import Facts
 from ..writing.lp import name_of_upper_side
 
-OPTIONS = ("eps", "abs_gap", "integer", "vertex", "time_limit", "threads", "seed")
+OPTIONS = ("eps", "abs_gap", "integer", "relax", "vertex", "time_limit", "threads", "seed")
 TIME_SHARES = 0.2, 0.65, 0.85  # By when the check of the model as it is, and each of the first two solves, must end.
 
 
@@ -54,7 +54,7 @@ def repair(
 
     `only` and `keep` are patterns such as "leave_*", of the constraints that may change and of those that may not.
     If those cannot make it feasible, the model comes back as it is, with an answer that proves that.
-    It takes the options eps, abs_gap, integer, vertex, time_limit, threads and seed of `mpc_cli.solve`.
+    It takes the options eps, abs_gap, integer, relax, vertex, time_limit, threads and seed of `mpc_cli.solve`.
     """
     refuse_unknown(options, (*OPTIONS, "only", "keep", "progress", "stop"), "repair")
     check_callbacks({"progress": progress, "stop": stop})
@@ -95,7 +95,7 @@ def repaired(model: Model, is_movable: Flags, request: Request, for_lp_file: boo
     as_it_is = solve(model, TIME_SHARES[0])
     if as_it_is.strict:
         return finished(model, as_it_is)
-    elastic = _Elastic(model, is_movable, request.options.integer)
+    elastic = _Elastic(model, is_movable, request.options.for_model(model.declares_integers).integer)
     least = solve(elastic.model, TIME_SHARES[1], goal=Goal.OBJECTIVE, abs_gap=None)
     if least.status == Status.INFEASIBLE:
         return Repair(model, solve(_without_rows(model, is_movable), 1, goal=Goal.FEASIBLE))

@@ -104,11 +104,16 @@ class Solver:
         if options.goal not in (None, Goal.OBJECTIVE):
             raise InputError(f"an oracle prices columns by the objective, so leave out goal={options.goal!r}")
         request = replace(request, options=replace(options, goal=Goal.OBJECTIVE))
-        if not options.integer:
-            return Generation(self._editor, oracle, request).run()
-        control = request.control.for_part(GENERATION_TIME, request.control.report)
-        relaxed = replace(request, options=replace(request.options, integer=False), control=control, checkpoint=None)
-        answer = Generation(self._editor, oracle, relaxed).run()
+        if not options.for_model(self.model.declares_integers).integer:
+            answer = Generation(self._editor, oracle, request).run()
+        else:
+            control = request.control.for_part(GENERATION_TIME, request.control.report)
+            relaxed = replace(request.options, integer=False)
+            answer = Generation(
+                self._editor, oracle, replace(request, options=relaxed, control=control, checkpoint=None)
+            ).run()
+        if not options.for_model(self.model.declares_integers).integer:  # The oracle may have brought integer columns.
+            return answer
         searched = answer_request(self.model, replace(request, start=answer if answer.x else None))
         if answer.status == Status.LIMIT and searched.status in (Status.OPTIMAL, Status.INFEASIBLE):
             searched = unfinished(searched, answer.stop_reason)

@@ -54,7 +54,7 @@ def _run_rank(job: Job, source: Input, start: str | None, open_outputs: Callable
     with job.reporter(source) as reporter:
         reporter.notices(notices)
         answer = _solve(job, source, ranks, outputs, reporter)
-    ranks.together(lambda: outputs.finish(None, answer, reporter) if outputs else None)
+    ranks.together(lambda: job.finish(None, answer, outputs, reporter) if outputs else None)
     return answer
 
 
@@ -62,6 +62,7 @@ def _solve(job: Job, source: Input, ranks: Ranks, outputs: Outputs | None, repor
     began = time.perf_counter()
     model = _read(source, ranks)
     reading = time.perf_counter() - began
+    check_distributed(job.options.for_model(ranks.any(model.declares_integers)))
     reporter.notices(model.notices)
 
     def with_stats(answer: Answer) -> Answer:

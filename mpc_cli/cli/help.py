@@ -8,7 +8,8 @@ import click
 
 GROUPS = {
     "The question": (
-        "only keep eps abs_gap integer vertex goal strict exact unconditional budget capacity_factor undirected"
+        "only keep eps abs_gap relax integer vertex goal strict exact unconditional as_claimed "
+        "budget capacity_factor undirected"
     ),
     "The scan": "angles unit center method noise max_density mask",
     "Output": "image output write solution solution_format plot as_json as_csv top quiet verbose",

@@ -8,6 +8,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from ..model import Model
 from ..options import Goal, Options, flag
 
 
@@ -20,7 +21,6 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
         "inner": options.engine != "optimize" and "without --engine optimize",
         "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all constraints hold exactly",
         "seed": not is_random and "on this engine",
-        "vertex": options.vertex and options.integer and "with --integer; for a gap of 0, give --eps 1e-9",
         "solution_format": not given["solution"] and "without --solution",
         "jobs": models == 1 and given["jobs"] > 1 and "on one model; --threads sets the cores that a solve may use",
         "threads": given["distributed"] and "under --distributed, where each rank has one thread",
@@ -29,3 +29,14 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
     context = click.get_current_context()
     is_given = {name: context.get_parameter_source(name) != ParameterSource.DEFAULT for name in reasons}
     return [f"{flag(name)} has no effect {reason}" for name, reason in reasons.items() if reason and is_given[name]]
+
+
+def overruled_options(options: Options, model: Model) -> list[str]:
+    """Those that concern only linear programs, if this model gets an integer solution."""
+    if not options.for_model(model.declares_integers).integer:
+        return []
+    reasons = {
+        "--vertex has no effect on an integer model; for a gap of 0, give --eps 1e-9": options.vertex,
+        "--no-strict has no effect on an integer model, whose solution is always strict": options.strict is False,
+    }
+    return [f"{model.source}: {notice}" for notice, applies in reasons.items() if applies]

@@ -22,6 +22,7 @@ from ..solving.solver import Request
 from ..solving.warm_start import shares_names
 from ..wording import Wording
 from .app import complain, describe
+from .idle_options import overruled_options
 from .inputs import Input
 from .output import Output
 from .paths import check_paths
@@ -63,7 +64,7 @@ class Outputs:
         except InputError as error:
             reporter.notices([str(error)])
 
-    def finish(self, model: Model | None, answer: Answer, reporter: Reporter) -> None:
+    def write(self, model: Model | None, answer: Answer, reporter: Reporter) -> None:
         """Files are written before a terminal or a pipe, whose reader may be slow."""
         if self.answer.is_file:
             deliver(answer, self.answer)
@@ -75,7 +76,6 @@ class Outputs:
         finally:
             if not self.answer.is_file:
                 deliver(answer, self.answer)
-        reporter.summary(answer, [*details(answer), *reading_advice(self.answer, "MODEL")])
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,16 @@ class Job:
         with self.reporter(source) as reporter:
             checkpoint = partial(outputs.save_checkpoint, reporter=reporter) if outputs.checkpoint else None
             model, answer = self._read_and_solve(source, reporter, checkpoint)
-        outputs.finish(model, answer, reporter)
+        self.finish(model, answer, outputs, reporter)
         return answer.status.exit_status
+
+    def finish(self, model: Model | None, answer: Answer, outputs: Outputs, reporter: Reporter) -> None:
+        outputs.write(model, answer, reporter)
+        reporter.summary(answer, [*details(answer, self._repair_command), *reading_advice(outputs.answer, "MODEL")])
+
+    @property
+    def _repair_command(self) -> str:
+        return "mpc repair MODEL" + " --integer" * self.options.integer + " --relax" * self.options.relax
 
     def run_among_others(self, source: Input) -> Result:
         """A failure is a result too."""
@@ -109,7 +117,7 @@ class Job:
                 _, answer = self._read_and_solve(source, reporter, None)
         except Exception as error:
             return failure(source, *describe(error))
-        reporter.summary(answer, details(answer))
+        reporter.summary(answer, details(answer, self._repair_command))
         return Result(answer.to_json(2 if self.indent else None).encode(), answer.status, answer.status.exit_status)
 
     def reporter(self, source: Input) -> Reporter:
@@ -127,7 +135,8 @@ class Job:
             return None, Answer(**fields, integer=self.options.integer, abs_gap=self.options.abs_gap)
         reading = time.perf_counter() - began
         matrix = model.matrix
-        reporter.notices(model.notices_for(self.options.integer))
+        reporter.notices(model.notices)
+        reporter.notices(overruled_options(self.options, model))
         if self.start and not shares_names(self.start, model):
             reporter.notices([f"{source.name}: --start has no effect, as none of its names is in this model"])
         reporter.log(f"read {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros")
@@ -184,7 +193,7 @@ def failure(source: Input, message: str, exit_status: int) -> Result:
     return Result(json.dumps(line).encode(), "failed", exit_status)
 
 
-def details(answer: Answer, points_to_repair: bool = True) -> Iterator[str]:
+def details(answer: Answer, repair_command: str | None) -> Iterator[str]:
     """The lines of the summary after the first."""
     if answer.status == Status.LIMIT and answer.x is None:
         was_read = "threads" in answer.stats or answer.stop_reason == StopReason.PRECISION
@@ -199,9 +208,8 @@ def details(answer: Answer, points_to_repair: bool = True) -> Iterator[str]:
         names = ", ".join(map(quote, islice(answer.ray, RAY_COLUMNS_SHOWN)))
         yield f"the objective is unbounded in {names}" + (" and others" if len(answer.ray) > RAY_COLUMNS_SHOWN else "")
     yield from conflict_lines(answer.explanation)
-    if answer.status == Status.INFEASIBLE and points_to_repair:
-        flags = " --integer" if answer.integer else ""
-        yield f"for the least change that makes it feasible, run: mpc repair MODEL{flags}"
+    if answer.status == Status.INFEASIBLE and repair_command:
+        yield f"for the least change that makes it feasible, run: {repair_command}"
 
 
 def conflict_lines(explanation: Mapping[str, Any] | None) -> Iterator[str]:

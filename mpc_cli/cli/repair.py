@@ -45,7 +45,7 @@ def repair(
 
     \b
     Examples:
-      mpc repair roster.lp --integer --only 'leave_*' --write repaired.lp
+      mpc repair roster.lp --only 'leave_*' --write repaired.lp
       mpc repair plan.mps --keep 'demand_*' | jq .changes
     """
     options = take_options(given)
@@ -60,14 +60,14 @@ def repair(
     with Reporter(source.name, options, given["quiet"], given["verbose"]) as reporter:
         model = source.read(reporter.reading, options.threads)
         reading = time.perf_counter() - began
-        reporter.notices(model.notices_for(options.integer))
+        reporter.notices(model.notices)
         SIGNALS.defer()
         control = Control(time_left(options, reading), reporter.solving, SIGNALS.pending)
         is_movable = movable_rows(model, only, keep)
         model, answer = repaired(model, is_movable, Request(options, control), for_lp_file=format == "lp")
     answer = replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
     deliver(answer, output)
-    reporter.summary(answer, [*_changes(answer), *details(answer, points_to_repair=False)])
+    reporter.summary(answer, [*_changes(answer), *details(answer, repair_command=None)])
     if model_file and answer.changes is not None:
         model_file.save(text_of(model._contents(), format))
     return answer.status.exit_status

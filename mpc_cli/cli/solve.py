@@ -51,13 +51,14 @@ def solve(files: tuple[str, ...], **given: Any) -> int:
     """Optimise the objective; without one, find a feasible solution or prove that there is none.
 
     FILE is an MPS or LP file, or a file of sets, plain or compressed. No file, or -, is standard input.
-    The answer is JSON, one line for each file.
+    Its integer variables stay integer. The answer is JSON, one line for each file.
 
     \b
     Examples:
       mpc solve model.mps
       mpc solve model.lp.gz --eps 0.001 --time-limit 60 -o answer.json
-      mpc solve crews.mps --integer --time-limit 30 --solution plan.sol
+      mpc solve crews.mps --time-limit 30 --solution plan.csv
+      mpc solve crews.mps --relax
       mpc solve models/*.mps --jobs 4 > answers.jsonl
       mpc solve --covering sets.mtx --minimize costs.txt
     """
@@ -87,8 +88,8 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     inputs = take_inputs(files, given)
     paths = [path for source in inputs for path in source.paths]
     _check_combination(len(inputs), paths, given)
-    if given["solution"] and given["solution_format"] == "pace" and not options.integer:
-        raise InputError("--solution-format pace lists the chosen vertices, so it needs --integer")
+    if given["solution"] and given["solution_format"] == "pace" and options.relax:
+        raise InputError("--solution-format pace lists the chosen vertices, so leave out --relax")
     jobs = min(given["jobs"], len(inputs))
     job = Job(_sharing_cores(options, jobs), default_goal, given["quiet"], given["verbose"], live=jobs == 1)
     open_outputs = partial(Outputs, paths, given)

@@ -56,7 +56,7 @@ def read_stored(files: tuple[str, ...], given: dict[str, Any], reporter: Reporte
     answer = read_answer(files[-1])
     (source,) = take_inputs(files[:-1], given)
     model = source.read(reporter.reading)
-    reporter.notices(model.notices_for(answer.integer))
+    reporter.notices(model.notices)
     return StoredSolve(model, answer)
 
 

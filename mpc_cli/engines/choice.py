@@ -58,7 +58,10 @@ def check_model(reduction: Reduction, options: Options, comm: Communicator) -> N
 
 def check_distributed(options: Options) -> None:
     if options.integer:
-        raise InputError("--integer searches with the whole model in one memory, so it cannot be --distributed")
+        raise InputError(
+            "the integer search needs the whole model in one memory, so it cannot be --distributed; "
+            "--relax solves the LP relaxation"
+        )
     if options.stepping_engine in SEQUENTIAL_ENGINES:
         raise InputError(
             f"{options.stepping_engine} raises one variable at a time; with --distributed use newton or parallel"

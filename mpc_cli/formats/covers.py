@@ -17,7 +17,7 @@ def cover_model(source: Source, rows: int, cost: Floats, row: Rows, column: Rows
     n = cost.size
     matrix = Matrix.from_entries(rows, n, row, column, np.ones(row.size)).mapped(np.ones_like)
     source.notice("an entry that is given again counts once", count=row.size - matrix.nonzeros)
-    marked = integer_marks(source, np.ones(n, bool))
+    marked = integer_marks(np.ones(n, bool))
     return Model(
         matrix=matrix,
         cost=cost,

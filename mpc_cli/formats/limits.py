@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import Flags, Floats
-from ..model import RELAXED
-from .source import INFINITE, Source
+from .source import INFINITE
 
 MOST_DIGITS = 39  # Of an integer number. No count or node needs more, and Python refuses very long ones.
 
@@ -17,9 +16,8 @@ def is_digits(text: str | bytes) -> bool:
     return is_decimal and len(text) <= MOST_DIGITS
 
 
-def integer_marks(source: Source, is_marked: Flags) -> Flags | None:
-    """A Model's `marked`. This gives the notice that such columns are relaxed."""
-    source.notice(RELAXED, count=int(np.count_nonzero(is_marked)))
+def integer_marks(is_marked: Flags) -> Flags | None:
+    """A Model's `marked`."""
     return is_marked if is_marked.any() else None
 
 

@@ -44,7 +44,7 @@ def assemble(
     integer = np.zeros(len(columns), bool)
     integer[general] = True
     integer[binary] = True
-    marked = integer_marks(source, integer)
+    marked = integer_marks(integer)
 
     row_lower = collected.row_lower.take()
     return Model(

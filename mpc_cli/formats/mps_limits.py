@@ -102,7 +102,7 @@ def column_bounds(source: Source, names: Names, declared: int, marked: Rows, rec
     is_integer = np.zeros(n, bool)
     is_integer[marked] = True
     is_integer[records.target[is_type("BV", "LI", "UI")]] = True
-    marks = integer_marks(source, is_integer)
+    marks = integer_marks(is_integer)
 
     lower = np.zeros(n)
     upper = np.where(_implicitly_binary(source, n, marked, records), 1, np.inf)

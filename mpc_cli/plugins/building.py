@@ -107,11 +107,8 @@ def _checked_ends(model: Model, low: Floats, high: Floats, names: Names, owner: 
 
 
 def settings_for(model: Model, given: Mapping[str, Any], is_relaxed: bool) -> dict[str, Any]:
-    """The keywords of `mpc_cli.solve`.
-
-    A model with integer variables gets integer values, unless it is to be relaxed.
-    """
-    return {"goal": "objective", "integer": model.marked is not None and not is_relaxed, **given}
+    """The keywords of `mpc_cli.solve`."""
+    return {"goal": "objective", "relax": is_relaxed, **given}
 
 
 def _ends(pairs: Sequence[Ends]) -> tuple[Floats, Floats]:

@@ -1,0 +1,52 @@
+"""With no option set, mpc answers the question that the model asks."""
+
+import io
+
+import pytest
+
+import mpc_cli
+from mpc_cli.options import PAPER_ENGINES
+
+from .conftest import answers, shell
+
+KNAPSACK = "Maximize\n 10 a + 6 b + 4 c\nSubject To\n room: 5 a + 4 b + 3 c <= 7\nBinary\n a b c\nEnd\n"
+SHORTAGE = "Minimize\n a + b + 1000 short\nSubject To\n order: a + b + short >= 1005\n room: a + b <= 1000\nEnd\n"
+HALVES = "Minimize\n x\nSubject To\n odd: 2 x = 3\nEnd\n"
+
+
+def model_of(text):
+    return mpc_cli.read(io.StringIO(text))
+
+
+@pytest.mark.parametrize("options", [{}, {"strict": False}, {"engine": "phases"}, {"engine": "generic", "literal": True}])
+def test_declared_integers_stay_integer(options):
+    answer = mpc_cli.solve(model_of(KNAPSACK), **options)
+    assert (answer.status, answer.objective, answer.integer, answer.strict) == ("optimal", 10, True, True)
+
+
+def test_a_batch_keeps_each_models_own_kind(tmp_path):
+    (tmp_path / "knapsack.lp").write_text(KNAPSACK)
+    (tmp_path / "halves.lp").write_text(HALVES)
+    plain, relaxed = (answers(shell(f"mpc solve knapsack.lp halves.lp {flag}", tmp_path).stdout) for flag in ("", "--relax"))
+    assert [answer["objective"] for answer in plain] == [10, 1.5]
+    assert [answer["objective"] for answer in relaxed] == [13, 1.5]
+
+
+def test_integer_and_relax_contradict_each_other():
+    with pytest.raises(mpc_cli.InputError, match="only one of them"):
+        mpc_cli.solve(model_of(KNAPSACK), integer=True, relax=True)
+
+
+def test_a_repair_makes_room_for_an_integer_solution():
+    model = model_of(HALVES.replace("End", "General\n x\nEnd"))
+    assert [abs(change["to"] - 3) for change in mpc_cli.repair(model).answer.changes] == [1]
+    assert not mpc_cli.repair(model, relax=True).answer.changes
+
+
+@pytest.mark.parametrize("relax, vans", [(False, 2), (True, 1.5)])
+def test_integer_columns_of_a_solver_or_an_oracle_stay_integer(relax, vans):
+    van = mpc_cli.Column("vans", 1, {"load": 2}, integer=True)
+    solver = mpc_cli.Solver(relax=relax)
+    solver.add_rows([mpc_cli.Row("load", lower=3)])
+    assert solver.solve(oracle=lambda prices: [van]).objective == vans
+    assert solver.solve().objective == vans
