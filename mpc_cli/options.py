@@ -85,7 +85,7 @@ class Options:
     strict: bool | None = _option(
         None,
         bool,
-        "Hold all constraints to 1e-7, or one kind to eps.  [default: strict, but for the paper's engines]",
+        "Hold all constraints to 1e-7, or one kind to eps.  [default: strict, unless --literal]",
     )
     integer: bool = _option(False, bool, "Make all variables integer, if the model declares none as integer.")
     relax: bool = _option(False, bool, "Solve the LP relaxation: let the model's integer variables take fractions.")
@@ -152,9 +152,8 @@ class Options:
 
     @property
     def wants_strict(self) -> bool:
-        if self.strict is None:
-            return self.integer or self.engine not in PAPER_ENGINES
-        return self.strict
+        """`literal` asks for the paper's own guarantee, which is loose."""
+        return not self.literal if self.strict is None else self.strict
 
     def for_model(self, declares_integers: bool) -> Options:
         """The same, with `integer` set if the answer to such a model must have integer values. It is then strict."""

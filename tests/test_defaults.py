@@ -18,7 +18,9 @@ def model_of(text):
     return mpc_cli.read(io.StringIO(text))
 
 
-@pytest.mark.parametrize("options", [{}, {"strict": False}, {"engine": "phases"}, {"engine": "generic", "literal": True}])
+@pytest.mark.parametrize(
+    "options", [{}, {"strict": False}, {"engine": "phases"}, {"engine": "generic", "literal": True}]
+)
 def test_declared_integers_stay_integer(options):
     answer = mpc_cli.solve(model_of(KNAPSACK), **options)
     assert (answer.status, answer.objective, answer.integer, answer.strict) == ("optimal", 10, True, True)
@@ -27,7 +29,9 @@ def test_declared_integers_stay_integer(options):
 def test_a_batch_keeps_each_models_own_kind(tmp_path):
     (tmp_path / "knapsack.lp").write_text(KNAPSACK)
     (tmp_path / "halves.lp").write_text(HALVES)
-    plain, relaxed = (answers(shell(f"mpc solve knapsack.lp halves.lp {flag}", tmp_path).stdout) for flag in ("", "--relax"))
+    plain, relaxed = (
+        answers(shell(f"mpc solve knapsack.lp halves.lp {flag}", tmp_path).stdout) for flag in ("", "--relax")
+    )
     assert [answer["objective"] for answer in plain] == [10, 1.5]
     assert [answer["objective"] for answer in relaxed] == [13, 1.5]
 
@@ -50,3 +54,19 @@ def test_integer_columns_of_a_solver_or_an_oracle_stay_integer(relax, vans):
     solver.add_rows([mpc_cli.Row("load", lower=3)])
     assert solver.solve(oracle=lambda prices: [van]).objective == vans
     assert solver.solve().objective == vans
+
+
+@pytest.mark.parametrize("engine", PAPER_ENGINES)
+def test_no_engine_overfills_the_room_unless_it_is_allowed_to(engine):
+    answer = mpc_cli.solve(model_of(SHORTAGE), engine=engine)
+    assert answer.strict and answer.objective == pytest.approx(6000, rel=0.01)
+    loose = mpc_cli.solve(model_of(SHORTAGE), engine=engine, strict=False)
+    assert loose.objective <= 6060 and loose.violation <= 0.01
+
+
+def test_the_papers_flow_engine_does_not_overfill_a_link(tmp_path):
+    (tmp_path / "roads.csv").write_text("from,to,capacity,weight\nA,B,1000,1\nA,C,1000,500\nC,B,1000,500\n")
+    (tmp_path / "trips.csv").write_text("from,to,demand\nA,B,1005\n")
+    network = mpc_cli.read_network(tmp_path / "roads.csv", tmp_path / "trips.csv")
+    answer = mpc_cli.solve_flow(network, goal="objective", engine="phases")
+    assert answer.strict and answer.objective == pytest.approx(6000, rel=0.01)

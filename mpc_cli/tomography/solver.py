@@ -32,7 +32,13 @@ ROUNDED_UP = 1.01  # A figure times this is no smaller than the figure when it i
 def options_for(eps: float, time_limit: float | None, threads: int | None) -> Options:
     """The question that every slice is asked."""
     return Options(
-        eps=eps, engine="parallel", goal=Goal.FEASIBLE, exact="packing", time_limit=time_limit, threads=threads
+        eps=eps,
+        engine="parallel",
+        goal=Goal.FEASIBLE,
+        strict=False,
+        exact="packing",
+        time_limit=time_limit,
+        threads=threads,
     )
 
 
