@@ -17,7 +17,7 @@ from .options import Options
 from .solving.control import Control, Progress
 from .solving.solver import Request, solve_lp
 from .verification import models
-from .verification.claims import Standard
+from .verification.standard import Standard
 from .verification.verdict import Verdict
 
 ANSWER_SOURCE = "mpc_cli.solve or Answer.from_json"
@@ -111,14 +111,23 @@ def answer_request(model: Model, request: Request) -> Answer:
 
 @checked_call
 def verify(
-    model: Model, answer: Answer, *, eps: float | None = None, strict: bool = False, unconditional: bool = False
+    model: Model,
+    answer: Answer,
+    *,
+    eps: float | None = None,
+    relax: bool = False,
+    integer: bool = False,
+    strict: bool = False,
+    unconditional: bool = False,
+    as_claimed: bool = False,
 ) -> Verdict:
-    """Check every claim of an answer against the model. The verdict is true if they all hold.
+    """Check an answer against the model. The verdict is true if all its claims hold, and it solves this model.
 
-    An answer chooses its own eps, and whether to be strict. To set the standard yourself, give `eps`, which the
-    solution and its gap must then be within; and `strict`, to have the solution meet every constraint within 1e-7. With
-    `unconditional`, a certificate that has a radius is rejected.
+    That takes a strict solution with the model's integer variables, within 1% if it is called optimal; or a proof that
+    the model is infeasible or unbounded. `eps` sets another gap, which then holds for any status. `relax` and
+    `integer` say which variables are integer, as for `solve`. With `unconditional`, a certificate that has a radius is
+    rejected. `as_claimed` asks only whether the claims are true, and `strict` adds that the solution must be strict.
     """
     expect(model, Model, "model", MODEL_SOURCE)
     expect(answer, Answer, "answer", ANSWER_SOURCE)
-    return models.verify(model, answer, Standard(eps, strict, unconditional))
+    return models.verify(model, answer, Standard(eps, strict, unconditional, relax, integer, as_claimed))

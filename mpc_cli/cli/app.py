@@ -91,7 +91,7 @@ def mpc() -> None:
     Exit status:
       0 solved               3 infeasible      6 not supported
       1 a fault              4 unbounded       129, 130, 143 a signal
-      2 bad input or usage   5 stopped early
+      2 bad input or usage   5 stopped early, or not solved
     """
 
 

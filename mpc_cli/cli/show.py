@@ -54,7 +54,7 @@ def show(files: tuple[str, ...], top: int, as_csv: bool, **given: Any) -> int:
         return 0
     with Reporter(files[0] if files else "") as reporter:
         stored = read_stored(files, given, reporter)
-    verdict = stored.verify()
+    verdict = stored.verify(as_claimed=True)
     if as_csv:
         return _show_csv(stored, verdict, reporter)
     with _console() as console:

@@ -34,10 +34,14 @@ class StoredFlow(NamedTuple):
     answer: FlowAnswer
     name_of_factor: str = "congestion"
 
-    def verify(self, unconditional: bool = False, **standard: Any) -> Verdict:
-        """Every certificate of a flow is unconditional."""
+    def verify(
+        self, unconditional: bool = False, relax: bool = False, integer: bool = False, **standard: Any
+    ) -> Verdict:
+        """Every certificate of a flow is unconditional, and every flow may take fractions."""
         from ..flow.verification import verify_flow
 
+        if integer:
+            raise InputError("a flow has no integer variables, so leave out --integer")
         return verify_flow(self.subject, self.answer, **standard)
 
 

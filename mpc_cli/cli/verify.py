@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
 from typing import Any
 
 import click
 
 from ..errors import printable
+from ..verification.standard import Standard
 from .app import complain
 from .flags import FILE, input_flags
 from .help import Command
@@ -16,36 +18,50 @@ from .report import Reporter
 from .stored import read_stored
 from .wrapping import fitted
 
+SOLVES_LESS = 5  # The exit status for an answer that is true, but does not solve the model.
+
 
 @click.command(cls=Command, short_help="Check a stored answer against its model.")
 @click.argument("files", nargs=-1, type=FILE, metavar="MODEL ANSWER")
 @click.option(
-    "--eps", type=float, help="Also require the violation and the gap to be within this.  [default: the answer's]"
+    "--eps", type=float, metavar="E", help="Reject an answer whose gap is over this.  [default: 0.01, if it is optimal]"
 )
-@click.option("--strict", is_flag=True, help="Also require every constraint to hold within 1e-7.")
+@click.option("--relax", is_flag=True, help="Check it against the LP relaxation.")
+@click.option("--integer", is_flag=True, help="Take all variables as integer, if the model declares none as integer.")
 @click.option("--unconditional", is_flag=True, help="Reject a proof that holds only within a radius.")
-@click.option("-q", "--quiet", is_flag=True, help="Say nothing unless the answer is rejected.")
+@click.option("--as-claimed", is_flag=True, help="Ask only whether the claims are true, whatever question they answer.")
+@click.option("--strict", is_flag=True, help="Reject a solution that is not strict, even under --as-claimed.")
+@click.option("-q", "--quiet", is_flag=True, help="Say nothing if the answer passes.")
 @input_flags
-def verify(
-    files: tuple[str, ...], eps: float | None, strict: bool, unconditional: bool, quiet: bool, **given: Any
-) -> int:
-    """Check every claim of an answer against its model. Exits with 0 if they hold, and with 1 if not.
+def verify(files: tuple[str, ...], quiet: bool, **given: Any) -> int:
+    """Check that an answer's claims are true, and that it solves the model.
 
-    An answer names its own question, which the verdict repeats. With --eps and --strict, you set the standard.
-    For a flow, give the network and the demands as the model. One file may be -, for standard input.
+    That takes a strict solution with the model's integer variables, within 1% if it is called optimal; or a proof that
+    the model is infeasible or unbounded. For a flow, give the network and the demands as the model. One file may be -,
+    for standard input.
+
+    \b
+    Exit status:
+      0 it solves the model
+      5 its claims are true, but it does less
+      1 a claim is false, or it misses --eps, --strict or --unconditional
 
     \b
     Examples:
-      mpc verify model.mps answer.json --eps 0.01 --strict
-      mpc solve model.mps | mpc verify model.mps -
-      mpc verify --covering sets.mtx answer.json
+      mpc verify model.mps answer.json
+      mpc solve model.mps --eps 0.001 | mpc verify model.mps - --eps 0.001
+      mpc verify --covering sets.mtx answer.json --integer
       mpc verify roads.csv trips.csv answer.json
     """
+    standard = {field.name: given.pop(field.name) for field in fields(Standard)}
     with Reporter(files[0] if files else "", quiet=quiet) as reporter:
-        verdict = read_stored(files, given, reporter).verify(eps=eps, strict=strict, unconditional=unconditional)
-    if not verdict:
+        verdict = read_stored(files, given, reporter).verify(**standard)
+    if not verdict.claims_hold:
         complain(f"the answer is rejected: {verdict.message}")
         return 1
+    if not verdict:
+        complain(f"the answer is true, but does not solve this model: {verdict.message}")
+        return SOLVES_LESS
     if not quiet:
         show(fitted(f"verified: {printable(verdict.message)}", STANDARD_OUTPUT))
     return 0

@@ -61,7 +61,7 @@ def solve_flow(
     answer = conclusion.answer_of(incumbent, status, options)
     if status == Status.LIMIT:
         answer = replace(answer, stop_reason=control.stop_reason or StopReason.STALLED)
-    verdict = verify_flow(network, answer)
+    verdict = verify_flow(network, answer, as_claimed=True)
     if not verdict:
         raise MpcError(f"{network.source}: internal fault: the answer fails its own check: {verdict.message}")
     counters.shortest_paths += incumbent.router.searches

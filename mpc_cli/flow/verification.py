@@ -6,6 +6,7 @@ capacities pays at most the sum of length times capacity, which is their worth. 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,9 @@ from ..errors import InputError
 from ..options import Goal
 from ..tolerances import ROUNDING, Tolerances
 from ..verification import claims
-from ..verification.claims import AGREEMENT, Evidence, Point, Standard
+from ..verification.claims import AGREEMENT, Evidence, Point
 from ..verification.rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most, sum_error
+from ..verification.standard import Established, Standard
 from ..verification.verdict import Rejected, Verdict, require
 from .answer import FlowAnswer
 from .network import Network, Question
@@ -29,19 +31,32 @@ LARGEST = 1e300  # Sums below this are clear of overflow, so an infinite distanc
 
 
 @checked_call
-def verify_flow(network: Network, answer: FlowAnswer, *, eps: float | None = None, strict: bool = False) -> Verdict:
-    """Check every claim of a flow answer against its network. The verdict is true if they all hold.
+def verify_flow(
+    network: Network, answer: FlowAnswer, *, eps: float | None = None, strict: bool = False, as_claimed: bool = False
+) -> Verdict:
+    """Check a flow answer against its network. The verdict is true if all its claims hold, and it solves this network.
 
-    `eps` and `strict` hold the answer to your own standard, as in `verify`.
+    `eps`, `strict` and `as_claimed` are as for `verify`.
     """
     expect(network, Network, "network", "mpc_cli.read_network")
     expect(answer, FlowAnswer, "answer", "mpc_cli.solve_flow or FlowAnswer.from_json")
-    standard = Standard(eps, strict)
+    standard = Standard(eps, strict, as_claimed=as_claimed)
     try:
         with np.errstate(all="ignore"):  # Each check looks for overflow itself.
-            return Verdict(True, _judge(network, answer, standard))
+            return standard.verdict(_judge(network, answer), _departures(answer))
     except Rejected as rejection:
         return Verdict(False, str(rejection))
+
+
+def _departures(answer: FlowAnswer) -> Iterator[str]:
+    """How the answer's network differs from the one in the files. A routing that fits a narrower one fits this too."""
+    rests_on_proof = answer.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if answer.capacity_factor > 1 or (answer.capacity_factor < 1 and rests_on_proof):
+        yield f"it multiplies the capacities by {answer.capacity_factor:.10g}"
+    if answer.budget is not None and rests_on_proof:
+        yield f"its proof covers only the routings within a budget of {answer.budget:.10g}"
+    if answer.undirected:
+        yield "it lets both directions use each link"
 
 
 def flow_tolerances(eps: float, strict: bool) -> Tolerances:
@@ -49,31 +64,33 @@ def flow_tolerances(eps: float, strict: bool) -> Tolerances:
     return replace(Tolerances.of(Goal.OBJECTIVE, eps, "covering", "", strict), one_sided=True)
 
 
-def _judge(network: Network, answer: FlowAnswer, standard: Standard) -> str:
+def _judge(network: Network, answer: FlowAnswer) -> Established:
     claims.check_form(answer)
     require(answer.status != Status.UNBOUNDED, "a flow is never unbounded")
     require(answer.paths is not None or answer.flow is None, "the flow is given without its paths")
     question = _question(network, answer)
     if answer.lengths is not None:
         _prices(question, answer)  # They must be sound even if no claim rests on them.
-    point = None
+    tolerances = flow_tolerances(answer.eps, strict=False)
+    evidence = Evidence(None, None, 1, lambda: NEGLIGIBLE)
     if answer.status == Status.INFEASIBLE:
         _check_contradiction(question, answer)
         require(answer.paths is None, "an infeasible answer can have no paths")
         findings = "no routing meets the demands within the capacities and the budget"
     else:
-        tolerances = flow_tolerances(standard.eps_for(answer), strict=False)
         point = None if answer.paths is None else _measure(question, answer, tolerances)
         bound = None if answer.bound is None else _bound(question, answer)
-        findings = claims.check_claims(answer, Evidence(point, bound, 1, lambda: NEGLIGIBLE), tolerances, standard)
+        evidence = replace(evidence, point=point, bound=bound)
+        findings = claims.check_claims(answer, evidence, tolerances)
     claims.check_kind(answer)
     claims.check_factor(answer, lambda: _least_congestion(question, answer))
 
-    asked = claims.question(answer, standard, point)
+    asked = claims.question(answer, evidence.point)
     asked.append("no budget" if answer.budget is None else f"budget {answer.budget:.10g}")
     asked.append(f"capacity factor {answer.capacity_factor:.10g}")
     asked.append("undirected" if answer.undirected else "directed")
-    return f"{answer.status} ({', '.join(asked)}): {findings}"
+    statement = f"{answer.status} ({', '.join(asked)}): {findings}"
+    return Established(answer, evidence, tolerances, statement, has_optimum=answer.goal != Goal.FEASIBLE)
 
 
 def _question(network: Network, answer: FlowAnswer) -> Question:

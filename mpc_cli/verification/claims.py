@@ -9,8 +9,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from ..answer import FIGURES, Answer, Certified, Status
-from ..errors import InputError
-from ..options import GOALS, KINDS_OF_CONSTRAINT, Goal, Options
+from ..options import GOALS, KINDS_OF_CONSTRAINT, Goal
 from ..tolerances import CANCELLATION, ROUNDING, Tolerances
 from .verdict import Cause, require
 
@@ -26,29 +25,6 @@ class Point(NamedTuple):
     violation: float
     fault: str | None  # Why it is not within tolerance.
     strict_fault: str | None  # Why it is not strict.
-
-
-@dataclass(frozen=True)
-class Standard:
-    """What the reader asks of an answer, on top of what the answer claims for itself."""
-
-    eps: float | None = None
-    strict: bool = False
-    unconditional: bool = False  # Whether a certificate with a radius is refused.
-
-    def __post_init__(self) -> None:
-        if self.eps is not None:
-            Options(eps=self.eps)
-        for name in ("strict", "unconditional"):
-            if (value := getattr(self, name)) not in (True, False, None):
-                raise InputError(f"{name} is {value!r}, but must be True or False")
-
-    def eps_for(self, answer: Certified) -> float:
-        return min(answer.eps, self.eps or answer.eps)
-
-    def abs_gap_for(self, answer: Certified) -> float | None:
-        """A reader who names an eps wants the relative gap, whatever absolute gap the answer has settled for."""
-        return answer.abs_gap if isinstance(answer, Answer) and self.eps is None else None
 
 
 @dataclass(frozen=True)
@@ -117,18 +93,18 @@ def check_factor(answer: Certified, proven: Callable[[], float]) -> None:
     )
 
 
-def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances, standard: Standard) -> str:
+def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances) -> str:
     """Check an answer that is not infeasible. Returns what holds, in words."""
     point = evidence.point
-    must_be_settled = answer.status != Status.LIMIT or standard.eps is not None
+    must_be_settled = answer.status != Status.LIMIT
     if point is None:
-        require(not must_be_settled and not standard.strict, f"the answer has status {answer.status}, but no solution")
+        require(not must_be_settled, f"the answer has status {answer.status}, but no solution")
         require(answer.objective is None and answer.violation is None, "the figures have no solution to go with them")
         require(not answer.strict, "the answer is called strict, but has no solution")
     else:
         require(not must_be_settled or not point.fault, f"{point.fault}", Cause.TOLERANCE)
         require(
-            not (answer.strict or standard.strict) or not point.strict_fault,
+            not answer.strict or not point.strict_fault,
             f"the solution is not strict: {point.strict_fault}",
             Cause.TOLERANCE,
         )
@@ -137,9 +113,8 @@ def check_claims(answer: Certified, evidence: Evidence, tolerances: Tolerances, 
     if answer.bound is not None:
         _check_bound(answer, answer.bound, evidence)
     gap = _checked_gap(answer, evidence, tolerances)
-    has_optimum = answer.status != Status.UNBOUNDED and answer.goal != Goal.FEASIBLE
-    if has_optimum and (answer.status == Status.OPTIMAL or standard.eps is not None):
-        _check_closed(answer, evidence, tolerances, gap)
+    if answer.status == Status.OPTIMAL:
+        check_closed(answer, evidence, tolerances)
     return _findings(answer, point, gap)
 
 
@@ -197,9 +172,10 @@ def _checked_gap(answer: Certified, evidence: Evidence, tolerances: Tolerances) 
     return gap
 
 
-def _check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances, gap: float | None) -> None:
+def check_closed(answer: Certified, evidence: Evidence, tolerances: Tolerances) -> None:
     """The stated figures must be within eps or the absolute gap, and so must the worst case of the recomputed ones."""
     point = evidence.point
+    gap = _checked_gap(answer, evidence, tolerances)
     require(gap is not None, "an answer within eps needs an objective and a bound")
     assert gap is not None and answer.objective is not None and answer.bound is not None
     assert point is not None and evidence.bound is not None
@@ -233,11 +209,11 @@ def _findings(answer: Certified, point: Point | None, gap: float | None) -> str:
     return ", ".join(parts)
 
 
-def question(answer: Certified, standard: Standard, point: Point | None) -> list[str]:
+def question(answer: Certified, point: Point | None) -> list[str]:
     """What was asked, in the words of the verdict."""
-    parts = [f"goal {answer.goal}", f"eps {standard.eps_for(answer):g}"]
-    if (abs_gap := standard.abs_gap_for(answer)) is not None:
-        parts[-1] += f" or an absolute gap of {abs_gap:g}"
+    parts = [f"goal {answer.goal}", f"eps {answer.eps:g}"]
+    if isinstance(answer, Answer) and answer.abs_gap is not None:
+        parts[-1] += f" or an absolute gap of {answer.abs_gap:g}"
     if point:
         parts.append("not strict" if point.strict_fault else "strict")
     if _is_integer(answer):

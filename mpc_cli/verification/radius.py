@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..tolerances import FAR
-from .claims import Standard, is_finite
+from .claims import is_finite
 from .facts import Facts
 from .verdict import require
 
@@ -30,10 +30,10 @@ def reach(facts: Facts, x: Floats | None) -> float:
     return facts.comm.largest(float(max(by_rows, by_bounds, by_solution))) or 1.0
 
 
-def check_radius(facts: Facts, radius: float, x: Floats | None, standard: Standard) -> None:
+def check_radius(facts: Facts, radius: float, x: Floats | None, unconditional: bool) -> None:
     require(is_finite(radius), f"the certificate's radius is {radius}, but must be a finite number")
     require(
-        not standard.unconditional,
+        not unconditional,
         f"the certificate is not unconditional: it covers only solutions whose values lie within ±{radius:g}",
     )
     has_free_columns = facts.comm.any((facts.model.lower == -np.inf).any())

@@ -6,10 +6,14 @@ from enum import Enum, auto
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether an answer holds; true if it does. `message` says what is proved, or what fails."""
+    """Whether an answer passes; true if it does. `message` says what is proved, or what fails.
+
+    If it does not pass but `claims_hold`, the answer is true, and does less than solve the model.
+    """
 
     ok: bool
     message: str
+    claims_hold: bool = False
 
     def __bool__(self) -> bool:
         return self.ok
