@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..answer import Answer, Status
+from .. import api
+from ..answer import Answer, Status, StopReason
 from ..core.arrays import Floats, first_true
 from ..core.matrix import Matrix
 from ..core.names import Names
@@ -17,12 +18,13 @@ from ..formats.limits import unbounded, unreachable
 from ..formats.source import INFINITE
 from ..model import Model
 from ..options import Goal, Options
-from ..tolerances import CANCELLED
+from ..tolerances import CANCELLED, STRICT
 
 Ends = tuple[float | None, float | None]  # A lower and an upper bound, each None if there is none.
 
 KEYWORDS = (*(option.name for option in fields(Options)), "start", "progress", "stop", "checkpoint")  # Of `solve`.
 FINEST_EPS = 1e-9  # It stands for a relative gap of 0.
+INTEGER_EPS = 1e-4  # The default gap of HiGHS, Gurobi and CPLEX.
 
 
 class Linear(NamedTuple):
@@ -106,9 +108,26 @@ def _checked_ends(model: Model, low: Floats, high: Floats, names: Names, owner: 
     return low, high
 
 
-def settings_for(model: Model, given: Mapping[str, Any], is_relaxed: bool) -> dict[str, Any]:
-    """The keywords of `mpc_cli.solve`."""
-    return {"goal": "objective", "relax": is_relaxed, **given}
+def solve_as_expected(model: Model, given: Mapping[str, Any]) -> Answer:
+    """`mpc_cli.solve` with these keywords, so that "optimal" means what it does with a library's other solvers.
+
+    Unless the user has named a gap, that is a vertex with its true duals, or an integer solution within INTEGER_EPS.
+    """
+    settings: dict[str, Any] = {"goal": "objective"} | {
+        name: value for name, value in given.items() if value is not None
+    }
+    if "eps" in settings or settings.get("vertex") is False:
+        return api.solve(model, **settings)
+    if "abs_gap" in settings or settings.get("integer") or (model.declares_integers and not settings.get("relax")):
+        return api.solve(model, eps=INTEGER_EPS, **settings)
+    settings["vertex"] = True
+    answer = api.solve(model, **settings)
+    if answer.status != Status.OPTIMAL or answer.vertex or (answer.gap or 0) <= STRICT:
+        return answer
+    is_late = answer.stats["seconds"]["solve"] >= settings.get("time_limit", np.inf)
+    was_stopped = "stop" in settings and settings["stop"]()
+    reason = StopReason.TIME if is_late else StopReason.SIGNAL if was_stopped else StopReason.PRECISION
+    return replace(answer, status=Status.LIMIT, stop_reason=reason)
 
 
 def _ends(pairs: Sequence[Ends]) -> tuple[Floats, Floats]:
@@ -138,8 +157,13 @@ class Solved(NamedTuple):
 
 
 def has_usable_point(answer: Answer) -> bool:
-    """An answer that was stopped early has one if that is within eps of the row bounds."""
-    return answer.status != Status.UNBOUNDED and answer.violation is not None and answer.violation <= answer.eps
+    """An answer that was stopped early has one only if that is strict."""
+    return answer.status in (Status.OPTIMAL, Status.FEASIBLE) or (answer.status == Status.LIMIT and answer.strict)
+
+
+def has_duals(answer: Answer) -> bool:
+    """The multipliers of an integer answer, or of an unfinished one, do not go with its solution."""
+    return answer.status == Status.OPTIMAL and not answer.integer
 
 
 def is_unfinished(answer: Answer) -> bool:

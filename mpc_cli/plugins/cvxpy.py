@@ -15,7 +15,7 @@ from ..core.names import Values
 from ..errors import MpcError, missing_extra
 from ..model import Model
 from ..solving.warm_start import start_at
-from .building import KEYWORDS, checked, has_usable_point, is_unfinished, settings_for
+from .building import KEYWORDS, checked, has_duals, has_usable_point, is_unfinished
 from .linprog import NUMERICAL_DIFFICULTIES, STOPPED_EARLY, array_model, scipy_result
 from .log import solve_with_log
 
@@ -73,13 +73,13 @@ class MPC(SCIPY):  # type: ignore[misc]
     ) -> Any:
         given = {name: setting for name, setting in solver_opts.items() if name != "use_quad_obj"}
         refuse_unknown(given, OPTIONS, "the solver MPC")
-        is_relaxed = bool(given.pop("relax_integrality", False))
+        given.setdefault("relax", bool(given.pop("relax_integrality", False)))
         cache = {} if solver_cache is None else solver_cache
         try:
             model = _model(data, _was_maximised())
             if warm_start:
                 given.setdefault("start", _start(model, data[settings.PARAM_PROB], cache.get(self.name())))
-            self.answer = cache[self.name()] = solve_with_log(model, settings_for(model, given, is_relaxed), verbose)
+            self.answer = cache[self.name()] = solve_with_log(model, given, verbose)
         except MpcError as error:
             raise SolverError(str(error)) from error
         result = scipy_result(model, self.answer)
@@ -93,7 +93,7 @@ class MPC(SCIPY):  # type: ignore[misc]
     def invert(self, solution: Any, inverse_data: dict[str, Any]) -> Any:
         answer = solution.answer
         kept = self.VAR_ID, self.EQ_CONSTR, self.NEQ_CONSTR, settings.OFFSET
-        is_mip = answer.integer  # A relaxation has prices.
+        is_mip = not has_duals(answer)  # CVXPY reads no duals for such a problem.
         inverted = super().invert(solution, {key: inverse_data[key] for key in kept} | {"is_mip": is_mip})
         if answer.status == Status.INFEASIBLE and answer.y:
             inverted.dual_vars = self._farkas_multipliers(solution.farkas, inverse_data)

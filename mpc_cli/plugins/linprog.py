@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import api
 from ..answer import Answer, Status, StopReason
 from ..arguments import checked_call
 from ..core.arrays import Flags, Floats
@@ -20,7 +19,7 @@ from ..model import Model, as_matrix, as_vector, stacked
 from ..options import Options
 from ..solving.warm_start import start_at
 from ..wording import cause_of_stop
-from .building import FINEST_EPS, Solved, checked, settings_for
+from .building import FINEST_EPS, Solved, checked, has_duals, has_usable_point, solve_as_expected
 
 OPTIONS = tuple(option.name for option in fields(Options) if option.name not in ("goal", "integer"))
 SCIPYS_OPTIONS = ("disp", "presolve", "mip_rel_gap")
@@ -51,10 +50,11 @@ def linprog(
     x0: Any = None,
     integrality: Any = None,
     *,
-    eps: float = 0.01,
+    eps: float | None = None,
 ) -> Any:
-    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds, to within eps.
+    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
 
+    The optimum is exact unless `eps` is given, such as 0.01 for a proven 1%, which is far quicker on a large model.
     Returns SciPy's OptimizeResult, with `bound`, `gap` and mpc's own `answer` besides. `options` takes the keywords of
     `mpc_cli.solve`. `method` is accepted and has no effect. `callback` is given a `Progress`. With `integrality`, a
     solution whose gap stays open has the status 1.
@@ -73,8 +73,7 @@ def linprog(
         settings["start"] = start_at(model, as_vector(x0, cost.size, "x0"))
     if "mip_rel_gap" in options:
         settings["eps"] = options["mip_rel_gap"] or FINEST_EPS
-    settings = settings_for(model, {**settings, "progress": callback}, is_relaxed=False)
-    return scipy_result(model, api.solve(model, **settings))
+    return scipy_result(model, solve_as_expected(model, {**settings, "progress": callback}))
 
 
 def array_model(
@@ -143,8 +142,7 @@ def scipy_result(model: Model, answer: Answer) -> Any:
     if answer.stop_reason == StopReason.PRECISION:
         status = NUMERICAL_DIFFICULTIES
     message += "".join(f" The solve {cause}." for cause in cause_of_stop(answer))
-    has_point = answer.x is not None and answer.status != Status.UNBOUNDED
-    solved = Solved.of(model, answer) if has_point else None
+    solved = Solved.of(model, answer) if has_usable_point(answer) else None
     parts = _residuals_and_marginals(model, solved, inequalities) if solved else dict.fromkeys(PARTS, (None, None))
     result = OptimizeResult(
         x=solved.x if solved else None,
@@ -158,7 +156,7 @@ def scipy_result(model: Model, answer: Answer) -> Any:
         answer=answer,
     )
     for name, (residual, marginals) in parts.items():
-        result[name] = OptimizeResult(residual=residual, marginals=marginals)
+        result[name] = OptimizeResult(residual=residual, marginals=marginals if has_duals(answer) else None)
     if answer.integer:
         result.update(
             mip_gap=answer.gap,

@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
-from .. import __version__, api
+from .. import __version__
 from ..answer import Answer
 from ..errors import InputError
 from ..model import Model
 from ..options import Options
 from ..solving.control import Progress
 from ..wording import Wording, cause_of_stop, strictness
+from .building import solve_as_expected
 
 LONGEST_SILENCE = 0.5  # Seconds between two lines of progress. Early ones come sooner.
 
@@ -22,15 +23,14 @@ LONGEST_SILENCE = 0.5  # Seconds between two lines of progress. Early ones come 
 def solve_with_log(model: Model, settings: dict[str, Any], is_shown: bool, path: str | None = None) -> Answer:
     """`settings` are keywords of `mpc_cli.solve`. The log goes to standard output, to the path, to both or nowhere."""
     if not is_shown and not path:
-        return api.solve(model, **settings)
+        return solve_as_expected(model, settings)
     with _streams(is_shown, path) as streams:
-        log = _Log(streams, Wording(settings.get("eps", Options.eps)), settings.get("progress"))
+        log = _Log(streams, Wording(settings.get("eps") or Options.eps), settings.get("progress"))
         matrix = model.matrix
         log.write(
             f"mpc {__version__}: {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros"
         )
-        settings = {**settings, "progress": log.progress}
-        answer = api.solve(model, **settings)
+        answer = solve_as_expected(model, {**settings, "progress": log.progress})
         log.conclude(answer)
     return answer
 

@@ -21,9 +21,9 @@ from .building import (
     Row,
     Solved,
     build_model,
+    has_duals,
     has_usable_point,
     is_unfinished,
-    settings_for,
 )
 from .log import solve_with_log
 
@@ -41,6 +41,7 @@ PULPS_OPTIONS = ("gapRel", "gapAbs", "warmStart", "logPath", "keepFiles")
 class MPC(pulp.LpSolver):  # type: ignore[misc]
     """Solves in memory. `mip=False` asks for the relaxation of an integer model.
 
+    The optimum is exact unless a gap is given, as in `eps=0.01`, which is far quicker on a large model.
     `gapRel` and `gapAbs` are other names for `eps` and `abs_gap`. `warmStart` starts from the variables' values, `msg`
     shows a log, and `logPath` keeps one.
     `keepFiles` is harmless, as there are none. Other keywords are those of `mpc_cli.solve`.
@@ -49,11 +50,9 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
 
     name = "MPC"
 
-    def __init__(
-        self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, *, eps: float = 0.01, **options: Any
-    ) -> None:
+    def __init__(self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, **options: Any) -> None:
         refuse_unknown(options, (*KEYWORDS, *PULPS_OPTIONS), "MPC")
-        super().__init__(mip=mip, msg=msg, timeLimit=options.pop("time_limit", timeLimit), eps=eps, **options)
+        super().__init__(mip=mip, msg=msg, timeLimit=options.pop("time_limit", timeLimit), **options)
         self.answer: Answer | None = None
 
     def available(self) -> bool:
@@ -75,7 +74,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
             raise pulp.PulpSolverError(str(error)) from error
         _clear(variables, constraints.values())
         if has_usable_point(answer):
-            _assign(Solved.of(model, answer), variables, constraints.values(), with_prices=not answer.integer)
+            _assign(Solved.of(model, answer), variables, constraints.values(), with_prices=has_duals(answer))
         if IS_PULP_4:
             status = _reason_to_stop(answer)
             return self.buildStats(lp, status, has_usable_point(answer), start=began, best_bound=answer.bound)
@@ -91,8 +90,10 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
         if "gapAbs" in options:
             own["abs_gap"] = options["gapAbs"]
         if options.get("warmStart"):
-            own.setdefault("start", start_at(model, np.array([variable.varValue or 0.0 for variable in variables])))
-        return settings_for(model, {"time_limit": self.timeLimit, **own}, is_relaxed=not self.mip)
+            own.setdefault(
+                "start", start_at(model, np.array([variable.varValue or 0.0 for variable in variables], float))
+            )
+        return {"time_limit": self.timeLimit, "relax": not self.mip, **own}
 
 
 # `pulp.getSolver("MPC")` looks in this list, in the releases that have it.
@@ -134,12 +135,15 @@ def _row(name: str, terms: Linear, constraint: Any) -> Row:
 
 
 def _statuses(answer: Answer) -> tuple[int, int]:
-    """Before PuLP 4: the status of the problem, and that of its solution. An open gap is reported as CBC's is."""
+    """Before PuLP 4: the status of the problem, and that of its solution.
+
+    An integer solution at the user's time limit is reported as CBC's is. A search that gave up is not solved.
+    """
     if answer.status == Status.INFEASIBLE:
         return pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible
     if answer.status == Status.UNBOUNDED:
         return pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded
-    if answer.status == Status.LIMIT:
+    if answer.status == Status.LIMIT or answer.stop_reason not in (None, StopReason.TIME):
         found = pulp.LpSolutionIntegerFeasible if has_usable_point(answer) else pulp.LpSolutionNoSolutionFound
         return pulp.LpStatusNotSolved, found
     return pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible if is_unfinished(answer) else pulp.LpSolutionOptimal

@@ -17,7 +17,7 @@ from ..errors import InputError, missing_extra
 from ..model import Model
 from ..solving.warm_start import start_at
 from ..wording import cause_of_stop
-from .building import KEYWORDS, has_usable_point, is_unfinished, settings_for
+from .building import KEYWORDS, has_usable_point, is_unfinished
 from .log import solve_with_log
 
 try:
@@ -44,7 +44,7 @@ FOR_FILES = ("symbolic_solver_labels", "file_determinism")  # Keywords that are 
 
 class MPC:
     """Solves in memory. `options` holds keywords of `mpc_cli.solve`, and `relax_integrality`, which asks for the
-    relaxation of an integer model. Afterwards, `answer` holds the integer answer, with its certificate."""
+    relaxation of an integer model. Afterwards, `answer` holds mpc's own answer, with its certificate."""
 
     name = "mpc"
 
@@ -144,10 +144,10 @@ def _from_text(setting: Any) -> Any:
 
 def _settings(translation: Translation, given: dict[str, Any], warmstart: bool) -> dict[str, Any]:
     given.setdefault("time_limit", given.pop("timelimit"))
-    is_relaxed = bool(given.pop("relax_integrality", False))
+    given.setdefault("relax", bool(given.pop("relax_integrality", False)))
     if warmstart:
         given.setdefault("start", start_at(translation.model, translation.current_point()))
-    return settings_for(translation.model, given, is_relaxed)
+    return given
 
 
 def _results(model: Model, answer: Answer) -> Any:

@@ -15,7 +15,7 @@ from pyomo.repn import generate_standard_repn
 from ..answer import Answer
 from ..core.arrays import Floats
 from ..errors import InputError, UnsupportedError, quote
-from .building import Column, Ends, Linear, Row, Solved, build_model
+from .building import Column, Ends, Linear, Row, Solved, build_model, has_duals
 
 # The kinds of component that are translated, or that ask nothing of a solver.
 TRANSLATED = {"Block", "Var", "Constraint", "Objective"}
@@ -102,7 +102,7 @@ class Translation:
         for objective in self._objectives:
             symbols.addSymbol(objective, "objective")
             solution.objective["objective"] = {"Value": answer.objective}
-        wanted = {*suffixes, *self._imported_suffixes()} - ({"rc", "dual"} if answer.integer else set())
+        wanted = {*suffixes, *self._imported_suffixes()} - (set() if has_duals(answer) else {"rc", "dual"})
         for name, values in self._extras(solved).items():
             entries, prefix = (solution.variable, "x") if name == "rc" else (solution.constraint, "c")
             for k, number in enumerate(values.tolist() if name in wanted else ()):
