@@ -1,5 +1,6 @@
 """With no option set, mpc answers the question that the model asks."""
 
+import csv
 import io
 
 import pytest
@@ -70,3 +71,11 @@ def test_the_papers_flow_engine_does_not_overfill_a_link(tmp_path):
     network = mpc_cli.read_network(tmp_path / "roads.csv", tmp_path / "trips.csv")
     answer = mpc_cli.solve_flow(network, goal="objective", engine="phases")
     assert answer.strict and answer.objective == pytest.approx(6000, rel=0.01)
+
+
+@pytest.mark.parametrize("flag, prices", [("", ["1000", "-999"]), ("--no-vertex", ["", ""]), ("--integer", ["", ""])])
+def test_a_price_is_a_shadow_price_or_empty(flag, prices, tmp_path):
+    (tmp_path / "m.lp").write_text(SHORTAGE)
+    table = list(csv.DictReader(shell(f"mpc solve m.lp {flag} | mpc show m.lp - --csv", tmp_path).stdout.splitlines()))
+    assert [line["price"] for line in table] == prices
+    assert float(table[0]["multiplier"]) == pytest.approx(1000, rel=0.05)

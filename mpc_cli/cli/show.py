@@ -92,7 +92,7 @@ def _show_csv(stored: Stored, verdict: Verdict, reporter: Reporter) -> int:
         complain(f"the answer is rejected: {verdict.message}")
         return 1
     reporter.notices(_remarks(stored.answer))
-    headers = "name", "activity", "price", "lower", "upper"
+    headers = "name", "activity", "price", "lower", "upper", "multiplier"
     Output().save(
         csv_text(headers, tables.constraints(stored.subject, stored.answer)).encode(errors="backslashreplace")
     )
@@ -114,8 +114,8 @@ def _remarks(answer: Certified) -> list[str]:
     remarks = strictness(answer)
     if answer.status == Status.INFEASIBLE and isinstance(explanation.get("summary"), str):
         remarks.append(explanation["summary"])
-    if isinstance(answer, Answer) and tables.has_prices(answer) and not answer.vertex:
-        remarks.append("prices and reduced costs are approximate; for exact ones, solve with --vertex")
+    if isinstance(answer, Answer) and tables.has_reduced_costs(answer) and not tables.has_prices(answer):
+        remarks.append("multipliers and reduced costs are approximate; for shadow prices, solve with --vertex")
     if "budget" in explanation:
         remarks.append("the budget binds")
     return remarks

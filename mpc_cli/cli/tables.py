@@ -21,6 +21,8 @@ from ..wording import percent
 from . import comparison
 from .stored import Stored, StoredFlow
 
+EXACT_GAP = 1e-6  # Up to here, the gap of a vertex is rounding.
+
 Line = Callable[[int], Sequence[Any]]
 
 
@@ -50,7 +52,7 @@ def _number(value: float) -> str:
 def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
     x = answer.x_array(model)
     columns = model.column_names
-    if has_prices(answer):
+    if has_reduced_costs(answer):
         yield from _variables_with_reduced_costs(model, answer, x, top)
     elif answer.goal == Goal.OBJECTIVE:
         headers = "variable", "value", "in the objective"
@@ -64,9 +66,16 @@ def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
         yield _rows(model, answer, x, top)
 
 
-def has_prices(answer: Answer) -> bool:
-    """Whether its multipliers are shadow prices that go with its solution."""
+def has_reduced_costs(answer: Answer) -> bool:
+    """Whether its multipliers go with its solution, if only roughly."""
     return answer.goal == Goal.OBJECTIVE and answer.bound is not None and answer.x is not None and not answer.integer
+
+
+def has_prices(answer: Answer) -> bool:
+    """Whether they are true shadow prices. The verifier does not check `vertex`, but it does check the figures."""
+    if not (has_reduced_costs(answer) and answer.vertex and answer.strict):
+        return False
+    return answer.gap is not None and answer.gap <= EXACT_GAP
 
 
 def _variables_with_reduced_costs(model: Model, answer: Answer, x: Floats, top: int) -> Iterator[Table]:
@@ -101,16 +110,18 @@ def _rows(model: Model, answer: Answer, x: Floats, top: int) -> Table:
     if is_conflict:
         return _table("Constraints that cannot all hold", ("constraint", "", "bound", "multiplier"), weight, line, top)
     title = "Binding constraints in the relaxation" if answer.integer else "Binding constraints"
-    return _table(title, ("constraint", "activity", "", "bound", "price"), weight, line, top)
+    headers = "constraint", "activity", "", "bound", "price" if has_prices(answer) else "multiplier"
+    return _table(title, headers, weight, line, top)
 
 
 def constraints(model: Model, answer: Answer) -> Iterator[tuple[str | float | None, ...]]:
-    """Each one's name, activity, price and bounds. An integer solution has no prices that go with it."""
+    """Each one's name, activity, shadow price, bounds and multiplier in the proof."""
     unknown = [None] * model.matrix.m
     activity = unknown if answer.x is None else tidied(model.matrix.times(answer.x_array(model))).tolist()
-    is_priced = answer.y is not None and not (answer.integer and answer.x is not None)
-    prices = answer.y_array(model).tolist() if is_priced else unknown
-    return zip(model.row_names, activity, prices, model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
+    multipliers = unknown if answer.y is None else answer.y_array(model).tolist()
+    prices = multipliers if has_prices(answer) else unknown
+    bounds = model.row_lower.tolist(), model.row_upper.tolist()
+    return zip(model.row_names, activity, prices, *bounds, multipliers, strict=True)
 
 
 def of_batch(lines: Sequence[comparison.Line]) -> Table:
@@ -150,9 +161,11 @@ def _of_flow(stored: StoredFlow, top: int) -> Iterator[Table]:
     headers: tuple[str, ...] = "link", "from", "to", "capacity"
     if answer.status == Status.INFEASIBLE:
         weight = lengths * np.where(np.isfinite(capacity), capacity, 0)
-        yield _table("Links that are too narrow", (*headers, "price"), weight, lambda k: (*link(k), lengths[k]), top)
+        yield _table(
+            "Links that are too narrow", (*headers, "multiplier"), weight, lambda k: (*link(k), lengths[k]), top
+        )
         return
-    headers += "flow", "load", "price"
+    headers += "flow", "load", "multiplier"
     yield _table("Fullest links", headers, load, lambda k: (*link(k), flow[k], round(load[k], 4), lengths[k]), top)
     paths = answer.paths or ()
 
