@@ -53,6 +53,7 @@ def repair(
     """Move the constraints' bounds by as little as possible in all, so that the model is feasible, and solve it.
 
     `only` and `keep` are patterns such as "leave_*", of the constraints that may change and of those that may not.
+    If the search for the least change is cut short, the answer has a `stop_reason`, and is not optimal.
     If those cannot make it feasible, the model comes back as it is, with an answer that proves that.
     It takes the options eps, abs_gap, integer, relax, vertex, time_limit, threads and seed of `mpc_cli.solve`.
     """
@@ -104,7 +105,15 @@ def repaired(model: Model, is_movable: Flags, request: Request, for_lp_file: boo
     best = solve(elastic.within(least.objective), TIME_SHARES[2], least) if model.cost.any() else least
     x = (best if best.strict else least).x_array(elastic.model)
     changed = elastic.with_moved_bounds(x)
-    return finished(changed, start_at(changed, x[: model.matrix.n]))
+    written, answer = finished(changed, start_at(changed, x[: model.matrix.n]))
+    return Repair(written, _cut_short(answer, least.stop_reason or best.stop_reason))
+
+
+def _cut_short(answer: Answer, stop_reason: str | None) -> Answer:
+    """If a search for the changes has a stop reason, better ones may exist, however well their model is solved."""
+    if not stop_reason or answer.status not in (Status.OPTIMAL, Status.FEASIBLE):
+        return answer
+    return replace(answer, status=Status.FEASIBLE if answer.integer else Status.LIMIT, stop_reason=stop_reason)
 
 
 def _with_ranges_split(model: Model) -> Model:

@@ -201,7 +201,7 @@ def details(answer: Answer, repair_command: str | None) -> Iterator[str]:
         yield f"no {missing} was found, and there may be none" if was_read else "stopped while reading the model"
     if answer.status == Status.OPTIMAL and answer.abs_gap and (answer.gap is None or answer.gap > answer.eps):
         yield f"the objective is within the absolute gap of {answer.abs_gap:g} of the bound"
-    if answer.status == Status.FEASIBLE and answer.goal != Goal.FEASIBLE:
+    if answer.status == Status.FEASIBLE and (answer.gap or 0) > answer.eps:
         source = "an unfinished branch-and-bound tree" if answer.tree else "the LP relaxation"
         yield f"the bound is that of {source}, so this integer solution may still be optimal"
     if answer.ray:

@@ -86,6 +86,8 @@ def _changes(answer: Answer) -> Iterator[str]:
         if total
         else "the model needs no repair"
     )
+    if total and answer.stop_reason:
+        yield "the search was cut short, so a smaller or better change may exist"
     for change in answer.changes[:CHANGES_SHOWN]:
         yield f"  {quote(change['row'])} {change['side']} {change['to']:.7g}, in place of {change['from']:.7g}"
     if len(answer.changes) > CHANGES_SHOWN:

@@ -1,5 +1,6 @@
 """The least change that makes a model feasible, and the explanation that points to it."""
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -77,3 +78,20 @@ def test_the_command_writes_a_model_that_goes_with_its_answer(file, tmp_path):
     assert [(change["row"], change["to"]) for change in answer["changes"]] == [("staff_0", 0), ("staff_1", 0)]
     assert "changed 2 bounds, by 6 in all" in done.stderr
     assert shell(f"mpc verify {file} a.json", tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("integer, status", [(False, "limit"), (True, "feasible")])
+def test_a_repair_whose_search_was_cut_short_is_not_optimal(integer, status, monkeypatch):
+    from dataclasses import replace
+
+    from mpc_cli.api import answer_request
+
+    def out_of_time_on_slacks(model, request):
+        answer = answer_request(model, request)
+        return replace(answer, status="limit", stop_reason="time") if model.matrix.n > 1 else answer
+
+    monkeypatch.setattr(sys.modules["mpc_cli.changing.repair"], "answer_request", out_of_time_on_slacks)
+    model = mpc_cli.Model.from_matrices(packing=[[1]], covering=[[1]], covering_rhs=[2], minimize=[1])
+    repaired, answer = mpc_cli.repair(model, integer=integer)
+    assert (answer.status, answer.stop_reason, len(answer.changes)) == (status, "time", 1)
+    assert mpc_cli.verify(repaired, answer, integer=integer)
