@@ -7,7 +7,7 @@ from .conftest import ROOT
 
 SOURCE = ROOT / "mpc_cli"
 LAYERS = [  # From the bottom up. Two names on one layer do not import each other.
-    "errors workers",
+    "errors files workers",
     "arguments core options",
     "labels writing",
     "document model proposal tolerances work",

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import os
 import select
+import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
+from tempfile import TemporaryFile
 from typing import IO
 
 from ..errors import InputError
+from ..files import packed_for, whole_file
 from .app import ClosedPipe
 from .paths import STANDARD_INPUT, STANDARD_OUTPUT, descriptor_named
 from .signals import SIGNALS
 
-COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 CHUNK = 1 << 16  # Bytes. A pipe takes about so many at once, so a slow reader is told from none.
 
 
@@ -26,84 +27,46 @@ class Output:
     """
 
     def __init__(self, path: str | None = None, is_for_reading: bool = False) -> None:
-        self._path = path or "-"
-        self._file: IO[bytes] | None = None
-        self._descriptor = descriptor_named(self._path)
-        self._compressor = COMPRESSORS.get(os.path.splitext(self._path)[1].lower())
-        self._target = ""  # A regular file's real path.
-        self._draft = ""  # The name of the file until it is complete.
-        self._mode = 0  # That of what is at the path now, or 0 if nothing is.
+        self.path = path or "-"
+        self._stream: IO[bytes] | None = None  # For a file, a nameless one that holds the text until `commit`.
+        self._descriptor = descriptor_named(self.path)
         with self._failing():
+            self.is_file = self._descriptor is None and _is_writable_file(self.path)
             if self._descriptor is not None:
                 os.fstat(self._descriptor)
-            else:
-                self._prepare()
         self.is_terminal = is_for_reading and self._descriptor is not None and os.isatty(self._descriptor)
         self._may_page = self.is_terminal and self._descriptor == STANDARD_OUTPUT and _is_person_waiting()
         self._held = bytearray()  # For the pager.
         self.was_paged = False
 
     @property
-    def is_file(self) -> bool:
-        return bool(self._draft)
-
-    def _prepare(self) -> None:
-        with suppress(FileNotFoundError):
-            self._mode = os.stat(self._path).st_mode
-        if self._path.endswith(os.sep) or stat.S_ISDIR(self._mode):
-            raise InputError(f"{self._path}: cannot be written: it is a directory")
-        if self._mode:
-            if not os.access(self._path, os.W_OK):
-                raise InputError(f"{self._path}: cannot be written: Permission denied")
-            if not stat.S_ISREG(self._mode):
-                return
-        self._target = os.path.realpath(self._path)
-        self._draft = os.path.join(os.path.dirname(self._target), f".mpc-{os.urandom(6).hex()}.tmp")
-        open(self._draft, "xb").close()
-        os.unlink(self._draft)
+    def has_old_content(self) -> bool:
+        return self.is_file and os.path.exists(self.path) and os.path.getsize(self.path) > 0
 
     def remove_old_file(self) -> None:
         with self._failing(), suppress(FileNotFoundError):
-            if self._target:
-                os.unlink(self._target)
+            if self.is_file:
+                os.unlink(os.path.realpath(self.path))
 
-    def _open(self) -> IO[bytes]:
-        """Open the output with no buffer, so that closing it never has to wait."""
-        if self._descriptor is not None:
-            return open(self._descriptor, "wb", buffering=0, closefd=False)
-        if not self._draft:
-            with SIGNALS.waiting():  # A named pipe opens only once it has a reader.
-                return open(self._path, "wb", buffering=0)
-        if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
-            with suppress(OSError):  # A file with no name, of which a kill leaves nothing.
-                return open(os.open(os.path.dirname(self._draft), os.O_TMPFILE | os.O_WRONLY, 0o666), "wb", buffering=0)
-        return open(self._draft, "xb", buffering=0)
+    def save(self, *parts: bytes | memoryview) -> None:
+        """Write the whole content at once."""
+        if self.is_file:
+            with self._failing(), whole_file(self.path) as file:
+                file.write(packed_for(self.path, b"".join(parts)))
+        else:
+            self.write(*parts)
+            self.commit()
 
     def write(self, *parts: bytes | memoryview) -> None:
-        """In a compressed file, each write is a stream of its own. Readers join those."""
+        """Write a piece of the content. In a compressed file, each is a stream of its own. Readers join those."""
+        data = packed_for(self.path, b"".join(parts))
         if self._may_page:
-            self._held += b"".join(parts)
-        elif self._compressor:
-            self._send(import_module(self._compressor).compress(b"".join(parts)))
-        elif sum(map(len, parts)) <= CHUNK:
-            self._send(b"".join(parts))
+            self._held += data
         else:
-            for part in parts:
-                self._send(part)
-
-    def _send(self, data: bytes | memoryview) -> None:
-        with self._failing():
-            self._file = file = self._file or self._open()
-            unsent = memoryview(data).cast("B")
-            while unsent and self._draft:
-                unsent = unsent[file.write(unsent) :]
-            while unsent:
-                with SIGNALS.waiting():
-                    select.select([], [file], [])  # Whoever opened it may have set it not to block.
-                    unsent = unsent[file.write(unsent[:CHUNK]) or 0 :]
+            self._send(data)
 
     def commit(self) -> None:
-        """Put what was written in its place. A later write starts a new file."""
+        """Put the pieces in their place."""
         if self._held:
             from .pager import paged
 
@@ -112,44 +75,61 @@ class Output:
             self.was_paged = paged(text)
             if not self.was_paged:
                 self._send(text)
-        if not self._file:
+        if not self._stream:
             return
+        with self._failing(), self._stream as stream:
+            self._stream = None
+            if self.is_file:
+                stream.seek(0)
+                with whole_file(self.path) as file:
+                    shutil.copyfileobj(stream, file)
+
+    def _send(self, data: bytes) -> None:
         with self._failing():
-            if self._draft:
-                self._name_draft(self._file.fileno())
-            self._file.close()
-            if self._draft:
-                os.replace(self._draft, self._target)
-            self._file = None
+            self._stream = stream = self._stream or self._open()
+            unsent = memoryview(data)
+            while unsent:
+                with SIGNALS.waiting():
+                    select.select([], [stream], [])  # Whoever opened it may have set it not to block.
+                    unsent = unsent[stream.write(unsent[:CHUNK]) or 0 :]
 
-    def _name_draft(self, descriptor: int) -> None:
-        """Give the open file the mode of the one that it replaces, and the draft's name if it has none."""
-        if self._mode:
-            os.fchmod(descriptor, stat.S_IMODE(self._mode))
-        if not os.path.exists(self._draft):
-            links = os.open("/proc/self/fd", os.O_RDONLY)
-            os.link(str(descriptor), self._draft, src_dir_fd=links)
-            os.close(links)
-
-    def save(self, *parts: bytes | memoryview) -> None:
-        self.write(*parts)
-        self.commit()
+    def _open(self) -> IO[bytes]:
+        """Open the output with no buffer, so that closing it never has to wait."""
+        if self._descriptor is not None:
+            return open(self._descriptor, "wb", buffering=0, closefd=False)
+        if self.is_file:
+            return _nameless_file_beside(self.path)
+        with SIGNALS.waiting():  # A named pipe opens only once it has a reader.
+            return open(self.path, "wb", buffering=0)
 
     @contextmanager
     def _failing(self) -> Iterator[None]:
         try:
             yield
+        except BrokenPipeError:
+            raise ClosedPipe from None
         except OSError as error:
-            with suppress(OSError):
-                if self._file:
-                    self._file.close()
-            with suppress(OSError):
-                if self._draft:
-                    os.unlink(self._draft)
-            if isinstance(error, BrokenPipeError):
-                raise ClosedPipe from None
-            name = "standard output" if self._path == "-" else self._path
+            name = "standard output" if self.path == "-" else self.path
             raise InputError(f"{name}: cannot be written: {error.strerror}") from None
+
+
+def _is_writable_file(path: str) -> bool:
+    """False for a pipe or a device. Raises an error if the path cannot be written at all."""
+    mode = 0
+    with suppress(FileNotFoundError):
+        mode = os.stat(path).st_mode
+    if path.endswith(os.sep) or stat.S_ISDIR(mode):
+        raise InputError(f"{path}: cannot be written: it is a directory")
+    if mode and not os.access(path, os.W_OK):
+        raise InputError(f"{path}: cannot be written: Permission denied")
+    if mode and not stat.S_ISREG(mode):
+        return False
+    _nameless_file_beside(path).close()
+    return True
+
+
+def _nameless_file_beside(path: str) -> IO[bytes]:
+    return TemporaryFile(buffering=0, dir=os.path.dirname(os.path.realpath(path)))
 
 
 def _is_person_waiting() -> bool:
