@@ -71,7 +71,7 @@ def flow(
     with Reporter(network, options, quiet, verbose) as reporter:
         reporter.wording = Wording.of(options.goal, options.eps, factor="congestion")
         answer = _read_and_solve(network, demands, options, given, reporter)
-    deliver(answer, target)
+    deliver(answer, target, reporter)
     extras.write(None, answer, reporter)
     reporter.summary(answer, [*_details(answer), *reading_advice(target, "NETWORK DEMANDS")])
     return answer.status.exit_status

@@ -24,6 +24,7 @@ from ..wording import Wording
 from .app import complain, describe
 from .idle_options import overruled_options
 from .inputs import Input
+from .keeping import has_learnt, keeps_old
 from .output import Output
 from .paths import check_paths
 from .report import Reporter
@@ -36,6 +37,7 @@ class Result(NamedTuple):
     line: bytes
     status: str
     exit_status: int
+    has_learnt: bool = False
 
 
 class Outputs:
@@ -67,15 +69,16 @@ class Outputs:
     def write(self, model: Model | None, answer: Answer, reporter: Reporter) -> None:
         """Files are written before a terminal or a pipe, whose reader may be slow."""
         if self.answer.is_file:
-            deliver(answer, self.answer)
+            deliver(answer, self.answer, reporter)
         try:
-            if answer.x is not None or answer.y is not None:
+            has_content = answer.x is not None or answer.y is not None
+            if has_content and self.checkpoint and not keeps_old(self.checkpoint, answer, reporter):
                 self.save_checkpoint(answer, reporter)
             if self._extras:
                 self._extras.write(model, answer, reporter)
         finally:
             if not self.answer.is_file:
-                deliver(answer, self.answer)
+                deliver(answer, self.answer, reporter)
 
 
 @dataclass(frozen=True)
@@ -118,7 +121,8 @@ class Job:
         except Exception as error:
             return failure(source, *describe(error))
         reporter.summary(answer, details(answer, self._repair_command))
-        return Result(answer.to_json(2 if self.indent else None).encode(), answer.status, answer.status.exit_status)
+        line = answer.to_json(2 if self.indent else None).encode()
+        return Result(line, answer.status, answer.status.exit_status, has_learnt(answer))
 
     def reporter(self, source: Input) -> Reporter:
         return Reporter(source.name, self.options, self.quiet, self.verbose, self.live, source.place)
@@ -168,8 +172,10 @@ def unread(name: str, options: Options, seconds: float) -> dict[str, Any]:
     }
 
 
-def deliver(answer: Outcome, output: Output) -> None:
+def deliver(answer: Outcome, output: Output, reporter: Reporter) -> None:
     """Write an answer. If its file cannot be written after all, standard output gets it, so that it is not lost."""
+    if keeps_old(output, answer, reporter):
+        return
     text = answer.to_json(2 if output.is_terminal else None).encode()
     try:
         output.save(text, b"\n")

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-import shlex
 import shutil
 import signal
 import subprocess
-import threading
 from contextlib import suppress
+from tempfile import TemporaryFile
 
 from .signals import SIGNALS, TICK
 
@@ -17,42 +16,30 @@ LINES_FOR_THE_SUMMARY = 4
 
 
 def paged(text: bytes) -> bool:
-    """Returns False, having shown nothing, if the text fits the screen or there is no pager."""
+    """Returns False if the text has yet to be shown: it fits the screen, there is no pager, or the pager has failed.
+
+    click.echo_via_pager cannot serve: it gives PAGER to no shell, and does not tell when the pager fails.
+    """
     fits = text.count(b"\n") + LINES_FOR_THE_SUMMARY <= shutil.get_terminal_size().lines
-    command = _command()
-    if fits or not command or SIGNALS.pending():
+    command = os.environ.get("PAGER", next(filter(shutil.which, PAGERS), "")).strip()  # An empty one asks for none.
+    if fits or not command or os.environ.get("TERM") == "dumb" or SIGNALS.pending():
         return False
     handler = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the pager's now.
     try:
-        _feed(subprocess.Popen(command, stdin=subprocess.PIPE, env={"LESS": "-R", **os.environ}), text)
-    except OSError:
-        return False
+        return _run(command, text) in (0, -signal.SIGINT) or SIGNALS.pending()
     finally:
         signal.signal(signal.SIGINT, handler)
-    return True
 
 
-def _feed(pager: subprocess.Popen[bytes], text: bytes) -> None:
-    """Write the text to the pager, and wait until the pager ends or a signal arrives."""
-
-    def write() -> None:
-        assert pager.stdin
-        with suppress(OSError, ValueError), pager.stdin:  # The reader may leave before the end.
-            pager.stdin.write(text)
-
-    threading.Thread(target=write, daemon=True).start()
+def _run(command: str, text: bytes) -> int:
+    """Returns the pager's exit status. A signal ends the pager too."""
+    with TemporaryFile() as file:
+        file.write(text)
+        file.seek(0)
+        pager = subprocess.Popen(command, shell=True, stdin=file, env={"LESS": "-R", **os.environ})
     while pager.poll() is None:
         if SIGNALS.pending():
             pager.terminate()
         with suppress(subprocess.TimeoutExpired):
             pager.wait(TICK)
-
-
-def _command() -> list[str]:
-    """An empty PAGER asks for none."""
-    if os.environ.get("TERM") == "dumb":
-        return []
-    if "PAGER" in os.environ:
-        with suppress(ValueError):
-            return shlex.split(os.environ["PAGER"])
-    return [path for name in PAGERS if (path := shutil.which(name))][:1]
+    return pager.returncode

@@ -1,4 +1,4 @@
-"""Keeps a job from writing over its inputs, and its outputs from writing over each other."""
+"""Keeps a job from writing over its inputs or any other model, and its outputs from writing over each other."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ..errors import InputError
 STANDARD_INPUT = 0
 STANDARD_OUTPUT = 1
 STANDARD_ERROR = 2
+HOLD_RESULTS = ("-o", "--solution", "--checkpoint")
 
 Identity = tuple[int, int] | str  # A device and an inode; or, for a file that is yet to be made, its real path.
 
@@ -37,6 +38,16 @@ def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | None])
             raise InputError(f"{name}: is an input too, and would be lost; choose another output")
         if written.setdefault(identity, flag) != flag:
             raise InputError(f"{name}: {written[identity]} and {flag} must name different files")
+        if path and descriptor is None and flag in HOLD_RESULTS:
+            _check_holds_no_model(flag, path)
+
+
+def _check_holds_no_model(flag: str, path: str) -> None:
+    """The shell turns `-o *.lp` into a command that would replace the first model."""
+    from ..formats import holds_model
+
+    if os.path.isfile(path) and holds_model(path):
+        raise InputError(f"{path}: is a model, and would be lost; give {flag} the name of the file to write")
 
 
 def _identity(place: str | int | None, only_files: bool = False) -> Identity | None:

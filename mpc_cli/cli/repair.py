@@ -66,7 +66,7 @@ def repair(
         is_movable = movable_rows(model, only, keep)
         model, answer = repaired(model, is_movable, Request(options, control), for_lp_file=format == "lp")
     answer = replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
-    deliver(answer, output)
+    deliver(answer, output, reporter)
     reporter.summary(answer, [*_changes(answer), *details(answer, repair_command=None)])
     if model_file and answer.changes is not None:
         model_file.save(text_of(model._contents(), format))

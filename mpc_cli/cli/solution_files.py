@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,9 +10,24 @@ import numpy as np
 from ..answer import Answer, Status
 from ..core.arrays import first_true
 from ..errors import InputError, counted, quote
+from ..files import suffix_of
 from ..model import Model
 from ..wording import percent
 from .spreadsheets import csv_text
+
+WITHOUT_WARNINGS = ("miplib", "json", "pace")  # These formats have no place to say that a point is not feasible.
+SPLIT_AT_BLANKS = ("plain", "miplib", "cbc")
+SEPARATORS = {"csv": ",", "tsv": "\t"}
+NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".npy", ".xml", ".mps", ".lp", ".mtx")
+
+
+def format_implied_by(path: str) -> str:
+    suffix = suffix_of(path)
+    if suffix in NOT_WRITTEN:
+        raise InputError(
+            f"{path}: a solution cannot be written as {suffix}; end the name with .sol, .csv, .tsv or .json"
+        )
+    return suffix[1:] if suffix in (".csv", ".tsv", ".json") else "plain"
 
 
 def solution_text(model: Model | None, answer: Answer, format: str) -> str:
@@ -22,11 +38,15 @@ def solution_text(model: Model | None, answer: Answer, format: str) -> str:
     warning = (
         None if answer.strict else f"Not feasible: it violates constraints by up to {percent(answer.violation or 0)}"
     )
-    if format == "csv":
-        return csv_text(("name", "value"), values)
+    if format in SEPARATORS:
+        marks = (warning,) if warning else ()
+        headers = "name", "value", *("warning" for _ in marks)
+        return csv_text(headers, ((*pair, *marks) for pair in values), SEPARATORS[format])
+    if format == "json":
+        return json.dumps(dict(values)) + "\n"
     if format == "cbc":
         return _for_cbc(answer, values, warning)
-    if format == "miplib":  # HiGHS reads no comments in this format, so only the summary can give the warning.
+    if format == "miplib":
         head = f"=obj= {answer.objective!r}\n"
     else:
         head = f"# Objective value = {answer.objective!r}\n" + (f"# {warning}\n" if warning else "")

@@ -20,6 +20,7 @@ from .help import Command
 from .idle_options import idle_options
 from .inputs import Input, read_answer, take_inputs
 from .job import Job, Outputs, Result
+from .keeping import nothing_learnt
 from .output import Output
 from .report import Reporter
 from .signals import SIGNALS
@@ -30,12 +31,15 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     solver_flags(),
     click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
     output_flags,
-    click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the solution as 'name value' lines."),
+    click.option(
+        "--solution", type=FILE, metavar="FILE", help="Also write the solution, as .sol, .csv, .tsv or .json."
+    ),
     click.option(
         "--solution-format",
-        type=click.Choice(["plain", "miplib", "cbc", "csv", "pace"]),
+        type=click.Choice(["plain", "miplib", "cbc", "csv", "tsv", "json", "pace"]),
         metavar="NAME",
-        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; cbc; csv; or pace.  [default: plain]",
+        help="plain, for Gurobi and SCIP; miplib, for HiGHS and SCIP; cbc; csv; tsv; json; or pace.  "
+        "[default: by the name, else plain]",
     ),
     plot_flag,
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
@@ -131,11 +135,16 @@ def _results(job: Job, inputs: list[Input], jobs: int) -> Generator[Result, None
 def _write_batch(results: Generator[Result, None, None], output: Output, tally: Tally) -> int:
     """Returns the first exit status that is not 0."""
     status = 0
+    has_learnt = False
     with closing(results):
         for result in results:
             output.write(result.line, b"\n")
             tally.add(result.status)
             status = status or result.exit_status
-    output.commit()
+            has_learnt |= result.has_learnt
+    if has_learnt or not output.has_old_content:
+        output.commit()
+    else:
+        Reporter("", quiet=tally.quiet).notices([nothing_learnt(output)])
     tally.conclude()
     return status

@@ -14,10 +14,10 @@ _NOT_TEXT = re.compile(
 )
 
 
-def csv_text(headers: Sequence[str], lines: Iterable[Sequence[str | float | None]]) -> str:
+def csv_text(headers: Sequence[str], lines: Iterable[Sequence[str | float | None]], separator: str = ",") -> str:
     """Excel needs a byte-order mark to read anything but ASCII."""
     text = io.StringIO()
-    csv.writer(text).writerows([headers, *([_cell(value) for value in line] for line in lines)])
+    csv.writer(text, delimiter=separator).writerows([headers, *([_cell(value) for value in line] for line in lines)])
     content = text.getvalue()
     return content if content.isascii() else "\N{ZERO WIDTH NO-BREAK SPACE}" + content
 

@@ -12,7 +12,7 @@ from .app import say
 class Tally:
     def __init__(self, files: int, quiet: bool) -> None:
         self._files = files
-        self._quiet = quiet
+        self.quiet = quiet
         self._statuses: Counter[str] = Counter()
         self._began = time.perf_counter()
 
@@ -23,5 +23,5 @@ class Tally:
         counts = [f"{count:,} {status}" for status, count in self._statuses.most_common()]
         if left := self._files - self._statuses.total():
             counts.append(f"{left:,} not started")
-        if not self._quiet:
+        if not self.quiet:
             say(f"{counted(self._files, 'file')}: {', '.join(counts)} ({time.perf_counter() - self._began:.1f} s)")

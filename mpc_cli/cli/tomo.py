@@ -27,6 +27,7 @@ from ..tomography.solver import options_for, reconstruct
 from .flags import FILE, output_flags, solver_flags, take_options
 from .help import Command
 from .job import conflict_lines, deliver, time_left, unread, with_reading
+from .keeping import keeps_old
 from .output import Output
 from .paths import check_paths
 from .report import Reporter
@@ -95,7 +96,7 @@ def tomo(
     with Reporter(sinogram, options, quiet, verbose) as reporter:
         answer = _read_and_reconstruct(_Files(sinogram, angles, mask, image), options, given, reporter)
     lines = list(conflict_lines(answer.explanation))
-    if answer.image is not None:
+    if answer.image is not None and not keeps_old(picture, answer, reporter):
         content, white = encoded(answer.image, kind)
         picture.save(content)
         fit = "" if answer.band is None else f"; its rays are within a band of {answer.band:.4g} of the readings"
@@ -105,7 +106,7 @@ def tomo(
         lines.append(f"there is no image, so {image} was not written")
     if answer.explanation and given["noise"]:
         lines.append("widen --noise, or leave it out")
-    deliver(answer, target)
+    deliver(answer, target, reporter)
     reporter.summary(answer, lines)
     return answer.status.exit_status
 

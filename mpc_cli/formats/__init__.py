@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import IO
 
 from ..errors import InputError, quote
+from ..files import suffix_of
 from ..model import Model
 from .source import Path, Source
 from .streams import Watcher
@@ -21,6 +22,9 @@ _LP_START = re.compile(
 _PACE_START = re.compile(rb"c\s|(?:[ \t\n]++|c[^\n]*+)*+p[ \t]+[hd]s\s")
 _NUMBERS_START = re.compile(rb"(?:\d++[ \t]*+)++\n")
 _LP_SOLVE_START = re.compile(rb"(min|max)(imi[sz]e|imum)?[ \t]*:|/[*/]", re.I)
+# Matrix Market, OR-Library, TNTP, and tables of links or trips.
+_OTHER_MODEL_START = re.compile(rb"%+matrixmarket|\d+[ \t]+\d+\s|<number of|\W*from\W+to\b", re.I)
+_MODEL_SUFFIXES = (".mps", ".lp", ".mtx", ".tntp", ".gr", ".hgr")
 
 
 def read(
@@ -54,6 +58,20 @@ def recognise(source: Source) -> str:
                 return format
         raise source.error(line, _why_unknown(text[at : text.index(b"\n", at) + 1]))
     raise source.error(1, "the file is empty, or holds only comments: there is no model")
+
+
+def holds_model(path: str) -> bool:
+    """Whether a file is a model, a matrix or a network, by its first words. One that is damaged is told by its name."""
+    try:
+        head = Source(path).parse(Source.head)
+    except InputError:
+        return suffix_of(path) in _MODEL_SUFFIXES
+    if head.lstrip()[:1] in (b"", b"{") or head.startswith(b"name\tvalue"):  # It is empty, an answer or a solution.
+        return False
+    comments = _COMMENTS.match(head.replace(b"\r", b"\n"))
+    starts = _MPS_START, _LP_START, _PACE_START, _LP_SOLVE_START, _OTHER_MODEL_START
+    is_recognised = any(start.match(head, comments.end() if comments else 0) for start in starts)
+    return is_recognised or suffix_of(path) in _MODEL_SUFFIXES
 
 
 def _why_unknown(first_line: bytes) -> str:

@@ -184,6 +184,11 @@ class Source:
         """Each line from the start, with its number."""
         return chain.from_iterable(block.lines() for block in self.blocks())
 
+    def head(self) -> bytes:
+        """The first piece of the text, however long its first line is."""
+        self.raw.rewind()
+        return next(self.decoded(self._unpacked()), b"")
+
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
         self.raw.rewind()
