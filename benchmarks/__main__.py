@@ -103,7 +103,7 @@ def paper(_: argparse.Namespace) -> None:
         print(f"{stats['phases']:6,} phases ({stats['phases'] / (2 * steps):.2f} of 2 N / eps)")
     for engine in ("phases", "parallel"):
         quick, literal = (
-            mpc("solve", model_file(FOLDER, "mixed", 0.02), "--engine", engine, "--eps", 0.1, *flag)
+            mpc("solve", model_file(FOLDER, "mixed", 0.02), "--engine", engine, "--eps", 0.1, "--no-strict", *flag)
             for flag in ((), ["--literal"])
         )
         print(f"{engine}: {quick.passes:,.0f} passes, or {literal.passes:,.0f} as printed")

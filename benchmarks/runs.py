@@ -40,7 +40,9 @@ def lap(*command: object) -> Lap:
 
 
 def mpc(*arguments: object, runs: int = 1, ranks: int = 0) -> Lap:
-    """The median run."""
+    """The median run. The peers solve a model's LP relaxation, and so does this unless it is given --integer."""
+    if arguments[0] == "solve" and "--integer" not in arguments:
+        arguments = (*arguments, "--relax")
     command = [BIN / "mpc", *arguments, "-q"]
     command = [BIN / "mpiexec", "-n", ranks, *command, "--distributed"] if ranks else command
     return sorted((lap(*command) for _ in range(runs)), key=lambda run: run.whole)[runs // 2]

@@ -13,7 +13,7 @@ depots = 100 * random.random((30, 2))
 distance = np.linalg.norm(customers[:, None] - depots, axis=2)
 pairs = list(np.ndindex(distance.shape))
 
-solver = mpc_cli.Solver(integer=True, time_limit=20)
+solver = mpc_cli.Solver(time_limit=20)
 solver.add_rows(Row(f"serve_{c}", lower=1, upper=1) for c in range(len(customers)))
 solver.add_columns(Column(f"open_{d}", FIXED_COST, upper=1, integer=True) for d in range(len(depots)))
 solver.add_columns(Column(f"ship_{c}_{d}", distance[c, d], {f"serve_{c}": 1}) for c, d in pairs)

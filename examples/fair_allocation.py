@@ -27,4 +27,4 @@ model = mpc_cli.Model.from_matrices(
 answer = mpc_cli.solve(model, eps=0.01)
 received = value_to_each @ answer.x_array(model)[:-1]
 print(f"Everyone gets a value of at least {received.min():.3f}. No allocation gives all more than {answer.bound:.3f}.")
-print(mpc_cli.verify(model, answer, eps=0.01, strict=True).message)
+print(mpc_cli.verify(model, answer).message)

@@ -7,7 +7,7 @@ NURSES = "ana", "ben", "cai", "dev", "eli"
 DAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"
 LEAVE = {"ana": ["fri", "sat"], "ben": ["sat", "sun"], "cai": ["sat"], "dev": ["tue"], "eli": ["tue", "sun"]}
 
-solver = mpc_cli.Solver(integer=True)
+solver = mpc_cli.Solver()
 solver.add_columns(Column(f"{nurse}_{day}", cost=1, upper=1, integer=True) for nurse in NURSES for day in DAYS)
 solver.add_rows(Row(f"staff_{day}", {f"{nurse}_{day}": 1 for nurse in NURSES}, lower=3) for day in DAYS)
 solver.add_rows(Row(f"hours_{nurse}", {f"{nurse}_{day}": 1 for day in DAYS}, upper=5) for nurse in NURSES)
@@ -18,7 +18,7 @@ print(f"The roster is {answer.status}: {answer.explanation['summary']}")
 for row in answer.explanation["rows"]:
     print(f"  {row['name']} {row['side']} {row['limit']:g}")
 
-model, answer = mpc_cli.repair(solver.model, only="leave_*", integer=True)
+model, answer = mpc_cli.repair(solver.model, only="leave_*")
 print("It works without:", ", ".join(change["row"] for change in answer.changes))
 print("    ", *DAYS)
 for nurse in NURSES:

@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+import mpc_cli
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -88,3 +90,9 @@ def hard_model(tmp_path_factory):
 def no_tree(monkeypatch):
     """Without branch and bound, the gap of a tiny integer model can stay open, as that of a hard one does."""
     monkeypatch.setattr("mpc_cli.integer.portfolio.of_tree", lambda *_: [])
+
+
+def claims_hold(subject, answer, **standard):
+    """The verdict on an answer's claims alone, whatever question it answers."""
+    verify = mpc_cli.verify if isinstance(subject, mpc_cli.Model) else mpc_cli.verify_flow
+    return verify(subject, answer, as_claimed=True, **standard)

@@ -6,7 +6,7 @@ import pytest
 
 import mpc_cli
 
-from .conftest import ROOT, SAMPLES
+from .conftest import ROOT, SAMPLES, claims_hold
 
 STORED = ROOT / "tests" / "stored"
 
@@ -21,12 +21,12 @@ def inputs_of(path):
 def test_stored_answers_verify_and_serve_as_a_start(path):
     inputs = inputs_of(path)
     if len(inputs) == 2:
-        assert mpc_cli.verify_flow(mpc_cli.read_network(*inputs), mpc_cli.FlowAnswer.from_json(path.read_text()))
+        assert claims_hold(mpc_cli.read_network(*inputs), mpc_cli.FlowAnswer.from_json(path.read_text()))
         return
     model = mpc_cli.read(*inputs)
     answer = mpc_cli.Answer.from_json(path.read_text())
-    assert mpc_cli.verify(model, answer)
-    resumed = mpc_cli.solve(model, goal=answer.goal, start=answer)
+    assert claims_hold(model, answer)
+    resumed = mpc_cli.solve(model, goal=answer.goal, relax=True, start=answer)
     is_open = answer.status == "limit" or (answer.status == "feasible" and answer.integer)
     assert resumed.status == ("optimal" if is_open else answer.status)
     if answer.integer and answer.x is not None:

@@ -80,7 +80,7 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
             "b,c",
             "é",
         ]
-    assert shown.splitlines()[:2] == ["\ufeffname,activity,price,lower,upper", "'=1+1,1,1,1,"]
+    assert shown.splitlines()[:2] == ["\ufeffname,activity,price,lower,upper,multiplier", "'=1+1,1,1,1,,1"]
 
 
 def test_show_compares_the_answers_of_a_batch():

@@ -35,12 +35,12 @@ def test_the_change_is_the_least_and_the_answer_is_for_the_repaired_model(intege
         lp = programs.tiny(seed)
         shift = np.random.default_rng(seed).integers(-9, 10, lp.low.size)
         lp = replace(lp, low=lp.low + shift, high=lp.high + shift)
-        model, answer = mpc_cli.repair(marked(lp), integer=integer)
+        model, answer = mpc_cli.repair(marked(lp), relax=not integer)
         is_integer = np.arange(lp.cost.size + 2 * lp.low.size) < lp.cost.size
         least = branched(elastic(lp), is_integer) if integer else elastic(lp).exact()[1]
         assert sum(abs(change["to"] - change["from"]) for change in answer.changes) == pytest.approx(least, abs=1e-5)
         assert answer.status in ("optimal", "feasible")
-        assert mpc_cli.verify(model, answer)
+        assert mpc_cli.verify(model, answer, relax=not integer)
         repairs += bool(answer.changes)
     assert repairs > 20
 

@@ -12,7 +12,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 import mpc_cli
 from mpc_cli import Column, Row
 
-from ..conftest import SAMPLES
+from ..conftest import SAMPLES, claims_hold
 from ..integer.programs import branched
 from ..models import INF, Lp, dense
 from ..solving.checks import assert_agrees_with_highs
@@ -70,7 +70,7 @@ class Changes(RuleBasedStateMachine):
     def agrees_with_highs(self):
         lp = Lp(self.A, *ends(self.rows), self.cost, *ends(self.columns))
         answer = self.solver.solve(vertex=None if len(self.cost) % 3 else False)
-        assert mpc_cli.verify(lp.model(), answer)
+        assert claims_hold(lp.model(), answer)
         assert_agrees_with_highs(lp, answer)
 
 
@@ -132,7 +132,7 @@ def test_a_small_change_moves_few_shipments_and_copies_no_matrix(shops, rng):
     before = solver.solve().x_array(model)
     solver.set_row_bounds({"C7": (1.5 * orders[6], None)})
     answer = solver.solve()
-    assert mpc_cli.verify(solver.model, answer, eps=0.01, strict=True)
+    assert claims_hold(solver.model, answer, eps=0.01, strict=True)
     assert 0 < np.count_nonzero(np.abs(answer.x_array(model) - before) > 1e-6) <= 30
     assert solver.model.matrix is model.matrix
     assert model.row_lower[model.row_names.index("C7")] == orders[6]
@@ -163,7 +163,7 @@ def test_an_exact_oracle_gives_the_optimum_over_all_columns(maximize, engine):
     answer = solver.solve(oracle=oracle, engine=engine, eps=1e-6)
     assert answer.status == "optimal"
     assert answer.objective == pytest.approx(whole.exact()[1], rel=2e-6)
-    assert mpc_cli.verify(solver.model, answer)
+    assert claims_hold(solver.model, answer)
     assert solver.model.matrix.n < whole.cost.size / 2
     assert list(oracle(dict(zip(solver.model.row_names, answer.y_array(solver.model), strict=True)))) == []
 
@@ -172,7 +172,7 @@ def test_the_integer_search_runs_on_the_columns_found():
     solver, oracle, _ = cutting_stock()
     answer = solver.solve(oracle=oracle, integer=True)
     model = solver.model
-    assert mpc_cli.verify(model, answer)
+    assert claims_hold(model, answer)
     assert answer.objective == pytest.approx(branched(Lp(dense(model.matrix), model.row_lower, INF, 1)))
 
 
@@ -182,7 +182,7 @@ def test_a_stopped_generation_claims_neither_an_optimum_nor_infeasibility(calls)
     asked = []
     answer = solver.solve(oracle=lambda prices: asked.append(1) or oracle(prices), stop=lambda: len(asked) >= calls)
     assert (answer.status, answer.stop_reason, len(asked)) == ("limit", "signal", calls)
-    assert mpc_cli.verify(solver.model, answer)
+    assert claims_hold(solver.model, answer)
 
 
 def test_an_oracle_with_nothing_of_use_leaves_the_model_infeasible():

@@ -197,12 +197,11 @@ def test_show_rejects_a_false_answer():
     assert "REJECTED" in done.stdout
 
 
-def test_highs_reads_the_miplib_solution_of_a_loose_point(tmp_path):
+def test_highs_reads_the_miplib_solution(tmp_path):
     (tmp_path / "m.lp").write_text("min\n2 a + 3 b + 900 c\nst\na + b + c >= 1005\na + b <= 1000\nend\n")
     done = shell("mpc solve m.lp --engine phases --eps 0.1 --solution a.sol --solution-format miplib", tmp_path)
     highs = highspy.Highs()
     highs.readModel(str(tmp_path / "m.lp"))
-    assert "not strict" in done.stderr
     assert highs.readSolution(str(tmp_path / "a.sol"), 0) == highspy.HighsStatus.kOk
     assert highs.getSolution().col_value[0] == answers(done.stdout)[0]["x"]["a"]
 

@@ -46,9 +46,7 @@ def test_no_output_replaces_a_model(flag, name, content, folder):
     assert done.returncode == 2 and "is a model" in done.stderr and (folder / name).read_bytes() == content
 
 
-@pytest.mark.parametrize(
-    "arguments", ["mistyped.lp", "m.lp --start missing.json", "m.lp --time-limit 0", "m.lp --integer --time-limit 0"]
-)
+@pytest.mark.parametrize("arguments", ["mistyped.lp", "m.lp --start missing.json", "m.lp --time-limit 0"])
 def test_a_run_that_fails_or_learns_nothing_changes_no_file(arguments, folder):
     outputs = "-o answer.json --solution plan.sol --checkpoint best.json"
     assert shell(f"mpc solve m.lp {outputs}", folder).returncode == 0

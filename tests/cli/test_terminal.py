@@ -69,6 +69,14 @@ def test_a_long_solve_shows_progress_and_its_answer_is_paged(hard_model, on_term
     assert "\x1b" not in on_terminal(*command, NO_COLOR="1").finish()[1]
 
 
+@pytest.mark.parametrize(
+    ("pager", "mark"), [("cat | sed s/^/paged:/", "paged:"), ("cat --no-such-flag", ""), ("nonesuch", "")]
+)
+def test_the_pager_is_a_shell_command_whose_failure_loses_nothing(pager, mark, on_terminal):
+    _, shown = on_terminal("mpc", "solve", SAMPLES / "diet.mps", PAGER=pager, LINES="10").finish()
+    assert shown.count(f'\n{mark}  "status": "optimal"') == 1
+
+
 def test_a_batch_shows_its_place(on_terminal):
     assert "[2/2]" in on_terminal("mpc", "solve", SAMPLES / "diet.mps", SAMPLES / "makespan.lp").finish()[1]
 

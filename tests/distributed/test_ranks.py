@@ -74,9 +74,9 @@ def test_shards_solve_models_of_any_signs(first):
 )
 def test_more_ranks_than_columns(name):
     model = mpc_cli.read(CASES / name)
-    done = on_ranks(4, CASES / name)
+    done = on_ranks(4, f"{CASES / name} --relax")
     assert done.returncode == 0
-    assert mpc_cli.verify(model, mpc_cli.Answer.from_json(done.stdout))
+    assert mpc_cli.verify(model, mpc_cli.Answer.from_json(done.stdout), relax=True)
     assert done.stderr.count("notice") == len(model.notices)
 
 
@@ -89,6 +89,7 @@ def test_matrix_market(matrix):
 @pytest.mark.parametrize(
     ("path", "status", "said"),
     [
+        (CASES / "mps-marker-with-lo.mps", 2, "--relax"),
         (CASES / "mps-unknown-row.mps", 2, "line 10: row 'zink'"),
         (CASES / "mps-truncated.mps", 2, "line 12: .*ENDATA"),
         (CASES / "mps-split-column.mps", 2, "separate blocks"),

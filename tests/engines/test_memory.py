@@ -25,7 +25,7 @@ def no_safe_runs(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_memory_alone_solves_each_kind_of_model(kind, engine, rng, no_safe_runs):
     lp = kind(rng)
-    answer = solved(lp, engine=engine)
+    answer = solved(lp, engine=engine, strict=False)
     assert_agrees_with_highs(lp, answer)
     assert "simplex_rounds" not in answer.stats
 
@@ -35,7 +35,7 @@ def test_the_memory_alone_solves_each_kind_of_model(kind, engine, rng, no_safe_r
 def test_the_memory_alone_proves_infeasibility(goal, engine, rng, no_safe_runs):
     lp = covering(rng)
     capped = lp.with_row(lp.cost, -INF, 0.9 * lp.exact()[1])
-    answer = solved(replace(capped, cost=rng.uniform(1, 2, lp.cost.size)), engine=engine, goal=goal)
+    answer = solved(replace(capped, cost=rng.uniform(1, 2, lp.cost.size)), engine=engine, goal=goal, strict=False)
     assert answer.status == "infeasible"
     assert "simplex_rounds" not in answer.stats
 
@@ -44,19 +44,19 @@ def test_the_memory_alone_proves_infeasibility(goal, engine, rng, no_safe_runs):
 def test_rows_that_are_covered_many_times_over_do_not_bias_the_result(engine, rng, no_safe_runs):
     lp = min_max(rng, 40, 200)
     wide = replace(lp, A=lp.A * np.where(lp.A > 0, 10 ** rng.uniform(-3, 3, lp.A.shape), 1))
-    assert solved(wide, engine=engine).stats["passes"] < turns.HEAD_START
+    assert solved(wide, engine=engine, strict=False).stats["passes"] < turns.HEAD_START
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_gap_falls_while_it_runs(engine, rng):
     seen = []
-    mpc_cli.solve(min_max(rng, 100, 400).model(), engine=engine, eps=0.003, progress=seen.append)
+    mpc_cli.solve(min_max(rng, 100, 400).model(), engine=engine, eps=0.003, strict=False, progress=seen.append)
     assert len({progress.gap for progress in seen if progress.gap and progress.gap < 0.5}) >= 3
 
 
 def test_threads_share_the_rows_and_agree(rng, any_size_is_sharded, no_safe_runs):
     lp = mixed(rng, 40, 160)
-    alone, shared = (solved(lp, engine="parallel", threads=threads) for threads in (1, 3))
+    alone, shared = (solved(lp, engine="parallel", strict=False, threads=threads) for threads in (1, 3))
     assert shared.stats["threads"] == 3
     assert shared.objective == pytest.approx(alone.objective, rel=0.02)
     assert shared.stats["increments"] <= 2 * alone.stats["increments"]
@@ -83,9 +83,9 @@ def swinging(rng, monkeypatch):
 @pytest.mark.parametrize("defeating", [beyond_single_precision, finer_than_the_floor, swinging])
 def test_the_safe_runs_keep_the_bound_on_the_running_time(defeating, engine, rng, monkeypatch):
     lp = defeating(rng, monkeypatch)
-    both = solved(lp, engine=engine, eps=0.02)
+    both = solved(lp, engine=engine, eps=0.02, strict=False)
     monkeypatch.setattr(optimize, "in_turns", lambda quick, safe, counters: safe)
-    alone = solved(lp, engine=engine, eps=0.02)
+    alone = solved(lp, engine=engine, eps=0.02, strict=False)
     assert both.status == alone.status == "optimal"
     assert both.stats["subproblems"] > 0
     assert both.stats["passes"] <= turns.HEAD_START + (2 + turns.LEAD) * alone.stats["passes"]

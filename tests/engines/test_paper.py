@@ -124,14 +124,16 @@ def test_section_5(seed):
 @pytest.mark.parametrize("engine", ["phases", "parallel"])
 def test_the_speed_ups_save_four_fifths(engine, rng):
     model = min_max(rng, 10, 30).model()
-    quick, literal = (mpc_cli.solve(model, engine=engine, eps=0.3, literal=flag).stats for flag in (False, True))
+    quick, literal = (
+        mpc_cli.solve(model, engine=engine, eps=0.3, strict=False, literal=flag).stats for flag in (False, True)
+    )
     assert quick["increments"] <= literal["increments"] / 5
 
 
 @pytest.mark.parametrize("engine", ["generic", "phases", "parallel"])
 def test_exponents_far_past_a_double(engine, rng):
     """At eps = 0.001 they reach thousands."""
-    assert mpc_cli.solve(min_max(rng, 3, 6).model(), engine=engine, eps=0.001).gap <= 0.001
+    assert mpc_cli.solve(min_max(rng, 3, 6).model(), engine=engine, eps=0.001, strict=False).gap <= 0.001
     P, C, both = system(rng, 1.5)
     run = phases.start(both, 0.001, False)
     list(phases.steps(run, 10**7))
@@ -155,7 +157,7 @@ def test_100_000_rows(figure, rng):
     assert run.prices()[0] == pytest.approx(pack * softmax(np.where(pack > 0, pack * run.activity, -np.inf)), abs=1e-9)
     limits = {"packing_rhs": rng.uniform(2, 5, m), "covering_rhs": rng.uniform(0.1, 1, m)}
     model = mpc_cli.Model.from_matrices(packing=(rows := csc_array((A.value, A.row, A.start))), covering=rows, **limits)
-    assert mpc_cli.solve(model, engine=figure.__name__.rpartition(".")[2], eps=0.001).status == "feasible"
+    assert mpc_cli.solve(model, engine=figure.__name__.rpartition(".")[2], eps=0.001, strict=False).status == "feasible"
 
 
 @pytest.mark.parametrize("decades", [0.01, 6])

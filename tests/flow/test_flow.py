@@ -12,12 +12,12 @@ from mpc_cli.flow.phases import Figure4
 from mpc_cli.flow.verification import flow_tolerances
 from mpc_cli.options import Goal
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import SAMPLES, answers, claims_hold, shell
 from .networks import CLOSED_LINK, least_congestion, least_cost, network_of, random_network
 
 
 @pytest.mark.parametrize(
-    ("engine", "eps", "strict"), [("auto", 0.01, None), ("phases", 0.05, None), ("phases", 0.05, True)]
+    ("engine", "eps", "strict"), [("auto", 0.01, None), ("phases", 0.05, None), ("phases", 0.05, False)]
 )
 @pytest.mark.parametrize("seed", range(12))
 def test_against_highs(seed, engine, eps, strict):
@@ -30,7 +30,7 @@ def test_against_highs(seed, engine, eps, strict):
         options = {"engine": engine, "eps": eps, "strict": strict, "undirected": undirected, "time_limit": 30}
         answer = mpc_cli.solve_flow(network, capacity_factor=capacity_factor, **options, **more)
         stored = mpc_cli.FlowAnswer.from_json(answer.to_json())
-        assert mpc_cli.verify_flow(network, stored, strict=engine == "auto" or bool(strict))
+        assert claims_hold(network, stored, strict=strict is not False)
         return answer
 
     for answer, optimum in ((solve(1), congestion), (solve(goal="objective"), cost)):
@@ -134,7 +134,7 @@ def test_spoilt_flow_answers_are_rejected(spoil, message):
     network = mpc_cli.read_network(SAMPLES / "roads.csv", SAMPLES / "trips.csv")
     answer = json.loads(mpc_cli.solve_flow(network).to_json())
     spoil(answer)
-    assert message in mpc_cli.verify_flow(network, mpc_cli.FlowAnswer.from_json(json.dumps(answer))).message
+    assert message in claims_hold(network, mpc_cli.FlowAnswer.from_json(json.dumps(answer))).message
 
 
 def test_names_that_look_alike_get_a_notice(tmp_path):

@@ -51,7 +51,7 @@ def test_other_archives_are_refused_with_the_cause(packed, reason):
 
 def test_pace_gets_the_count_and_then_the_vertices(tmp_path):
     (tmp_path / "a.tar.xz").write_bytes(archive({"a.hgr": SETS}))
-    shell("cat a.tar.xz | mpc solve --integer --solution a.sol --solution-format pace", tmp_path)
+    shell("cat a.tar.xz | mpc solve --solution a.sol --solution-format pace", tmp_path)
     assert (tmp_path / "a.sol").read_text() == "2\n2\n4\n"
-    refused = shell("mpc solve a.tar.xz --solution a.sol --solution-format pace", tmp_path)
-    assert (refused.returncode, "needs --integer" in refused.stderr) == (2, True)
+    refused = shell("mpc solve a.tar.xz --relax --solution a.sol --solution-format pace", tmp_path)
+    assert (refused.returncode, "leave out --relax" in refused.stderr) == (2, True)

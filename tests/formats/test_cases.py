@@ -21,7 +21,9 @@ def cases():
 
 def solve(path):
     matrix = ".mtx" in path.name
-    return mpc_cli.solve(MatrixFiles({"covering": str(path)}).read() if matrix else mpc_cli.read(path), eps=0.001)
+    return mpc_cli.solve(
+        MatrixFiles({"covering": str(path)}).read() if matrix else mpc_cli.read(path), eps=0.001, relax=True
+    )
 
 
 @pytest.mark.parametrize("block", [5, source.BLOCK])

@@ -133,7 +133,7 @@ def branched(lp, whole=True):
 def alone(heuristic, lp, turns):
     """The objective that one heuristic reaches in so many turns, or None."""
     model = marked(lp)
-    relaxed = mpc_cli.solve(model, eps=1e-3)
+    relaxed = mpc_cli.solve(model, eps=1e-3, relax=True)
     conclusion = Conclusion(model, Options(integer=True, goal=relaxed.goal), Counters(), SERIAL)
     with np.errstate(all="ignore"):
         formulation = Formulation(conclusion.facts, Goal(relaxed.goal), optimises=True)

@@ -10,7 +10,7 @@ import pytest
 import mpc_cli
 from mpc_cli.integer.tree.node_lp import NodeLP
 
-from ..conftest import answers, shell
+from ..conftest import answers, claims_hold, shell
 from ..models import INF, Lp
 from ..solving.checks import written
 from . import programs
@@ -19,7 +19,7 @@ from .programs import branched, enumerated, marked
 
 def solved(model, **options):
     answer = mpc_cli.solve(model, integer=True, **options)
-    assert mpc_cli.verify(model, mpc_cli.Answer.from_json(answer.to_json()))
+    assert claims_hold(model, mpc_cli.Answer.from_json(answer.to_json()))
     return answer
 
 
@@ -90,7 +90,7 @@ def test_an_unfinished_tree_raises_the_bound_and_repeats(monkeypatch, rng):
     model = marked(Lp(np.eye(70)[edges].sum(axis=1), 1, INF, rng.integers(20, 30, 70), upper=1))
     first, second = (solved(model, threads=2) for _ in range(2))
     assert first.status == "feasible"
-    assert first.bound > 1.05 * mpc_cli.solve(model).bound
+    assert first.bound > 1.05 * mpc_cli.solve(model, relax=True).bound
     assert (first.x, first.bound, first.tree) == (second.x, second.bound, second.tree)
 
 

@@ -4,6 +4,7 @@ import io
 
 import mpc_cli
 
+from ..conftest import claims_hold
 from ..oracle import check
 
 SLOP = 1e-5  # HiGHS's own tolerances, and what a strict point may gain.
@@ -16,7 +17,7 @@ def solved(lp, **options):
     """
     answer = mpc_cli.solve(lp.model(), time_limit=60, **{"vertex": False, **options})
     check(lp, answer)
-    assert mpc_cli.verify(lp.model(), mpc_cli.Answer.from_json(answer.to_json()))
+    assert claims_hold(lp.model(), mpc_cli.Answer.from_json(answer.to_json()))
     return answer
 
 

@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import numpy as np
 
-import mpc_cli
 from mpc_cli.lp.formulation import Solution
 from mpc_cli.options import Options
 from mpc_cli.reduction import Reduction
@@ -14,6 +13,7 @@ from mpc_cli.solving.incumbent import Incumbent
 from mpc_cli.work import Counters
 from mpc_cli.workers.communicator import SERIAL
 
+from ..conftest import claims_hold
 from .checks import written
 
 
@@ -24,4 +24,4 @@ def test_an_optimum_of_zero_is_proved_though_the_multipliers_are_rounded():
     finisher = SimpleNamespace(solution=Solution(np.array([0.0, 300.0]), np.array([1, -1 - 1e-6])))
     answer = retries._from_simplex(finisher, incumbent, conclusion)
     assert (answer.status, answer.objective, answer.bound) == ("optimal", 0, 0)
-    assert mpc_cli.verify(model, answer)
+    assert claims_hold(model, answer)

@@ -27,7 +27,7 @@ def test_awkward_models_get_loose_answers(exact):
         assert_agrees_with_highs(lp, solved(lp, exact=exact, strict=False))
 
 
-@pytest.mark.parametrize("strict", [None, True])
+@pytest.mark.parametrize("strict", [None, False])
 @pytest.mark.parametrize("engine", PAPER_ENGINES)
 def test_awkward_models_under_the_papers_engines(engine, strict):
     for lp in map(awkward, range(120)):
@@ -57,7 +57,7 @@ def test_permuting_or_rescaling_leaves_the_verdict(rng):
 def test_each_engine_solves_each_kind_of_model_without_simplex(kind, engine, exact, rng):
     lp = kind(rng)
     _, optimum = lp.exact()
-    answer = solved(lp, engine=engine, eps=0.05, exact=exact)
+    answer = solved(lp, engine=engine, eps=0.05, exact=exact, strict=engine == "newton")
     assert answer.engine == engine
     assert answer.objective == pytest.approx(optimum, rel=0.1)
     assert "simplex_rounds" not in answer.stats

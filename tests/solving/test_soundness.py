@@ -8,7 +8,7 @@ import pytest
 import mpc_cli
 from mpc_cli.lp import highs
 
-from ..conftest import answers, shell
+from ..conftest import answers, claims_hold, shell
 from ..models import break_even, covering, penalised, wild
 from .checks import assert_between, solved, written
 
@@ -31,7 +31,7 @@ def test_wild_entries_end_with_a_verified_answer():
     for seed in range(30):
         model = wild(seed).model()
         answer = mpc_cli.solve(model)
-        assert mpc_cli.verify(model, answer)
+        assert claims_hold(model, answer)
         assert answer.status in ("optimal", "unbounded") or answer.stop_reason in ("precision", "stalled")
         statuses.append(answer.status)
     assert statuses.count("optimal") >= 20
@@ -103,10 +103,10 @@ def test_an_absolute_gap_ends_the_solve_and_is_stated(hard_model):
     answer = mpc_cli.Answer.from_json(mpc_cli.solve(model, eps=1e-12, abs_gap=0.05).to_json())
     assert (answer.status, answer.abs_gap) == ("optimal", 0.05)
     assert 1e-6 < answer.objective - answer.bound <= 0.05
-    assert "or an absolute gap of 0.05" in mpc_cli.verify(model, answer).message
-    assert "over eps" in mpc_cli.verify(model, answer, eps=1e-6).message
-    assert "over eps" in mpc_cli.verify(model, replace(answer, abs_gap=1e-6)).message
-    assert "abs_gap" in mpc_cli.verify(model, replace(answer, abs_gap=np.nan)).message
+    assert "or an absolute gap of 0.05" in claims_hold(model, answer).message
+    assert "over eps" in claims_hold(model, answer, eps=1e-6).message
+    assert "over eps" in claims_hold(model, replace(answer, abs_gap=1e-6)).message
+    assert "abs_gap" in claims_hold(model, replace(answer, abs_gap=np.nan)).message
 
 
 def test_an_absolute_gap_for_an_integer_solve():

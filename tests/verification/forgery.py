@@ -17,6 +17,7 @@ import numpy as np
 
 import mpc_cli
 
+from ..conftest import claims_hold
 from ..disguises import disguised
 from ..flow.networks import random_network
 from ..integer import programs
@@ -132,7 +133,7 @@ class ModelCase:
         return replace(answer, y=_named("r", y), bound=bound) if self.goal != "feasible" else answer
 
     def is_accepted(self, answer):
-        return mpc_cli.verify(self.model, answer)
+        return claims_hold(self.model, answer)
 
     def confirm(self, answer):
         least_cost = self.optimum if answer.radius is None else self._optimum_within(answer)
@@ -285,7 +286,7 @@ class IntegerCase:
             points = product(*(range(int(most) + 1) for most in self.lp.upper))
             self.feasible = [x for x in points if programs.meets_rows(self.lp, np.array(x))]
         self.model = programs.marked(self.lp)
-        self.relaxed = mpc_cli.solve(self.model)
+        self.relaxed = mpc_cli.solve(self.model, relax=True)
 
     def forge(self):
         rng = self.rng
@@ -304,7 +305,7 @@ class IntegerCase:
         return replace(blank, x=_named("c", x), y=_named("r", y), **figures)
 
     def is_accepted(self, answer):
-        return mpc_cli.verify(self.model, answer)
+        return claims_hold(self.model, answer)
 
     def confirm(self, answer):
         if answer.status == "infeasible":
@@ -351,7 +352,7 @@ class FlowCase:
         )
 
     def is_accepted(self, answer):
-        return mpc_cli.verify_flow(self.network, answer)
+        return claims_hold(self.network, answer)
 
     def confirm(self, answer):
         network = self.network

@@ -7,7 +7,7 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import SAMPLES, shell
+from ..conftest import SAMPLES, claims_hold, shell
 from ..flow.networks import chain
 from ..models import INF, Lp
 from ..solving.checks import written
@@ -46,47 +46,50 @@ SPOILS = {  # The reason that is expected, and the change to a true answer's JSO
 def test_a_spoilt_answer_is_rejected_with_its_reason(reasons):
     answer = json.loads(mpc_cli.solve(DIET, vertex=False).to_json())
     SPOILS[reasons](answer)
-    verdict = mpc_cli.verify(DIET, mpc_cli.Answer.from_json(json.dumps(answer)))
+    verdict = claims_hold(DIET, mpc_cli.Answer.from_json(json.dumps(answer)))
     assert not verdict
     assert any(reason in verdict.message for reason in reasons.split("|")), verdict.message
 
 
 def test_another_models_answer_is_rejected():
     answer = mpc_cli.solve(DIET)
-    assert not mpc_cli.verify(mpc_cli.read(SAMPLES / "set_cover.mps"), answer)
-    assert "constraint" in mpc_cli.verify(replace(DIET, row_lower=DIET.row_lower * 1.1), answer).message
+    assert not claims_hold(mpc_cli.read(SAMPLES / "set_cover.mps"), answer)
+    assert "constraint" in claims_hold(replace(DIET, row_lower=DIET.row_lower * 1.1), answer).message
 
 
 def test_a_ray_must_stay_feasible():
     model = Lp([[1, 0], [1, 1]], [-INF, 1], [4, INF], [-1, -1]).model()
     answer = mpc_cli.solve(model)
     assert answer.status == "unbounded"
-    assert "constraint 'r0'" in mpc_cli.verify(model, replace(answer, ray={"c0": 1})).message
+    assert "constraint 'r0'" in claims_hold(model, replace(answer, ray={"c0": 1})).message
 
 
 def test_a_stopped_answer_must_own_its_violation_and_meets_no_standard():
     stopped = mpc_cli.solve(DIET, time_limit=0)
-    assert mpc_cli.verify(DIET, stopped)
-    assert not mpc_cli.verify(DIET, replace(stopped, violation=0.0))
-    assert not mpc_cli.verify(DIET, stopped, eps=0.5)
-    assert not mpc_cli.verify(DIET, stopped, strict=True)
+    assert claims_hold(DIET, stopped)
+    assert not claims_hold(DIET, replace(stopped, violation=0.0))
+    assert not claims_hold(DIET, stopped, eps=0.5)
+    assert not claims_hold(DIET, stopped, strict=True)
 
 
 def test_strictness_is_checked_when_claimed_or_asked_for():
     model = written("Minimize x + 900 y", "need: x + y >= 1005; room: x + 0.001 y <= 1000")
     loose = claiming(objective=1005, bound=1005, violation=0.005, x={"x": 1005}, y={"need": 1})
-    assert "not strict): objective 1005" in mpc_cli.verify(model, loose).message
-    assert "violation 0.005" in mpc_cli.verify(model, loose).message
-    assert not mpc_cli.verify(model, replace(loose, strict=True))
-    assert not mpc_cli.verify(model, loose, strict=True)
-    assert not mpc_cli.verify(model, loose, eps=0.001)
+    assert "not strict): objective 1005" in claims_hold(model, loose).message
+    assert "violation 0.005" in claims_hold(model, loose).message
+    assert not claims_hold(model, replace(loose, strict=True))
+    assert not claims_hold(model, loose, strict=True)
+    assert not claims_hold(model, loose, eps=0.001)
 
 
 def test_the_reader_sets_the_standard(tmp_path):
     (tmp_path / "m.lp").write_text("{}\nst\n{}\nend".format(*ONE_ROW))
     rough = claiming(**TRUE | {"eps": 0.9, "objective": 4, "gap": 0.6, "x": {"x": 4}, "status": mpc_cli.Status.OPTIMAL})
     (tmp_path / "a.json").write_text(rough.to_json())
-    assert "optimal (goal objective, eps 0.9, strict)" in shell("mpc verify m.lp a.json --strict", tmp_path).stdout
+    assert (
+        "optimal (goal objective, eps 0.9, strict)"
+        in shell("mpc verify m.lp a.json --strict --as-claimed", tmp_path).stdout
+    )
     assert shell("mpc verify m.lp a.json --eps 0.7", tmp_path).returncode == 0
     assert shell("mpc verify m.lp a.json --eps 0.01", tmp_path).returncode == 1
     assert shell("mpc verify m.lp a.json --eps 2", tmp_path).returncode == 2
@@ -95,9 +98,9 @@ def test_the_reader_sets_the_standard(tmp_path):
 def test_the_verdict_on_a_flow_states_its_question():
     network = chain(capacity=10, demand=1)
     answer = mpc_cli.solve_flow(network, goal="feasible", capacity_factor=0.03, budget=50)
-    verdict = mpc_cli.verify_flow(network, answer)
+    verdict = claims_hold(network, answer)
     assert verdict.message.startswith("infeasible (goal feasible, eps 0.01, budget 50, capacity factor 0.03, directed)")
-    assert not mpc_cli.verify_flow(network, replace(answer, explanation={"factor": 3.4}))
+    assert not claims_hold(network, replace(answer, explanation={"factor": 3.4}))
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from mpc_cli.model import as_matrix
 from mpc_cli.verification import _loops
 from mpc_cli.verification.rounding import exact_products
 
+from ..conftest import claims_hold
 from ..flow.networks import chain
 from ..models import awkward, sparse
 from ..solving.checks import written
@@ -159,12 +160,12 @@ def claiming(**claims):
 
 
 def test_the_true_answer_is_accepted():
-    assert mpc_cli.verify(written(*ONE_ROW), claiming(**TRUE))
+    assert claims_hold(written(*ONE_ROW), claiming(**TRUE))
 
 
 def test_another_solvers_last_digits_are_forgiven():
     claims = {"objective": 2, "bound": 2, "x": {"x": 2.0000000000000084, "y": -4e-15}, "y": {"need": 1}}
-    assert mpc_cli.verify(written("Minimize x + 2 y", "need: x + y >= 2"), claiming(**claims), strict=True)
+    assert claims_hold(written("Minimize x + 2 y", "need: x + y >= 2"), claiming(**claims), strict=True)
 
 
 def test_exact_products_sum_to_the_exact_result(rng):
@@ -175,7 +176,7 @@ def test_exact_products_sum_to_the_exact_result(rng):
 @pytest.mark.parametrize("name", FORGERIES)
 def test_a_forgery_is_rejected_for_its_reason(name):
     parts, claims, reason = FORGERIES[name]
-    verdict = mpc_cli.verify(written(*parts), claiming(**claims))
+    verdict = claims_hold(written(*parts), claiming(**claims))
     assert not verdict
     assert reason in verdict.message
 
@@ -183,7 +184,7 @@ def test_a_forgery_is_rejected_for_its_reason(name):
 @pytest.mark.parametrize(("length", "reason"), [(9e307, "could overflow"), (5e-324, "no contradiction")])
 def test_link_lengths_that_overflow_or_underflow(length, reason):
     usual = {"input": "n", "goal": "feasible", "status": "infeasible", "eps": 0.01, "engine": "newton"}
-    verdict = mpc_cli.verify_flow(chain(capacity=0.4, demand=0.3), mpc_cli.FlowAnswer(**usual, lengths=[length] * 3))
+    verdict = claims_hold(chain(capacity=0.4, demand=0.3), mpc_cli.FlowAnswer(**usual, lengths=[length] * 3))
     assert not verdict
     assert reason in verdict.message
 
@@ -193,8 +194,8 @@ def test_a_flow_without_its_paths():
     stopped = replace(
         mpc_cli.solve_flow(network), status="limit", objective=None, gap=None, violation=None, strict=False
     )
-    assert mpc_cli.verify_flow(network, replace(stopped, paths=None, flow=None))
-    assert "without its paths" in mpc_cli.verify_flow(network, replace(stopped, paths=None)).message
+    assert claims_hold(network, replace(stopped, paths=None, flow=None))
+    assert "without its paths" in claims_hold(network, replace(stopped, paths=None)).message
 
 
 def test_the_exact_judge_agrees_with_highs():

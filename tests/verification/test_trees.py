@@ -11,6 +11,7 @@ import pytest
 import mpc_cli
 from mpc_cli.verification import tree_format, trees
 
+from ..conftest import claims_hold
 from ..integer import programs
 from ..integer.programs import marked
 from ..models import INF, Lp
@@ -30,8 +31,8 @@ def claiming(bound, nodes, multipliers=(WITHOUT_A, WITH_A), **more):
 
 def test_a_tree_proves_its_weakest_leaf_and_no_more():
     model = marked(TRIANGLE)
-    assert mpc_cli.verify(model, claiming(3.2, [["c0", 0], 0, 1]))
-    assert "proves only 3.2" in mpc_cli.verify(model, claiming(3.21, [["c0", 0], 0, 1])).message
+    assert claims_hold(model, claiming(3.2, [["c0", 0], 0, 1]))
+    assert "proves only 3.2" in claims_hold(model, claiming(3.21, [["c0", 0], 0, 1])).message
 
 
 @pytest.mark.parametrize(
@@ -52,7 +53,7 @@ def test_a_tree_proves_its_weakest_leaf_and_no_more():
     ],
 )
 def test_faulty_nodes_are_rejected(nodes, reason):
-    assert reason in mpc_cli.verify(marked(TRIANGLE), claiming(3.2, nodes)).message
+    assert reason in claims_hold(marked(TRIANGLE), claiming(3.2, nodes)).message
 
 
 @pytest.mark.parametrize(
@@ -68,18 +69,18 @@ def test_faulty_nodes_are_rejected(nodes, reason):
     ],
 )
 def test_faulty_multipliers_are_rejected(entry, reason):
-    assert reason in mpc_cli.verify(marked(TRIANGLE), claiming(3.2, [["c0", 0], 0, 1], [WITHOUT_A, entry])).message
+    assert reason in claims_hold(marked(TRIANGLE), claiming(3.2, [["c0", 0], 0, 1], [WITHOUT_A, entry])).message
 
 
 def test_a_tree_needs_integer_variables_and_a_claim_to_match():
     nodes = [["c0", 0], 0, 1]
-    assert "not integer" in mpc_cli.verify(marked(TRIANGLE, [False, True, True]), claiming(3.2, nodes)).message
-    assert "only an integer answer" in mpc_cli.verify(marked(TRIANGLE), claiming(3.2, nodes, integer=False)).message
-    assert "prove a bound" in mpc_cli.verify(marked(TRIANGLE), claiming(None, nodes, status="infeasible")).message
+    assert "not integer" in claims_hold(marked(TRIANGLE, [False, True, True]), claiming(3.2, nodes)).message
+    assert "only an integer answer" in claims_hold(marked(TRIANGLE), claiming(3.2, nodes, integer=False)).message
+    assert "prove a bound" in claims_hold(marked(TRIANGLE), claiming(None, nodes, status="infeasible")).message
 
 
 def test_a_tree_past_the_size_is_refused_before_it_is_read():
-    verdict = mpc_cli.verify(marked(TRIANGLE), claiming(3.2, [None] * (tree_format.MOST_NODES + 1)))
+    verdict = claims_hold(marked(TRIANGLE), claiming(3.2, [None] * (tree_format.MOST_NODES + 1)))
     assert "may have only 2,000,000" in verdict.message
 
 
@@ -90,7 +91,7 @@ def test_leaves_that_share_multipliers_cost_one_pass(monkeypatch):
     n = 20_000
     model = mpc_cli.Model.from_matrices(covering=np.ones((1, n)), minimize=np.full(n, 1.5))
     nodes = [*([name, 0] for name in model.column_names), 1, *[0] * n]
-    assert mpc_cli.verify(model, claiming(1.5, nodes, [{"y": {}}, {"y": {"C1": 1.5}}]))
+    assert claims_hold(model, claiming(1.5, nodes, [{"y": {}}, {"y": {"C1": 1.5}}]))
     assert len(passes) == 2
 
 
@@ -151,7 +152,7 @@ def test_whatever_is_accepted_holds_in_exact_arithmetic():
             bound = float((true.bound or 0) + sense * rng.choice([0, 0, -1, 1e-5, 1e-2, 1, 1e9]))
             claim = {"status": "infeasible", "bound": None} if rng.random() < 0.2 else {"bound": bound}
             forged = replace(claiming(nodes=[], **claim), tree=edited(rng, true.tree, list(model.column_names)))
-            if not mpc_cli.verify(model, forged):
+            if not claims_hold(model, forged):
                 rejected += 1
                 continue
             accepted += 1

@@ -9,7 +9,7 @@ import mpc_cli
 from mpc_cli.verification.facts import Facts
 from mpc_cli.verification.propagation import propagated_bounds
 
-from ..conftest import shell
+from ..conftest import claims_hold, shell
 from ..models import INF, Lp, any_signs
 from ..solving.checks import written
 
@@ -30,7 +30,7 @@ def line():
 def test_another_solvers_proof_with_bounds_written_as_rows():
     model = written("Minimize 6 u + 7 v", "r0: 6 u + 3 v >= 2; r1: 2 u + 7 v >= 3; u >= 0; v >= 0", "u free; v free")
     answer = claimed(objective=32 / 9, bound=32 / 9, x={"u": 5 / 36, "v": 7 / 18}, y={"r0": 7 / 9, "r1": 2 / 3})
-    assert mpc_cli.verify(model, answer, unconditional=True)
+    assert claims_hold(model, answer, unconditional=True)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -52,25 +52,25 @@ def test_a_radius_is_stated_stored_and_can_be_refused(line):
     assert answer.objective == pytest.approx(2.5, rel=0.01)
     assert answer.radius >= 10 * max(map(abs, answer.x.values()))
     stored = mpc_cli.Answer.from_json(answer.to_json())
-    assert f"within ±{answer.radius:g}" in mpc_cli.verify(model, stored).message
-    assert "not unconditional" in mpc_cli.verify(model, stored, unconditional=True).message
+    assert f"within ±{answer.radius:g}" in claims_hold(model, stored).message
+    assert "not unconditional" in claims_hold(model, stored, unconditional=True).message
 
 
 @pytest.mark.parametrize("radius", [None, 0, -1e9, 1e-3, 20, INF, np.nan])
 def test_a_radius_must_be_far_beyond_the_solution_and_the_model(line, radius):
     model, answer = line
-    assert not mpc_cli.verify(model, replace(answer, radius=radius))
+    assert not claims_hold(model, replace(answer, radius=radius))
 
 
 def test_a_radius_excuses_only_rounding(line):
     model, answer = line
     y = {**answer.y, "r0": answer.y["r0"] * (1 + 1e-7)}
-    assert "unbounded" in mpc_cli.verify(model, replace(answer, y=y)).message
+    assert "unbounded" in claims_hold(model, replace(answer, y=y)).message
 
 
 def test_a_positive_model_can_have_no_radius():
     model = Lp([[1, 2]], 1, INF, 1).model()
-    assert "is positive" in mpc_cli.verify(model, replace(mpc_cli.solve(model), radius=1e6)).message
+    assert "is positive" in claims_hold(model, replace(mpc_cli.solve(model), radius=1e6)).message
 
 
 def test_the_commands_say_that_a_proof_has_a_radius(tmp_path):
@@ -86,5 +86,5 @@ def test_a_huge_circulation_hides_no_imbalance():
     model = written("Maximize out", "a: enter + back - ahead = 0; b: ahead - back - out = 0", "enter <= 10")
     x = {"enter": 10, "ahead": 1e8 + 10, "back": 1e8, "out": 15}
     forged = replace(claimed(objective=15, x=x, violation=1e-7, strict=True), status="limit")
-    assert "constraint 'b'" in mpc_cli.verify(model, forged).message
-    assert mpc_cli.verify(model, replace(forged, objective=10, x={**x, "out": 10}))
+    assert "constraint 'b'" in claims_hold(model, forged).message
+    assert claims_hold(model, replace(forged, objective=10, x={**x, "out": 10}))
