@@ -10,12 +10,13 @@ from ..core.arrays import Floats, dot, is_constant
 from ..lp.formulation import Formulation, Solution
 from ..lp.program import Program
 from ..verification.facts import finite_or_zero
-from ..workers.communicator import Communicator
+from ..workers.communicator import SERIAL, Communicator
 
 EQUILIBRATIONS = 3
 LARGEST_COST = 1e12  # Times the typical one. HiGHS takes 1e20 for infinite, and loses its digits well before that.
 FIRST_COST_CAP = 1e7  # An unused penalty is lowered to this, since HiGHS can fail on multipliers of its size.
 CAP_GROWTH = 1e3
+VANISHING = 1e12  # A row bound that is so many times smaller than a demand is lost in its rounding, and sets no scale.
 WELL_SCALED = 1e-3, 1e3  # The range for the mean scaled cost of the columns in use.
 
 
@@ -100,11 +101,14 @@ def _scales(program: Program) -> tuple[Floats, Floats]:
         column_scale /= _power_of_two(np.sqrt(in_columns))
     nearer_bound = np.where(np.abs(program.low) < np.abs(program.high), program.low, program.high)
     unit = _typical(finite_or_zero(nearer_bound) * row_scale, program.comm)
+    demands = np.abs(np.clip(0, program.low, program.high)) * row_scale  # Unlike a limit, none stands for infinity.
+    if (largest := float(demands.max(initial=0))) > VANISHING * unit:
+        unit = _typical(np.where(demands * VANISHING > largest, demands, 0), SERIAL)
     return row_scale / unit, column_scale * unit
 
 
 def _typical(values: Floats, comm: Communicator) -> float:
-    """A power of 2 near the median size of the values that are not 0, or vanishing beside the mean of most others."""
+    """A power of 2 near the median size of the values that are not 0."""
     sizes = np.abs(values[values != 0])
     sizes = np.sort(np.concatenate(comm.allgather(sizes[:: sizes.size // 10_000 + 1])))
     if not sizes.size:

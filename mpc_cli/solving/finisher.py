@@ -88,6 +88,11 @@ class Finisher:
                 return
             yield
 
+    def repairs_of_vertex(self) -> Iterator[Measured]:
+        """Measure the exact `solution`. It is repaired if it misses a constraint that is below HiGHS's tolerance."""
+        assert self.solution
+        return self._steps_from(self.solution, True, self._incumbent.engine)
+
     def pivots_from(self, start: Proposal, only_if_cheap: bool) -> Iterator[Measured]:
         """Simplex, from the basis that a vertex of nearly the same model shows."""
         if only_if_cheap and not self._handover.work_for_cheap_vertex():
@@ -97,7 +102,7 @@ class Finisher:
         for _ in self.simplex_to_vertex(only_if_cheap):
             yield NO_NEWS
         if self.solution:
-            yield from self._steps_from(self.solution, True, self._incumbent.engine)
+            yield from self.repairs_of_vertex()
 
     def repairs_of(self, start: Proposal) -> Iterator[Measured]:
         """Repair a solution and multipliers of nearly the same model.

@@ -98,7 +98,11 @@ def _at_vertex(status: Status, solve: Solve, conclusion: Conclusion) -> Answer |
     if finisher.solution is None or finisher.solution.x is None:  # The constraints may hold only within tolerance.
         return None
     answer = _from_simplex(finisher, solve.incumbent, conclusion)
-    return answer if answer and answer.status == status else None
+    if answer and answer.status == status:
+        return answer
+    if options.vertex:  # The point next to the vertex is then the best that can be had.
+        _take_steps(finisher.repairs_of_vertex, solve, conclusion)
+    return None
 
 
 def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:

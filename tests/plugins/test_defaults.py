@@ -52,3 +52,11 @@ def test_pulp_does_not_call_a_search_optimal_that_gave_up(monkeypatch):
         problem += pulp.lpSum(pair) >= 1
     problem.solve(MPC())
     assert (problem.status, problem.sol_status) == (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
+
+
+def test_demands_below_the_tolerance_of_simplex_do_not_stand_in_the_way_of_the_optimum():
+    grid = np.arange(50)
+    bells = [np.exp(-((grid - middle) ** 2) / 3) for middle in (15, 30)]
+    sums = sp.vstack([sp.kron(sp.eye(50), np.ones((1, 50))), sp.kron(np.ones((1, 50)), sp.eye(50))])
+    result = mpc_cli.linprog(abs(grid[:, None] - grid).ravel(), A_eq=sums, b_eq=np.concatenate(bells) / bells[0].sum())
+    assert result.success and result.fun == pytest.approx(15, rel=1e-6)
