@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -45,10 +44,16 @@ def whole_file(path: str) -> Iterator[IO[bytes]]:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE if replaces else USUAL)) as file:
             yield file
         if replaces:
-            with suppress(PermissionError):
-                shutil.chown(draft, group=os.stat(target).st_gid)
-            shutil.copymode(target, draft)
+            _copy_permissions(target, draft)
         os.replace(draft, target)
     finally:
         with suppress(FileNotFoundError):
             os.unlink(draft)
+
+
+def _copy_permissions(old: str, new: str) -> None:
+    import shutil
+
+    with suppress(PermissionError):
+        shutil.chown(new, group=os.stat(old).st_gid)
+    shutil.copymode(old, new)

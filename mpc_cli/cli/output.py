@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 import select
-import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from tempfile import TemporaryFile
+from functools import partial
 from typing import IO
 
 from ..errors import InputError
@@ -82,7 +81,7 @@ class Output:
             if self.is_file:
                 stream.seek(0)
                 with whole_file(self.path) as file:
-                    shutil.copyfileobj(stream, file)
+                    file.writelines(iter(partial(stream.read, CHUNK), b""))
 
     def _send(self, data: bytes) -> None:
         with self._failing():
@@ -129,6 +128,8 @@ def _is_writable_file(path: str) -> bool:
 
 
 def _nameless_file_beside(path: str) -> IO[bytes]:
+    from tempfile import TemporaryFile
+
     return TemporaryFile(buffering=0, dir=os.path.dirname(os.path.realpath(path)))
 
 
