@@ -105,6 +105,8 @@ def _decode(text: str | bytes, source: str) -> Any:
 def _cause(error: json.JSONDecodeError) -> str:
     if not error.doc.strip():
         return "is empty"
+    if not error.doc.lstrip().startswith(("{", "[")):
+        return "is not JSON; give a file that -o or --checkpoint has written"
     if error.msg == "Extra data":
         return "holds several answers; give one line"
     return f"is not JSON: {error.msg}"

@@ -112,7 +112,8 @@ cdef inline bint is_keyword(Lexer lexer, Field word) noexcept nogil:
 cdef inline const char* read_word(Lexer lexer, const char* at, Token* token, Batch* batch) noexcept nogil:
     cdef bint pasted = False
     cdef Field word = Field(at, end_of_name(at, &pasted) - at)
-    if pasted or at[0] == c"." or is_digit(at[0]):
+    cdef bint opens_comment = at[word.size - 1] == c"/" and (at[word.size] == c"*" or at[0] == at[1] == c"/")
+    if pasted or opens_comment or at[0] == c"." or is_digit(at[0]):
         token.kind = STRAY
     elif at[0] in b"iI" and (spells(word, b"inf") or spells(word, b"infinity")):
         token.kind = INF

@@ -50,6 +50,8 @@ def _opened(source: str, pieces: Iterator[bytes]) -> Iterator[tarfile.TarFile]:
     try:
         with tarfile.open(fileobj=cast(IO[bytes], _Stream(pieces)), mode="r|", bufsize=BLOCK) as archive:
             yield archive
+    except InputError:  # It is a ValueError too, and names its own cause.
+        raise
     except (tarfile.TarError, ValueError, RecursionError) as error:
         raise InputError(f"{source}: the tar archive is truncated or corrupt, so copy it again: {error}") from None
 

@@ -59,6 +59,14 @@ def _limits(left: float | None, comparison: str, right: float) -> tuple[float, f
     return right, right
 
 
+def _why_stray(text: bytes) -> str:
+    if text.endswith(b"/"):
+        return "/* and // start no comment in an LP file; start a comment with \\ instead"
+    if not text.isascii():
+        return f"{quote(text)} holds a typographic minus or comparison character; type -, <= or >="
+    return f"{quote(text)} is not a number; write numbers like 1.5 or 2e-3, with no separators"
+
+
 def read_lp(source: Source) -> Model:
     return _Reader(source).read()
 
@@ -303,8 +311,5 @@ class _Reader:
                 cause = f"the name {quote(token.text)} is over the limit of 4,096 characters; shorten it"
                 return self.source.error(token.line, cause)
             if token.kind == "stray" and token.line == here.line:
-                cause = f"{quote(token.text)} is not a number; write numbers like 1.5 or 2e-3, with no separators"
-                if not token.text.isascii():
-                    cause = f"{quote(token.text)} holds a typographic minus or comparison character; type -, <= or >="
-                return self.source.error(token.line, cause)
+                return self.source.error(token.line, _why_stray(token.text))
         return self.source.error(here.line, f"{what}, at {self._context()}; {remedy}")

@@ -55,3 +55,8 @@ def test_pace_gets_the_count_and_then_the_vertices(tmp_path):
     assert (tmp_path / "a.sol").read_text() == "2\n2\n4\n"
     refused = shell("mpc solve a.tar.xz --relax --solution a.sol --solution-format pace", tmp_path)
     assert (refused.returncode, "leave out --relax" in refused.stderr) == (2, True)
+
+
+def test_a_sound_archive_of_two_files_is_not_called_corrupt():
+    with pytest.raises(mpc_cli.InputError, match="^input: is a tar archive with several files"):
+        mpc_cli.read(io.BytesIO(archive({"a.hgr": SETS, "b.hgr": SETS})))

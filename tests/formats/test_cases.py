@@ -70,3 +70,11 @@ def test_mutants_are_read_or_refused(kind):
     rng = random.Random(0)
     texts = fuzz.seeds(kind)
     assert {fuzz.attempt(kind, fuzz.mutated(rng, texts)) for _ in range(1500)} == {True, False}
+
+
+@pytest.mark.parametrize(
+    "row", ["/* daily */ x >= 1", "x/* daily */ >= 1", "x + 2 y /* daily */ >= 1", "x >= 1 // daily"]
+)
+def test_a_comment_in_the_style_of_c_is_refused_for_what_it_is(row):
+    with pytest.raises(mpc_cli.InputError, match="line 4: .* start a comment with"):
+        mpc_cli.read(io.BytesIO(f"min\n x\nst\n r: {row}\nend".encode()))
