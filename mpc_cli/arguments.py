@@ -59,3 +59,8 @@ def expect(value: object, kind: type, name: str, source: str) -> None:
 
 def _kind_of(value: object) -> str:
     return "None" if value is None else f"a {type(value).__name__}"
+
+
+def is_time(value: object) -> bool:
+    """Whether it is one of NumPy's dates or durations, which pass for numbers."""
+    return getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M")

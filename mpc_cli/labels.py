@@ -64,12 +64,20 @@ def arranged_table(table: Any, rows: Axis, columns: Axis, source: str) -> Any:
     return table.to_numpy()[:, columns.order_of(table.columns, source)]
 
 
-def checked_names(names: Any, count: int, source: str) -> list[str]:
+def checked_names(names: Any, count: int, source: str, labels: list[str] | None) -> list[str]:
+    """The names replace the data's `labels` by position. So none may be the label of another position."""
     listed = [] if isinstance(names, str) or not isinstance(names, Iterable) else list(map(_name, names))
     if len(listed) != count:
         raise InputError(f"{source} must be a list of {count:,} names")
     if (repeated := _repeated(listed)) is not None:
         raise InputError(f"{source} has the name {quote(repeated)} twice")
+    known = set(labels or ())
+    for name, label in zip(listed, labels or (), strict=False):
+        if name != label and name in known:
+            raise InputError(
+                f"{source} has {quote(name)} where the data is labelled {quote(label)}; "
+                f"leave out {source}, or list them in the order of the labels"
+            )
     return listed
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import WrongCall, checked_call
+from .arguments import WrongCall, checked_call, is_time
 from .core.arrays import Flags, Floats, compact, constant, first_true
 from .core.matrix import Matrix
 from .core.names import Names
@@ -95,13 +95,15 @@ class Model:
         if cost is not None:
             cost = as_vector(columns.arranged(cost, "the objective"), n, "the objective")
         model = _with_variables(stack(blocks, cost, maximize is not None), columns, bounds, integrality, names)
-        if row_names is None and any(rows[kind].names for kind in blocks):
-            row_names = _row_names(
+        labels = None
+        if any(rows[kind].names for kind in blocks):
+            labels = _row_names(
                 {kind: rows[kind].names or list(Names.numbered(KINDS[kind], blocks[kind][0].m)) for kind in blocks}
             )
+        row_names = labels if row_names is None else row_names
         if row_names is None:
             return model
-        return replace(model, row_names=Names.of(checked_names(row_names, model.matrix.m, "row_names")))
+        return replace(model, row_names=Names.of(checked_names(row_names, model.matrix.m, "row_names", labels)))
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Save it as an MPS or LP file, by the end of the name unless `format` is "mps" or "lp".
@@ -173,7 +175,7 @@ def _with_variables(model: Model, columns: Axis, bounds: Any, integrality: Any, 
     if not np.isin(marks, (0, 1)).all():
         raise InputError("integrality must be true or 1 for an integer variable, and false or 0 for a continuous one")
     names = columns.names if names is None else names
-    column_names = model.column_names if names is None else Names.of(checked_names(names, n, "names"))
+    column_names = model.column_names if names is None else Names.of(checked_names(names, n, "names", columns.names))
     return replace(
         model, lower=lower, upper=upper, marked=marks == 1 if marks.any() else None, column_names=column_names
     )
@@ -227,9 +229,9 @@ def as_matrix(entries: Any, name: str) -> Matrix:
             m, n = sparse.shape
             row = sparse.row
             column = sparse.col
-            value = _real(sparse.data)
+            value = as_reals(sparse.data)
         else:
-            dense = _real(entries)
+            dense = as_reals(entries)
             (m, n) = dense.shape
             (row, column) = np.nonzero(dense)
             value = dense[row, column]
@@ -243,7 +245,7 @@ def as_matrix(entries: Any, name: str) -> Matrix:
 def as_vector(values: Any, size: int, name: str, allowed: float | None = None) -> Floats:
     """A copy of a vector, or of one number repeated. It must be finite, but for the one infinity `allowed`."""
     try:
-        vector = _real(values.toarray() if hasattr(values, "toarray") else values)
+        vector = as_reals(values.toarray() if hasattr(values, "toarray") else values)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold real numbers: {error}") from None
     if vector.ndim and (vector.size != size or vector.squeeze().ndim > 1):
@@ -254,7 +256,13 @@ def as_vector(values: Any, size: int, name: str, allowed: float | None = None) -
     return vector
 
 
-def _real(values: Any) -> Floats:
-    if np.iscomplexobj(values):
+def as_reals(values: Any) -> Floats:
+    """NumPy would cast a time to a count of some unit, NaT to -9e18, and a masked value to what lies under the mask."""
+    array = np.asarray(values)
+    if array.dtype.kind == "c":
         raise TypeError("they are complex")
-    return np.asarray(values, np.float64)
+    if array.dtype.kind in "mM" or (array.dtype.kind == "O" and any(map(is_time, array.flat))):
+        raise TypeError("they are dates or durations; divide them by a unit, such as numpy.timedelta64(1, 'h')")
+    if hasattr(values, "mask") and np.ma.is_masked(values):
+        raise TypeError("some are masked")
+    return np.asarray(array, np.float64)

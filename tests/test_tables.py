@@ -93,3 +93,32 @@ def test_show_compares_the_answers_of_a_batch():
     ]
     assert shell(f"{batch} | mpc show - --csv").stdout.splitlines()[1].startswith("lunch.lp,optimal,8,8,0,")
     assert "mpc show MODEL ANSWER" in shell("mpc show lunch.lp").stderr
+
+
+def test_names_may_rename_labels_but_not_move_them():
+    foods = pd.DataFrame({"oats": [1.0, 2.0], "beans": [4.0, 3.0]}, index=["protein", "kcal"])
+    assert list(mpc_cli.Model.from_matrices(covering=foods, names=["o", "beans"]).column_names) == ["o", "beans"]
+    for names in {"names": ["beans", "oats"]}, {"names": ["beans", "rice"]}, {"row_names": ["kcal", "protein"]}:
+        with pytest.raises(mpc_cli.InputError, match="where the data is labelled"):
+            mpc_cli.Model.from_matrices(covering=foods, **names)
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        np.array([5, "NaT"], "timedelta64[m]"),
+        pd.Series(pd.to_timedelta([5, 7], "h")),
+        pd.Series(pd.to_datetime(["2024-01-01", None])),
+        [1.5, np.timedelta64("NaT", "ns")],
+        np.ma.array([1, 2], mask=[False, True]),
+        pd.Series([1, None], dtype="Int64"),
+    ],
+)
+def test_a_time_or_a_missing_value_is_not_a_cost(costs):
+    with pytest.raises(mpc_cli.InputError, match="the objective"):
+        mpc_cli.Model.from_matrices(covering=[[1, 1]], minimize=costs)
+
+
+def test_a_duration_is_not_the_cost_of_a_column():
+    with pytest.raises(mpc_cli.InputError, match="must be a number"):
+        mpc_cli.Solver().add_columns([mpc_cli.Column("job", np.timedelta64("NaT", "ns"))])

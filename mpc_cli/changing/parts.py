@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..arguments import is_time
 from ..errors import InputError, quote
 from ..formats.source import INFINITE
 
@@ -57,6 +58,6 @@ def bounds(pair: Any, kind: str, name: str) -> tuple[float, float]:
 def _number(value: Any) -> float:
     """NaN, if it is none."""
     try:
-        return math.nan if isinstance(value, str | bytes) else float(value)
+        return math.nan if isinstance(value, str | bytes) or is_time(value) else float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan

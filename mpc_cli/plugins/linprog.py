@@ -15,7 +15,7 @@ from ..core.arrays import Flags, Floats
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..errors import InputError, UnsupportedError
-from ..model import Model, as_matrix, as_vector, stacked
+from ..model import Model, as_matrix, as_reals, as_vector, stacked
 from ..options import Options
 from ..solving.warm_start import start_at
 from ..wording import cause_of_stop
@@ -122,7 +122,7 @@ def _bounds(bounds: Any, n: int) -> Floats:
     try:
         if hasattr(bounds, "lb"):
             bounds = np.column_stack([np.broadcast_to(end, n) for end in (bounds.lb, bounds.ub)])
-        pairs = np.atleast_2d(np.array([] if bounds is None else bounds, np.float64))
+        pairs = np.atleast_2d(as_reals([] if bounds is None else bounds))
     except (TypeError, ValueError) as error:
         raise InputError(f"bounds must be one (low, high) pair, or {n} of them: {error}") from None
     if pairs.shape == (1, 0):
