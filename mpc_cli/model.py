@@ -109,6 +109,7 @@ class Model:
         """Save it as an MPS or LP file, by the end of the name unless `format` is "mps" or "lp".
 
         A further .gz, .bz2 or .xz compresses it. Raises InputError for a name that the format cannot hold.
+        Warns if CBC or GLPK would misread the file.
         """
         from . import writing
 

@@ -15,6 +15,7 @@ from ..errors import InputError, counted, quote
 from ..solving.control import Control
 from ..solving.solver import Request
 from ..writing import format_for, text_of
+from ..writing.portability import misreadings
 from .flags import FILE, input_flags, output_flags, solver_flags, take_options
 from .help import Command
 from .inputs import take_inputs
@@ -69,7 +70,9 @@ def repair(
     deliver(answer, output, reporter)
     reporter.summary(answer, [*_changes(answer), *details(answer, repair_command=None)])
     if model_file and answer.changes is not None:
-        model_file.save(text_of(model._contents(), format))
+        contents = model._contents()
+        model_file.save(text_of(contents, format))
+        reporter.notices(f"{write}: {misreading}" for misreading in misreadings(contents, format))
     return answer.status.exit_status
 
 

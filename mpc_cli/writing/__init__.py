@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
+
 from ..errors import InputError
 from ..files import packed_for, suffix_of, whole_file
 from . import lp, mps
 from .common import Contents
+from .portability import misreadings
 
 FORMATS = {"mps": mps.lines, "lp": lp.lines}
 
@@ -23,9 +26,12 @@ def text_of(model: Contents, format: str) -> bytes:
 
 
 def write(model: Contents, path: str, format: str | None) -> None:
-    text = packed_for(path, text_of(model, format_for(path, format)))
+    format = format_for(path, format)
+    text = packed_for(path, text_of(model, format))
     try:
         with whole_file(path) as file:
             file.write(text)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    for misreading in misreadings(model, format):
+        warnings.warn(f"{path}: {misreading}", stacklevel=3)

@@ -48,11 +48,18 @@ def lines(model: Contents) -> Iterator[str]:
     yield "Bounds"
     for name, lower, upper in zip(names, model.lower.tolist(), model.upper.tolist(), strict=True):
         if (lower, upper) != (0, math.inf):
-            yield f" {number(lower)} <= {name} <= {number(upper)}"
+            yield f" {_bounds(name, lower, upper)}"
     if model.is_integer.any():
         yield "General"
         yield from _wrapped(name for name, is_integer in zip(names, model.is_integer, strict=True) if is_integer)
     yield "End"
+
+
+def _bounds(name: str, lower: float, upper: float) -> str:
+    """GLPK refuses an upper bound of inf."""
+    if upper < math.inf:
+        return f"{number(lower)} <= {name} <= {number(upper)}"
+    return f"{name} >= {number(lower)}" if lower > -math.inf else f"{name} free"
 
 
 def _fault(name: str) -> str | None:

@@ -10,6 +10,9 @@ from scipy.sparse import csc_array
 import mpc_cli
 
 from ..models import any_signs, awkward, dense
+from ..solving.checks import written
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*GLPK")
 
 
 def as_highs_reads(path):
@@ -84,3 +87,23 @@ def test_the_name_of_the_file_picks_the_format(tmp_path):
     for name, reason in ("m.txt", "end the name with"), ("no/m.lp", "cannot be written"):
         with pytest.raises(mpc_cli.InputError, match=reason):
             model.write(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("objective", "path", "cause"),
+    [
+        ("max x", "m.mps", "OBJSENSE"),
+        ("min x + 1", "m.mps", "constant"),
+        ("min x + 1", "m.lp", "constant"),
+        ("min é", "m.lp", "'é'"),
+    ],
+)
+def test_what_other_solvers_would_misread_gets_a_warning(objective, path, cause, tmp_path):
+    with pytest.warns(UserWarning, match=cause):
+        written(objective, "x <= 4").write(tmp_path / path)
+
+
+@pytest.mark.filterwarnings("error")
+def test_no_upper_bound_is_written_as_inf(tmp_path):
+    written("max x + y + z", "x + y + z <= 9", "x >= 4; y free; -inf <= z <= 2").write(tmp_path / "m.lp")
+    assert "Bounds\n x >= 4\n y free\n -inf <= z <= 2\n" in (tmp_path / "m.lp").read_text()
