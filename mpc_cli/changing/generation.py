@@ -4,21 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status
+from ..answer import Answer, Status, StopReason, figure
 from ..core.arrays import Floats
 from ..errors import InputError, quote
+from ..model import Model
+from ..options import Options
 from ..solving.control import Progress
 from ..solving.solver import Request, solve_lp
 from ..solving.warm_start import start_at
+from ..tolerances import Tolerances
 from .edits import CheckedColumn, Editor
 from .master import Master, is_small
 from .parts import Column
 
 Oracle = Callable[[dict[str, float]], Iterable[Column] | None]
 
+FULL = 0.05  # A column that is within this share of a bound is taken to have no room, as the master is solved to eps.
 LEAST_GAIN = 1e-9  # A reduced cost must have the right sign by this share of its terms.
 CONTRADICTION_WEIGHT = 1e9  # Times the largest cost. Beside prices of this size, a column's cost no longer matters.
 
@@ -34,7 +40,7 @@ class Generation:
         self._sense = editor.model.sense
         self._largest_cost = float(np.abs(editor.model.cost).max(initial=1))
         self._offered: dict[str, CheckedColumn] = {}  # Those that were added.
-        self._contents: set[tuple[object, ...]] = set()  # The same, without their names.
+        self._twins: dict[tuple[object, ...], str] = {}  # For all that a column is but its name: the last one added.
         self._rounds = 0
 
     def run(self) -> Answer:
@@ -43,12 +49,13 @@ class Generation:
         while True:
             answer = solve_lp(self._editor.model, replace(self._request, start=start))
             answer = replace(answer, stats={**answer.stats, "oracle_calls": self._rounds + 1})
-            if answer.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+            if answer.status == Status.UNBOUNDED:
                 return answer
-            if self._control.expired():
-                return unfinished(answer, self._control.stop_reason)
+            if answer.status == Status.LIMIT or self._control.expired():
+                return unfinished(answer, answer.stop_reason or self._control.stop_reason)
+            model = self._editor.model
             is_infeasible = answer.status == Status.INFEASIBLE
-            if not self._add_columns(answer.y_array(self._editor.model), is_infeasible):
+            if not self._add_columns(answer.y_array(model), None if is_infeasible else partial(answer.x_array, model)):
                 return answer
             start = None if is_infeasible else self._rounds_on_a_kept_basis() or answer
 
@@ -62,37 +69,51 @@ class Generation:
             if self._control.report:
                 self._control.report(Progress(self._control.seconds(), 0, "oracle", master.objective, None, None, 0.0))
             y = master.multipliers()
-            if self._control.expired() or not (columns := self._add_columns(y, is_contradiction=False)):
+            if self._control.expired() or not (columns := self._add_columns(y, master.solution)):
                 return replace(start_at(self._editor.model, master.solution(), y), vertex=True)
             master.add(columns)
         return None
 
-    def _add_columns(self, y: Floats, is_contradiction: bool) -> list[CheckedColumn]:
-        """Ask the oracle. If any new column improves, all the new ones are added, and returned."""
+    def _add_columns(self, y: Floats, solution: Callable[[], Floats] | None) -> list[CheckedColumn]:
+        """Ask the oracle. If any new column improves, all the new ones are added, and returned.
+
+        If the master has no `solution`, y is its contradiction.
+        """
+        is_contradiction = solution is None
         if is_contradiction:
             y = y * (self._sense * CONTRADICTION_WEIGHT * self._largest_cost / (np.abs(y).max(initial=0) or 1))
         prices = (y + 0.0).tolist()
         self._rounds += 1
         offered = self._oracle(dict(zip(self._editor.rows, prices, strict=True)))
-        new = self._new(self._editor.checked_columns(() if offered is None else offered))
+        new = self._new(self._editor.checked_columns(() if offered is None else offered), solution)
         if not any(self._improves(column, prices, heeds_cost=not is_contradiction) for column in new):
             return []
         self._editor.add_columns(new)
         self._offered.update((column.name, column) for column in new)
-        self._contents.update(column[1:] for column in new)
+        self._twins.update((column[1:], column.name) for column in new)
         self._largest_cost = max(self._largest_cost, *(abs(column.cost) for column in new))
         return new
 
-    def _new(self, columns: list[CheckedColumn]) -> list[CheckedColumn]:
-        new = {}
+    def _new(self, columns: list[CheckedColumn], solution: Callable[[], Floats] | None) -> list[CheckedColumn]:
+        new: dict[object, CheckedColumn] = {}
         for column in columns:
             if column.name in self._editor.columns and not self._is_in_model(column):
                 raise InputError(
                     f"the oracle offers another column under the name {quote(column.name)}, which is taken"
                 )
-            if column.name not in self._editor.columns and column[1:] not in self._contents:
-                new[column[1:]] = column
+            if column.name not in self._editor.columns and not self._has_twin_with_room(column, solution):
+                new[column.name if _can_run_out(column) else column[1:]] = column
         return list(new.values())
+
+    def _has_twin_with_room(self, column: CheckedColumn, solution: Callable[[], Floats] | None) -> bool:
+        """A second van of a kind adds nothing until the first is full. An oracle may offer it for ever."""
+        twin = self._twins.get(column[1:])
+        if twin is None or not _can_run_out(column):
+            return twin is not None
+        if solution is None:
+            return False
+        value = solution()[self._editor.columns[twin]]
+        return not any(bound and np.isclose(value, bound, FULL, 0) for bound in (column.lower, column.upper))
 
     def _is_in_model(self, column: CheckedColumn) -> bool:
         """Whether the variable of its name has the same entries. Its cost and bounds may have been changed."""
@@ -109,9 +130,28 @@ class Generation:
         return can_move and abs(reduced_cost) > LEAST_GAIN * sum(map(abs, terms))
 
 
+def _can_run_out(column: CheckedColumn) -> bool:
+    return 0 < column.upper < np.inf or -np.inf < column.lower < 0
+
+
 def unfinished(answer: Answer, stop_reason: str | None) -> Answer:
-    """Further columns might improve the objective, or make the model feasible."""
-    if answer.status == Status.INFEASIBLE:
-        answer = replace(answer, y=None, tree=None, radius=None, explanation=None)
+    """Further columns might improve the objective, or make the model feasible. So no proof holds for them all."""
     status = Status.FEASIBLE if answer.integer and answer.x is not None else Status.LIMIT
-    return replace(answer, status=status, stop_reason=stop_reason)
+    no_proof: dict[str, Any] = dict.fromkeys(("bound", "gap", "y", "tree", "radius", "explanation"))
+    return replace(answer, status=status, stop_reason=stop_reason, vertex=False, **no_proof)
+
+
+def over_all_columns(searched: Answer, relaxed: Answer, model: Model, options: Options) -> Answer:
+    """The integer search has seen only the known columns. The relaxation's proof is the one that covers them all."""
+    if searched.status == Status.UNBOUNDED:
+        return searched
+    answer = unfinished(searched, relaxed.stop_reason or searched.stop_reason or StopReason.STALLED)
+    if relaxed.status != Status.OPTIMAL or relaxed.bound is None:
+        return answer
+    answer = replace(answer, bound=relaxed.bound, y=relaxed.y, radius=relaxed.radius)
+    if answer.objective is None:
+        return answer
+    tolerances = Tolerances.for_options(options)
+    figures = answer.objective, relaxed.bound, 0.0, model.sense
+    answer = replace(answer, gap=figure(tolerances.gap_between(*figures)))
+    return replace(answer, status=Status.OPTIMAL, stop_reason=None) if tolerances.is_closed(*figures) else answer

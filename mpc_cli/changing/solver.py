@@ -96,7 +96,7 @@ class Solver:
         return answer
 
     def _generate(self, oracle: Callable[[dict[str, float]], Iterable[Column] | None], request: Request) -> Answer:
-        from .generation import Generation, unfinished
+        from .generation import Generation, over_all_columns
 
         options = request.options
         if not callable(oracle):
@@ -104,17 +104,16 @@ class Solver:
         if options.goal not in (None, Goal.OBJECTIVE):
             raise InputError(f"an oracle prices columns by the objective, so leave out goal={options.goal!r}")
         request = replace(request, options=replace(options, goal=Goal.OBJECTIVE))
-        if not options.for_model(self.model.declares_integers).integer:
-            answer = Generation(self._editor, oracle, request).run()
-        else:
+        relaxation = request
+        if options.for_model(self.model.declares_integers).integer:
             control = request.control.for_part(GENERATION_TIME, request.control.report)
-            relaxed = replace(request.options, integer=False)
-            answer = Generation(
-                self._editor, oracle, replace(request, options=relaxed, control=control, checkpoint=None)
-            ).run()
-        if not options.for_model(self.model.declares_integers).integer:  # The oracle may have brought integer columns.
-            return answer
-        searched = answer_request(self.model, replace(request, start=answer if answer.x else None))
-        if answer.status == Status.LIMIT and searched.status in (Status.OPTIMAL, Status.INFEASIBLE):
-            searched = unfinished(searched, answer.stop_reason)
-        return replace(searched, stats={**searched.stats, "oracle_calls": answer.stats["oracle_calls"]})
+            relaxation = replace(
+                request, options=replace(request.options, integer=False), control=control, checkpoint=None
+            )
+        relaxed = Generation(self._editor, oracle, relaxation).run()
+        options = request.options.for_model(self.model.declares_integers)  # The oracle may have brought some.
+        if not options.integer or relaxed.status == Status.INFEASIBLE:
+            return relaxed
+        searched = answer_request(self.model, replace(request, start=relaxed if relaxed.x else None))
+        answer = over_all_columns(searched, relaxed, self.model, options)
+        return replace(answer, stats={**answer.stats, "oracle_calls": relaxed.stats["oracle_calls"]})

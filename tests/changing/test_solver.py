@@ -182,6 +182,7 @@ def test_a_stopped_generation_claims_neither_an_optimum_nor_infeasibility(calls)
     asked = []
     answer = solver.solve(oracle=lambda prices: asked.append(1) or oracle(prices), stop=lambda: len(asked) >= calls)
     assert (answer.status, answer.stop_reason, len(asked)) == ("limit", "signal", calls)
+    assert answer.bound is None
     assert claims_hold(solver.model, answer)
 
 
@@ -193,3 +194,32 @@ def test_an_oracle_with_nothing_of_use_leaves_the_model_infeasible():
     solver.add_columns([Column("taken", 1, {"C1": 2})])
     with pytest.raises(mpc_cli.InputError, match="'taken', which is taken"):
         solver.solve(oracle=lambda _: [Column("taken", 1, {"C2": 1})])
+
+
+@pytest.mark.parametrize("engine", ["auto", "newton"])
+@pytest.mark.parametrize("at_once", [1, 3])
+@pytest.mark.parametrize("can_hire", [False, True])
+def test_alike_columns_with_upper_bounds_are_taken_while_they_help(can_hire, at_once, engine):
+    solver = mpc_cli.Solver(engine=engine)
+    solver.add_rows([mpc_cli.Row("load", lower=3)])
+    solver.add_columns([Column("hire", 9, {"load": 1})] * can_hire)
+    vans = (Column(f"van{k}", 2, {"load": 1}, upper=1) for k in range(100))
+    answer = solver.solve(oracle=lambda prices: list(itertools.islice(vans, at_once)))
+    assert answer.status == "optimal" and answer.objective == pytest.approx(6, rel=0.01)
+    assert solver.model.matrix.n < 10
+
+
+@pytest.mark.parametrize(("most", "status"), [(None, "feasible"), (1, "limit")])
+def test_integers_over_generated_columns_claim_only_what_holds_for_all(most, status):
+    """Pieces of 50 and 30 both fit on one roll of 100, but the relaxation has no use for that pattern."""
+    patterns = [{"a": a, "b": b} for a, b in itertools.product(range(4), repeat=2) if 0 < 50 * a + 30 * b <= 100]
+
+    def oracle(prices):
+        best = max(patterns, key=lambda cuts: prices["a"] * cuts["a"] + prices["b"] * cuts["b"])
+        return [Column(f"pattern{patterns.index(best)}", 1, best, integer=True)]
+
+    solver = mpc_cli.Solver()
+    solver.add_rows(mpc_cli.Row(piece, lower=1, upper=most) for piece in "ab")
+    answer = solver.solve(oracle=oracle)
+    assert (answer.status, answer.bound) == (status, pytest.approx(5 / 6))
+    assert claims_hold(solver.model, answer)
