@@ -231,6 +231,6 @@ def conflict_lines(explanation: Mapping[str, Any] | None) -> Iterator[str]:
             yield f"{group['weight']:6.1%}  {quote(group['pattern'])}: {counted(group['count'], f'{kind} bound')}"
     else:
         for row in explanation["rows"]:
-            yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:g}"
+            yield f"{row['weight']:6.1%}  {quote(row['name'])} {row['side']} {row['limit']:.12g}"
     if more := explanation["count"] - listed:
         yield f"        and {more:,} more with smaller weights, in the certificate"

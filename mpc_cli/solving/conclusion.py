@@ -132,6 +132,8 @@ class Conclusion:
             proven = bound.proven
             stated, gap, is_closed = self.gap_of(bound, point._replace(objective=answer.objective or point.objective))
             answer = replace(answer, bound=figure(stated), gap=figure(gap), radius=figure(bound.radius))
+            if point.fault:  # The objective of an infeasible point says nothing of how near the optimum it is.
+                answer = replace(answer, gap=None)
             if status == Status.OPTIMAL and not is_closed:
                 raise Rejected(f"the gap is {gap:g}", Cause.TOLERANCE)  # The verifier would allow a little more.
         ray = ray if status == Status.UNBOUNDED else None

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, first_true, support
+from ..core.arrays import Floats, Ints, constant, first_true, support
 from ..core.names import Names
 from ..errors import counted, quote
-from ..tolerances import Tolerances
+from ..tolerances import ROUNDING, Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
 from ..verification.inward import row_divisors
@@ -21,6 +21,7 @@ from ..verification.tree_format import Tree
 from ..verification.verdict import Rejected
 
 ROWS_SHOWN = 10
+BOUNDS_NAMED = 4  # In the summary.
 GROUPS_SHOWN = 5  # On each side.
 _STEM = re.compile(r"(?<=.)[\d_\[(.:,]")  # It ends where an index begins.
 
@@ -35,13 +36,45 @@ def explain(facts: Facts, rounded: Facts, y: Floats, tolerances: Tolerances, rad
     if not y.any():
         return _explanation(_crossed_bounds(facts), facts, y)
     picked = bounds.RowTerms(facts, y)
-    summary = f"{_cannot_hold(picked.rows.size)} within the bounds of the variables"
+    count, limiting = _limiting_bounds(facts, y)
+    summary = _cannot_hold(picked.rows.size) + _within(count, limiting)
     factor = _factor(facts, y)
     if factor:
         summary += f"; {growth_in_words('capacities', factor, tolerances)}"
     elif not (picked.terms[picked.packs].any() or facts.mixed[picked.rows].any()):
         summary += "; no factor on the capacities can help"
-    return _explanation(summary, facts, y) | {"factor": factor}
+    return _explanation(summary, facts, y) | {"factor": factor, "bounds": limiting}
+
+
+def _limiting_bounds(facts: Facts, y: Floats) -> tuple[int, list[dict[str, Any]]]:
+    """How many bounds of variables the proof rests on, other than a lower bound of 0; and the heaviest of them."""
+    model = facts.model
+    score = model.matrix.scores(constant(0, model.matrix.n), y)
+    limit = np.where(score > 0, model.lower, model.upper)
+    columns = np.flatnonzero((np.abs(score) > ROUNDING) & np.isfinite(limit) & ((limit != 0) | (score < 0)))
+    weight = np.abs(model.matrix.columns(columns).dots(y) * limit[columns])
+    heaviest = np.argsort(-weight, kind="stable")[:ROWS_SHOWN]
+    own = [
+        (
+            weight[k],
+            {
+                "name": model.column_names[j],
+                "side": "at least" if score[j] > 0 else "at most",
+                "limit": float(limit[j]),
+            },
+        )
+        for k, j in zip(heaviest.tolist(), columns[heaviest].tolist(), strict=True)
+    ]
+    of_all_ranks = sorted((entry for part in facts.comm.allgather(own) for entry in part), key=lambda entry: -entry[0])
+    return int(facts.comm.total(columns.size)), [bound for _, bound in of_all_ranks[:ROWS_SHOWN]]
+
+
+def _within(count: int, limiting: list[dict[str, Any]]) -> str:
+    if not count:
+        return " within the bounds of the variables"
+    named = [f"{quote(bound['name'])} {bound['side']} {bound['limit']:.12g}" for bound in limiting[:BOUNDS_NAMED]]
+    others = f" and {counted(count - len(named), 'other bound')}" if count > len(named) else ""
+    return f" with {', '.join(named)}{others}"
 
 
 def explain_tree(facts: Facts, tree: Tree) -> dict[str, Any]:
@@ -171,4 +204,4 @@ def _first_crossed(kind: str, names: Names, low: Floats, high: Floats) -> str | 
     if not crossed.size:
         return None
     k = int(crossed[0])
-    return f"{kind} {quote(names[k])} must be at least {low[k]:g} and at most {high[k]:g}"
+    return f"{kind} {quote(names[k])} must be at least {low[k]:.12g} and at most {high[k]:.12g}"

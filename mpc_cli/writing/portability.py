@@ -1,4 +1,4 @@
-"""Where the formats have no wording on which all readers agree. mpc and HiGHS read every written file as it is meant."""
+"""Where the readers of a format disagree. mpc and HiGHS read every written file as it is meant."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ LONGEST_PORTABLE_NAME = 100  # CBC allows no more in an LP file, and crashes on 
 def misreadings(model: Contents, format: str) -> Iterator[str]:
     """What CBC or GLPK would misread or refuse in this model's file."""
     if model.maximize and format == "mps":
-        yield "the objective is maximised, but CBC ignores OBJSENSE in an MPS file and GLPK refuses it; write an LP file"
+        yield "the objective is maximised, but CBC ignores OBJSENSE and GLPK refuses it; write an LP file"
     if model.offset:
-        yield "the objective has a constant, which CBC and GLPK may drop, negate or refuse; a fixed variable is portable"
+        yield "CBC and GLPK may drop, negate or refuse the objective's constant; a fixed variable is portable"
     for name in (*model.column_names, *model.row_names):
         if len(name) > LONGEST_PORTABLE_NAME or (format == "lp" and not name.isascii()):
             yield f"CBC or GLPK cannot read the name {quote(name)}; use up to {LONGEST_PORTABLE_NAME} ASCII characters"

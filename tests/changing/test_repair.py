@@ -1,6 +1,5 @@
 """The least change that makes a model feasible, and the explanation that points to it."""
 
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -90,7 +89,7 @@ def test_a_repair_whose_search_was_cut_short_is_not_optimal(integer, status, mon
         answer = answer_request(model, request)
         return replace(answer, status="limit", stop_reason="time") if model.matrix.n > 1 else answer
 
-    monkeypatch.setattr(sys.modules["mpc_cli.changing.repair"], "answer_request", out_of_time_on_slacks)
+    monkeypatch.setattr("mpc_cli.changing.repair.answer_request", out_of_time_on_slacks)
     model = mpc_cli.Model.from_matrices(packing=[[1]], covering=[[1]], covering_rhs=[2], minimize=[1])
     repaired, answer = mpc_cli.repair(model, integer=integer)
     assert (answer.status, answer.stop_reason, len(answer.changes)) == (status, "time", 1)
