@@ -21,6 +21,7 @@ REPAIR_ROUNDING = 1e-12  # The greedy repairs leave a smaller violation alone.
 PROOF_MARGIN = 1e-11  # An unbounded column's reduced cost is kept this share of its terms away from the wrong sign.
 SAFETY_FACTOR = 1 - 1e-6  # The solver multiplies each tolerance by this, since the verifier's arithmetic differs.
 
+WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
 CANCELLED = 1e-14  # A difference below this share of its terms is what rounding has left of a 0.
 CANCELLED_SUM = 1e-13  # The same for a sum of many terms.
 CANCELLATION = 1e-3  # An objective below this share of the sum of its terms' sizes is a difference of large numbers.

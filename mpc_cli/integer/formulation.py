@@ -12,7 +12,7 @@ from ..lp.formulation import Formulation
 from ..lp.program import Program
 from ..tolerances import CANCELLED_SUM, LARGEST_SEARCH_VIOLATION, SEARCH_ROUNDING
 from ..verification.facts import Facts, largest_finite
-from ..verification.integers import rounded_inwards
+from ..verification.integers import least_allowances, rounded_inwards
 from ..verification.rounding import relative_error
 from .big_m import with_least_big_m
 from .parameters import PARAMETERS
@@ -33,11 +33,12 @@ def integer_program(formulation: Formulation, relaxed: Floats, stops_reducing: C
     is_exact = np.append(facts.integer_rows, np.zeros(linear.A.m - facts.integer_rows.size, bool))
     lower, upper = rounded_inwards(linear.lower, linear.upper, is_integer)
     low, high = rounded_inwards(linear.low, linear.high, is_exact)
-    tolerance = np.where(is_exact, 0, _tolerance(linear))
+    allowed = np.append(least_allowances(facts) / 2, np.full(linear.A.m - facts.integer_rows.size, np.inf))
+    tolerance = np.where(is_exact, 0, _tolerance(linear, allowed))
     program = Program(linear.A, linear.cost, low, high, lower, upper, is_integer, tolerance, level).tightened()
     program = reduced(program, stops_reducing) if "reductions" not in PARAMETERS.switched_off else program
     cut = with_least_big_m(program)
-    return program if cut is program else replace(cut, tolerance=np.where(is_exact, 0, _tolerance(cut)))
+    return program if cut is program else replace(cut, tolerance=np.where(is_exact, 0, _tolerance(cut, allowed)))
 
 
 def _level(program: Program, facts: Facts, relaxed: Floats) -> int | None:
@@ -51,12 +52,13 @@ def _level(program: Program, facts: Facts, relaxed: Floats) -> int | None:
     return costliest if is_level and rows.size > 1 and np.isinf(opposing_bounds).all() else None
 
 
-def _tolerance(program: Program) -> Floats:
-    """A row with two row bounds goes by the nearer one."""
+def _tolerance(program: Program, allowed: Floats) -> Floats:
+    """A row with two row bounds goes by the nearer one. The verifier has `allowed` no more, but for rounding."""
     nearer = np.minimum(np.abs(program.low), np.abs(program.high))
     size = np.where(nearer < np.inf, nearer, largest_finite(program.low, program.high))
-    tolerance = np.minimum(SEARCH_ROUNDING * size, np.maximum(LARGEST_SEARCH_VIOLATION, relative_error(2) * size))
+    largest = np.minimum(allowed, LARGEST_SEARCH_VIOLATION)
+    tolerance = np.minimum(SEARCH_ROUNDING * size, np.maximum(largest, relative_error(2) * size))
     if tolerance.all():
         return tolerance
     largest_entry, _ = program.A.mapped(np.abs).row_maxima(np.ones(program.A.n))
-    return np.where(tolerance > 0, tolerance, CANCELLED_SUM * largest_entry)
+    return np.where(tolerance > 0, tolerance, np.minimum(CANCELLED_SUM * largest_entry, allowed))

@@ -25,6 +25,7 @@ from ..options import Goal
 from ..tolerances import CANCELLED_SUM, Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
+from ..verification.own_sizes import OwnSizes
 from ..verification.slacks import Slacks
 from ..verification.verdict import Cause, Rejected
 from .conclusion import Conclusion, Solution
@@ -187,8 +188,13 @@ def _widened(conclusion: Conclusion, strict: Tolerances) -> Model:
         rows = ~facts.mixed & (slacks.sum_by_row(slacks.values != 0) == 0)
         down = WIDENING * np.where(facts.lower_packs, strict.packing, strict.covering)
         up = WIDENING * np.where(facts.upper_packs, strict.packing, strict.covering)
-        low = np.where(rows & np.isfinite(low), low - down * np.abs(low), low)
-        high = np.where(rows & np.isfinite(high), high + up * np.abs(high), high)
+        own = OwnSizes(facts)
+        down, up = (
+            np.minimum(share * np.abs(row_bounds), WIDENING * own.allowances(np.arange(rows.size), row_bounds))
+            for share, row_bounds in ((down, low), (up, high))
+        )
+        low = np.where(rows & np.isfinite(low), low - down, low)
+        high = np.where(rows & np.isfinite(high), high + up, high)
     return replace(model, row_lower=low, row_upper=high, upper=_uncrossed(model.lower, model.upper))
 
 

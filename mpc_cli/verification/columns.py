@@ -11,7 +11,7 @@ from ..core.arrays import Flags, Floats, Ints, constant, pick, support
 from ..core.cached import cached
 from ..core.matrix import Matrix
 from ..errors import quote
-from ..tolerances import ROUNDING
+from ..tolerances import ROUNDING, WRITTEN_DIGITS
 from . import _loops
 from .definitions import Definitions
 from .facts import Facts, finite_or_zero
@@ -21,6 +21,7 @@ from .rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most
 from .verdict import Cause, Rejected, require
 
 MOST_EXACT_ENTRIES = 20_000  # Fractions are slow, so they are used on no more entries than this.
+SHARE_OF_COSTS = 1e-9
 NOTICEABLE_CHARGE = 1e-9  # They are used on a column whose charge exceeds this share of the rows' terms.
 
 
@@ -29,6 +30,19 @@ def reduced_costs(matrix: Matrix, columns: Ints, cost: Floats, y: Floats) -> tup
     reduced, magnitude = np.empty((2, columns.size))
     _loops.reduced_costs(matrix, columns, cost, np.ascontiguousarray(y), reduced, magnitude)
     return reduced, magnitude
+
+
+def is_rounding_error(
+    facts: Facts, columns: Ints, sizes: Floats, magnitude: Floats, contradiction: float | None
+) -> Flags:
+    """Whether a radius may absorb reduced costs of up to these `sizes`, which are small beside their `magnitude`.
+
+    Multipliers that cancel can make that as large as they like. So the sizes must also be small beside what the
+    model's costs call for; or, where there are no costs, beside the sum of the `contradiction`.
+    """
+    if contradiction is None:
+        return sizes <= SHARE_OF_COSTS * facts.followed_costs[columns]
+    return (sizes <= WRITTEN_DIGITS * magnitude) & (sizes * facts.least_values[columns] <= ROUNDING * contradiction)
 
 
 class ColumnTerms:
@@ -64,6 +78,7 @@ class ColumnTerms:
         self._upper = pick(model.upper, self._columns)
         self._entries = model.matrix.start[self._columns + 1] - model.matrix.start[self._columns]
         self._by_spread = pick(by_spread, self._columns)
+        self._magnitude = magnitude[kept]
         self._error = relative_error(self._entries + 1) * magnitude[kept] + self._by_spread
         self._in_doubt = np.abs(self._reduced) <= doubt * magnitude[kept] + self._by_spread
 
@@ -76,7 +91,7 @@ class ColumnTerms:
 
         `factor` is the most by which the packing bounds may stretch.
         """
-        terms = self._worst(factor)
+        terms = self._worst(factor, rows)
         if self._radius < math.inf:
             self._settle(terms, rows)
             return self._total(terms)
@@ -135,12 +150,12 @@ class ColumnTerms:
         charge = sum_at_most(spread[changed] * stretched)
 
         near = ColumnTerms(facts, self._cost, self._y, spread)
-        terms = near._worst(factor)
+        terms = near._worst(factor, rows)
         terms[np.isin(near._columns, definitions.columns)] = 0
         near._settle(terms, np.append(rows, charge))
         return sum_at_least(np.array([near._total(terms), -charge]))
 
-    def _worst(self, factor: float) -> Floats:
+    def _worst(self, factor: float, rows: Floats) -> Floats:
         """The least that each reduced cost times its column can be."""
         lower = np.array(self._lower)
         upper = np.array(self._upper)
@@ -150,8 +165,13 @@ class ColumnTerms:
                 self._columns[doubtful], self._cost
             )
         if self._radius < math.inf:
-            lower[doubtful] = np.maximum(lower[doubtful], -self._radius)
-            upper[doubtful] = np.minimum(upper[doubtful], self._radius)
+            contradiction = None if self._facts.comm.any(self._cost.any()) else float(rows.sum()) + self.plain
+            sizes = np.abs(self._reduced) + self._error
+            absorbed = self._in_doubt & is_rounding_error(
+                self._facts, self._columns, sizes, self._magnitude, contradiction
+            )
+            lower[absorbed] = np.maximum(lower[absorbed], -self._radius)
+            upper[absorbed] = np.minimum(upper[absorbed], self._radius)
         return self._at_ends(lower, upper)
 
     def _at_ends(self, lower: Floats, upper: Floats) -> Floats:

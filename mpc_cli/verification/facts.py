@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, Rows, Sparse, clip, constant, distinct, pick, support
 from ..core.cached import cached
+from ..core.matrix import Matrix
 from ..model import Model
 from ..tolerances import FAR, ROUNDING
 from ..workers.communicator import SERIAL, Communicator
@@ -13,6 +16,8 @@ from . import _loops
 from .rounding import NEGLIGIBLE
 
 DEFINITIONS_FOLLOWED = 3
+MOST_WORK_TO_FOLLOW = 2e7  # In visits to entries,
+WORK_PER_STEP = 1e4  # with so many for the Python around each step.
 # A cap, since a huge bound that stands for infinity must not set the scale.
 COARSEST_RESOLUTION = 1e-6
 
@@ -74,15 +79,75 @@ class Facts:
         return np.maximum(farthest, np.maximum(pick(model.lower, columns), -pick(model.upper, columns)))
 
     @cached
+    def values_called_for(self) -> Floats:
+        """The natural values, but not by an entry that is tiny beside the others of both its row and its column."""
+        model = self.model
+        row, column, size = self.entry_sizes.entries()
+        in_rows = self.row_maxima(self.entry_sizes, constant(1, model.matrix.n))
+        in_columns = self.entry_sizes.column_maxima(np.ones(model.matrix.m))
+        counts = FAR * size >= np.minimum(in_rows[row], in_columns[column])
+        values = np.maximum(np.maximum(model.lower, -model.upper), 0)
+        np.maximum.at(values, column[counts], self.row_bound_sizes[row[counts]] / size[counts])
+        return values
+
+    @cached
+    def least_values(self) -> Floats:
+        """For each column, the least value with which it alone reaches a row's bound that is not 0; or else 1."""
+        nearest, farthest = np.empty((2, self.model.matrix.n))
+        sizes = np.where(self.row_bound_sizes > 0, self.row_bound_sizes, np.inf)
+        _loops.distances(
+            self.model.matrix, np.arange(nearest.size), sizes, sizes, constant(0, sizes.size), nearest, farthest
+        )
+        return np.where(nearest < np.inf, nearest, 1)
+
+    @cached
     def followed_values(self) -> Floats:
         """The natural values, but a column in a row with a bound of 0, as a total is, may balance all its others."""
-        matrix = self.model.matrix
-        columns = np.arange(matrix.n)
-        values = self.natural_values(columns)
+        bounds = self.bound_sizes(slice(None))
+        values = np.maximum(self.natural_values(np.arange(bounds.size)), np.where(bounds <= FAR, bounds, 0))
+
+        def balancing(values: Floats) -> Floats:
+            return self.reciprocal_sizes.column_maxima(np.where(self.row_bound_sizes == 0, self.row_sums(values)[1], 0))
+
+        return self._passed_on(values, balancing)
+
+    @cached
+    def followed_costs(self) -> Floats:
+        """For each column, the size of the terms of its reduced cost, under multipliers that the costs call for.
+
+        It is infinite for a column that no cost reaches.
+        """
+        sizes = self.entry_sizes
+        costs = self._passed_on(
+            np.abs(self.model.cost), lambda costs: sizes.dots(self.row_maxima(self.reciprocal_sizes, costs))
+        )
+        return np.where(costs > 0, costs, np.inf)
+
+    def _passed_on(self, sizes: Floats, step: Callable[[Floats], Floats]) -> Floats:
+        """Columns hand their sizes to their neighbours, along a chain of any length.
+
+        After a few steps, only a column that has no size yet takes one. Otherwise a cycle would raise them for ever.
+        """
         for _ in range(DEFINITIONS_FOLLOWED):
-            sizes = np.where(self.row_bound_sizes == 0, self.row_sums(values)[1], 0)
-            values = np.maximum(values, matrix.mapped(lambda entries: 1 / np.abs(entries)).column_maxima(sizes))
-        return values
+            sizes = np.maximum(sizes, step(sizes))
+        work = self.comm.total(self.model.matrix.nonzeros) + WORK_PER_STEP
+        for _ in range(int(MOST_WORK_TO_FOLLOW / work)):
+            before, sizes = sizes, np.where(sizes > 0, sizes, step(sizes))
+            if not self.comm.any((sizes != before).any()):
+                break
+        return sizes
+
+    @cached
+    def entry_sizes(self) -> Matrix:
+        return self.model.matrix.mapped(np.abs)
+
+    @cached
+    def reciprocal_sizes(self) -> Matrix:
+        return self.entry_sizes.mapped(np.reciprocal)
+
+    def row_maxima(self, sizes: Matrix, weight: Floats) -> Floats:
+        """For each row, the largest entry of `sizes` times its column's weight."""
+        return self.comm.allreduce(np.maximum, sizes.row_maxima(weight)[0])
 
     def bound_sizes(self, columns: Ints | slice) -> Floats:
         """Each column's largest finite bound, in absolute value. It may be one like 1e9, which stands for infinity."""

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, first_true, support
+from ..core.arrays import Flags, Floats, as_numbers, constant, first_true, support
 from ..errors import quote
 from ..options import Goal
 from ..tolerances import ROUNDING
@@ -17,6 +17,8 @@ from .rounding import relative_error
 from .verdict import Rejected, require
 
 LARGEST_INTEGER = 2.0**53  # Up to here, doubles hold every integer number.
+BESIDE_INTEGERS = 1e-6  # The share of its continuous terms and of its least entry by which such a row may be missed.
+ROUNDING_OF_SUM = 1e-14  # The most that is taken for that, as a share of all its terms.
 
 
 def check_point(facts: Facts, x: Floats, point: Point, goal: str) -> None:
@@ -28,7 +30,9 @@ def check_point(facts: Facts, x: Floats, point: Point, goal: str) -> None:
     lower, upper = rounded_inwards(model.lower, model.upper, facts.integer_columns)
     if (j := first_true(((x < lower) | (x > upper)) & facts.integer_columns)) is not None:
         raise Rejected(f"variable {quote(model.column_names[j])} is {x[j]:.17g}, which is outside its bounds")
-    _check_integer_rows(facts, x, goal)
+    activity, magnitude = facts.row_sums(x)
+    _check_integer_rows(facts, x, activity, magnitude, goal)
+    _check_beside_integers(facts, x, activity, magnitude, goal)
 
 
 def rounded_inwards(low: Floats, high: Floats, is_integer: Flags) -> tuple[Floats, Floats]:
@@ -39,13 +43,12 @@ def rounded_inwards(low: Floats, high: Floats, is_integer: Flags) -> tuple[Float
     )
 
 
-def _check_integer_rows(facts: Facts, x: Floats, goal: str) -> None:
+def _check_integer_rows(facts: Facts, x: Floats, activity: Floats, magnitude: Floats, goal: str) -> None:
     model = facts.model
     low, high = rounded_inwards(model.row_lower, model.row_upper, facts.integer_rows)
     if goal == Goal.LAMBDA:  # The packing bounds are multiplied by a factor, which is rounded.
         low = np.where(facts.lower_packs, -np.inf, low)
         high = np.where(facts.upper_packs, np.inf, high)
-    activity, magnitude = facts.row_sums(x)
     is_counted_exactly = magnitude < LARGEST_INTEGER
     suspects = np.flatnonzero(facts.integer_rows & ((activity < low) | (activity > high) | ~is_counted_exactly))
     for i in suspects.tolist():
@@ -56,6 +59,31 @@ def _check_integer_rows(facts: Facts, x: Floats, goal: str) -> None:
             total == row_bound,
             f"constraint {quote(model.row_names[i])} has activity {total} against its bound {row_bound:.17g}",
         )
+
+
+def _check_beside_integers(facts: Facts, x: Floats, activity: Floats, magnitude: Floats, goal: str) -> None:
+    """Integer terms are exact, so they buy no tolerance beyond the rounding of the sum. A big M then hides nothing."""
+    model = facts.model
+    excess = np.maximum(activity - model.row_upper, model.row_lower - activity)
+    excess -= np.minimum(relative_error(facts.row_entries), ROUNDING_OF_SUM) * magnitude
+    is_missed = (excess > 0) & ~facts.integer_rows & (facts.mixed | (goal != Goal.LAMBDA))
+    if not is_missed.any():
+        return
+    _, continuous_terms = facts.row_sums(np.where(facts.integer_columns, 0, x))
+    if (
+        i := first_true(is_missed & (excess > BESIDE_INTEGERS * continuous_terms + least_allowances(facts)))
+    ) is not None:
+        row_bound = np.clip(activity[i], model.row_lower[i], model.row_upper[i])
+        raise Rejected(
+            f"constraint {quote(model.row_names[i])} has activity {activity[i]:.17g} against its bound {row_bound:.17g}"
+        )
+
+
+def least_allowances(facts: Facts) -> Floats:
+    """By how much each row may be missed beside its integer terms, even if its other terms are 0."""
+    has_integers = facts.row_sums(as_numbers(facts.integer_columns))[1] > 0
+    least_entries = 1 / facts.row_maxima(facts.reciprocal_sizes, constant(1, facts.model.matrix.n))
+    return np.where(has_integers, BESIDE_INTEGERS * least_entries, np.inf)
 
 
 def cost_step(facts: Facts) -> float:

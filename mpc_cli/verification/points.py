@@ -11,15 +11,17 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, Sparse, pick, support
 from ..errors import quote
 from ..options import Goal
-from ..tolerances import ROUNDING, Tolerances
+from ..tolerances import ROUNDING, WRITTEN_DIGITS, Tolerances
 from . import _loops
 from .claims import Point
 from .facts import Facts
+from .own_sizes import OwnSizes
 from .rounding import NEGLIGIBLE, exact_products, relative_error, sum_error
 from .verdict import require
 
-WRITTEN_DIGITS = 1e-12  # Values are written to 13 digits, so large ones that cancel leave this share of themselves.
-MOST_EXCUSED = 1e-3  # But that never excuses more than this share of the model's largest row bound.
+MOST_EXCUSED = (
+    1e-3  # The last digits of large values never excuse more than this share of the model's largest row bound.
+)
 LARGEST_TERMS = 1e3  # The terms of a row with both signs count up to so many times the model's own scale.
 FARTHEST_BOUND = 10  # A lower bound widens a tolerance only up to so many times the sizes that the rows set.
 
@@ -50,6 +52,8 @@ def measure_point(facts: Facts, x: Floats, goal: str, tolerances: Tolerances, st
     rows = _Rows(facts, point, goal, tolerances)
     found = [rows.violations(side, factor) for side in (1, -1)]
     found += facts.comm.allgather(_bound_violations(facts, x, outside, tolerances))
+    if goal != Goal.LAMBDA:
+        found.append(rows.beyond_own_sizes(x, outside, is_strict=not any(part.strict_fault for part in found)))
     return Point(
         objective=objective,
         error=error,
@@ -135,10 +139,8 @@ class _Rows:
         if coarse.size:
             excess[coarse] = side * self._exact_excess(rows[coarse], row_bounds)
             error_of_sum[coarse] = relative_error(0) * np.abs(excess[coarse])
-        last_digits = WRITTEN_DIGITS + 2 * rate
         beyond_sums = excess + error_of_sum - ROUNDING * natural - NEGLIGIBLE
-        written = self._written(rows, extreme, is_violated=~(beyond_sums <= last_digits * extreme))
-        beyond_rounding = beyond_sums - np.minimum(last_digits * written, most_excused)
+        beyond_rounding = beyond_sums - self._excused(rows, beyond_sums, extreme, most_excused)
         if (beyond_rounding <= 0).all():
             return Violations()
 
@@ -164,6 +166,18 @@ class _Rows:
         violation = float(relative.max(where=beyond_rounding > 0, initial=0))
         return Violations(violation, fault(self._tolerances), fault(self._tolerances.made_strict()))
 
+    def beyond_own_sizes(self, x: Floats, outside: Ints, is_strict: bool) -> Violations:
+        """`is_strict` says whether the point is so by all else. In a loose point, only differences are held to this."""
+        facts = self._facts
+        own = OwnSizes(facts)
+        strict_fault = None
+        if is_strict:
+            strict_fault = own.row_fault(self._activity, self._magnitude) or own.bound_fault(x, outside)
+        if self._tolerances.strict or not facts.mixed.any():
+            return Violations(0.0, strict_fault if self._tolerances.strict else None, strict_fault)
+        is_difference = facts.mixed & (facts.model.row_lower != facts.model.row_upper)
+        return Violations(0.0, own.row_fault(self._activity, self._magnitude, is_difference), strict_fault)
+
     def _exact_excess(self, rows: Ints, row_bounds: Floats) -> Floats:
         """Each of these rows' activity less its bound, for terms so huge that a plain sum would hide the difference."""
         by_row = self._facts.model.matrix.columns(self._x.where).rows(rows).transposed
@@ -188,14 +202,20 @@ class _Rows:
             np.maximum(row_bound_sizes, np.minimum(magnitude, extreme)),
         )
 
-    def _written(self, rows: Ints, extreme: Floats, is_violated: Flags) -> Floats:
-        """The magnitude whose last digits are excused. A total can be as large as the columns that it adds up."""
+    def _excused(self, rows: Ints, excess: Floats, extreme: Floats, most_excused: Floats) -> Floats:
+        """What the last digits of the values account for.
+
+        A total can be as large as the columns that it adds up, and a chain of growth far larger than any bound of the
+        model. No cap takes the rounding of such a sum away.
+        """
+        rate = 2 * relative_error(self._facts.row_entries[rows])
+        excused = np.minimum((WRITTEN_DIGITS + rate) * extreme, most_excused)
         magnitude = self._magnitude[rows]
-        is_capped = extreme < magnitude
-        if not (is_capped & is_violated).any() or not (is_capped & (self._facts.row_bound_sizes[rows] == 0)).any():
-            return extreme
-        followed = self._magnitude_with(self._facts.followed_values[self._x.where])[rows]
-        return np.maximum(extreme, np.minimum(magnitude, followed))
+        is_balance = self._facts.row_bound_sizes[rows] == 0
+        if (excess <= excused).all() or not (is_balance & ((WRITTEN_DIGITS + rate) * magnitude > excused)).any():
+            return excused
+        followed = np.minimum(magnitude, self._magnitude_with(self._facts.followed_values[self._x.where])[rows])
+        return np.maximum(excused, np.clip(most_excused, rate * followed, (WRITTEN_DIGITS + rate) * followed))
 
     def _magnitude_with(self, values: Floats) -> Floats:
         """The rows' magnitudes, with these values in place of the point's non-zeros."""

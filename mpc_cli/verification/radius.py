@@ -2,7 +2,7 @@
 
 Doubles cannot give an unbounded variable a reduced cost of exactly 0. With a radius, a reduced cost that is mere
 rounding error is charged as if its variable were bounded by R. Any other is charged at the variable's own bound, so a
-forger gains no more than rounding by it.
+forger gains no more than rounding by it. columns.py says what counts as rounding error.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ def reach(facts: Facts, x: Floats | None) -> float:
 
     A bound that is far beyond all right-hand sides is taken to stand for infinity.
     """
-    by_rows = facts.comm.largest(facts.natural_values(np.arange(facts.model.matrix.n)).max(initial=0))
+    by_rows = facts.comm.largest(facts.values_called_for.max(initial=0))
     bounds = facts.bound_sizes(slice(None))
     by_bounds = bounds.max(where=bounds <= FAR * max(by_rows, 1), initial=0)
     by_solution = 0.0 if x is None else np.abs(x).max(initial=0)

@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ..core.arrays import Floats, Ints, constant
 from ..tolerances import FAR, ROUNDING
 from . import bounds, integers
 from .bounds import Bound, RowTerms
-from .columns import reduced_costs
+from .columns import is_rounding_error, reduced_costs
 from .facts import Facts
 from .propagation import propagated_bounds
 from .rounding import UNDERFLOW, relative_error, sum_at_least
@@ -111,7 +112,7 @@ class TreeCheck:
             step = integers.cost_step(facts)
             self._enough = needed - (step * (1 - SURE_TO_ROUND_UP) if step else ROUNDING * abs(claimed))
             self._weakest = cutoff = needed + abs(needed)
-        self._implied = np.clip(_implied_bounds(facts, self._cost, cutoff), -radius, radius)
+        self._implied = _implied_bounds(facts, self._cost, cutoff)
 
     def steps(self) -> Iterator[None]:
         """One for each run of leaves."""
@@ -157,7 +158,10 @@ class TreeCheck:
         walk = self._walk
         worst_terms = _WorstTerms(self._facts, cost, y, self._all_columns, self._error_share, self._implied)
         walk.move_to(leaves[0])
-        terms = np.append(RowTerms(self._facts, y).terms, worst_terms(slice(None), walk.box))
+        rows = RowTerms(self._facts, y).terms
+        if self._radius < math.inf:
+            worst_terms.allow_radius(self._radius, None if cost.any() else rows.sum() + worst_terms.sure_part(walk.box))
+        terms = np.append(rows, worst_terms(slice(None), walk.box))
         first = terms.sum()
         error = relative_error(np.count_nonzero(terms)) * np.abs(terms).sum() + terms.size * UNDERFLOW
         if leaves.size == 1:
@@ -185,6 +189,17 @@ class _WorstTerms:
         self._error = error_share * magnitude
         self._in_doubt = np.abs(self._reduced) <= ROUNDING * magnitude + self._error
         self._implied = implied
+        self._is_rounding_error = partial(
+            is_rounding_error, facts, columns, np.abs(self._reduced) + self._error, magnitude
+        )
+
+    def sure_part(self, box: Floats) -> float:
+        return float(self(slice(None), box).sum(where=~self._in_doubt))
+
+    def allow_radius(self, radius: float, contradiction: float | None) -> None:
+        self._implied = np.where(
+            self._is_rounding_error(contradiction), np.clip(self._implied, -radius, radius), self._implied
+        )
 
     def __call__(self, columns: Ints | slice, box: Floats) -> Floats:
         ends = np.where(self._in_doubt[columns], np.clip(self._implied[:, columns], *box), box)
