@@ -15,7 +15,7 @@ from .edits import CheckedColumn, matrix_of
 MOST_ROWS = 2000  # A larger master is solved by the engine, from its last solution, in each round.
 MOST_NONZEROS = 500_000
 PRIMAL = 4  # New columns leave the basis feasible.
-SETTINGS = {"solver": "simplex", "presolve": "off", "dual_feasibility_tolerance": 1e-9, "small_matrix_value": 1e-12}
+SETTINGS = {"solver": "simplex", "presolve": "off", "dual_feasibility_tolerance": 1e-9}
 
 
 def is_small(model: Model) -> bool:

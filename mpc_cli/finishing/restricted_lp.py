@@ -11,6 +11,7 @@ from ..core.arrays import Floats, Ints
 from ..core.matrix import Matrix
 from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
 from ..lp.program import Program
+from ..lp.residuals import residuals
 from ..tolerances import FAR
 from .first_restriction import Basis
 
@@ -30,7 +31,6 @@ SETTINGS: dict[str, Any] = {
     "presolve": "off",  # It would lose the basis, and the ray of an infeasible restricted LP.
     "primal_feasibility_tolerance": FINEST_TOLERANCE,
     "dual_feasibility_tolerance": FINEST_TOLERANCE,
-    "small_matrix_value": 1e-12,
 }
 INTERIOR_POINT: dict[str, Any] = {
     "solver": "ipm",
@@ -158,18 +158,31 @@ class RestrictedLP:
             return result
         y = np.zeros(self._program.A.m)
         y[self.rows] = result.y
-        x = self._refined(result.x) if result.ending == Ending.OPTIMAL else np.zeros(self._program.A.n)
+        x = np.zeros(self._program.A.n)
+        if result.ending == Ending.OPTIMAL:
+            x[self.columns] = result.x[self._places]
+            self._refine(x, y)
         return result._replace(x=x, y=y)
 
-    def _refined(self, restricted_x: Floats) -> Floats:
-        """One step of iterative refinement. Without it, the rounding of huge values spoils the small ones."""
-        x = np.zeros(self._program.A.n)
-        x[self.columns] = restricted_x[self._places]
-        activity = self._comm.sum(self._program.A.times(x))[self.rows]
-        correction = self._comm.first(self._highs.correction(activity) if self._highs else None)
-        assert correction is not None
-        x[self.columns] += correction[self._places]
-        return x
+    def _refine(self, x: Floats, y: Floats) -> None:
+        """One step of iterative refinement, in place. Without it, the rounding of huge values spoils the small ones."""
+        program = self._program
+        highs = self._highs
+        comm = self._comm
+        row, column, entry = program.A.columns(self.columns).rows(self.rows).entries()
+        activities = comm.first(highs.activities() if highs else None)
+        assert activities is not None
+        low, high = program.low[self.rows], program.high[self.rows]
+        targets = np.where(np.abs(activities - low) < np.abs(activities - high), low, high)
+        used = np.flatnonzero(x[self.columns][column])
+        missing = residuals(targets, row[used], entry[used], x[self.columns][column[used]], comm)
+        reduced = np.zeros(self._width)
+        reduced[self._places] = residuals(program.cost[self.columns], column, entry, y[self.rows][row])
+        reduced = comm.sum(reduced)
+        changes = comm.first((highs.correction(missing), highs.multiplier_correction(reduced)) if highs else None)
+        assert changes is not None
+        x[self.columns] += changes[0][self._places]
+        y[self.rows] += changes[1]
 
 
 def _run(highs: Highs, most_iterations: int) -> Result:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import Floats, dot, is_constant
 from ..lp.formulation import Formulation, Solution
+from ..lp.loading import entry_ranges, lifts
 from ..lp.program import Program
 from ..verification.facts import finite_or_zero
 from ..workers.communicator import SERIAL, Communicator
@@ -99,6 +100,8 @@ def _scales(program: Program) -> tuple[Floats, Floats]:
         in_columns = column_scale * sizes.column_maxima(row_scale)
         row_scale /= _power_of_two(np.sqrt(in_rows))
         column_scale /= _power_of_two(np.sqrt(in_columns))
+    if rounds:
+        row_scale *= lifts(*entry_ranges(sizes.scaled(row_scale, column_scale), program.comm))
     nearer_bound = np.where(np.abs(program.low) < np.abs(program.high), program.low, program.high)
     unit = _typical(finite_or_zero(nearer_bound) * row_scale, program.comm)
     demands = np.abs(np.clip(0, program.low, program.high)) * row_scale  # Unlike a limit, none stands for infinity.

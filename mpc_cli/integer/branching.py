@@ -68,7 +68,7 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     if not is_small(program):
         return Outcome(None, False, 0)
     highs = Highs(SETTINGS)
-    cost_scale = load_scaled(highs, program)
+    _, cost_scale = load_scaled(highs, program)
     highs.set_integrality(program.is_integer)
     if cutoff < np.inf and program.cost.any():
         highs.set_options({"objective_bound": float(cutoff * cost_scale + 1e-6)})
@@ -77,7 +77,9 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     meter = _Meter(program, work_limit)
     highs.watch_branching(meter.count_step)
     began = time.perf_counter()
-    is_complete = highs.run(seconds, context.is_stopped) in (Ending.OPTIMAL, Ending.INFEASIBLE)
+    is_complete = (
+        highs.run(seconds, context.is_stopped) in (Ending.OPTIMAL, Ending.INFEASIBLE) and highs.has_all_entries
+    )
     highs.stop_watching()
     work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_PER_SECOND)
     if not highs.has_feasible_solution:

@@ -19,6 +19,7 @@ from ..core.arrays import Flags, Floats, Ints
 from ..core.matrix import Matrix
 
 FINEST_TOLERANCE = 1e-10  # The least feasibility tolerance that HiGHS accepts.
+SMALLEST_ENTRY = 1e-12  # HiGHS drops any entry up to this size, and cannot be set to keep it.
 POLL_SECONDS = 0.05
 FILL_SAMPLES = 6
 NEWER_OPTIONS = ("mip_find_analytic_centre", "mip_allow_cut_separation_at_nodes")  # Older releases lack these.
@@ -58,7 +59,9 @@ class Highs:
         self._is_intact = True
         self._is_interrupted = False
         self.ending = Ending.FAILED
-        self.set_options({"output_flag": False, "threads": 1, **options})
+        self.has_all_entries = True  # If not, it holds a problem that is only near, and its word proves nothing.
+        limits = {"small_matrix_value": SMALLEST_ENTRY, "large_matrix_value": np.inf}
+        self.set_options({"output_flag": False, "threads": 1, **limits, **options})
 
     def set_options(self, options: Mapping[str, Any]) -> None:
         for name, value in options.items():
@@ -71,10 +74,16 @@ class Highs:
         self._is_intact = self._is_intact and _succeeded(status)
 
     def add_columns(self, entries: Matrix, cost: Floats, lower: Floats, upper: Floats) -> None:
-        self._note(self._highs.addCols(entries.n, *map(np.array, (cost, lower, upper)), *_packed(entries)))
+        self._add(self._highs.addCols, entries, cost, lower, upper)
 
     def add_rows(self, transposed_entries: Matrix, low: Floats, high: Floats) -> None:
-        self._note(self._highs.addRows(low.size, np.array(low), np.array(high), *_packed(transposed_entries)))
+        self._add(self._highs.addRows, transposed_entries, low, high)
+
+    def _add(self, add: Callable[..., Any], entries: Matrix, *vectors: Floats) -> None:
+        """HiGHS gives only a warning when it drops an entry."""
+        expected = self._highs.getNumNz() + entries.nonzeros
+        self._note(add(entries.n, *map(np.array, vectors), *_packed(entries)))
+        self.has_all_entries &= self._highs.getNumNz() == expected
 
     def add_empty_rows(self, low: Floats, high: Floats) -> None:
         """Their entries come with the columns that are added later."""
@@ -198,14 +207,20 @@ class Highs:
         columns = map(self._highs.getBasisInverseCol, rows)
         return sum(int(np.count_nonzero(column)) for status, column in columns if _succeeded(status)) // FILL_SAMPLES
 
-    def correction(self, activity: Floats) -> Floats:
-        """The change to the basic columns that takes the rows from this activity to the one in HiGHS's solution."""
+    def activities(self) -> Floats:
+        return np.array(self._highs.getSolution().row_value)
+
+    def correction(self, residuals: Floats) -> Floats:
+        """The change to the basic columns that adds these residuals to the activities of the binding rows."""
         correction = np.zeros(self._highs.getNumCol())
         if self._highs.getNumNz():
             listed, basic = self._highs.getBasicVariables()  # A row that is basic has a negative number.
-            solved, change = self._highs.getBasisSolve(np.array(self._highs.getSolution().row_value) - activity)
+            residuals = residuals.copy()
+            residuals[-1 - basic[basic < 0]] = 0
+            size = np.abs(residuals).max(initial=0) or 1.0  # HiGHS drops tiny values.
+            solved, change = self._highs.getBasisSolve(residuals / size)
             if _succeeded(listed) and _succeeded(solved):
-                correction[basic[basic >= 0]] = change[basic >= 0]
+                correction[basic[basic >= 0]] = size * change[basic >= 0]
         return correction
 
     def multiplier_correction(self, reduced_costs: Floats) -> Floats:

@@ -14,7 +14,7 @@ from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
 from ..model import Model
 from ..options import Goal, Options
-from ..tolerances import FAR, NEARLY_ZERO, Tolerances
+from ..tolerances import FAR, NEARLY_ZERO, SAFETY_FACTOR, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import COARSEST_RESOLUTION, Facts
@@ -194,13 +194,14 @@ class Conclusion:
         if abs(point.objective - proven) <= min(LAST_DIGITS, self.options.eps) * min(abs(proven), LARGEST_SHORTENED):
             return point.objective
         is_same = abs(plain - proven) <= LAST_DIGITS * size + NEGLIGIBLE
-        if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude:
+        is_far = abs(point.objective - plain) > self.options.eps * abs(point.objective)
+        if is_same and not is_far and abs(point.objective) > LAST_DIGITS * point.magnitude:
             return plain
         distance = abs(point.objective - proven)
         may_be_rounding = self.goal == Goal.OBJECTIVE and distance <= COARSEST_RESOLUTION  # The true test is expensive.
-        if may_be_rounding and distance <= self.facts.resolution / 2:
+        if may_be_rounding and distance + point.error <= SAFETY_FACTOR * self.facts.resolution:
             return point.objective
-        return proven
+        return plain if is_same and abs(point.objective) > LAST_DIGITS * point.magnitude else proven
 
     def _cancelling_exactly(self, y: Floats, x: Floats) -> Floats:
         """Move y by its last digits until its bound is exactly 0, as the objective is, in plain arithmetic too."""

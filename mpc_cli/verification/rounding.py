@@ -43,7 +43,7 @@ def exact_products(a: Floats, b: Floats) -> list[float]:
 
     Each factor is split into two halves of 26 bits, whose four products need no rounding (Dekker, 1971).
     """
-    products = np.concatenate([left * right for left in _halves(a) for right in _halves(b)])
+    products = np.concatenate([left * right for left in halves(a) for right in halves(b)])
     if not np.abs(products).sum() < np.inf:
         return [math.nan]
     terms = products.tolist()
@@ -54,7 +54,7 @@ def exact_products(a: Floats, b: Floats) -> list[float]:
     return parts
 
 
-def _halves(values: Floats) -> tuple[Floats, Floats]:
+def halves(values: Floats) -> tuple[Floats, Floats]:
     scaled = values * (2.0**27 + 1)
     high = scaled - (scaled - values)
     return high, values - high

@@ -7,7 +7,8 @@ So a wide model has a narrow LP, and the certificate needs no branch to rule out
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,11 @@ from ...core.matrix import Matrix
 from ...core.names import tidied
 from ...greedy.pricing import best_columns
 from ...lp.highs import Ending, Highs
-from ...lp.loading import scales_for_highs
+from ...lp.loading import load_scaled, scales_for_highs
 from ...lp.program import Program
-from ...tolerances import ROUNDING
+from ...tolerances import FAR, ROUNDING
 from ...verification.columns import reduced_costs
+from ...verification.rounding import relative_error
 from ...verification.tree_format import Multipliers
 from .. import WORK_PER_TURN
 from .nodes import Branch
@@ -30,7 +32,6 @@ SETTINGS: dict[str, Any] = {
     "presolve": "off",  # It would lose the basis, and the multipliers of an infeasible node.
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
 }
 NOISE = 1e-11  # A scaled multiplier below this share of the largest is what rounding has left of a 0.
 LARGEST_NOISE = 1e-8  # But beside a huge penalty, small multipliers are real.
@@ -40,12 +41,12 @@ TRIAL_ITERATIONS = 30
 CUTOFF_MARGIN = 1e-6  # HiGHS stops once its bound is past the cutoff by this share.
 SAFE_FALL = 1.01  # A full row's multiplier falls by this factor more than is needed, so that rounding cannot matter.
 LEAST_NEW_COLUMNS = 100  # So many may join at once, or half as many as there are rows.
-LONGEST_RUN = 0.5  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
 LEAST_ITERATIONS = 200  # In one run.
 MOST_ITERATIONS = 1000, 30  # For one LP: so many, and so many for each row and column. Beyond that, HiGHS is cycling.
 
 # What an LP costs, as if in visits to non-zeros.
 WORK_PER_LP = 8e4
+WORK_PER_FRESH_LP = 5  # Times that, and the model's non-zeros.
 WORK_PER_ROW_OR_COLUMN = 80
 WORK_PER_NONZERO = 4
 WORK_TO_PRICE = 4  # For each column of the model, besides one visit to each non-zero.
@@ -69,8 +70,9 @@ class NodeLP:
     `columns` are those that HiGHS holds. The first are chosen by x and y, which roughly solve the relaxation.
     """
 
-    def __init__(self, program: Program, x: Floats, y: Floats) -> None:
+    def __init__(self, program: Program, x: Floats, y: Floats, seconds_left: Callable[[], float]) -> None:
         self.program = program
+        self._seconds_left = seconds_left
         self.root_box = np.array([program.lower, program.upper])
         self.work = 0.0
         self.columns: Ints = np.empty(0, np.int64)
@@ -114,11 +116,15 @@ class NodeLP:
         rows = self.program.A.m
         return WORK_PER_ITERATION + WORK_PER_ITERATION_AND_ROW * rows + WORK_PER_ITERATION_AND_NONZERO * self._nonzeros
 
+    @property
+    def _most_iterations(self) -> int:
+        least, for_each = MOST_ITERATIONS
+        return least + for_each * (self.program.A.m + self.columns.size)
+
     def solve(self, box: Floats, cutoff: float) -> Generator[None, None, tuple[Dual | None, Floats | None]]:
         """Returns the multipliers, if they prove anything, and the solution, if there is one. It pauses in long LPs."""
         self._choose_columns_for(box)
         self._stop_at(cutoff + CUTOFF_MARGIN * abs(cutoff))
-        has_restarted = False
         while True:
             ending = yield from self._run(box)
             dual, x = self._result(ending, box)
@@ -130,11 +136,40 @@ class NodeLP:
             elif dual and dual.bound > -math.inf:
                 self._last_dual = None if dual.multipliers.is_farkas else dual
                 return dual, x
-            elif x is not None or has_restarted:
-                return None, x
-            else:  # After numerical trouble, a fresh basis often helps.
-                has_restarted = True
+            else:
                 self._highs.forget_basis()
+                return self.solve_afresh(box)
+
+    def solve_afresh(self, box: Floats) -> tuple[Dual | None, Floats | None]:
+        """The same by a new LP, in which the fixed columns are part of the right-hand sides.
+
+        A big M whose variable is fixed is then gone, and with it the usual cause of numerical trouble.
+        """
+        program = replace(self.program, lower=box[0], upper=box[1])
+        part = program.unfixed_part()
+        highs = Highs(SETTINGS | {"simplex_iteration_limit": self._most_iterations}, runs_on_callers_thread=True)
+        row_scale, cost_scale = load_scaled(highs, part.program)
+        ending = highs.run(self._seconds_left()) if part.program.A.nonzeros else _ending_without_entries(part.program)
+        self.work += (
+            WORK_PER_FRESH_LP * (WORK_PER_LP + program.A.nonzeros) + highs.iterations * self._work_per_iteration
+        )
+        y = np.zeros(program.A.m)
+        if ending == Ending.INFEASIBLE and (ray := highs.farkas_multipliers()) is not None:
+            y[part.rows] = ray * row_scale
+            dual = self._dual_of(y / np.abs(y).max(), box, is_farkas=True)
+            return (dual if dual.bound == math.inf else None), None
+        if ending != Ending.OPTIMAL:
+            return None, None
+        values = np.where(
+            part.program.cost < 0,
+            part.program.upper,
+            np.where(part.program.cost > 0, part.program.lower, part.program.rest),
+        )
+        if part.program.A.nonzeros:
+            values, multipliers = highs.solution()
+            y[part.rows] = multipliers * row_scale / cost_scale
+        dual = self._dual_of(y, box, is_farkas=False)
+        return (dual if dual.bound > -math.inf else None), np.clip(part.completed(values), *box)
 
     def _choose_columns_for(self, box: Floats) -> None:
         """Drop idle columns if there are too many, and add those that the box keeps above 0."""
@@ -157,8 +192,7 @@ class NodeLP:
         return self._highs.objective / self._cost_scale
 
     def _run(self, box: Floats) -> Generator[None, None, Ending]:
-        least, for_each = MOST_ITERATIONS
-        left = least + for_each * (self.program.A.m + self.columns.size)
+        left = self._most_iterations
         at_once = max(int(2 * WORK_PER_TURN / self._work_per_iteration), LEAST_ITERATIONS)
         while (ending := self._run_once(box[:, self.columns], at_once)) == Ending.PAUSED and left > 0:
             left -= max(self._highs.iterations, LEAST_ITERATIONS)
@@ -171,7 +205,7 @@ class NodeLP:
         self._highs.set_bounds(changed, bounds[0, changed], bounds[1, changed])
         self._box = bounds
         self._highs.set_options({"simplex_iteration_limit": most_iterations})
-        ending = self._highs.run(LONGEST_RUN)
+        ending = self._highs.run(self._seconds_left())
         self.work += WORK_PER_LP + WORK_PER_ROW_OR_COLUMN * (self.program.A.m + self.columns.size)
         self.work += WORK_PER_NONZERO * self._nonzeros + self._highs.iterations * self._work_per_iteration
         return ending
@@ -199,12 +233,14 @@ class NodeLP:
         sizes = np.abs(scaled)
         largest = sizes.max(initial=0)
         y = np.where(sizes > min(NOISE * largest, LARGEST_NOISE), scaled, 0) * self._row_scale
-        y /= largest if is_farkas else self._cost_scale
+        return self._dual_of(y / (largest if is_farkas else self._cost_scale), box, is_farkas)
+
+    def _dual_of(self, y: Floats, box: Floats, is_farkas: bool) -> Dual:
         program = self.program
         y = tidied(program.with_backed_signs(y))
         cost = self._no_cost if is_farkas else program.cost
         y, missing = self._priced_out_of_full_rows(cost, y, self._missing_columns(cost, y, box))
-        reduced, column_terms = _priced(program.A, self.columns, cost, y, self._box)
+        reduced, column_terms = _priced(program.A, self.columns, cost, y, box[:, self.columns])
         if missing.size:
             outside, terms = _priced(program.A, missing, cost, y, box[:, missing])
             column_terms = np.append(column_terms, terms)
@@ -213,7 +249,7 @@ class NodeLP:
         terms = np.append(y[rows] * np.where(y[rows] > 0, program.low[rows], program.high[rows]), column_terms)
         bound = float(terms.sum())
         if is_farkas:
-            bound = math.inf if bound > 2 * ROUNDING * np.abs(terms).sum() else -math.inf
+            bound = math.inf if bound > 2 * relative_error(terms.size) * np.abs(terms).sum() else -math.inf
         return Dual(bound, Multipliers(rows, y[rows], is_farkas), reduced, missing)
 
     def _missing_columns(self, cost: Floats, y: Floats, box: Floats) -> Ints:
@@ -244,8 +280,20 @@ class NodeLP:
         return tidied(y - SAFE_FALL * fall * is_full), missing[~is_blocked]
 
 
+def _ending_without_entries(program: Program) -> Ending:
+    """HiGHS calls such an LP empty. Any row that is left in it cannot hold."""
+    if program.A.m:
+        return Ending.INFEASIBLE
+    is_unbounded = np.isinf(np.where(program.cost < 0, program.upper, program.lower)[program.cost != 0]).any()
+    return Ending.UNBOUNDED if is_unbounded else Ending.OPTIMAL
+
+
 def _priced(A: Matrix, columns: Ints, cost: Floats, y: Floats, box: Floats) -> tuple[Floats, Floats]:
-    """The reduced costs, with rounding taken for 0, and their terms in the sum of verification/bounds.py."""
+    """The reduced costs, and their terms in the sum of verification/bounds.py.
+
+    Rounding is taken for 0 only where it picks a far bound. Beside a big M, it can be all of a binary's term.
+    """
     reduced, magnitude = reduced_costs(A, columns, cost, y)
-    reduced[np.abs(reduced) < ROUNDING / 2 * magnitude] = 0
+    picks_far_bound = np.abs(np.where(reduced > 0, box[0], box[1])) > FAR
+    reduced[np.abs(reduced) < np.where(picks_far_bound, ROUNDING / 2, relative_error(2)) * magnitude] = 0
     return reduced, reduced * np.where(reduced > 0, box[0], np.where(reduced < 0, box[1], 0))

@@ -52,7 +52,9 @@ class Proofs:
 
     def turns(self) -> Iterator[Turn]:
         guide = self._context.known.guide
-        search = BranchAndBound(NodeLP(self._program, guide.x, guide.y), self._cutoff)
+        search = BranchAndBound(
+            NodeLP(self._program, guide.x, guide.y, lambda: self._context.seconds_left), self._cutoff
+        )
         for x in search.steps():
             if x is not None or self._work + search.lp.work - self._reported > WORK_PER_TURN:
                 yield self._turn(search)._replace(x=x)

@@ -11,10 +11,11 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ...tolerances import ROUNDING
 from ...verification.columns import reduced_costs
 from ...verification.tree_format import Multipliers
 from .node_lp import Dual, NodeLP
-from .nodes import Fixings, Node
+from .nodes import Branch, Fixings, Node
 from .pseudocosts import Pseudocosts
 
 NEARLY_INTEGER = 1e-6
@@ -31,6 +32,10 @@ OPTIMISM_IF_FLAT = 0.1  # and far more so while the bound is flat.
 # fixings once that would take this many visits to non-zeros, with a column counting as so many.
 PLAIN_CHECK_WORK = 1e9
 PLAIN_CHECK_WORK_PER_COLUMN = 20
+# A node is split blindly if its LP has failed. An integer variable with no bounds allows that for ever, so a tree may
+# have only so many such splits, and one for every four nodes.
+MOST_BLIND_SPLITS = 200
+UNVIOLATED_WEIGHT = 1e-30
 NO_MULTIPLIERS = Multipliers(np.empty(0, np.int64), np.empty(0), is_farkas=False)
 
 Steps = Iterator[Floats | None]  # Each may offer an integer solution.
@@ -51,6 +56,7 @@ class BranchAndBound:
         self._open: list[tuple[float, int, Node]] = []
         self._newest_first = count(0, -1)
         self._current: Node | None = self.root
+        self._blind_splits = 0
         self._stuck_bound = math.inf  # The weakest of the nodes that numerical trouble has left open for good.
 
     @property
@@ -101,30 +107,69 @@ class BranchAndBound:
     def _expand(self, node: Node, box: Floats) -> Generator[Floats | None, None, Node | None]:
         """Solve a node, and branch if it stays open. Returns the child to plunge into, if any. This changes `box`."""
         dual, x = yield from self.lp.solve(box, self._cutoff())
-        if dual:
-            self._take_bound(node, dual)
-        candidates = np.empty(0, np.int64)
-        if x is not None and node.bound < self._cutoff():
-            candidates = yield from self._fractional(x)
+        self._take_bound(node, dual)
+        if x is not None and node.bound < self._cutoff() and not self._fractional(x, NEARLY_INTEGER).size:
+            x = yield from self._offer(node, box, x)
         if node.bound >= self._cutoff():
             self._closed_share += 0.5**node.depth
             return None
-        if dual and x is not None and candidates.size:
-            self._fix(node, box)
-            candidates = candidates[(box[0, candidates] < x[candidates]) & (x[candidates] < box[1, candidates])]
-        if x is None or not candidates.size:
+        branches = yield from self._branches(node, box, x)
+        if not branches:
             self._stuck_bound = min(self._stuck_bound, node.bound)
             return None
-        branches = yield from self._pseudocosts.choose(candidates, x, box, node.bound, self._cutoff())
         node.children = tuple(Node(node, branch, node.depth + 1, node.bound, node.multipliers) for branch in branches)
         self.nodes += 2
         return self._queue(*node.children)
+
+    def _offer(self, node: Node, box: Floats, x: Floats) -> Generator[Floats, None, Floats | None]:
+        """Offer a solution that is nearly integer. Returns the point to branch on, if that leaves the node open.
+
+        A tiny fraction may open a big M. So the integers are then fixed, and the rest is solved for again.
+        """
+        is_integer = self.lp.program.is_integer
+        rounded = np.where(is_integer, np.round(x), x)
+        yield rounded
+        if node.bound < self._cutoff() and not is_integer.all():
+            _, completed = self.lp.solve_afresh(np.where(is_integer, rounded, box))
+            if completed is not None:
+                yield completed
+        if node.bound >= self._cutoff() or (rounded != x).any():
+            return x
+        dual, again = self.lp.solve_afresh(box)  # HiGHS may have hidden the fraction in its tolerance on the bounds.
+        self._take_bound(node, dual)
+        return x if again is None else again
+
+    def _branches(self, node: Node, box: Floats, x: Floats | None) -> Generator[None, None, tuple[Branch, ...]]:
+        """On a fraction, however tiny. A node whose LP shows none is split all the same, and keeps its bound."""
+        if x is not None:
+            candidates = self._fractional(x, NEARLY_INTEGER)
+            candidates = candidates if candidates.size else self._fractional(x, 0)
+            self._fix(node, box)
+            candidates = candidates[(box[0, candidates] < x[candidates]) & (x[candidates] < box[1, candidates])]
+            if candidates.size:
+                return (yield from self._pseudocosts.choose(candidates, x, box, node.bound, self._cutoff()))
+        return self._blind_branches(box, x)
+
+    def _blind_branches(self, box: Floats, x: Floats | None) -> tuple[Branch, ...]:
+        """On the variable with the largest entry, of those in a violated constraint if there are any."""
+        program = self.lp.program
+        is_open = program.is_integer & (box[0] < box[1])
+        if not is_open.any() or self._blind_splits >= MOST_BLIND_SPLITS + self.nodes // 4:
+            return ()
+        self._blind_splits += 1
+        x = np.clip(0.0, *box) if x is None else x
+        activity = program.A.times(x)
+        weight = np.where((activity < program.low) | (activity > program.high), 1, UNVIOLATED_WEIGHT)
+        j = int(np.where(is_open, program.A.mapped(np.abs).column_maxima(weight), -1).argmax())
+        value = round(x[j])
+        k = value if value < box[1, j] else value - 1
+        return Branch(j, k, True, 0.5), Branch(j, k, False, 0.5)
 
     def _fix(self, node: Node, box: Floats) -> None:
         """Fix columns by the reduced costs of the node's multipliers, in the node and in its box."""
         program = self.lp.program
         affordable = PLAIN_CHECK_WORK / (program.A.nonzeros + PLAIN_CHECK_WORK_PER_COLUMN * program.A.n)
-        if self.nodes // 2 + program.A.n > affordable:
+        if self.nodes // 2 + program.A.n > affordable or node.bound == -math.inf:
             return
         reduced, _ = reduced_costs(program.A, np.arange(program.A.n), program.cost, node.multipliers.dense(program.A.m))
         room = self._cutoff() - node.bound + FIXING_MARGIN * abs(self._cutoff())
@@ -134,27 +179,20 @@ class BranchAndBound:
             fixings.apply(box)
             self.nodes += 2 * fixings.columns.size
 
-    def _take_bound(self, node: Node, dual: Dual) -> None:
+    def _take_bound(self, node: Node, dual: Dual | None) -> None:
+        """Without better multipliers, the node keeps those that it has."""
+        if not dual or dual.bound < node.bound - ROUNDING * abs(node.bound):
+            return
         if node.branch:
             self._pseudocosts.record(node.branch, node.bound, dual.bound, self._cutoff())
         node.bound = dual.bound
         node.multipliers = dual.multipliers
         self.multipliers += max(dual.multipliers.rows.size, 1)
 
-    def _fractional(self, x: Floats) -> Generator[Floats, None, Ints]:
-        """The variables to branch on. A nearly integer solution is offered first.
-
-        If that does not close the node, a tiny fraction matters, as when it opens a big M.
-        """
+    def _fractional(self, x: Floats, least: float) -> Ints:
+        """The integer variables, of those that HiGHS holds, with a fraction of over `least`."""
         columns = self.lp.columns[self.lp.program.is_integer[self.lp.columns]]
-        rounded = np.round(x[columns])
-        fractions = np.abs(x[columns] - rounded)
-        if fractions.max(initial=0) > NEARLY_INTEGER:
-            return columns[fractions > NEARLY_INTEGER]
-        solution = x.copy()
-        solution[columns] = rounded
-        yield solution
-        return columns[fractions > fractions.max(initial=0) / 2]
+        return columns[np.abs(x[columns] - np.round(x[columns])) > least]
 
     def _queue(self, down: Node, up: Node) -> Node | None:
         """Returns the child to plunge into, if any. Rounding up decides more, so it comes first unless it is far."""
