@@ -18,6 +18,8 @@ PADDING = 8  # The name table reads this many bytes past a name.
 MOST_DIGITS = 18  # Of a number that 64 bits can hold.
 LONGEST_MEMBER = 32  # The bytes that a value and its punctuation can take in JSON.
 
+NOISE_OF_SHORT_NUMBER = 2e-15
+
 
 class Names(Sequence[str]):
     """Name k is the UTF-8 text[ends[k]:ends[k + 1]]."""
@@ -226,3 +228,9 @@ def tidied(vector: Floats) -> Floats:
     """Round in place to about 13 digits, far inside the verifier's rounding: 0.9999999999999998 becomes 1.0."""
     _names.tidy(vector)
     return vector
+
+
+def cleaned(vector: Floats) -> Floats:
+    """A copy in which only what rounding has left of a short number is rounded. All other digits stay."""
+    short = tidied(vector.copy())
+    return np.where(np.abs(short - vector) <= NOISE_OF_SHORT_NUMBER * np.abs(vector), short, vector)

@@ -17,6 +17,7 @@ EQUILIBRATIONS = 3
 LARGEST_COST = 1e12  # Times the typical one. HiGHS takes 1e20 for infinite, and loses its digits well before that.
 FIRST_COST_CAP = 1e7  # An unused penalty is lowered to this, since HiGHS can fail on multipliers of its size.
 CAP_GROWTH = 1e3
+LONG_CHAIN = 1e5  # The factor by which values must grow or decay along a chain for it to set the scales.
 VANISHING = 1e12  # A row bound that is so many times smaller than a demand is lost in its rounding, and sets no scale.
 WELL_SCALED = 1e-3, 1e3  # The range for the mean scaled cost of the columns in use.
 
@@ -29,7 +30,7 @@ class Scaled:
         comm = program.comm
         self._formulation = formulation
         self._comm = comm
-        self._row_scale, self._column_scale = _scales(program)
+        self._row_scale, self._column_scale = _scales(program, _first_column_scale(formulation))
         self._cost = program.cost * self._column_scale
         self._cost_scale = 1 / _typical(self._cost, comm)
         self._cost_cap = FIRST_COST_CAP
@@ -86,13 +87,30 @@ class Scaled:
         return self._formulation.back(x, y * self._row_scale / self._cost_scale)
 
 
-def _scales(program: Program) -> tuple[Floats, Floats]:
+def _first_column_scale(formulation: Formulation) -> Floats | None:
+    """The sizes of the values, if they grow or decay along a chain. Its entries alone look well scaled."""
+    facts = formulation.facts
+    if not (facts.mixed & (facts.row_bound_sizes == 0)).any():
+        return None
+    first, chained = facts.first_values, facts.chained_values
+    least, most = (
+        facts.comm.smallest(first.min(where=first > 0, initial=np.inf)),
+        facts.comm.largest(first.max(initial=0)),
+    )
+    is_extreme = (chained > LONG_CHAIN * most) | ((chained > 0) & (LONG_CHAIN * chained < least))
+    return _power_of_two(chained) if facts.comm.any(is_extreme.any()) else None
+
+
+def _scales(program: Program, first: Floats | None) -> tuple[Floats, Floats]:
     """Powers of 2 that bring the largest entry of each row and each column, and the typical row bound, near 1."""
     sizes = program.A.mapped(np.abs)
     row_scale = np.ones(sizes.m)
     column_scale = np.ones(sizes.n)
     rounds = EQUILIBRATIONS
-    if program.comm.size == 1 and is_constant(sizes.value):  # Equal entries stay equal, and so take no memory.
+    if first is not None:
+        column_scale[: first.size] = first
+        row_scale /= _power_of_two(program.comm.allreduce(np.maximum, sizes.row_maxima(column_scale)[0]))
+    elif program.comm.size == 1 and is_constant(sizes.value):  # Equal entries stay equal, and so take no memory.
         row_scale /= _power_of_two(sizes.value[:1])
         rounds = 0
     for _ in range(rounds):

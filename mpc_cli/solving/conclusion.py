@@ -14,7 +14,7 @@ from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
 from ..model import Model
 from ..options import Goal, Options
-from ..tolerances import FAR, NEARLY_ZERO, SAFETY_FACTOR, Tolerances
+from ..tolerances import CANCELLED, FAR, NEARLY_ZERO, SAFETY_FACTOR, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
 from ..verification.facts import COARSEST_RESOLUTION, Facts
@@ -28,7 +28,7 @@ from .incumbent import Incumbent
 from .proofs import Prover, TreeProof
 
 LAST_DIGITS = 1e-10  # A bound is stated without its charge for rounding if that is below this share of it.
-STATED_DIGITS = 12  # Of an exact optimum. Its values have one digit more.
+STATED_DIGITS = 12  # The most of a short number.
 LARGEST_SHORTENED = 1e9  # A larger one keeps all its digits, since those would cut off its cents.
 NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at the most,
 LARGEST_NUDGE = 1e-7  # and by this share at the most.
@@ -141,6 +141,15 @@ class Conclusion:
         columns = model.column_names
         return self._with_proof(replace(answer, x=_named(columns, x), ray=_named(columns, ray)), y, tree)
 
+    def as_optimal(self, stopped: Answer) -> Answer | None:
+        """The same with the status optimal, if its solution is as good as its bound by the verifier's own measure."""
+        if stopped.x is None or stopped.gap is None or not stopped.strict or stopped.gap > self.options.eps:
+            return None
+        x, y = stopped.x_array(self.model), stopped.y_array(self.model)
+        with suppress(Rejected):
+            return self.with_point(Status.OPTIMAL, stopped.engine, Solution(x, y, stopped.objective or 0.0))
+        return None
+
     def _bound(self, y: Floats | None, tree: TreeProof | None, x: Floats | None) -> Bound | None:
         if tree:
             return tree.bound
@@ -182,11 +191,16 @@ class Conclusion:
         return Gap(stated, self.tolerances.gap_between(*figures), self.tolerances.is_closed(*figures))
 
     def _stated_objective(self, point: Point, is_vertex: bool) -> float:
-        """An exact optimum is written as a person would: 0.3, not 0.30000000000000004."""
+        """An exact optimum is written as a person would: 0.3, not 0.30000000000000004.
+
+        But 2/3 keeps its digits. Rounded up, it could not be asked for again as a constraint.
+        """
         is_exact = (is_vertex or self.options.integer) and self.goal == Goal.OBJECTIVE
         if not is_exact or self.options.eps < LAST_DIGITS or abs(point.objective) > LARGEST_SHORTENED:
             return point.objective
-        return float(f"{point.objective:.{STATED_DIGITS}g}")
+        short = float(f"{point.objective:.{STATED_DIGITS}g}")
+        allowed = CANCELLED if is_vertex else LAST_DIGITS
+        return short if abs(short - point.objective) <= allowed * abs(short) else point.objective
 
     def _stated(self, bound: Bound, point: Point, size: float) -> float:
         """The bound to state. It differs from the proven one by rounding at the most."""

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..answer import Answer, Status, StopReason
 from ..core.arrays import Floats
-from ..core.names import tidied
+from ..core.names import cleaned
 from ..model import Model
 from ..options import Goal
 from ..tolerances import CANCELLED_SUM, Tolerances
@@ -35,6 +35,7 @@ from .solve import Solve
 
 TIGHTENINGS = 4  # How often the tolerances are halved before simplex has the last word.
 WIDENING = 0.8  # The share of the strict tolerance by which row bounds are widened.
+FIRST_WIDENING = 1e-3  # The share of that which is tried first.
 LEFT_TO_ENGINES = 0.15  # The share that the engines may then use.
 
 
@@ -58,6 +59,8 @@ def until_verified(drive: Callable[[], Status], solve: Solve, conclusion: Conclu
     answer = _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
     if answer.status != Status.LIMIT:
         return answer
+    if incumbent.status_if_settled == Status.OPTIMAL and (optimal := conclusion.as_optimal(answer)):
+        return optimal
     was_rejected = status != Status.LIMIT or finisher.solution is not None
     own_reason = StopReason.PRECISION if was_rejected else StopReason.STALLED
     return replace(answer, stop_reason=conclusion.comm.first(control.stop_reason) or own_reason)
@@ -118,7 +121,7 @@ def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusi
     ray = incumbent.reduction.ray if solution.ray is None else solution.ray
     status = incumbent.status_if_settled if ray is None else Status.UNBOUNDED
     y = solution.y if status == Status.OPTIMAL else None
-    attempts = [(tidied(solution.x.copy()), None if y is None else tidied(y.copy())), (solution.x.copy(), y)]
+    attempts = [(cleaned(solution.x), None if y is None else cleaned(y)), (solution.x.copy(), y)]
     if y is not None:  # Where the columns' own bounds prove the optimum, multipliers only add rounding.
         attempts += [(x, np.zeros(y.size)) for x, _ in attempts]
     for x, proof in attempts:
@@ -145,30 +148,36 @@ def _stopped(incumbent: Incumbent, conclusion: Conclusion) -> Answer:
 def widening_if_needed(attempt: Callable[[Model, Tolerances], Answer], conclusion: Conclusion) -> Answer:
     """A model that is infeasible by less than the strict tolerance gets a point, from one with wider row bounds.
 
+    The bounds first move by mere rounding, so that the objective gains no more than it must.
     An attempt raises Unproved if it finds a contradiction that is too slight to be proved.
     """
+    model = conclusion.model
     tolerances = conclusion.tolerances
-    with suppress(Unproved):
-        answer = attempt(conclusion.model, tolerances)
-        if answer.status != Status.INFEASIBLE or not _is_slight(answer, conclusion):
-            return answer
     strict = tolerances.made_strict()
+    for wider in (strict.scaled(FIRST_WIDENING), strict):
+        with suppress(Unproved):
+            answer = attempt(model, tolerances)
+            if answer.status != Status.INFEASIBLE or not _is_slight(answer, conclusion, strict):
+                return answer
+            if not _is_slight(answer, conclusion, wider):
+                model = _widened(conclusion, strict)
+                break
+        model = _widened(conclusion, wider)
+        tolerances = replace(tolerances, inexact=LEFT_TO_ENGINES * conclusion.tolerances.inexact)
     try:
-        return attempt(_widened(conclusion, strict), replace(tolerances, inexact=LEFT_TO_ENGINES * tolerances.inexact))
+        return attempt(model, replace(tolerances, inexact=LEFT_TO_ENGINES * conclusion.tolerances.inexact))
     except Unproved as unproved:
         return unproved.answer
 
 
-def _is_slight(answer: Answer, conclusion: Conclusion) -> bool:
+def _is_slight(answer: Answer, conclusion: Conclusion, widening: Tolerances) -> bool:
     """Whether a proof of infeasibility might fail on the model with wider row bounds."""
     y = answer.y_array(conclusion.model)
     if not conclusion.tolerances.strict and y.any():
         return False
-    wider = _widened(conclusion, conclusion.tolerances.made_strict())
+    wider = Facts(_widened(conclusion, widening), conclusion.comm)
     try:
-        bounds.check_contradiction(
-            Facts(wider, conclusion.comm), y, conclusion.goal == Goal.LAMBDA, answer.radius or math.inf
-        )
+        bounds.check_contradiction(wider, y, conclusion.goal == Goal.LAMBDA, answer.radius or math.inf)
     except Rejected:
         return True
     return False

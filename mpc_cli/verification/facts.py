@@ -16,6 +16,7 @@ from . import _loops
 from .rounding import NEGLIGIBLE
 
 DEFINITIONS_FOLLOWED = 3
+ANOTHER_ORDER = 1e4
 MOST_WORK_TO_FOLLOW = 2e7  # In visits to entries,
 WORK_PER_STEP = 1e4  # with so many for the Python around each step.
 # A cap, since a huge bound that stands for infinity must not set the scale.
@@ -102,14 +103,29 @@ class Facts:
 
     @cached
     def followed_values(self) -> Floats:
-        """The natural values, but a column in a row with a bound of 0, as a total is, may balance all its others."""
+        """The natural values, but a column may balance all others in a difference, or in a row with a bound of 0."""
+        counts = self.mixed | (self.row_bound_sizes == 0)
+        return self._passed_on(self.first_values, lambda values: self._balancing(counts * self.row_sums(values)[1]))
+
+    @cached
+    def chained_values(self) -> Floats:
+        """The same, but only for the columns that have no natural value, and by the largest term of each row."""
+        is_first = self.first_values > 0
+
+        def step(values: Floats) -> Floats:
+            largest = self.row_maxima(self.entry_sizes, values)
+            return np.where(is_first, 0, self._balancing(np.where(self.row_bound_sizes == 0, largest, 0)))
+
+        return self._passed_on(self.first_values, step, raising=0)
+
+    @cached
+    def first_values(self) -> Floats:
+        """The natural values, or those of the bounds that are not far."""
         bounds = self.bound_sizes(slice(None))
-        values = np.maximum(self.natural_values(np.arange(bounds.size)), np.where(bounds <= FAR, bounds, 0))
+        return np.maximum(self.natural_values(np.arange(bounds.size)), np.where(bounds <= FAR, bounds, 0))
 
-        def balancing(values: Floats) -> Floats:
-            return self.reciprocal_sizes.column_maxima(np.where(self.row_bound_sizes == 0, self.row_sums(values)[1], 0))
-
-        return self._passed_on(values, balancing)
+    def _balancing(self, in_rows: Floats) -> Floats:
+        return self.reciprocal_sizes.column_maxima(in_rows)
 
     @cached
     def followed_costs(self) -> Floats:
@@ -123,18 +139,25 @@ class Facts:
         )
         return np.where(costs > 0, costs, np.inf)
 
-    def _passed_on(self, sizes: Floats, step: Callable[[Floats], Floats]) -> Floats:
+    def _passed_on(
+        self, sizes: Floats, step: Callable[[Floats], Floats], raising: int = DEFINITIONS_FOLLOWED
+    ) -> Floats:
         """Columns hand their sizes to their neighbours, along a chain of any length.
 
-        After a few steps, only a column that has no size yet takes one. Otherwise a cycle would raise them for ever.
+        After the `raising` steps, a column takes only a size of another order, and only once. Otherwise a cycle would
+        raise them for ever.
         """
-        for _ in range(DEFINITIONS_FOLLOWED):
+        for _ in range(raising):
             sizes = np.maximum(sizes, step(sizes))
+        has_taken = np.zeros(sizes.size, bool)
         work = self.comm.total(self.model.matrix.nonzeros) + WORK_PER_STEP
         for _ in range(int(MOST_WORK_TO_FOLLOW / work)):
-            before, sizes = sizes, np.where(sizes > 0, sizes, step(sizes))
-            if not self.comm.any((sizes != before).any()):
+            offered = step(sizes)
+            takes = ~has_taken & (offered > ANOTHER_ORDER * sizes)
+            if not self.comm.any(takes.any()):
                 break
+            sizes = np.where(takes, offered, sizes)
+            has_taken |= takes
         return sizes
 
     @cached

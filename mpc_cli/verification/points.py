@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Flags, Floats, Ints, Sparse, pick, support
 from ..errors import quote
 from ..options import Goal
-from ..tolerances import ROUNDING, WRITTEN_DIGITS, Tolerances
+from ..tolerances import ROUNDING, STRICT, WRITTEN_DIGITS, Tolerances
 from . import _loops
 from .claims import Point
 from .facts import Facts
@@ -211,7 +211,8 @@ class _Rows:
         rate = 2 * relative_error(self._facts.row_entries[rows])
         excused = np.minimum((WRITTEN_DIGITS + rate) * extreme, most_excused)
         magnitude = self._magnitude[rows]
-        is_balance = self._facts.row_bound_sizes[rows] == 0
+        excused = np.maximum(excused, np.minimum(rate * magnitude, STRICT * self._facts.row_bound_sizes[rows]))
+        is_balance = self._facts.mixed[rows] | (self._facts.row_bound_sizes[rows] == 0)
         if (excess <= excused).all() or not (is_balance & ((WRITTEN_DIGITS + rate) * magnitude > excused)).any():
             return excused
         followed = np.minimum(magnitude, self._magnitude_with(self._facts.followed_values[self._x.where])[rows])
