@@ -15,7 +15,7 @@ from .core.names import Names, Values
 from .document import FORMAT, Document
 from .errors import InputError, quote
 from .model import MODEL_SOURCE, Model
-from .options import GOALS, KINDS_OF_CONSTRAINT
+from .options import GOALS, KINDS_OF_CONSTRAINT, PAPER_ENGINES
 
 
 class Status(StrEnum):
@@ -129,6 +129,7 @@ class Answer(Certified):
 
     `strict` says whether x meets every constraint within 1e-7, and `integer` whether integer values were asked for.
     `vertex` says whether x is a basic solution from the simplex method, whose multipliers are the exact shadow prices.
+    With `paper_tolerances`, x may pass upper bounds by eps, and only an objective worse than the bound is a gap.
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
     An integer answer may have a branch-and-bound `tree`, as in the JSON, which is then the proof in place of y.
@@ -137,6 +138,7 @@ class Answer(Certified):
 
     integer: bool = False
     vertex: bool = False
+    paper_tolerances: bool = False
     abs_gap: float | None = None
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
@@ -167,7 +169,7 @@ class Answer(Certified):
         return _arranged(self.y, model.row_names, "constraint")
 
     def _body(self) -> dict[str, Any]:
-        body: dict[str, Any] = {"strict": self.strict, "vertex": self.vertex}
+        body: dict[str, Any] = {"strict": self.strict, "vertex": self.vertex, "paper_tolerances": self.paper_tolerances}
         if self.integer:
             body["integer"] = True
         if self.abs_gap is not None:
@@ -197,8 +199,11 @@ class Answer(Certified):
         if "band" in document:
             raise InputError(f"{source}: is a tomography answer, whose solution is its image file")
         certificate = document.part("certificate")
+        common = Certified._read_common_fields(document)
+        stated = document.get("paper_tolerances", bool)
         return Answer(
-            **Certified._read_common_fields(document),
+            **common,
+            paper_tolerances=common["engine"] in PAPER_ENGINES if stated is None else stated,
             integer=bool(document.get("integer", bool)),
             vertex=bool(document.get("vertex", bool)),
             abs_gap=document.number("abs_gap"),

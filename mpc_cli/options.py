@@ -155,6 +155,10 @@ class Options:
         """`literal` asks for the paper's own guarantee, which is loose."""
         return not self.literal if self.strict is None else self.strict
 
+    @property
+    def has_paper_tolerances(self) -> bool:
+        return self.engine in PAPER_ENGINES and not self.wants_strict
+
     def for_model(self, declares_integers: bool) -> Options:
         """The same, with `integer` set if the answer to such a model must have integer values. It is then strict."""
         if self.integer or (declares_integers and not self.relax):

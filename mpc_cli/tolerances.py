@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from .options import PAPER_ENGINES, Goal, Options
+from .options import Goal, Options
 
 STRICT = 1e-7  # A strict solution violates no constraint by more than this share of its right-hand side.
 
@@ -44,10 +44,9 @@ class Tolerances:
 
     @classmethod
     def of(
-        cls, goal: str, eps: float, exact: str, engine: str, strict: bool, abs_gap: float | None = None
+        cls, goal: str, eps: float, exact: str, from_paper: bool, strict: bool, abs_gap: float | None = None
     ) -> Tolerances:
-        """The paper's engines treat upper bounds as packing rows, and promise a gap on one side only."""
-        from_paper = engine in PAPER_ENGINES
+        """The paper treats upper bounds as packing rows, and promises a gap on one side only."""
         loose = cls(
             gap=eps,
             inexact=eps,
@@ -62,7 +61,9 @@ class Tolerances:
     @classmethod
     def for_options(cls, options: Options) -> Tolerances:
         goal = options.goal or Goal.OBJECTIVE
-        return cls.of(goal, options.eps, options.exact, options.engine, options.wants_strict, options.abs_gap)
+        return cls.of(
+            goal, options.eps, options.exact, options.has_paper_tolerances, options.wants_strict, options.abs_gap
+        )
 
     @property
     def packing(self) -> float:

@@ -60,7 +60,7 @@ def _check_point(lp, x, said):
     packs = (upper_packs & np.isfinite(lp.high) | lower_packs & np.isfinite(lp.low)).any()
     has_both_kinds = mixed.any() or (covers and packs)
     row_eps = eps if said["goal"] != "lambda" and has_both_kinds else 0
-    bound_eps = eps if said["engine"] in PAPER_ENGINES and not packing_is_exact else 0
+    bound_eps = eps if said["paper_tolerances"] and not packing_is_exact else 0
     assert (x >= lp.lower - ROUNDING * abs(x)).all()
     assert (x - lp.upper <= (ROUNDING + bound_eps) * np.maximum(abs(lp.upper), lp.upper - floor)).all()
 
@@ -110,7 +110,7 @@ def _check_optimal(lp, x, y, said):
         magnitude = abs(lp.cost) @ abs(x) + abs(lp.offset)
         bound = sense * sum(part.sum() for part in _dual_terms(lp, sense * lp.cost, sense * y)) + lp.offset
     noise = 1e-7 * max(magnitude, abs(bound))
-    excess = sense * (value - bound) if said["engine"] in PAPER_ENGINES else abs(value - bound)
+    excess = sense * (value - bound) if said["paper_tolerances"] else abs(value - bound)
     assert abs(value - said["objective"]) <= noise
     assert sense * (said["bound"] - bound) <= noise
     assert excess <= said["eps"] * max(min(abs(value), abs(bound)), 1e-3 * magnitude) + noise

@@ -41,7 +41,8 @@ class Task:
     def tolerances(self, engine: str) -> Tolerances:
         """What this engine aims for. Making its points strict is left to `finishing`."""
         options = self.options
-        return Tolerances.of(options.goal or Goal.OBJECTIVE, options.eps, options.exact, engine, strict=False)
+        goal = options.goal or Goal.OBJECTIVE
+        return Tolerances.of(goal, options.eps, options.exact, from_paper=engine in PAPER_ENGINES, strict=False)
 
 
 class Engine(NamedTuple):

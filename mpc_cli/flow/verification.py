@@ -61,7 +61,7 @@ def _departures(answer: FlowAnswer) -> Iterator[str]:
 
 def flow_tolerances(eps: float, strict: bool) -> Tolerances:
     """Demands are met in full, capacities are the inexact limits, and only an objective above the bound is a gap."""
-    return replace(Tolerances.of(Goal.OBJECTIVE, eps, "covering", "", strict), one_sided=True)
+    return replace(Tolerances.of(Goal.OBJECTIVE, eps, "covering", from_paper=False, strict=strict), one_sided=True)
 
 
 def _judge(network: Network, answer: FlowAnswer) -> Established:

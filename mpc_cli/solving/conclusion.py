@@ -237,6 +237,7 @@ class Conclusion:
             eps=self.options.eps,
             exact=self.options.exact,
             integer=self.options.integer,
+            paper_tolerances=self.options.has_paper_tolerances,
             abs_gap=self.options.abs_gap,
             engine=engine,
             stats={"seconds": {}, **self.counters.stats(engine)},

@@ -170,7 +170,7 @@ def evidence_of(facts: Facts, goal: str, point: Point | None, bound: float | Non
 
 def _tolerances(answer: Answer) -> Tolerances:
     """The loose ones. Whether the point is strict is measured besides."""
-    return Tolerances.of(answer.goal, answer.eps, answer.exact, answer.engine, False, answer.abs_gap)
+    return Tolerances.of(answer.goal, answer.eps, answer.exact, answer.paper_tolerances, False, answer.abs_gap)
 
 
 def _by_position(values: Mapping[str, float] | None, names: Names, kind: str) -> Floats | None:

@@ -117,7 +117,7 @@ class ModelCase:
         y = altered(rng, true.y_array(self.model), null_direction(rng, lp.A.T))
         status = true.status if rng.random() < 0.6 else rng.choice(list(mpc_cli.Status))
         blank = mpc_cli.Answer(
-            input="", goal=self.goal, status=status, eps=0.01, engine=rng.choice(["newton", "phases"])
+            input="", goal=self.goal, status=status, eps=0.01, engine="", paper_tolerances=bool(rng.integers(2))
         )
         if status != "unbounded" and rng.random() < (0.8 if true.radius else 0.15):
             blank = replace(blank, radius=nudged(rng, true.radius or 1e4))
@@ -199,7 +199,7 @@ class ModelCase:
                 assert excess <= (ROUNDING + share) * size
                 assert excess <= max(self.largest_row_limit, abs(row_bound)) / 10 or self.has_no_scale
         for value, lower, upper in zip(x, rational(lp.lower), rational(lp.upper), strict=True):
-            by_paper = answer.engine == "phases" and not answer.strict and lower > -INF
+            by_paper = answer.paper_tolerances and not answer.strict and lower > -INF
             width = min(upper - lower, self.largest_row_limit + abs(lower) * (lower > 0)) if by_paper else 0
             assert lower - ROUNDING * max(abs(lower), 1) <= value
             assert value <= upper + ROUNDING * max(abs(upper), 1) + eps * max(abs(upper), width)

@@ -75,7 +75,7 @@ FORGERIES = {  # The model, the claims, and the reason for which they must be re
     ),
     "a far lower bound, to excuse the upper one": (
         ("Maximize x", "x + y <= 100", "-1e15 <= x <= 1; y <= 1"),
-        FEASIBLE | {"x": {"x": 50}, "engine": "phases"},
+        FEASIBLE | {"x": {"x": 50}, "paper_tolerances": True},
         "'x' is 50, past its bound",
     ),
     "a far lower bound, to excuse a row": (
@@ -138,7 +138,7 @@ FORGERIES = {  # The model, the claims, and the reason for which they must be re
         {"status": "unbounded", "x": {}, "ray": {"x": 5e-324}},
         "ray violates constraint 'R1'",
     ),
-    "an infinite bound": (ONE_ROW, TRUE | {"bound": math.inf, "gap": None, "engine": "phases"}, "bound is inf"),
+    "an infinite bound": (ONE_ROW, TRUE | {"bound": math.inf, "gap": None, "paper_tolerances": True}, "bound is inf"),
     "a gap that is not a number": (ONE_ROW, TRUE | {"gap": math.nan}, "gap is nan"),
     "a value that is text": (ONE_ROW, TRUE | {"x": {"x": "much"}}, "names to numbers"),
     "figures on an infeasible answer": (

@@ -1,5 +1,6 @@
 """An answer passes only if it solves the reader's model. True claims that do less are told apart from false ones."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -22,7 +23,7 @@ COARSE = claim(eps=0.5, x={"a": 998, "short": 7}, objective=7998)
 LESSER = {
     "gap of 0.33": COARSE,
     "gap of 166": claim(abs_gap=1e9, x={"short": 1005}, objective=1005000),
-    "not strict": claim(engine="phases", x={"a": 1005}, objective=1005),
+    "not strict": claim(paper_tolerances=True, x={"a": 1005}, objective=1005),
     "no solution": claim(status=Status.LIMIT),
     "constraint 'order'": claim(status=Status.LIMIT, x={}, objective=0, violation=1),
 }
@@ -93,3 +94,15 @@ def test_exit_statuses(tmp_path):
     (tmp_path / "false.json").write_text(replace(COARSE, objective=6000).to_json())
     runs = "coarse.json", "coarse.json --as-claimed", "coarse.json --eps 0.5", "false.json", "false.json --as-claimed"
     assert [shell(f"mpc verify m.lp {run}", tmp_path).returncode for run in runs] == [5, 0, 0, 1, 1]
+
+
+def test_the_verdict_rests_on_the_claims_and_not_on_the_engine():
+    model = model_of(SHORTAGE)
+    loose = json.loads(LESSER["not strict"].to_json())
+
+    def holds(answer):
+        return mpc_cli.verify(model, Answer.from_json(json.dumps(answer))).claims_hold
+
+    assert holds(loose | {"engine": "newton"}) and not holds(loose | {"engine": "phases", "paper_tolerances": False})
+    del loose["paper_tolerances"]  # As earlier releases wrote it.
+    assert holds(loose | {"engine": "phases"}) and not holds(loose | {"engine": "newton"})
