@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from ..reduction.problem import Problem
-from ..work import WORK_PER_SECOND
 
-LONG_CALL = 0.25  # Seconds.
-OVERRUN = 3
 HEAD_START = 3e7  # Simplex may cost this much more than the engine would, since it gives the exact optimum.
 PER_ROW_OR_COLUMN = 2  # What each adds to a pass.
 PER_CALL = 300_000
@@ -36,9 +33,3 @@ def of_first_restricted_lp(rows: int, problem: Problem) -> float:
     share_of_columns = min(COLUMNS_PER_ROW * rows / max(problem.comm.total(problem.A.n), 1), 1)
     in_restricted_lp = problem.nonzeros * share_of_columns * rows / problem.A.m
     return ITERATIONS_PER_ROW * rows * of_iteration(rows, in_restricted_lp, fill=0)
-
-
-def charged(counted: float, seconds: float) -> float:
-    """A count cannot foresee numerical trouble. So a long call that overruns its count by far is charged its time."""
-    timed = seconds * WORK_PER_SECOND
-    return timed if seconds > LONG_CALL and timed > OVERRUN * counted else counted

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,9 @@ ITERATIONS_AT_ONCE = 1000  # Then the driver gets to see the clock.
 MOST_ITERATIONS_PER_ROW = 100
 
 
-def steepest_ray(program: Program, columns: Ints) -> Generator[None, None, Floats | None]:
+def steepest_ray(
+    program: Program, columns: Ints, should_stop: Callable[[], bool]
+) -> Generator[None, None, Floats | None]:
     """The direction on these columns, with values within ±1, that lowers the cost most and that nothing stops."""
     directions = replace(
         program,
@@ -25,7 +27,7 @@ def steepest_ray(program: Program, columns: Ints) -> Generator[None, None, Float
         lower=np.where(program.lower > -np.inf, 0.0, -1.0),
         upper=np.where(program.upper < np.inf, 0.0, 1.0),
     )
-    lp = RestrictedLP(directions)
+    lp = RestrictedLP(directions, should_stop)
     lp.add_rows(np.arange(program.A.m))
     lp.add_columns(columns)
     for _ in range(1 + MOST_ITERATIONS_PER_ROW * program.A.m // ITERATIONS_AT_ONCE):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,6 @@ from ..lp.residuals import residuals
 from ..tolerances import FAR
 from .first_restriction import Basis
 
-LONGEST_RUN = 1.0  # Seconds. Runs are cut by iterations, so that they repeat, but dense factors make those slow.
-
 # Factoring a guessed basis cannot be stopped. So a restricted LP gets one only if it is sparse, or has few rows.
 MOST_NONZEROS_TO_START = 500_000
 LONGEST_COLUMN_TO_START = 40  # On average.
@@ -25,6 +24,7 @@ FEW_ROWS = 500
 AS_FITS = 0  # Of HiGHS's strategies: primal simplex after columns are added, and dual after rows.
 DUAL = 1
 PRIMAL = 4
+BY_LARGEST_ENTRY = 4  # Of its ways of scaling.
 SETTINGS: dict[str, Any] = {
     "solver": "simplex",
     "simplex_strategy": AS_FITS,
@@ -34,6 +34,7 @@ SETTINGS: dict[str, Any] = {
 }
 INTERIOR_POINT: dict[str, Any] = {
     "solver": "ipm",
+    "ipm_iteration_limit": 150,
     "simplex_iteration_limit": 1000,
     "primal_feasibility_tolerance": 1e-7,
     "dual_feasibility_tolerance": 1e-7,
@@ -45,6 +46,7 @@ AFTER_FAILURE: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": AS_FITS},
     {"simplex_strategy": PRIMAL},
     {"simplex_strategy": DUAL, "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
+    {"simplex_scale_strategy": BY_LARGEST_ENTRY},
 )
 
 
@@ -65,7 +67,8 @@ class RestrictedLP:
     since simplex would otherwise set columns to them that could as well be 0.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, should_stop: Callable[[], bool]) -> None:
+        self._should_stop = should_stop  # Nothing else cuts a run short but a count, so that a solve repeats.
         self._program = program
         self._comm = program.comm
         self.rows: Ints = np.empty(0, np.int64)
@@ -111,7 +114,7 @@ class RestrictedLP:
         if self._highs and is_quick_to_factor and self._highs.suggest_basis(*basis):
             self._highs.set_options({"simplex_strategy": PRIMAL})
 
-    def solve_by_interior_point(self, seconds: float) -> Iterator[None]:
+    def solve_by_interior_point(self) -> Iterator[None]:
         """Leaves a basis for `solve` to go on from. For one rank.
 
         This method cannot be paused and resumed. So it runs in the background, until the iterator ends or is closed.
@@ -121,7 +124,7 @@ class RestrictedLP:
         highs.allow_interrupting_interior_point()
         highs.set_options(INTERIOR_POINT)
         highs.forget_basis()
-        yield from highs.running(seconds)
+        yield from highs.running(math.inf)
         highs.stop_watching()
         highs.set_options(SETTINGS)
 
@@ -152,7 +155,7 @@ class RestrictedLP:
 
     def solve(self, most_iterations: int) -> Result:
         """Go on from the last basis. x and y come back at their places in the whole program."""
-        result = self._comm.first(_run(self._highs, most_iterations) if self._highs else None)
+        result = self._comm.first(_run(self._highs, most_iterations, self._should_stop) if self._highs else None)
         assert result
         if result.ending not in (Ending.OPTIMAL, Ending.INFEASIBLE):
             return result
@@ -185,17 +188,17 @@ class RestrictedLP:
         y[self.rows] += changes[1]
 
 
-def _run(highs: Highs, most_iterations: int) -> Result:
+def _run(highs: Highs, most_iterations: int, should_stop: Callable[[], bool]) -> Result:
     highs.set_options({"simplex_iteration_limit": most_iterations})
-    ending = highs.run(LONGEST_RUN)
+    ending = highs.run(math.inf, should_stop)
     for options in AFTER_FAILURE:
         if ending == Ending.FAILED:
             highs.set_options(options)
             highs.forget_basis()
-            ending = highs.run(LONGEST_RUN)
+            ending = highs.run(math.inf, should_stop)
     if ending == Ending.INFEASIBLE and highs.farkas_multipliers() is None:
         highs.set_options({"simplex_strategy": DUAL})  # Only that gives a certificate.
-        ending = highs.run(LONGEST_RUN)
+        ending = highs.run(math.inf, should_stop)
     if ending != Ending.PAUSED:
         highs.set_options({"simplex_strategy": AS_FITS})
     return _result(highs)

@@ -8,8 +8,7 @@ and the rounds go on with no costs.
 
 from __future__ import annotations
 
-import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ..lp.formulation import Formulation, Solution
 from ..lp.highs import FINEST_TOLERANCE, Ending
 from ..lp.program import Program
 from ..tolerances import FAR, INCUMBENT_ROUNDING
-from ..work import WORK_PER_SECOND, Counters
+from ..work import Counters
 from . import estimates
 from .first_restriction import LARGE_RESTRICTED_LP, FirstRestriction
 from .recession import steepest_ray
@@ -33,7 +32,6 @@ LEAST_ITERATIONS = 100  # At once.
 SHARE_AHEAD = 0.2  # The iterations ahead are taken for at least this share of those so far.
 MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger restricted LP is not expected to fit on one.
 DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
-MOST_OVERRUN = 12  # Interior point is given up once it has taken so many times as long as foreseen.
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
 MOST_RESCALINGS = 8
 MOST_ITERATIONS = 10_000, 100  # In all: so many, and so many for each row and column. Beyond that, HiGHS is cycling.
@@ -45,12 +43,20 @@ NONE = np.empty(0, np.int64)
 class Simplex:
     """`start` is the rough answer. When `steps` has ended, `solution` is the exact one, unless HiGHS has failed."""
 
-    def __init__(self, formulation: Formulation, start: Solution, counters: Counters, is_whole: bool = False) -> None:
+    def __init__(
+        self,
+        formulation: Formulation,
+        start: Solution,
+        counters: Counters,
+        is_whole: bool = False,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
         assert start.x is not None
         self._scaled = Scaled(formulation)
         self._program = self._scaled.program
         self._counters = counters
-        self._restricted = RestrictedLP(self._program)
+        self._should_stop = should_stop
+        self._restricted = RestrictedLP(self._program, should_stop)
         self.work = 0.0
         self._iterations = 0
         self._fill = 0
@@ -121,7 +127,7 @@ class Simplex:
 
         If there is none, primal simplex has taken a very long step for an endless one. Dual simplex does not.
         """
-        ray = yield from steepest_ray(self._program, self._restricted.columns)
+        ray = yield from steepest_ray(self._program, self._restricted.columns, self._should_stop)
         if ray is None:
             self._restricted.restart_with_dual_simplex()
         else:
@@ -186,26 +192,20 @@ class Simplex:
             if self._iterations
             else LEAST_ITERATIONS
         )
-        began = time.perf_counter()
         result = self._restricted.solve(most)
         self._counters.simplex_iterations += result.iterations
         self._iterations += max(result.iterations, 1)
         self._fill = result.fill
-        self._charge(estimates.of_call(self._rows) + result.iterations * self._work_per_iteration, began)
+        self.work += estimates.of_call(self._rows) + result.iterations * self._work_per_iteration
         return result
 
     def _by_interior_point(self) -> Iterator[None]:
         counted = estimates.ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
-        began = time.perf_counter()
         self.is_busy = True
-        yield from self._restricted.solve_by_interior_point(seconds=MOST_OVERRUN * counted / WORK_PER_SECOND)
+        yield from self._restricted.solve_by_interior_point()
         self.is_busy = False
         self._iterations = max(self._iterations, int(estimates.ITERATIONS_PER_ROW * self._rows))
-        self._charge(counted, began)
-
-    def _charge(self, counted: float, began: float) -> None:
-        seconds = self._program.comm.largest(time.perf_counter() - began)
-        self.work += estimates.charged(counted, seconds)
+        self.work += counted
 
     def _suits_interior_point(self, added: int) -> bool:
         """On a large restricted LP with dense factors, it is several times as quick as simplex, unless little has

@@ -44,9 +44,11 @@ WORK_PER_NODE = 5e4
 WORK_PER_NODE_AND_NONZERO = 10
 ROOT_ROUND = 15  # A round of cuts costs as much as so many nodes.
 
-# HiGHS reports no work while one of its heuristics dives, which on wide integer ranges can take minutes. So a call
-# also ends once it has taken this many times as long as its work should, and at least a second.
-MOST_OVERRUN = 8
+# HiGHS reports no work while one of its heuristics dives, which on wide integer ranges can take minutes. So a call is
+# given up once it has used this many times the processor time that its work should, and at least so many seconds.
+# Other jobs on the machine do not run that clock, and all that the call has found is dropped. So the search repeats.
+MOST_OVERRUN = 16
+LEAST_PATIENCE = 3.0
 
 
 class Outcome(NamedTuple):
@@ -73,19 +75,18 @@ def branch(program: Program, cutoff: float, work_limit: float, context: Context)
     if cutoff < np.inf and program.cost.any():
         highs.set_options({"objective_bound": float(cutoff * cost_scale + 1e-6)})
     highs.set_options({"random_seed": int(context.random.integers(2**31 - 1))})
-    seconds = min(context.seconds_left, max(MOST_OVERRUN * work_limit / WORK_PER_SECOND, 1.0))
     meter = _Meter(program, work_limit)
     highs.watch_branching(meter.count_step)
-    began = time.perf_counter()
-    is_complete = (
-        highs.run(seconds, context.is_stopped) in (Ending.OPTIMAL, Ending.INFEASIBLE) and highs.has_all_entries
-    )
+    ending = highs.run(context.seconds_left, lambda: context.is_stopped() or meter.is_overrun())
     highs.stop_watching()
-    work = meter.work if time.perf_counter() - began < seconds else max(meter.work, seconds * WORK_PER_SECOND)
+    if meter.is_overrun():
+        return Outcome(None, False, MOST_OVERRUN * work_limit)
+    is_complete = ending in (Ending.OPTIMAL, Ending.INFEASIBLE) and highs.has_all_entries
+    work = meter.work
     if not highs.has_feasible_solution:
         return Outcome(None, is_complete, work)
     claimed = dot(program.cost, highs.solution()[0])
-    x = _exact_point(highs, program, seconds, context)
+    x = _exact_point(highs, program, context)
     if not program.meets_rows_of_integer_columns(x):
         return Outcome(None, False, work)
     is_as_claimed = dot(program.cost, x) - claimed <= CLAIM_TOLERANCE * dot(np.abs(program.cost), np.abs(x))
@@ -96,7 +97,11 @@ class _Meter:
     def __init__(self, program: Program, work_limit: float) -> None:
         self.work = WORK_PER_CALL + WORK_PER_NONZERO * program.A.nonzeros
         self._work_limit = self.work + work_limit
+        self._give_up_at = time.process_time() + max(MOST_OVERRUN * self._work_limit / WORK_PER_SECOND, LEAST_PATIENCE)
         self._work_per_node = WORK_PER_NODE + WORK_PER_NODE_AND_NONZERO * program.A.nonzeros
+
+    def is_overrun(self) -> bool:
+        return time.process_time() > self._give_up_at
 
     def count_step(self, nodes: int) -> bool:
         """Count a node, or a round of cuts if there are no nodes yet. Returns whether the work is used up."""
@@ -104,7 +109,7 @@ class _Meter:
         return self.work > self._work_limit
 
 
-def _exact_point(highs: Highs, program: Program, seconds: float, context: Context) -> Floats:
+def _exact_point(highs: Highs, program: Program, context: Context) -> Floats:
     """With its integer values exact, and its continuous ones solved for again, to the least tolerance."""
     x, _ = highs.solution()
     integers = np.flatnonzero(program.is_integer)
@@ -113,6 +118,6 @@ def _exact_point(highs: Highs, program: Program, seconds: float, context: Contex
         highs.set_bounds(integers, x[integers], x[integers])
         highs.set_integrality(np.zeros(x.size, bool))
         highs.set_options({"objective_bound": np.inf, "primal_feasibility_tolerance": FINEST_TOLERANCE})
-        if highs.run(seconds, context.is_stopped) == Ending.OPTIMAL:
+        if highs.run(context.seconds_left, context.is_stopped) == Ending.OPTIMAL:
             x = np.where(program.is_integer, x, highs.solution()[0])
     return np.clip(x, program.lower, program.upper)

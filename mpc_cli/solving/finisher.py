@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,7 +36,8 @@ SMALL_LP = 200_000  # Non-zeros. Simplex then gets all of such a model.
 class Finisher:
     """Each of its steps has a proposal measured, and steers by the result."""
 
-    def __init__(self, incumbent: Incumbent, counters: Counters) -> None:
+    def __init__(self, incumbent: Incumbent, counters: Counters, should_stop: Callable[[], bool]) -> None:
+        self._should_stop = should_stop
         self._incumbent = incumbent
         self._problem = incumbent.problem
         self._counters = counters
@@ -137,7 +138,9 @@ class Finisher:
             x += FEASIBLE_SHARE * (reduction.restore_point(incumbent.point.x, incumbent.point.measure.value) - x)
         is_useless = not reduction.is_positive and not incumbent.error(point) <= USELESS_ERROR
         is_whole = is_useless and self._problem.nonzeros <= SMALL_LP
-        self._simplex = Simplex(formulation, Solution(x, y, point.measure.value), self._counters, is_whole)
+        self._simplex = Simplex(
+            formulation, Solution(x, y, point.measure.value), self._counters, is_whole, self._should_stop
+        )
         self._handover.note_start()
         return self._simplex
 

@@ -64,7 +64,7 @@ class Solve:
         self.incumbent = Incumbent(reduction, tolerances, options.first_engine)
         if reduction.farkas is not None:
             self.incumbent.bound = math.inf
-        self.finisher = Finisher(self.incumbent, self.counters) if finishes else None
+        self.finisher = Finisher(self.incumbent, self.counters, self.control.expired) if finishes else None
         self._task = Task(problem, options, start, self.counters, tuning)
         self._has_started = False
 

@@ -81,7 +81,6 @@ def test_a_core_that_does_not_fit_one_rank_is_given_up(rng, monkeypatch):
 def any_core_is_hard(monkeypatch):
     monkeypatch.setattr(simplex, "LARGE_RESTRICTED_LP", 0)
     monkeypatch.setattr(simplex, "DENSE_FILL", -1)
-    monkeypatch.setattr(simplex, "WORK_PER_SECOND", 1)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,6 +1,7 @@
 """Whole solves under `integer=True`."""
 
 import json
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -114,9 +115,12 @@ def test_an_unbounded_model_needs_an_integer_point_too():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_a_seed_repeats_its_answer(threads, rng):
+def test_a_seed_repeats_its_answer_however_slow_the_machine_is(threads, rng, monkeypatch):
     model = marked(programs.partition(rng))
-    first, second = (solved(model, eps=1e-6, seed=5, threads=threads) for _ in range(2))
+    first = solved(model, eps=1e-6, seed=5, threads=threads)
+    clock = time.perf_counter
+    monkeypatch.setattr(time, "perf_counter", lambda: 1000 * clock())
+    second = solved(model, eps=1e-6, seed=5, threads=threads)
     assert dict(first.x) == dict(second.x)
 
 

@@ -134,7 +134,7 @@ def test_columns_that_a_full_row_has_no_room_for_stay_out_of_the_lp(rng):
     longest = int(lp.A.sum(axis=0).argmax())
     x = np.zeros(lp.cost.size)
     x[[*range(12), longest]] = 1
-    node_lp = NodeLP(program, x, np.zeros(12))
+    node_lp = NodeLP(program, x, np.zeros(12), lambda: INF)
     held_at_first = node_lp.columns
     box = node_lp.root_box.copy()
     box[0, longest] = 1

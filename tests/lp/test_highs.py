@@ -58,7 +58,13 @@ def loaded(A, rhs, cost, upper):
 def test_a_refused_change_fails_the_run():
     one = np.ones(1)
     assert loaded([[2.0]], one, one, one).run(60) == Ending.OPTIMAL
-    assert loaded([[1e18]], one, one, one).run(60) == Ending.FAILED
+    assert loaded([[2.0]], np.inf * one, np.inf * one, one).run(60) == Ending.FAILED
+
+
+def test_an_entry_that_highs_drops_is_noticed():
+    one = np.ones(1)
+    assert loaded([[1e-11]], one, one, one).has_all_entries
+    assert not loaded([[1e-13]], one, one, one).has_all_entries
 
 
 def test_an_unknown_option_is_an_error():

@@ -64,8 +64,8 @@ def test_an_engine_that_lies_is_not_believed(rng, monkeypatch, highs_fails):
 def test_a_simplex_that_lies_is_not_believed(rng, monkeypatch, newton_stalls):
     run = restricted_lp._run
 
-    def lying(highs, most_iterations):
-        result = run(highs, most_iterations)
+    def lying(*arguments):
+        result = run(*arguments)
         return result._replace(x=np.full(result.x.size, 1e-3), y=np.full(result.y.size, 1e3))
 
     monkeypatch.setattr(restricted_lp, "_run", lying)

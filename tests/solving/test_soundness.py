@@ -92,10 +92,13 @@ def test_only_an_answer_that_is_not_final_has_a_stop_reason():
 
 
 def test_an_eps_beyond_double_precision_is_named_as_the_reason(rng):
-    model = mpc_cli.Model.from_matrices(covering=rng.random((20, 40)), minimize=1e12 * rng.random(40))
-    answer = mpc_cli.solve(model, eps=1e-17)
-    assert (answer.status, answer.stop_reason) == ("limit", "precision")
-    assert answer.gap < 1e-12
+    """Unless the bound happens to equal the objective."""
+    models = [
+        mpc_cli.Model.from_matrices(covering=rng.random((20, 40)), minimize=1e12 * rng.random(40)) for _ in range(8)
+    ]
+    answers = [mpc_cli.solve(model, eps=1e-17) for model in models]
+    assert {(answer.status, answer.stop_reason) for answer in answers if answer.gap} == {("limit", "precision")}
+    assert all(answer.gap < 1e-12 for answer in answers)
 
 
 def test_an_absolute_gap_ends_the_solve_and_is_stated(hard_model):

@@ -1,7 +1,6 @@
 """Models whose numbers invite a false answer. The right values come from enumeration, or are worked out by hand."""
 
 import itertools
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -13,11 +12,11 @@ from mpc_cli.integer.tree.node_lp import NodeLP
 from ..conftest import SAMPLES
 from .checks import written
 
-SEEDS = int(os.environ.get("MPC_TEST_SEEDS", 3))
+SEEDS = 5
 
 
 def assert_optimum(model, optimum, eps=0.01):
-    answer = mpc_cli.solve(model, eps=eps, time_limit=float(os.environ.get("TL", 60)))
+    answer = mpc_cli.solve(model, eps=eps)
     assert answer.status == "optimal" and answer.objective == pytest.approx(
         optimum, rel=eps, abs=0 if optimum else 1e-9
     ), answer

@@ -30,6 +30,41 @@ FORGERIES = {  # The model, the claims, and the reason for which they must be re
         | {"y": {"A": 1e11 + 100, "B": 1e11 + 100, "J1": -1e11, "J2": -1e11}},
         "proves only -196",
     ),
+    "multipliers that cancel, to pass a cost off as rounding": (
+        ("Minimize - 0.000001 x + w", "a: x - z = 0; b: x - z = 0; c: w >= 1", "x free; z free"),
+        {"objective": 1, "bound": 0.999, "x": {"w": 1}, "y": {"a": 1e6, "b": -1e6, "c": 1}, "radius": 100},
+        "variable 'x' a reduced cost",
+    ),
+    "the same beside a large objective, with the cost passed on": (
+        ("Minimize - 0.000001 x + w", "a: x - z = 0; b: x - z = 0; c: w >= 1e6", "x free; z free"),
+        {"objective": 1e6, "bound": 999e3, "x": {"w": 1e6}, "y": {"a": 1e6 - 1e-6, "b": -1e6, "c": 1}, "radius": 1e7},
+        "a reduced cost",
+    ),
+    "multipliers that cancel, to put the solutions beyond the radius": (
+        ("Minimize x", "a: x - y >= 1; b: 1.000001 y - x >= 0; c: y - z = 0; d: y - z = 0", "x free; y free; z free"),
+        {"status": "infeasible", "y": {"a": 1, "b": 1, "c": 1e8, "d": -1e8}, "radius": 100},
+        "a reduced cost",
+    ),
+    "a date to excuse a contradiction": (
+        ("Minimize 0 finish", "long: finish - start >= 60; brief: finish - start <= 30; ready: start >= 1700000000"),
+        FEASIBLE | {"x": {"start": 1700000000, "finish": 1700000045}},
+        "constraint 'long' has activity 45",
+    ),
+    "a date to excuse a late finish": (
+        ("Minimize 0 finish", "long: finish - start >= 60", "start >= 1e12; finish <= 1000000000030"),
+        FEASIBLE | {"x": {"start": 1e12, "finish": 1e12 + 60}, "strict": True},
+        "variable 'finish' is 1000000000060",
+    ),
+    "a fixed big M to excuse an overlap": (
+        ("Minimize 0 s", "apart: s - t + 1e8 first <= 99999992", "first = 1"),
+        FEASIBLE | {"x": {"first": 1, "t": 3}},
+        "constraint 'apart'",
+    ),
+    "an integer big M to excuse an overlap": (
+        ("Minimize 0 s", "apart: s - t + 1e10 first <= 9999999992", "first <= 1; General; first"),
+        FEASIBLE | {"x": {"first": 1, "t": 7.99}, "integer": True},
+        "constraint 'apart'",
+    ),
     "a far bound to excuse a false objective": (
         ONE_ROW,
         TRUE | {"status": "limit", "objective": 0.01, "bound": -1e9, "gap": None},

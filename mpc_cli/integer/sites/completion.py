@@ -10,12 +10,13 @@ from ...core.arrays import Flags, Floats, Ints, dot
 from ...core.matrix import Matrix
 from ...finishing import estimates
 from ...lp.highs import Ending, Highs
+from ...work import WORK_PER_SECOND
 from .. import Context
 from .layout import Layout
 from .moves import Costs, Moves, Priced
 
 SETTINGS: dict[str, Any] = {"solver": "simplex", "presolve": "off", "primal_feasibility_tolerance": 1e-9}
-LONGEST_RUN = 2.0  # Seconds.
+MOST_WORK = 4 * WORK_PER_SECOND  # For one LP.
 NO_SHORTAGE = 1e-9
 
 
@@ -102,10 +103,12 @@ class LpCompletion:
     def completed(self, is_open: Flags) -> Completed:
         layout = self._layout
         self._open(is_open)
-        ending = self._highs.run(min(LONGEST_RUN, self._context.seconds_left), self._context.is_stopped)
+        per_iteration = estimates.of_iteration(self._A.m, self._nonzeros / 10, fill=0)
+        self._highs.set_options({"simplex_iteration_limit": int(MOST_WORK / per_iteration) + 1})
+        ending = self._highs.run(self._context.seconds_left, self._context.is_stopped)
         value, values, costs = self._result() if ending == Ending.OPTIMAL else (np.inf, None, self._moves.costs)
         priced = self._moves.priced(is_open, costs)
-        work = self._highs.iterations * estimates.of_iteration(self._A.m, self._nonzeros / 10, fill=0)
+        work = self._highs.iterations * per_iteration
         work += estimates.of_call(self._A.m) + 50 * self._columns.size + layout.program.A.nonzeros
         return Completed(
             is_open, value + self._moves.penalty(is_open), priced, values, work + self._moves.work_of(priced)
