@@ -72,8 +72,6 @@ def describe(model: Model) -> dict[str, Any]:
         "limits": _magnitudes(np.r_[model.row_lower, model.row_upper]),
         "bounds": _magnitudes(np.r_[model.lower, model.upper]),
         "forms": reduction.forms,
-        "supported": True,  # Every model that can be read is. These two fields remain for programs that look for them.
-        "reason": None,
         "positive": reduction.why_not_positive is None,
         "why_not_positive": reduction.why_not_positive,
     }
@@ -99,7 +97,7 @@ def _row_kinds(model: Model) -> dict[str, int]:
 
 
 def _table(facts: dict[str, Any]) -> str:
-    shown = {name: fact for name, fact in facts.items() if name not in ("forms", "reason", "why_not_positive") or fact}
+    shown = {name: fact for name, fact in facts.items() if name not in ("forms", "why_not_positive") or fact}
     return "\n".join(f"{_label(name):{LABEL_WIDTH}} {_cell(fact)}" for name, fact in shown.items())
 
 

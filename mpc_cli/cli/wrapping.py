@@ -3,13 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
-
-import click
 
 HANGING_INDENT = 4
-# A word, with the number or the bracket that belongs to it: "gap 0.5%", or "(newton, 0.03 s)".
-PIECE = re.compile(r" *(\([^()]{1,30}\)\S*|[a-z]+ [-±]?\d\S*|\S+)")
 
 
 def fitted(text: str, descriptor: int, indent: int | None = None) -> str:
@@ -23,12 +18,8 @@ def fitted(text: str, descriptor: int, indent: int | None = None) -> str:
 
 def wrapped(line: str, width: int, indent: int | None = None) -> str:
     """Further lines are indented by `indent`, or else by a little more than the first."""
+    import textwrap
+
     if indent is None:
         indent = len(line) - len(line.lstrip(" ")) + HANGING_INDENT
-    lines = [""]
-    for piece in PIECE.finditer(line):
-        if lines[-1] and len(click.unstyle(lines[-1] + piece[0])) > width:
-            lines.append(" " * indent + piece[1])
-        else:
-            lines[-1] += piece[0]
-    return "\n".join(lines)
+    return textwrap.fill(line, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False)

@@ -122,7 +122,7 @@ class MpsReader:
 
     def read_on_threads(self) -> Model:
         source = self._source
-        blocks = lexed(source.blocks(read_ahead=False), self._scanner.rows, lambda: self._section in PAIR_SECTIONS)
+        blocks = lexed(source.blocks(), self._scanner.rows, lambda: self._section in PAIR_SECTIONS)
         with pool.started(min(source.threads, MOST_THREADS)), closing(blocks):
             for block, lexer in blocks:
                 self.take([block], lexer=lexer)

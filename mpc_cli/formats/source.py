@@ -8,7 +8,7 @@ import os
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from itertools import chain
 from typing import IO, Any, NamedTuple, TypeVar, cast
 
@@ -17,7 +17,7 @@ import numpy as np
 from ..arguments import WrongCall
 from ..errors import InputError, UnsupportedError, counted, quote
 from ..workers.cores import usable_cores
-from .streams import Foreign, Replay, Watcher, ahead
+from .streams import Foreign, Replay, Watcher
 
 T = TypeVar("T")
 Path = str | os.PathLike[str]
@@ -100,12 +100,10 @@ class Source:
         self._notices: dict[str, Notice] = {}
         self.unsupported: UnsupportedError | None = None
         self._cleanup = ExitStack()
-        self._reading = ExitStack()  # It ends the thread that reads ahead.
         self.name, file = _opened(path, self._cleanup)
         self.raw = Replay(file)
         self._cleanup.callback(self.raw.close)
-        self._cleanup.callback(self._reading.close)
-        self.threads = 1  # On a pipe, whose size is unknown, a thread that reads ahead could wait for ever.
+        self.threads = 1  # For a pipe, whose size is unknown, and for a short file.
         if (self.raw.size or 0) > BLOCKS_FOR_THREADS * BLOCK:
             self.threads = threads or usable_cores()
 
@@ -167,14 +165,10 @@ class Source:
         self._notices = {}
         self.unsupported = None
 
-    def blocks(self, read_ahead: bool = True) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
         """The text from its start. This ends any earlier reading."""
-        self._reading.close()
         self.raw.rewind()
-        blocks = self.split(self.decoded(self._unpacked()))
-        if read_ahead and self.threads > 1:
-            blocks = self._reading.enter_context(closing(ahead(blocks)))
-        for block in blocks:
+        for block in self.split(self.decoded(self._unpacked())):
             if self._watch:
                 self._watch(self.raw.position, self.raw.size)
             if not block.is_blank:

@@ -1,22 +1,18 @@
-"""Plumbing under the source: a stream that can be rewound, and a thread that reads ahead."""
+"""Plumbing under the source: streams of bytes that can be rewound."""
 
 from __future__ import annotations
 
 import os
 import stat
-import threading
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
-from typing import IO, Generic, TypeVar
+from typing import IO
 
 from ..errors import InputError
 
-T = TypeVar("T")
 Watcher = Callable[[int, int | None], None]  # Told the bytes read so far, and their total if it is known.
 
 KEPT_IN_MEMORY = 32 << 20
-ITEMS_AHEAD = 2
 
 
 class Replay:
@@ -80,46 +76,3 @@ class Foreign:
         data = self._unread[:size]
         self._unread = self._unread[size:]
         return data
-
-
-def ahead(items: Iterator[T]) -> Generator[T, None, None]:
-    """The same items, made by another thread while the last is being used. The first few need no thread."""
-    yield from islice(items, ITEMS_AHEAD)
-    producer = _Producer(items)
-    try:
-        while parcel := producer.queue.get():
-            if isinstance(parcel, BaseException):
-                raise parcel
-            yield parcel[0]
-    finally:
-        producer.end()
-
-
-class _Producer(Generic[T]):
-    """A thread that puts each item in the queue as a list of one; and at last an empty list, or its failure."""
-
-    def __init__(self, items: Iterator[T]) -> None:
-        from queue import Queue
-
-        self.queue: Queue[list[T] | BaseException] = Queue(ITEMS_AHEAD)
-        self._is_wanted = True
-        self._thread = threading.Thread(target=self._produce, args=(items,), daemon=True)
-        self._thread.start()
-
-    def _produce(self, items: Iterator[T]) -> None:
-        try:
-            for item in items:
-                self.queue.put([item])
-                if not self._is_wanted:
-                    break
-            self.queue.put([])
-        except BaseException as failure:
-            self.queue.put(failure)
-
-    def end(self) -> None:
-        """The thread may be waiting for room, so the queue is emptied until it has ended."""
-        self._is_wanted = False
-        while self._thread.is_alive():
-            with suppress(Exception):
-                self.queue.get_nowait()
-            self._thread.join(0.001)

@@ -99,7 +99,7 @@ def test_a_full_disk_keeps_the_earlier_file_and_the_answer(tmp_path):
 
 def test_info_version_help_and_completion():
     facts = json.loads(shell("mpc info --json makespan.lp").stdout)
-    assert (facts["rows"], facts["objective"], facts["supported"]) == (5, "min-max", True)
+    assert (facts["rows"], facts["objective"], facts["positive"]) == (5, "min-max", True)
     assert re.fullmatch(r"mpc \d+\.\d+\.\d+\n", shell("mpc --version").stdout)
     assert all(
         "Examples:" in shell(f"mpc {name} --help").stdout for name in ("", "solve", "optimize", "verify", "info")

@@ -96,7 +96,7 @@ def test_info_says_whether_a_model_is_positive_and_why_not():
     assert json.loads(shell("mpc info --json makespan.lp").stdout)["positive"]
     done = shell(f"mpc info --json {SAMPLES / 'warehouses.lp'}")
     facts = json.loads(done.stdout)
-    assert (done.returncode, facts["supported"], facts["positive"]) == (0, True, False)
+    assert (done.returncode, facts["positive"]) == (0, False)
     assert "has coefficients of both signs, like" in facts["why_not_positive"]
 
 
