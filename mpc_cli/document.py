@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
 from collections import Counter
 from typing import Any
@@ -12,6 +13,7 @@ from .core.names import Values
 from .errors import InputError, quote
 
 FORMAT = "mpc-answer/1"
+_CONTROL_CODE = re.compile(rb"\\u00[89]|\xc2[\x80-\x9f]")
 _TYPE_NAMES = {dict: "an object", list: "a list", str: "text", bool: "true or false"}
 
 
@@ -31,6 +33,10 @@ class Document:
             raise InputError(f'{source}: is no answer that this release reads: it lacks "format": "{FORMAT}"')
         if content.get("status") == "error":
             raise InputError(f"{source}: records an error, not an answer: {quote(str(content.get('message')), 200)}")
+        if "paper_tolerances" not in content and _CONTROL_CODE.search(
+            text.encode(errors="replace") if isinstance(text, str) else text
+        ):
+            content = _with_windows_letters(content)
         return cls(content, source)
 
     def __contains__(self, name: str) -> bool:
@@ -77,6 +83,12 @@ class Document:
             culprit = next(key for key in values if not is_number(values[key]))
             raise self.wrong(culprit, "a finite number")
         return Values.of(values)
+
+
+def _with_windows_letters(content: dict[str, Any]) -> dict[str, Any]:
+    """Up to release 0.4.0, Windows-1252 was read as Latin-1. So its answers have control codes for letters such as €."""
+    letters = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0xA0)}
+    return json.loads(json.dumps(content, ensure_ascii=False).translate(letters))
 
 
 def is_number(value: Any) -> bool:

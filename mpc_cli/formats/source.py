@@ -17,6 +17,7 @@ import numpy as np
 from ..arguments import WrongCall
 from ..errors import InputError, UnsupportedError, counted, quote
 from ..workers.cores import usable_cores
+from .decoding import as_utf8
 from .streams import Foreign, Replay, Watcher
 
 T = TypeVar("T")
@@ -35,6 +36,7 @@ INFINITE = 1e20  # A limit of this magnitude is no limit.
 PADDING = bytes(8)
 STANDARD_INPUT = "standard input"
 UTF16_MARKS = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
+NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 
 _COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 _ARCHIVES = {b"PK\3\4": "a zip archive or spreadsheet", b"\x28\xb5\x2f\xfd": "compressed with zstd"}
@@ -78,10 +80,6 @@ class LineError(InputError):
     line = 0
 
 
-class _NotUtf8(Exception):
-    """Reading must start again, in Latin-1."""
-
-
 class Source:
     """An open input that can be read again from its start, even if it is a pipe. It collects the notices."""
 
@@ -94,7 +92,6 @@ class Source:
     ) -> None:
         self._max_size = max_size
         self._watch = watch
-        self._encoding = "utf-8"
         self._is_measured = bool(max_size)  # A limit that the user has set replaces the one on expansion.
         self._holds_one_file = False  # Whether it is a tar archive that has been found to.
         self._notices: dict[str, Notice] = {}
@@ -116,12 +113,7 @@ class Source:
         """Run a reader and close the input. A refusal comes before an unsupported feature, wherever each stands."""
         with self._cleanup:
             try:
-                try:
-                    result = reader(self)
-                except _NotUtf8:
-                    self._encoding = "latin-1"
-                    self.forget()
-                    result = reader(self)
+                result = reader(self)
             except MemoryError:
                 raise InputError(f"{self.name}: there is not enough memory to read it") from None
             except OverflowError:
@@ -186,7 +178,7 @@ class Source:
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
         self.raw.rewind()
-        return b"".join(self.decoded(self._unpacked(), keep_blanks=True))
+        return b"".join(as_utf8(self.name, self._unpacked()))
 
     def split(self, pieces: Iterator[bytes], line: int = 1) -> Iterator[Block]:
         """Regroup pieces of UTF-8 into blocks of whole lines."""
@@ -282,24 +274,10 @@ class Source:
             fault = f"{count:,} {noun} are declared, but the file names at most {mentioned:,} of them"
             raise self.error(line, f"{fault}; if that is meant, lift the limit with --max-size")
 
-    def decoded(self, pieces: Iterator[bytes], keep_blanks: bool = False) -> Iterator[bytes]:
-        """The same text in UTF-8, with no byte-order mark, and plain spaces for no-break ones."""
-        first = next(pieces, b"")
-        is_utf16 = first.startswith(UTF16_MARKS)
-        decoder = codecs.getincrementaldecoder("utf-16" if is_utf16 else self._encoding)()
-        try:
-            for piece in chain([first.removeprefix(codecs.BOM_UTF8)], pieces):
-                pending, _ = decoder.getstate()
-                if piece.isascii() and not is_utf16 and not pending:
-                    yield piece
-                else:
-                    text = decoder.decode(piece)
-                    yield (text if keep_blanks else text.replace("\N{NO-BREAK SPACE}", " ")).encode()
-            decoder.decode(b"", final=True)
-        except UnicodeError as error:
-            if is_utf16:
-                raise InputError(f"{self.name}: the UTF-16 text is truncated or corrupt: {error}") from None
-            raise _NotUtf8 from None
+    def decoded(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        """The same text in UTF-8, with plain spaces for no-break ones."""
+        for piece in as_utf8(self.name, pieces):
+            yield piece if piece.isascii() else piece.replace(NO_BREAK_SPACE, b" ")
 
 
 def _opened(path: Path | IO[bytes] | IO[str], cleanup: ExitStack) -> tuple[str, IO[bytes]]:
