@@ -86,7 +86,7 @@ class Document:
 
 
 def _with_windows_letters(content: dict[str, Any]) -> dict[str, Any]:
-    """Up to release 0.4.0, Windows-1252 was read as Latin-1. So its answers have control codes for letters such as €."""
+    """Up to release 0.4.0, Windows-1252 was read as Latin-1, so answers have control codes for letters such as €."""
     letters = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0xA0)}
     return json.loads(json.dumps(content, ensure_ascii=False).translate(letters))
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 
 HANGING_INDENT = 4
+FIGURE = re.compile(r"\([^()]{1,30}\)|[a-z] [-±]?\d")  # It stays on one line: "gap 0.5%", or "(newton, 0.03 s)".
+JOINER = "\0"
 
 
 def fitted(text: str, descriptor: int, indent: int | None = None) -> str:
@@ -22,4 +25,8 @@ def wrapped(line: str, width: int, indent: int | None = None) -> str:
 
     if indent is None:
         indent = len(line) - len(line.lstrip(" ")) + HANGING_INDENT
-    return textwrap.fill(line, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False)
+    joined = FIGURE.sub(lambda figure: figure[0].replace(" ", JOINER), line)
+    filled = textwrap.fill(
+        joined, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    )
+    return filled.replace(JOINER, " ")

@@ -12,6 +12,7 @@ from ..errors import quote
 from ..model import Model
 from ._lp import Collector
 from .limits import integer_marks, unreachable
+from .slips import check_empty_columns, check_marks
 from .source import Source
 
 
@@ -37,10 +38,13 @@ def assemble(
         source.notice("user cuts are dropped", count=len(dropped))
         kept = np.delete(kept, dropped)
         matrix = matrix.rows(kept)
+    check_marks(source, columns, has_operators=True)
+    bound_column = collected.bound_column.take()
+    check_empty_columns(source, columns, columns_in_rows, np.concatenate([bound_column, general, binary]))
     if len(columns) > columns_in_rows:
         ruling = "a name first met in bounds or in a list is a new, empty column"
         source.notice(ruling, count=len(columns) - columns_in_rows, example=quote(columns[columns_in_rows]))
-    lower, upper = _bounds(source, collected, columns, binary)
+    lower, upper = _bounds(source, collected, columns, bound_column, binary)
     integer = np.zeros(len(columns), bool)
     integer[general] = True
     integer[binary] = True
@@ -91,8 +95,7 @@ def _name_rows(source: Source, table: NameTable, word: Ints) -> tuple[Names, Int
     return Names.of(names), word
 
 
-def _bounds(source: Source, collected: Collector, columns: Names, binary: Rows) -> tuple[Floats, Floats]:
-    column = collected.bound_column.take()
+def _bounds(source: Source, collected: Collector, columns: Names, column: Rows, binary: Rows) -> tuple[Floats, Floats]:
     line = collected.bound_line.take()
     low = collected.bound_lower.take()
     high = collected.bound_upper.take()

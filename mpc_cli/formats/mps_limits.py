@@ -11,6 +11,7 @@ from ..core.names import Names
 from ..errors import quote
 from ._mps import BOUND_TYPES
 from .limits import integer_marks, unbounded, unreachable
+from .slips import check_empty_columns, check_marks
 from .source import Source
 
 OBJECTIVE = -1
@@ -91,6 +92,8 @@ def row_limits(
 def column_bounds(source: Source, names: Names, declared: int, marked: Rows, records: Records) -> Bounds:
     """The first `declared` columns stand in COLUMNS, and those `marked` between integer markers."""
     n = len(names)
+    check_marks(source, names, has_operators=False)
+    check_empty_columns(source, names, declared, records.target)
     if not records.line.size and not marked.size:
         return Bounds(constant(0, n), constant(np.inf, n), {}, None)
     is_type = records.of_type

@@ -34,3 +34,36 @@ def test_an_old_answer_with_garbled_names_still_verifies():
     stored = json.loads(mpc_cli.solve(model).to_json()) | {"x": {"cost_\x80": 2}}
     del stored["paper_tolerances"]
     assert mpc_cli.verify(model, mpc_cli.Answer.from_json(json.dumps(stored)))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("steel + y; <= 1", "differ only by a mark"),
+        ("y, + steel <= 1", "differ only by a mark"),
+        ("y\u200b <= 1", "differ only by a mark"),
+        ("y² <= 1", "differ only by a mark"),
+        ("2×y <= 2", "multiplication sign"),
+        ("2\u202fy <= 2", "narrow no-break space"),
+        ("steel—y <= 2", "em dash"),
+        ("; - steel <= 2", "stands alone"),
+        ("y <= 1 Bounds Steel <= 2", "'Steel' is in no constraint, but 'steel' is"),
+        ("y <= 1 Bounds stel <= 2", "'stel' is in no constraint, but 'steel' is"),
+        ("y <= 1 General setel", "'setel' is in no constraint"),
+    ],
+)
+def test_a_slip_makes_no_new_variable(row, cause):
+    row = row.replace(" Bounds ", "\nBounds\n").replace(" General ", "\nGeneral\n")
+    with pytest.raises(mpc_cli.InputError, match=f"line [57]: .*{cause}"):
+        mpc_cli.read(io.StringIO(f"min\n steel + 2 y\nst\n steel + y >= 4\n{row}\nend"))
+
+
+def test_names_that_are_merely_unusual_or_unused_are_read():
+    text = "min\n area_m² + x(1,2) + flow_a + x1\nst\n x1 + X1 >= 4\nBounds\n x10 <= 1\n flow_a <= 1\n flow_b <= 1\nend"
+    assert len(mpc_cli.read(io.StringIO(text)).column_names) == 7
+
+
+def test_a_bound_on_a_name_in_the_wrong_case_is_refused_in_mps_too():
+    text = "NAME\nROWS\n N cost\n L cap\nCOLUMNS\n steel cost -1 cap 1\nRHS\n r cap 7\nBOUNDS\n UP b Steel 2\nENDATA\n"
+    with pytest.raises(mpc_cli.InputError, match="line 10: 'Steel' is in no constraint"):
+        mpc_cli.read(io.StringIO(text))
