@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -45,7 +46,9 @@ def plot(answer: Outcome, history: Sequence[Progress], kind: str, objective: str
         if axes.lines:
             axes.legend()
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The title may be in a script that the font lacks.
+        figure.savefig(picture, format=kind)
     return picture.getvalue()
 
 

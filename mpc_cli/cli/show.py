@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,6 +23,7 @@ from .flags import FILE, MATRIX_FLAGS, input_flags
 from .help import Command
 from .inputs import read_text
 from .output import Output
+from .paths import STANDARD_OUTPUT
 from .report import COLOURS, Reporter
 from .spreadsheets import csv_text
 from .stored import Stored, StoredFlow, read_stored
@@ -79,7 +80,7 @@ def _console() -> Iterator[Console]:
 
 def _show_batch(lines: list[comparison.Line], as_csv: bool) -> None:
     if as_csv:
-        Output().save(csv_text(comparison.HEADERS, lines).encode(errors="backslashreplace"))
+        _write_csv(comparison.HEADERS, lines)
         return
     with _console() as console:
         console.print(tables.of_batch(lines))
@@ -93,10 +94,15 @@ def _show_csv(stored: Stored, verdict: Verdict, reporter: Reporter) -> int:
         return 1
     reporter.notices(_remarks(stored.answer))
     headers = "name", "activity", "price", "lower", "upper", "multiplier"
-    Output().save(
-        csv_text(headers, tables.constraints(stored.subject, stored.answer)).encode(errors="backslashreplace")
-    )
+    _write_csv(headers, tables.constraints(stored.subject, stored.answer))
     return 0
+
+
+def _write_csv(headers: Sequence[str], lines: Iterable[Sequence[str | float | None]]) -> None:
+    """A name must not steer a terminal."""
+    if os.isatty(STANDARD_OUTPUT):
+        lines = ([printable(cell) if isinstance(cell, str) else cell for cell in line] for line in lines)
+    Output().save(csv_text(headers, lines).encode(errors="backslashreplace"))
 
 
 def _headline(stored: Stored, width: int) -> Text:

@@ -31,14 +31,20 @@ class Network:
     source: str
     notices: tuple[str, ...] = ()
     infinitely_heavy: tuple[int, ...] = ()  # The links whose weight is infinite in the file. Here it is 0.
+    unused_numbers: tuple[str, ...] = ()  # If the file has no weights: its columns that may have been meant as such.
 
     def __repr__(self) -> str:
         return f"<Network {self.source!r}: {len(self.nodes)} nodes, {self.tail.size} links, {self.demand.size} demands>"
 
     def as_used(self, goal: str, budget: float | None) -> Network:
         """Where weight counts, a link of infinite weight can carry nothing."""
-        if not self.infinitely_heavy or (goal != Goal.OBJECTIVE and budget is None):
+        if goal != Goal.OBJECTIVE and budget is None:
             return self
+        if self.unused_numbers:
+            found = " and ".join(map(quote, self.unused_numbers))
+            raise InputError(
+                f"{self.source}: the links have {found}, but no 'weight'; give that name to the column that counts"
+            )
         capacity = self.capacity.copy()
         capacity[list(self.infinitely_heavy)] = 0
         return replace(self, capacity=capacity)

@@ -45,6 +45,7 @@ def read_watched(network: Path, demands: Path, watch: Watcher | None) -> Network
         demand=np.array([wanted[pair] for pair in pairs]),
         source=f"{of_links.name}, {of_demands.name}",
         notices=of_links.notices() + of_demands.notices(),
+        unused_numbers=links.unused_numbers,
         infinitely_heavy=tuple(np.flatnonzero(np.isinf(weight)).tolist()),
     )
 

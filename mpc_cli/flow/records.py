@@ -22,6 +22,7 @@ class Links:
     names_are_numbers: bool = False
     first_through: int = 0  # No path may pass through a node whose name is a number below this.
     declared_nodes: int = 0
+    unused_numbers: tuple[str, ...] = ()  # The columns of numbers in a table that has no weights.
 
     def add(self, tail: Node, head: Node, capacity: float, weight: float) -> None:
         self.rows.append((self._number(tail), self._number(head), capacity, weight))

@@ -12,6 +12,7 @@ from ..formats.tables import HeadedTable
 from .records import Links, Trip, amount, weight
 
 ALIASES = {"source": "from", "origin": "from", "target": "to", "destination": "to", "cost": "weight"}
+IDENTIFIER = r"(.*[ _]|link|edge)?(id|index|no|number)|link|edge"
 
 
 def read_links(source: Source) -> Links:
@@ -24,6 +25,7 @@ def read_links(source: Source) -> Links:
             amount(source, line, table.plain(line, capacity, "capacity"), "capacity"),
             weight(source, line, table.plain(line, written_weight[0], "weight"), "weight") if written_weight else 1.0,
         )
+    links.unused_numbers = tuple(name for name in table.unused_numbers if not re.fullmatch(IDENTIFIER, name))
     spellings: dict[str, str] = {}
     for name in map(str, links.number_of):
         other = spellings.setdefault(re.sub(r"\W", "", unicodedata.normalize("NFKC", name)).casefold(), name)

@@ -13,7 +13,8 @@ from ..formats.source import Source
 from ..formats.tables import OPENING_LINES
 from .records import Links, Trip, amount, text_lines, weight
 
-TOTAL_TOLERANCE = 0.01  # The share by which the trips may differ from their declared total without a notice.
+TOTAL_TOLERANCE = 1e-5  # The share by which the trips may fall short of their total. Published totals have six digits.
+SURPLUS_TOLERANCE = 0.01  # The share by which they may exceed it without a notice.
 _OPENING = re.compile(r"<(NUMBER OF|END OF|FIRST THRU|TOTAL OD)|Origin\s+\d+$", re.I)
 _TAG = re.compile(r"<([^>]*)>\s*(.*)")
 _ORIGIN = re.compile(r"origin\s*([^\s:;]*)", re.I)
@@ -70,12 +71,18 @@ def read_trips(source: Source, links: Links) -> Iterator[Trip]:
                 total += demand
                 yield line, origin, links.find(source, line, destination), demand
     line, declared = tags.get("TOTAL OD FLOW", (0, ""))
-    if abs(number(declared.encode()) - total) > TOTAL_TOLERANCE * total:
-        source.notice(f"the trips sum to {total:.10g}, not to the declared {declared}: is the file complete?", line)
+    missing = number(declared.encode()) - total
+    mismatch = f"the trips sum to {total:.10g}, not to the declared {declared}"
+    if missing > TOTAL_TOLERANCE * total + (0.5 if is_digits(declared) else 0):  # It may have been rounded.
+        raise source.error(line, f"{mismatch}; the file may be truncated, so copy it again or correct the total")
+    if -missing > SURPLUS_TOLERANCE * total:
+        source.notice(mismatch, line)
 
 
 def _data_lines(source: Source, tags: Tags) -> Iterator[tuple[int, str]]:
     """The lines of data, without their comments. The metadata goes into `tags`."""
+    last_two = ["", ""]
+    last_line = 0
     for line, text in text_lines(source):
         text = text.partition("~")[0].strip()
         if not text:
@@ -85,7 +92,15 @@ def _data_lines(source: Source, tags: Tags) -> Iterator[tuple[int, str]]:
         elif _is_stray(text, in_metadata="END OF METADATA" not in tags):
             source.notice("stray text is ignored", line)
         else:
+            if not _ORIGIN.fullmatch(text):
+                last_two, last_line = [last_two[1], text], line
             yield line, text
+    if last_two[0].endswith(";") and not last_two[1].endswith(";") and _ends_mid_line(source):
+        raise source.error(last_line, "the last line lacks the ';' that the others have, so the file may be truncated")
+
+
+def _ends_mid_line(source: Source) -> bool:
+    return not source.text().rstrip(b" \t").endswith((b"\n", b"\r"))
 
 
 def _is_stray(text: str, in_metadata: bool) -> bool:

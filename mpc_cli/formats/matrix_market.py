@@ -68,13 +68,13 @@ def is_banner(text: bytes) -> bool:
 
 def read_matrix(source: Source, vector: bool = False) -> Matrix:
     """The entries of a vector may be negative or infinite; those of a matrix may not."""
-    header, body = read_header(source)
+    header, body = read_header(source, vector)
     entries = Entries.joined(list(read_entries(source, header, body, vector)))
     check_count(source, header, entries.value.size)
     return to_matrix(source, header, mirrored(source, entries) if header.symmetric else entries)
 
 
-def read_header(source: Source) -> tuple[Header, Iterator[Block]]:
+def read_header(source: Source, vector: bool = False) -> tuple[Header, Iterator[Block]]:
     """The banner and the size line; and the blocks that follow them."""
     blocks = source.blocks()
     banner = None
@@ -88,14 +88,14 @@ def read_header(source: Source) -> tuple[Header, Iterator[Block]]:
             if text and not banner:
                 banner = _banner(source, text, line)
             elif banner and text and not text.startswith(b"%"):
-                return _sizes(source, banner, text, line), chain([Block(block.text[end:], line + 1)], blocks)
+                return _sizes(source, banner, text, line, vector), chain([Block(block.text[end:], line + 1)], blocks)
     raise source.error(line, "the file ends before its size line; copy it again" if banner else "the file is empty")
 
 
 def _banner(source: Source, text: bytes, line: int) -> Banner:
     words = text[:LONGEST_BANNER].decode(errors="replace").lower().split()
     if is_banner(text) and len(words) == 5 and words[1] == "matrix" and words[2] in ("coordinate", "array"):
-        layout, field, symmetry = words[2:]
+        layout, field, symmetry = words[2], words[3].removeprefix("unsigned-"), words[4]
         if field == "complex" or symmetry in ("hermitian", "skew-symmetric"):
             raise UnsupportedError(
                 f"{source.name}: line {line}: a {field} {symmetry} matrix is no part of a positive LP"
@@ -106,13 +106,16 @@ def _banner(source: Source, text: bytes, line: int) -> Banner:
     raise source.error(line, f"{quote(text)} is no known Matrix Market banner; begin with one like '{BANNER}'")
 
 
-def _sizes(source: Source, banner: Banner, text: bytes, line: int) -> Header:
+def _sizes(source: Source, banner: Banner, text: bytes, line: int, vector: bool) -> Header:
     fields = text.split(None, 3)
     count, wanted = (3, "rows, columns and entries") if banner.coordinate else (2, "rows and columns")
     if len(fields) != count or not all(map(is_digits, fields)):
         raise source.error(line, f"{quote(text)} is no size line; write the numbers of {wanted}")
     m, n, *listed = map(int, fields)
     _check_shape(source, m, n, banner.symmetric, line)
+    if listed and not vector:
+        source.check_declared(line, m, "rows", 2 * listed[0])
+        source.check_declared(line, n, "columns", 2 * listed[0])
     cells = m * (m + 1) // 2 if banner.symmetric else m * n
     return Header(*banner, m, n, listed[0] if listed else cells, line)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -38,14 +39,13 @@ def _from_matrix_market(source: Source) -> Floats:
 def _from_text(source: Source) -> Floats:
     numbers: list[float] = []
     wide = None  # The first line with several fields. It must be the only line.
-    for count, (line, text) in enumerate(content_lines(source)):
-        text = text.strip()
+    for count, (line, text) in enumerate(_filled_lines(source)):
         value = number(text)
         if not math.isnan(value) and not wide:  # This is the usual case, and needs no splitting.
             numbers.append(value)
             continue
         fields = _fields(text)
-        if count == 0 and len(fields) == 1 and is_word(fields[0]):
+        if count == 0 and is_word(fields[0]) and (all(map(is_word, fields)) or not re.search(rb"[,;\t]", text)):
             source.notice("the first line is taken as a title", line, example=quote(text))
             continue
         if len(fields) > 1 and not wide:
@@ -56,8 +56,16 @@ def _from_text(source: Source) -> Floats:
     return np.array(numbers, np.float64)
 
 
+def _filled_lines(source: Source) -> Iterator[tuple[int, bytes]]:
+    """Without a spreadsheet's empty columns and rows."""
+    stripped = ((line, text.strip().rstrip(b",; \t")) for line, text in content_lines(source))
+    return ((line, text) for line, text in stripped if text)
+
+
 def _fields(text: bytes) -> list[bytes]:
-    """In a vector, a comma always separates numbers. It may stand beside blanks, which do so too."""
+    """Without semicolons, a comma separates numbers. It may stand beside blanks, which do so too."""
+    if b";" in text:
+        return fields_of(text)
     return fields_of(re.sub(rb"[ \t]*,[ \t]*|[ \t]+", b",", text), b",")
 
 

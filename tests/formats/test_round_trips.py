@@ -93,7 +93,7 @@ def test_vectors(text):
     assert source.Source(io.BytesIO(text.encode())).parse(read_numbers).tolist() == [1, 2.5]
 
 
-@pytest.mark.parametrize("text", ["1,5\n2,5", "1 4\n2 5", "1,,2", "1\nx", "1;2"])
+@pytest.mark.parametrize("text", ["1,5\n2,5", "1 4\n2 5", "1,,2", "1\nx"])
 def test_ambiguous_vectors_are_refused(text):
     with pytest.raises(mpc_cli.InputError, match="line"):
         source.Source(io.BytesIO(text.encode())).parse(read_numbers)

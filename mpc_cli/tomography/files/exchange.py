@@ -34,7 +34,7 @@ def read(file: File, name: str, watch: Watcher | None) -> Scan:
 class _Frames:
     """A dataset of pictures from the detector, whatever the order of its axes.
 
-    A flat or dark field that states no order has that of the projections `like`, if its shape allows.
+    A flat or dark field that states no order has the default one; or that of the projections `like`, if only that fits.
     """
 
     def __init__(self, archive: Any, path: str, name: str, like: _Frames | None = None) -> None:
@@ -46,7 +46,7 @@ class _Frames:
         _load_filters(self.dataset, f"{name}: reading {path}")
         stated = self.dataset.attrs.get("axes")
         self.order = _order(USUAL_AXES if stated is None else _text(stated), f"{name}: {path}")
-        if like and stated is None and self._shape(like.order)[1:] == like.shape[1:]:
+        if like and stated is None and self._shape(self.order)[1:] != like.shape[1:]:
             self.order = like.order
         self.shape: tuple[int, ...] = self._shape(self.order)
         if like and self.shape[1:] != like.shape[1:]:
