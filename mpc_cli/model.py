@@ -97,7 +97,7 @@ class Model:
         model = _with_variables(stack(blocks, cost, maximize is not None), columns, bounds, integrality, names)
         labels = None
         if any(rows[kind].names for kind in blocks):
-            labels = _row_names(
+            labels = distinct_row_names(
                 {kind: rows[kind].names or list(Names.numbered(KINDS[kind], blocks[kind][0].m)) for kind in blocks}
             )
         row_names = labels if row_names is None else row_names
@@ -182,7 +182,7 @@ def _with_variables(model: Model, columns: Axis, bounds: Any, integrality: Any, 
     )
 
 
-def _row_names(by_kind: Mapping[str, list[str]]) -> list[str]:
+def distinct_row_names(by_kind: Mapping[str, Sequence[str]]) -> list[str]:
     """A label that two tables share, as a nutrient's least and most do, gets the letter of each kind before it."""
     counts = Counter(name for names in by_kind.values() for name in names)
     return [name if counts[name] == 1 else f"{KINDS[kind]}_{name}" for kind, names in by_kind.items() for name in names]

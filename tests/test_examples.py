@@ -6,6 +6,7 @@ from .conftest import ROOT, shell
 
 EXPECTED = {
     "batch_pipeline.sh": "All 6 proofs hold",
+    "covers_from_tables.sh": "Run these tests: add item, empty cart, refund\nPut cameras at: market, station",
     "cutting_stock.py": "This plan needs",
     "facility_location.py": "None costs less than",
     "fair_allocation.py": "optimal (goal objective, eps 0.01, strict)",

@@ -19,9 +19,9 @@ FILE = click.Path(allow_dash=True, readable=False)  # For shell completion. The 
 METAVARS = {"eps": "E", "abs_gap": "G", "time_limit": "SECONDS"}
 SIZE_UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 MATRIX_FLAGS = {
-    "packing": "Matrix Market file of P, for the constraints P x <= rhs.",
-    "covering": "Matrix Market file of C, for the constraints C x >= rhs.",
-    "equations": "Matrix Market file of A, for the constraints A x = rhs.",
+    "packing": "The matrix P, for the constraints P x <= rhs.",
+    "covering": "The matrix C, for the constraints C x >= rhs.",
+    "equations": "The matrix A, for the constraints A x = rhs.",
     **{f"{kind}_rhs": f"Right-hand sides for {flag(kind)}.  [default: all ones]" for kind in KINDS},
     "minimize": "Vector of costs, with the matrices.",
     "maximize": "Vector of gains, with the matrices.",

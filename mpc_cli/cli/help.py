@@ -16,7 +16,7 @@ GROUPS = {
     "Running a job": "time_limit start checkpoint jobs threads distributed seed",
     "Engines": "engine inner literal",
     "Input": "format max_size",
-    "Matrix Market files, in place of a model": (
+    "In place of a model: Matrix Market files, or CSV tables of pairs": (
         "packing packing_rhs covering covering_rhs equations equations_rhs minimize maximize"
     ),
 }

@@ -24,7 +24,7 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
         "solution_format": not given["solution"] and "without --solution",
         "jobs": models == 1 and given["jobs"] > 1 and "on one model; --threads sets the cores that a solve may use",
         "threads": given["distributed"] and "under --distributed, where each rank has one thread",
-        "format": has_matrices and "on Matrix Market files",
+        "format": has_matrices and "on matrices",
     }
     context = click.get_current_context()
     is_given = {name: context.get_parameter_source(name) != ParameterSource.DEFAULT for name in reasons}

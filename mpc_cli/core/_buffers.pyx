@@ -15,6 +15,9 @@ cdef enum:
 # The seed is random, so that no file can be made to collide. Positions do not depend on it.
 cdef uint64_t SEED = int.from_bytes(os.urandom(8))
 
+cdef enum:
+    BATCH = 32
+
 
 cdef class Buffer:
     def __cinit__(self, dtype):
@@ -97,10 +100,17 @@ cdef class NameTable:
         return intern(self, padded, len(name))
 
     def look_up(self, const uint8_t[::1] text, const int64_t[::1] ends, int64_t[::1] out, bint add):
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, i
         cdef const char* name
+        cdef uint64_t[BATCH] hashes
+        cdef int count
         with nogil:
             for k in range(out.shape[0]):
+                if k % BATCH == 0:  # The cache misses of a batch then overlap.
+                    count = <int>min(<Py_ssize_t>BATCH, out.shape[0] - k)
+                    for i in range(k, k + count):
+                        hashes[i - k] = hash_name(self, <const char*>&text[ends[i]], ends[i + 1] - ends[i])
+                    expect(self, hashes, count)
                 name = <const char*>&text[ends[k]]
                 out[k] = intern(self, name, ends[k + 1] - ends[k]) if add else find(self, name, ends[k + 1] - ends[k])
 

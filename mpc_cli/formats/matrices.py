@@ -13,6 +13,7 @@ import numpy as np
 from ..core.arrays import Floats, first_true
 from ..core.matrix import Matrix
 from ..errors import InputError, UnsupportedError
+from ..files import suffix_of
 from ..model import KINDS, UNBOUNDED_SIDE, Model, stack
 from .limits import unbounded
 from .matrix_market import read_matrix
@@ -37,6 +38,7 @@ class MatrixFiles:
         self.max_size = max_size
         self.watch = watch
         self.threads = threads
+        self._opened: dict[str, Source] = {}
         self.notices: list[str] = []
         self.unsupported: UnsupportedError | None = None
         self.kinds = [kind for kind in KINDS if kind in files]
@@ -54,9 +56,26 @@ class MatrixFiles:
             raise InputError("only one of the files can be standard input")
 
     def read(self) -> Model:
+        are_tables = {kind: self._is_table(kind) for kind in self.kinds}
+        if all(are_tables.values()):
+            from .named_matrices import read_named
+
+            return read_named(self)
+        if table := next(filter(are_tables.get, self.kinds), None):
+            cause = "is a table with names, which cannot be matched with the numbered columns of a Matrix Market file"
+            raise InputError(f"{self.files[table]}: {cause}; give all matrices in one format")
         matrices = {kind: self.parse(kind, read_matrix) for kind in self.kinds}
         n = self.common_width({kind: matrix.n for kind, matrix in matrices.items()})
         return self.model(matrices, n, slice(0, n))
+
+    def _is_table(self, key: str) -> bool:
+        """The file stays open for its reader, since it may be a pipe."""
+        source = self._opened[key] = self._open(key)
+        head = source.head().lstrip()
+        return bool(head) and not head.startswith(b"%") and suffix_of(self.files[key]) != ".mtx"
+
+    def _open(self, key: str) -> Source:
+        return self._opened.pop(key, None) or Source(self.files[key], self.max_size, self.watch, self.threads)
 
     def parse(
         self, key: str, reader: Callable[[Source], T], opening: Callable[[Callable[[], Source]], Source] = call
@@ -70,7 +89,7 @@ class MatrixFiles:
             source.unsupported = None
             return result
 
-        return opening(partial(Source, self.files[key], self.max_size, self.watch, self.threads)).parse(deferring)
+        return opening(partial(self._open, key)).parse(deferring)
 
     def common_width(self, widths: Mapping[str, int]) -> int:
         if len(set(widths.values())) > 1:

@@ -26,10 +26,10 @@ _ERROR_CELL = re.compile(rb"#(?:N/?[ABDV]|(?!!)[^\s,;#]+[!?])(?=[\s,;]|$)|#{3,}[
 
 def content_lines(source: Source) -> Iterator[tuple[int, bytes]]:
     """The numbered lines, without blank ones, comments, and the line in which Excel names its delimiter."""
-    return ((line, text) for line, text in source.lines() if text.strip() and not _is_comment(text.lstrip()))
+    return ((line, text) for line, text in source.lines() if text.strip() and not is_comment(text.lstrip()))
 
 
-def _is_comment(text: bytes) -> bool:
+def is_comment(text: bytes) -> bool:
     return text.startswith((b"#", b"%", b"sep=")) and not _ERROR_CELL.match(text)
 
 
@@ -157,7 +157,7 @@ class HeadedTable:
                     return _Header(line, delimiter, names)
                 if len(set(needed) & set(names)) > len(set(needed) & set(nearest.names)):
                     nearest = _Header(line, delimiter, names)
-            above += [] if _is_comment(text.lstrip().encode()) else [(line, text)]
+            above += [] if is_comment(text.lstrip().encode()) else [(line, text)]
             if len(above) == OPENING_LINES:
                 break
         raise self._no_header(nearest, needed, ",".join(wanted))
