@@ -15,13 +15,9 @@ for week in range(1, 7):
     mpc_cli.Model.from_matrices(covering=crews, minimize=random.integers(5, 20, 2000)).write(f"week{week}.mps.gz")
 PYTHON
 
-mpc solve week*.mps.gz --jobs 2 --time-limit 20 -q -o answers.jsonl
+# Each answer gets a file as soon as it is ready. If the job is killed, the same command goes on where it was.
+mpc solve week*.mps.gz --jobs 2 --time-limit 20 -q --output-dir answers --resume
 
-# The answers come one to a line, in the order of the files.
-line=0
-for model in week*.mps.gz; do
-    line=$((line + 1))
-    sed -n "${line}p" answers.jsonl | mpc verify "$model" - -q
-done
-echo "All $line proofs hold."
-mpc show answers.jsonl
+mpc verify answers -q
+echo "All $(ls answers | wc -l) proofs hold."
+mpc show answers

@@ -92,7 +92,7 @@ def test_show_compares_the_answers_of_a_batch():
         ["missing.lp", "error"],
     ]
     assert shell(f"{batch} | mpc show - --csv").stdout.splitlines()[1].startswith("lunch.lp,optimal,8,8,0,")
-    assert "mpc show MODEL ANSWER" in shell("mpc show lunch.lp").stderr
+    assert "give both: MODEL ANSWER" in shell("mpc show lunch.lp").stderr
 
 
 def test_names_may_rename_labels_but_not_move_them():

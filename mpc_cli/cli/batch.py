@@ -92,19 +92,15 @@ class _Crew:
             worker.end()
 
 
-def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Generator[Result, None, None]:
-    """The results in input order, each as soon as those before it are out."""
+def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Generator[tuple[int, Result], None, None]:
+    """Each result as soon as it is ready, with the number of its input."""
     crew = _Crew(job, inputs, jobs)
-    finished: dict[int, Result] = {}
-    delivered = 0
     try:
         crew.hand_out()
         while crew.has_work:
-            finished.update(crew.collect())
+            finished = list(crew.collect())
             crew.hand_out()
-            while delivered in finished:
-                yield finished.pop(delivered)
-                delivered += 1
+            yield from finished
     finally:
         crew.end()
 

@@ -12,8 +12,8 @@ GROUPS = {
         "budget capacity_factor undirected"
     ),
     "The scan": "angles unit center method noise max_density mask",
-    "Output": "image output write solution solution_format plot as_json as_csv top quiet verbose",
-    "Running a job": "time_limit start checkpoint jobs threads distributed seed",
+    "Output": "image output output_dir write solution solution_format plot as_json as_csv top quiet verbose",
+    "Running a job": "time_limit start resume checkpoint jobs threads distributed seed",
     "Engines": "engine inner literal",
     "Input": "format max_size",
     "In place of a model: Matrix Market files, or CSV tables of pairs": (

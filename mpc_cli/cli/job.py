@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -28,6 +29,7 @@ from .keeping import has_learnt, keeps_old
 from .output import Output
 from .paths import check_paths
 from .report import Reporter
+from .resuming import still_stands
 from .signals import SIGNALS, Interrupted
 
 RAY_COLUMNS_SHOWN = 5
@@ -89,6 +91,7 @@ class Job:
     verbose: bool
     live: bool
     start: Answer | None = None
+    earlier: Callable[[Input], bytes | None] | None = None  # Under --resume: the stored answer for an input.
     indent: bool = False
 
     def request(self, reading: float, has_objective: bool, reporter: Reporter, checkpoint: Saver | None) -> Request:
@@ -121,6 +124,23 @@ class Job:
         except Exception as error:
             return failure(source, *describe(error))
         reporter.summary(answer, details(answer, self._repair_command))
+        return self._result(answer)
+
+    def not_started(self, source: Input) -> Result:
+        return self._result(self._unread(source, 0.0))._replace(status="not started")
+
+    def _unread(self, source: Input, seconds: float) -> Answer:
+        fields = unread(source.name, self.options, seconds)
+        return Answer(**fields, integer=self.options.integer, abs_gap=self.options.abs_gap)
+
+    def _earlier_answer(self, source: Input) -> Answer | None:
+        """The record of an error is none, and neither is a damaged file."""
+        text = self.earlier(source) if self.earlier else None
+        with suppress(InputError):
+            return Answer.from_json(text) if text else None
+        return None
+
+    def _result(self, answer: Answer) -> Result:
         line = answer.to_json(2 if self.indent else None).encode()
         return Result(line, answer.status, answer.status.exit_status, has_learnt(answer))
 
@@ -135,16 +155,20 @@ class Job:
             with SIGNALS.interruptible(self.options.time_limit):
                 model = source.read(reporter.reading, self.options.threads)
         except Interrupted:
-            fields = unread(source.name, self.options, time.perf_counter() - began)
-            return None, Answer(**fields, integer=self.options.integer, abs_gap=self.options.abs_gap)
+            return None, self._unread(source, time.perf_counter() - began)
         reading = time.perf_counter() - began
         matrix = model.matrix
         reporter.notices(model.notices)
         reporter.notices(overruled_options(self.options, model))
+        earlier = self._earlier_answer(source)
+        request = self.request(reading, bool(model.cost.any()), reporter, checkpoint)
+        if earlier and still_stands(earlier, model, request.options):
+            reporter.notices([f"{source.name}: its stored answer still holds, and is kept"])
+            return model, earlier
         if self.start and not shares_names(self.start, model):
             reporter.notices([f"{source.name}: --start has no effect, as none of its names is in this model"])
         reporter.log(f"read {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros")
-        answer = answer_request(model, self.request(reading, bool(model.cost.any()), reporter, checkpoint))
+        answer = answer_request(model, replace(request, start=earlier or self.start))
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
 
 

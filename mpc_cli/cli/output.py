@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..files import packed_for, whole_file
 from .app import ClosedPipe
 from .paths import STANDARD_INPUT, STANDARD_OUTPUT, descriptor_named
-from .signals import SIGNALS
+from .signals import SIGNALS, TICK
 
 CHUNK = 1 << 16  # Bytes. A pipe takes about so many at once, so a slow reader is told from none.
 
@@ -89,7 +89,10 @@ class Output:
             unsent = memoryview(data)
             while unsent:
                 with SIGNALS.waiting():
-                    select.select([], [stream], [])  # Whoever opened it may have set it not to block.
+                    while not select.select([], [stream], [], TICK)[
+                        1
+                    ]:  # Whoever opened it may have set it not to block.
+                        pass
                     unsent = unsent[stream.write(unsent[:CHUNK]) or 0 :]
 
     def _open(self) -> IO[bytes]:

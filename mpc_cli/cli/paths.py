@@ -12,7 +12,7 @@ from ..errors import InputError
 STANDARD_INPUT = 0
 STANDARD_OUTPUT = 1
 STANDARD_ERROR = 2
-HOLD_RESULTS = ("-o", "--solution", "--checkpoint")
+HOLD_RESULTS = ("-o", "--output-dir", "--solution", "--checkpoint")
 
 Identity = tuple[int, int] | str  # A device and an inode; or, for a file that is yet to be made, its real path.
 
@@ -24,13 +24,19 @@ def descriptor_named(path: str) -> int | None:
     return {"-": STANDARD_OUTPUT, "/dev/stdout": STANDARD_OUTPUT, "/dev/stderr": STANDARD_ERROR}.get(path)
 
 
-def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | None]) -> None:
-    """`outputs` has the path of each flag, or None. A terminal, or /dev/null, may be shared."""
+def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | list[str] | None]) -> None:
+    """`outputs` has the path of each flag, or its paths, or None. A terminal, or /dev/null, may be shared."""
     read = {_identity(STANDARD_INPUT if path == "-" else path, only_files=True) for path in inputs if path}
     written: dict[Identity, str] = {}
-    for flag, path in outputs.items():
-        descriptor = descriptor_named(path) if path else None
-        identity = _identity(path if descriptor is None else descriptor) if path else None
+    listed = [
+        (flag, path)
+        for flag, paths in outputs.items()
+        if paths
+        for path in ([paths] if isinstance(paths, str) else paths)
+    ]
+    for flag, path in listed:
+        descriptor = descriptor_named(path)
+        identity = _identity(path if descriptor is None else descriptor)
         if identity is None:
             continue
         name = "standard output" if path == "-" else path
@@ -38,7 +44,7 @@ def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | None])
             raise InputError(f"{name}: is an input too, and would be lost; choose another output")
         if written.setdefault(identity, flag) != flag:
             raise InputError(f"{name}: {written[identity]} and {flag} must name different files")
-        if path and descriptor is None and flag in HOLD_RESULTS:
+        if descriptor is None and flag in HOLD_RESULTS:
             _check_holds_no_model(flag, path)
 
 
@@ -50,8 +56,7 @@ def _check_holds_no_model(flag: str, path: str) -> None:
         raise InputError(f"{path}: is a model, and would be lost; give {flag} the name of the file to write")
 
 
-def _identity(place: str | int | None, only_files: bool = False) -> Identity | None:
-    assert place is not None
+def _identity(place: str | int, only_files: bool = False) -> Identity | None:
     try:
         about = os.stat(place)
     except (OSError, ValueError):

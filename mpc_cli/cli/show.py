@@ -18,10 +18,10 @@ from ..errors import InputError, printable
 from ..verification.verdict import Verdict
 from ..wording import Wording, strictness
 from . import comparison, tables
+from .answer_files import answers_at
 from .app import complain
 from .flags import FILE, MATRIX_FLAGS, input_flags
 from .help import Command
-from .inputs import read_text
 from .output import Output
 from .paths import STANDARD_OUTPUT
 from .report import COLOURS, Reporter
@@ -40,7 +40,7 @@ def show(files: tuple[str, ...], top: int, as_csv: bool, **given: Any) -> int:
 
     For an infeasible model, show the constraints in conflict. The answer is verified first, and the exit status is 1 if
     it is rejected. For a flow, give the network and the demands as the model. One file may be -, for standard input.
-    Given only the answers of a batch, compare them in one table.
+    Given only the answers of a batch, or their folder, compare them in one table.
 
     \b
     Examples:
@@ -51,7 +51,7 @@ def show(files: tuple[str, ...], top: int, as_csv: bool, **given: Any) -> int:
       mpc solve models/*.mps | mpc show -
     """
     if len(files) == 1 and not any(given[name] for name in MATRIX_FLAGS):
-        _show_batch(comparison.lines_of(*read_text(files[0])), as_csv)
+        _show_batch([comparison.line_of(stored.fields) for stored in answers_at(files[0])], as_csv)
         return 0
     with Reporter(files[0] if files else "") as reporter:
         stored = read_stored(files, given, reporter)

@@ -1,5 +1,6 @@
 """Signals and the time limit. While there is a model they ask the solve to stop; before, they interrupt."""
 
+import math
 import signal
 import time
 from collections.abc import Iterator
@@ -7,8 +8,7 @@ from contextlib import contextmanager
 
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 READING_GRACE = 0.3  # Seconds past the time limit in which reading may finish, so that the answer has a point.
-LONGEST_TIMER = 1e8  # In seconds. The system refuses a much longer one.
-TICK = 0.2  # Seconds. After a signal, the job is looked at so often.
+TICK = 0.2  # Seconds. While it reads, and after a signal, the job is looked at so often.
 LONGEST_WAIT = 1.0  # Seconds. After a signal, a write that has been blocked for so long is given up.
 
 
@@ -24,6 +24,7 @@ class Signals:
     def __init__(self) -> None:
         self.received = 0
         self._interrupting = False
+        self._deadline = math.inf
         self._waiting_since: float | None = None
 
     @property
@@ -51,13 +52,16 @@ class Signals:
 
     @contextmanager
     def interruptible(self, time_limit: float | None = None) -> Iterator[None]:
-        """Raise Interrupted inside the block, on a signal or when the time is up."""
+        """Raise Interrupted inside the block, on a signal or when the time is up.
+
+        A signal that comes just before a read blocks would not be seen until the read ends. So a timer ticks.
+        """
+        self._deadline = time.monotonic() + READING_GRACE + (math.inf if time_limit is None else time_limit)
         self._interrupting = True
         try:
             if self.received:
                 raise Interrupted
-            if time_limit is not None and time_limit < LONGEST_TIMER:
-                signal.setitimer(signal.ITIMER_REAL, time_limit + READING_GRACE)
+            signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
             yield
         finally:
             self._interrupting = False
@@ -82,7 +86,7 @@ class Signals:
             self._set_ticks()
         elif number == signal.SIGALRM and self.received:
             self._tick()
-        if self._interrupting:
+        if self._interrupting and (self.received or time.monotonic() > self._deadline):
             self._interrupting = False
             raise Interrupted
 

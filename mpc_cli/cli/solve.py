@@ -15,22 +15,24 @@ from ..errors import InputError
 from ..options import Goal, Options
 from ..workers.cores import usable_cores
 from .app import speaks_for_ranks
+from .destinations import Folder, Lines
 from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_options, together
 from .help import Command
 from .idle_options import idle_options
 from .inputs import Input, read_answer, take_inputs
 from .job import Job, Outputs, Result
-from .keeping import nothing_learnt
-from .output import Output
 from .report import Reporter
 from .signals import SIGNALS
 from .tally import Tally
 
+FOR_ONE_MODEL = ("solution", "plot", "checkpoint")
 _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
     solver_flags(),
     click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
     output_flags,
+    click.option("--output-dir", type=FILE, metavar="DIR", help="Write the answer for a.lp to DIR/a.lp.json."),
+    click.option("--resume", is_flag=True, help="Keep the stored answers that still hold, and go on from the others."),
     click.option(
         "--solution", type=FILE, metavar="FILE", help="Also write the solution, as .sol, .csv, .tsv or .json."
     ),
@@ -63,7 +65,7 @@ def solve(files: tuple[str, ...], **given: Any) -> int:
       mpc solve model.lp.gz --eps 0.001 --time-limit 60 -o answer.json
       mpc solve crews.mps --time-limit 30 --solution plan.csv
       mpc solve crews.mps --relax
-      mpc solve models/*.mps --jobs 4 > answers.jsonl
+      mpc solve models/*.mps --jobs 4 --output-dir answers --resume
       mpc solve --covering sets.mtx --minimize costs.txt
     """
     return _run(files, given, default_goal=Goal.FEASIBLE)
@@ -97,25 +99,39 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     jobs = min(given["jobs"], len(inputs))
     job = Job(_sharing_cores(options, jobs), default_goal, given["quiet"], given["verbose"], live=jobs == 1)
     open_outputs = partial(Outputs, paths, given)
-    Reporter("", quiet=job.quiet or not speaks_for_ranks()).notices(idle_options(options, given, len(inputs)))
+    reporter = Reporter("", quiet=job.quiet or not speaks_for_ranks())
+    reporter.notices(idle_options(options, given, len(inputs)))
     if given["distributed"]:
         from . import cluster
 
         return cluster.run(job, inputs, given["start"], open_outputs)
 
+    job = replace(job, start=read_answer(given["start"]) if given["start"] else None)
+    destination: Lines | Folder
+    if given["output_dir"]:
+        destination = Folder(given["output_dir"], inputs, reporter)
+        given["output"] = destination.path_of(inputs[0])
     outputs = open_outputs()
-    job = replace(job, start=read_answer(given["start"]) if given["start"] else None, indent=outputs.answer.is_terminal)
+    if not given["output_dir"]:
+        destination = Lines(outputs.answer, inputs, given["resume"], reporter)
+    job = replace(job, indent=outputs.answer.is_terminal, earlier=destination.earlier if given["resume"] else None)
     SIGNALS.defer()
-    if len(inputs) == 1:
+    if len(inputs) == 1 and (not given["output_dir"] or any(given[name] for name in FOR_ONE_MODEL)):
         return job.run_alone(inputs[0], outputs)
-    return _write_batch(_results(job, inputs, jobs), outputs.answer, Tally(len(inputs), job.quiet))
+    return _run_batch(job, inputs, jobs, destination)
 
 
 def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> None:
-    if models > 1 and any(given[name] for name in ("solution", "plot", "checkpoint")):
+    if models > 1 and any(given[name] for name in FOR_ONE_MODEL):
         raise InputError("--solution, --plot and --checkpoint take one model at a time")
     if given["start"] == "-" and "-" in paths:
         raise InputError("the model and --start cannot both be standard input")
+    if given["output"] and given["output_dir"]:
+        raise InputError("give only one of -o and --output-dir")
+    if given["resume"] and not (given["output"] or given["output_dir"]):
+        raise InputError("--resume goes on from the answers of an earlier run, so it needs -o or --output-dir")
+    if given["distributed"] and (given["resume"] or given["output_dir"]):
+        raise InputError("--distributed takes one model, so use -o and --start in place of --output-dir and --resume")
 
 
 def _sharing_cores(options: Options, jobs: int) -> Options:
@@ -124,27 +140,29 @@ def _sharing_cores(options: Options, jobs: int) -> Options:
     return replace(options, threads=max(1, usable_cores() // jobs))
 
 
-def _results(job: Job, inputs: list[Input], jobs: int) -> Generator[Result, None, None]:
+def _results(job: Job, inputs: list[Input], jobs: int) -> Generator[tuple[int, Result], None, None]:
     if jobs == 1:
-        return (job.run_among_others(source) for source in inputs if not SIGNALS.pending())
+        return ((k, job.run_among_others(source)) for k, source in enumerate(inputs) if not SIGNALS.pending())
     from .batch import in_processes
 
     return in_processes(job, inputs, jobs)
 
 
-def _write_batch(results: Generator[Result, None, None], output: Output, tally: Tally) -> int:
-    """Returns the first exit status that is not 0."""
-    status = 0
-    has_learnt = False
-    with closing(results):
-        for result in results:
-            output.write(result.line, b"\n")
-            tally.add(result.status)
-            status = status or result.exit_status
-            has_learnt |= result.has_learnt
-    if has_learnt or not output.has_old_content:
-        output.commit()
-    else:
-        Reporter("", quiet=tally.quiet).notices([nothing_learnt(output)])
+def _run_batch(job: Job, inputs: list[Input], jobs: int, destination: Lines | Folder) -> int:
+    """Every input gets a result, even if a signal came before its turn."""
+    tally = Tally(job.quiet)
+    left = dict(enumerate(inputs))
+
+    def deliver(number: int, result: Result) -> None:
+        del left[number]
+        destination.put(number, result)
+        tally.add(result.status, result.exit_status)
+
+    with closing(_results(job, inputs, jobs)) as results:
+        for number, result in results:
+            deliver(number, result)
+    for number, source in list(left.items()):
+        deliver(number, job.not_started(source))
+    destination.close()
     tally.conclude()
-    return status
+    return tally.exit_status

@@ -44,7 +44,7 @@ def test_a_signal_writes_the_best_answer(number, engine, hard_model, started):
 def test_a_signal_reaches_every_job(hard_model, started):
     process = started(hard_model, hard_model, hard_model, "--jobs", 2)
     process.terminate()
-    assert [line["status"] for line in answers(process.communicate(timeout=30)[0])] == ["limit", "limit"]
+    assert [line["status"] for line in answers(process.communicate(timeout=30)[0])] == ["limit"] * 3
 
 
 def test_a_kill_leaves_the_earlier_file_and_a_checkpoint_to_resume_from(hard_model, tmp_path, started):

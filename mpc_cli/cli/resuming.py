@@ -1,0 +1,22 @@
+"""`--resume`: which earlier answers still stand."""
+
+from __future__ import annotations
+
+from .. import api
+from ..answer import Answer, Status
+from ..model import Model
+from ..options import Options
+
+
+def still_stands(answer: Answer, model: Model, options: Options) -> bool:
+    """Whether it is final, answers the question of these options at least as well, and verifies against the model."""
+    options = options.for_model(model.declares_integers)
+    is_final = answer.status != Status.LIMIT and answer.stop_reason is None and answer.changes is None
+    is_same_question = (answer.goal, answer.integer, answer.exact) == (options.goal, options.integer, options.exact)
+    is_as_fine = answer.eps <= options.eps and (answer.abs_gap or 0) <= (options.abs_gap or 0)
+    is_as_exact = answer.x is None or (
+        (answer.strict or not options.wants_strict) and (answer.vertex or options.integer or not options.vertex)
+    )
+    is_same_engine = options.engine in ("auto", answer.engine)
+    suits = is_final and is_same_question and is_as_fine and is_as_exact and is_same_engine
+    return suits and bool(api.verify(model, answer, as_claimed=True))
