@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import replace
 from functools import partial
 
@@ -33,7 +34,24 @@ def read_named(files: MatrixFiles) -> Model:
     by_kind = {kind: Names(*table.constraints.take()) for kind, table in pairs.items()}
     row_names = by_kind[files.kinds[0]] if len(by_kind) == 1 else Names.of(distinct_row_names(by_kind))
     model = replace(stack(blocks, cost, maximize), row_names=row_names, column_names=Names(*variables.take()))
+    _check_alike(files, model.row_names)
+    _check_alike(files, model.column_names)
     return replace(model, source=files.name, notices=tuple(files.notices))
+
+
+def _check_alike(files: MatrixFiles, names: Names) -> None:
+    """Two names that no reader can tell apart are a slip. Two that differ in case may well be meant."""
+    listed = list(names)
+    folded = unicodedata.normalize("NFKC", "\0".join(listed)).casefold().replace("\N{ZERO WIDTH SPACE}", "")
+    keys = f"{folded}\0".replace(".\0", "\0").split("\0")[:-1]
+    if len(set(keys)) == len(keys):
+        return
+    first: dict[str, str] = {}
+    alike = [(first[key], name) for key, name in zip(keys, listed, strict=True) if first.setdefault(key, name) != name]
+    for one, other in alike:
+        if one.casefold().rstrip(".") != other.casefold().rstrip("."):
+            raise InputError(f"{files.name}: {one!a} and {other!a} look the same, but are not; write them alike")
+    files.notices.append(f"{files.name}: names that look alike are different ({' and '.join(map(quote, alike[0]))})")
 
 
 def _matrix(files: MatrixFiles, kind: str, pairs: Pairs, n: int) -> Matrix:

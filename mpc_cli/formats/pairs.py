@@ -43,6 +43,8 @@ class Pairs(NamedTuple):
 def read_pairs(source: Source, variables: NameTable) -> Pairs:
     """New names join the `variables`."""
     layout = _layout(source, (2, 3), "constraint, variable and, optionally, coefficient")
+    if [title.lower().rstrip("s") for title in layout.first[:2]] in (["variable", "constraint"], ["column", "row"]):
+        raise source.error(layout.line, "the constraints must be the first column, and the variables the second")
     constraints = NameTable()
     has_values = len(layout.wanted) == 3
     has_header = not is_numeric(layout.first[2]) if has_values else _has_header(source, layout)

@@ -91,6 +91,8 @@ def test_two_tables_share_their_variables(read):
         ({"covering": RUNS + "d,two,3\n"}, "line 6: .* more fields"),
         ({"covering": RUNS + "d\n"}, "line 6: .* too short"),
         ({"covering": RUNS + 'd,"two\ne,one\n'}, "line 6: .* quote is not closed"),
+        ({"covering": RUNS + "d,ｔwo\n"}, "look the same, but are not"),
+        ({"covering": "variable,constraint\none,a\n"}, "constraints must be the first column"),
         ({"covering": "a,b,c,d\n"}, "has 4 fields"),
         ({"packing": USES + "wood,bed,#N/A\n"}, "line 6: the coefficient '#N/A' is not a number"),
         ({"packing": "r;v;a\nwood;bed;1.500\n"}, "ambiguous"),
