@@ -29,6 +29,8 @@ def threads_for(model: Model, options: Options) -> Threads:
         return Threads(1, 1)
     nonzeros = model.matrix.nonzeros
     worthwhile = max(nonzeros // NONZEROS_PER_THREAD, 1)
+    if worthwhile == 1:  # Counting the cores takes a tenth as long as a small solve.
+        return Threads(1, 1)
     wanted = options.threads or usable_cores()
     if options.stepping_engine == "parallel":
         wanted = options.threads or max(min(wanted, nonzeros // PARALLEL_NONZEROS_PER_THREAD), 1)

@@ -61,6 +61,8 @@ def _with_marks(names: Names) -> Ints:
         return np.empty(0, np.int64)
     text = names.used_text()
     ends = names.ends - names.ends[0]
+    if (written := text.tobytes()).isascii() and b";" not in written and b"," not in written:
+        return np.empty(0, np.int64)
     at_edges = np.isin(text[np.array([ends[:-1], ends[1:] - 1])], list(b";,")).any(axis=0)
     return np.union1d(np.flatnonzero(at_edges), np.searchsorted(ends, np.flatnonzero(text > 127), "right") - 1)
 
