@@ -1,6 +1,5 @@
 """The algorithms of Young, "Sequential and Parallel Algorithms for Mixed Packing and Covering" (2001).
 
 generic.py, phases.py and parallel.py are Figures 1, 2 and 3 (with 5); optimize.py is section 5.
-memory/ holds quicker runs of Figures 2 and 3, which take turns with them in turns.py.
 docs/method.md explains all this, and the speed-ups that `--literal` switches off.
 """

@@ -14,13 +14,13 @@ import numpy as np
 from ...proposal import Proposal
 from ...reduction.problem import Problem
 from .. import Task
+from ..accelerated import AcceleratedRun
+from ..turns import in_turns
 from . import generic, parallel, phases
 from .interval import ZERO_LAMBDA, Interval
-from .memory import RememberingRun
 from .rising import just_above, rising_runs
 from .run import Run, safe_eps
 from .subproblems import Subproblems
-from .turns import in_turns
 from .watching import watched
 
 FIGURES = {"generic": generic, "phases": phases, "parallel": parallel}
@@ -36,7 +36,7 @@ def propose(task: Task, name: str) -> Iterator[Proposal]:
     figure = task.options.inner if name == "optimize" else name
     if task.options.literal or figure == "generic":
         return _safe_proposals(task, name)
-    return in_turns(RememberingRun(task, figure), _safe_proposals(task, name), task.counters)
+    return in_turns(AcceleratedRun(task, figure), _safe_proposals(task, name), task.counters)
 
 
 def _safe_proposals(task: Task, name: str) -> Iterator[Proposal]:

@@ -10,16 +10,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ...proposal import Proposal
-from ...work import Counters
-from .memory import RememberingRun
+from ..proposal import Proposal
+from ..work import Counters
+from .accelerated import AcceleratedRun
 
 HEAD_START = 2000  # Passes.
 LEAD = 30  # The quick run's passes for each of the safe one's, while it makes progress. Otherwise they get the same.
 PROGRESS = 0.8  # It makes progress if its error falls to this share each time that its passes double.
 
 
-def in_turns(quick: RememberingRun, safe: Iterator[Proposal], counters: Counters) -> Iterator[Proposal]:
+def in_turns(quick: AcceleratedRun, safe: Iterator[Proposal], counters: Counters) -> Iterator[Proposal]:
     quick_proposals = quick.proposals()
     credit = float(HEAD_START)  # The passes that the quick run may take before the safe one's next step.
     passes = passes_at_progress = 0.0

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....core.arrays import Floats, clip
-from ....proposal import Proposal
-from ... import Task
+from ...core.arrays import Floats, clip
+from ...proposal import Proposal
+from .. import Task
 from . import _increments
 from .columns import LiveColumns
 from .looks import Looks
@@ -29,7 +29,7 @@ LOWEST_FLOOR = 1e-10  # Single precision must still hold a weight.
 MOST_BLOCKS = 500  # `phases` shuffles so many runs of columns. Shuffling single columns would defeat the cache.
 
 
-class RememberingRun:
+class AcceleratedRun:
     """`figure` is "phases" or "parallel". With nothing to optimise, it minimises the factor on the packing bounds."""
 
     def __init__(self, task: Task, figure: str) -> None:

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import mpc_cli
-from mpc_cli.engines.paper import optimize, turns
-from mpc_cli.engines.paper.memory import _increments
+from mpc_cli.engines import turns
+from mpc_cli.engines.accelerated import _increments
+from mpc_cli.engines.paper import optimize
 from mpc_cli.model import as_matrix
 
 from ..models import INF, KINDS, covering, min_max, mixed, sparse
@@ -68,14 +69,14 @@ def beyond_single_precision(rng, monkeypatch):
 
 
 def finer_than_the_floor(rng, monkeypatch):
-    monkeypatch.setattr("mpc_cli.engines.paper.memory.LOWEST_FLOOR", 10.0)
-    monkeypatch.setattr("mpc_cli.engines.paper.memory.PARAMETERS.highest_floor", 10.0)
+    monkeypatch.setattr("mpc_cli.engines.accelerated.LOWEST_FLOOR", 10.0)
+    monkeypatch.setattr("mpc_cli.engines.accelerated.PARAMETERS.highest_floor", 10.0)
     return min_max(rng, 10, 30)
 
 
 def swinging(rng, monkeypatch):
     for name, value in {"parallel_step": 30, "response": 0.999, "phases_step": 30, "relaxation": 5}.items():
-        monkeypatch.setattr(f"mpc_cli.engines.paper.memory.PARAMETERS.{name}", value)
+        monkeypatch.setattr(f"mpc_cli.engines.accelerated.PARAMETERS.{name}", value)
     return min_max(rng, 10, 30)
 
 

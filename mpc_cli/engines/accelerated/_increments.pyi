@@ -1,5 +1,5 @@
-from ....core.arrays import Floats, Ints, Singles
-from ....core.matrix import Matrix
+from ...core.arrays import Floats, Ints, Singles
+from ...core.matrix import Matrix
 
 def all_at_once(
     matrix: Matrix, state: Singles, prices: Singles, scale: float, response: float, activity: Floats
