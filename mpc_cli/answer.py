@@ -97,6 +97,7 @@ class Certified(Outcome):
 
     strict: bool = False  # Whether the point meets every limit within 1e-7.
     explanation: Mapping[str, Any] | None = None
+    settings: Mapping[str, Any] | None = None
     _stated_kind: str | None = field(default=None, repr=False, compare=False)  # The file's `certificate.kind`.
 
     @property
@@ -118,6 +119,7 @@ class Certified(Outcome):
             "stop_reason": document.get("stop_reason", str),
             "strict": bool(document.get("strict", bool)),
             "explanation": document.get("explanation", dict),
+            "settings": document.get("settings", dict),
             "_stated_kind": document.part("certificate").get("kind", str),
             "stats": document.get("stats", dict) or {},
         }
@@ -133,12 +135,16 @@ class Answer(Certified):
     An infeasible model has an `explanation`. If `abs_gap` was given, an optimal answer may meet that in place of eps.
     With a `radius`, y proves its claim only for the solutions whose values all lie within plus or minus that.
     An integer answer may have a branch-and-bound `tree`, as in the JSON, which is then the proof in place of y.
+    `found_by` says whose work the solution and the bound are, and `method` whether the paper's figure or our
+    accelerated variant found the answer. `settings` has what is needed to find it again.
     The answer of a repair lists the `changes` that it has made to the model.
     """
 
     integer: bool = False
     vertex: bool = False
     paper_tolerances: bool = False
+    method: str | None = None
+    found_by: Mapping[str, str] | None = None
     abs_gap: float | None = None
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
@@ -174,6 +180,8 @@ class Answer(Certified):
             body["integer"] = True
         if self.abs_gap is not None:
             body["abs_gap"] = self.abs_gap
+        what_ran = {"method": self.method, "found_by": self.found_by, "settings": self.settings}
+        body |= {name: value for name, value in what_ran.items() if value}
         body |= {"x": self.x, "certificate": self._certificate()}
         if self.explanation:
             body["explanation"] = self.explanation
@@ -206,6 +214,8 @@ class Answer(Certified):
             paper_tolerances=common["engine"] in PAPER_ENGINES if stated is None else stated,
             integer=bool(document.get("integer", bool)),
             vertex=bool(document.get("vertex", bool)),
+            method=document.get("method", str),
+            found_by=document.texts("found_by"),
             abs_gap=document.number("abs_gap"),
             x=document.values("x"),
             y=certificate.values("y"),

@@ -61,6 +61,7 @@ def solve(
     threads: int | None = None,
     seed: int = Options.seed,
     inner: str = Options.inner,
+    method: str | None = None,
     literal: bool = False,
     start: Answer | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -69,8 +70,8 @@ def solve(
 ) -> Answer:
     """Solve a model, and return an answer that has passed `verify`. The options are those of `mpc solve`.
 
-    The solution meets every constraint within 1e-7, unless `strict` is false or `literal` is true. The model's integer
-    variables get integer values, unless `relax` is true. `integer` makes all variables integer if it declares none. A
+    The solution meets every constraint within 1e-7, unless `strict` is false or `method` is "paper". The model's
+    integer variables stay integer, unless `relax` is true. `integer` makes all variables integer if it declares none. A
     small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
     `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
     solution or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint`
@@ -91,6 +92,7 @@ def solve(
         threads=threads,
         seed=seed,
         inner=inner,
+        method=method,
         literal=literal,
     )
     expect(model, Model, "model", MODEL_SOURCE)

@@ -33,7 +33,7 @@ class Document:
             raise InputError(f'{source}: is no answer that this release reads: it lacks "format": "{FORMAT}"')
         if content.get("status") == "error":
             raise InputError(f"{source}: records an error, not an answer: {quote(str(content.get('message')), 200)}")
-        if "paper_tolerances" not in content and _CONTROL_CODE.search(
+        if "settings" not in content and _CONTROL_CODE.search(
             text.encode(errors="replace") if isinstance(text, str) else text
         ):
             content = _with_windows_letters(content)
@@ -73,6 +73,12 @@ class Document:
         if not all(map(is_number, numbers or ())):
             raise self.wrong(name, "a list of finite numbers")
         return numbers
+
+    def texts(self, name: str) -> dict[str, str] | None:
+        texts = self.get(name, dict)
+        if not all(isinstance(text, str) for text in (texts or {}).values()):
+            raise self.wrong(name, "an object of texts")
+        return texts
 
     def values(self, name: str) -> Values | None:
         """An object of numbers."""

@@ -9,6 +9,7 @@ from enum import StrEnum
 from numbers import Integral, Real
 from typing import Any
 
+from . import __version__
 from .errors import InputError
 
 
@@ -25,6 +26,9 @@ GOALS = tuple(goal.value for goal in Goal)
 KINDS_OF_CONSTRAINT = ("covering", "packing")
 INNER_ENGINES = ("generic", "phases", "parallel")
 PAPER_ENGINES = (*INNER_ENGINES, "optimize")
+ACCELERATED_ENGINES = ("phases", "parallel")
+PAPER, ACCELERATED = METHODS = ("paper", "accelerated")
+HIGHS = "highs"
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ class Options:
     strict: bool | None = _option(
         None,
         bool,
-        "Hold all constraints to 1e-7, or one kind to eps.  [default: strict, unless --literal]",
+        "Hold all constraints to 1e-7, or one kind to eps.  [default: strict, unless --method paper]",
     )
     integer: bool = _option(False, bool, "Make all variables integer, if the model declares none as integer.")
     relax: bool = _option(False, bool, "Solve the LP relaxation: let the model's integer variables take fractions.")
@@ -122,19 +126,37 @@ class Options:
         valid_range="an integer, 0 or more",
     )
     inner: str = _option("phases", str, "The engine inside --engine optimize.", choices=INNER_ENGINES)
-    literal: bool = _option(False, bool, "Run the paper's figure as printed, with no speed-ups.")
+    method: str | None = _option(
+        None,
+        str,
+        "Run only the paper's figure, or only our accelerated variant of it.  [default: both, the figure first]",
+        choices=METHODS,
+    )
+    literal: bool = _option(False, bool, "Run only the paper's figure, as printed, with no speed-ups.")
 
     def __post_init__(self) -> None:
         for option in fields(self):
             value = getattr(self, option.name)
             if value is not None or option.default is not None:
                 object.__setattr__(self, option.name, option.metadata["declaration"].checked(option.name, value))
-        if self.literal and self.engine not in PAPER_ENGINES:
-            raise InputError(f"--literal needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
+        self._check_method()
         if self.integer and self.relax:
             raise InputError("--integer asks for integer values and --relax for fractions; give only one of them")
         if self.integer and self.strict is False:
             raise InputError("--integer always gives a strict solution, so leave out --no-strict")
+
+    def _check_method(self) -> None:
+        if self.method == ACCELERATED and self.literal:
+            raise InputError("--literal runs the paper's figure, so leave out --method accelerated")
+        if self.method == ACCELERATED and self.engine not in ACCELERATED_ENGINES:
+            raise InputError(f"--method accelerated exists only for --engine {' and '.join(ACCELERATED_ENGINES)}")
+        if self.is_paper_only and self.engine not in PAPER_ENGINES:
+            asked = "--literal" if self.literal else "--method paper"
+            raise InputError(f"{asked} needs one of the paper's engines: add --engine {'|'.join(PAPER_ENGINES)}")
+
+    @property
+    def is_paper_only(self) -> bool:
+        return self.literal or self.method == PAPER
 
     @property
     def is_exact_if_cheap(self) -> bool:
@@ -152,8 +174,8 @@ class Options:
 
     @property
     def wants_strict(self) -> bool:
-        """`literal` asks for the paper's own guarantee, which is loose."""
-        return not self.literal if self.strict is None else self.strict
+        """Whoever asks for the paper alone asks for its own guarantee, which is loose."""
+        return not self.is_paper_only if self.strict is None else self.strict
 
     @property
     def has_paper_tolerances(self) -> bool:
@@ -167,7 +189,16 @@ class Options:
 
     def for_newton(self) -> Options:
         """The same question, for an LP that our own code has newton solve."""
-        return replace(self, engine="newton", literal=False, integer=False, vertex=False, abs_gap=None)
+        return replace(self, engine="newton", method=None, literal=False, integer=False, vertex=False, abs_gap=None)
+
+    def settings(self) -> dict[str, Any]:
+        """What an answer needs, besides its question and its engine, to be found again."""
+        settings: dict[str, Any] = {"version": __version__, "seed": self.seed}
+        if self.engine == "optimize":
+            settings["inner"] = self.inner
+        if self.engine in PAPER_ENGINES:
+            settings |= {"literal": self.literal, "method": self.method}
+        return settings
 
     def goal_for(self, has_objective: bool, default: Goal = Goal.FEASIBLE) -> Goal:
         """The goal that was asked for. Failing that, the model's objective; and failing that, the default."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .answer import Answer, Certified, Outcome, Status, StopReason
-from .options import Goal
+from .options import HIGHS, Goal
 from .solving.control import Progress
 
 
@@ -41,8 +41,18 @@ class Wording(NamedTuple):
     def verdict(self, answer: Outcome, status: str | None = None) -> str:
         """`status` stands for the answer's own, as when it has been coloured."""
         seconds = sum(answer.stats.get("seconds", {}).values())
-        what_ran = getattr(answer, "method", answer.engine)  # A reconstruction names its method.
-        return f"{', '.join([status or answer.status, *self.figures(answer)])} ({what_ran}, {seconds:.2f} s)"
+        return f"{', '.join([status or answer.status, *self.figures(answer)])} ({what_ran(answer)}, {seconds:.2f} s)"
+
+
+def what_ran(answer: Outcome) -> str:
+    """The engine, its method, and what HiGHS has found. A reconstruction has only a method."""
+    if not isinstance(answer, Answer):
+        return getattr(answer, "method", answer.engine)
+    parts = [answer.engine, answer.method]
+    by_highs = [part for part, finder in (answer.found_by or {}).items() if finder == HIGHS]
+    if by_highs and answer.engine != HIGHS:
+        parts.append(f"{' and '.join(by_highs)} by HiGHS")
+    return ", ".join(filter(None, parts))
 
 
 def cause_of_stop(answer: Outcome) -> list[str]:

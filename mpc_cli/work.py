@@ -19,9 +19,10 @@ class Counters:
     """The work that a solve has done."""
 
     passes: float = 0.0
-    increments: int = 0
+    increments: int = 0  # These three are the paper's, and only its figures count them.
     phases: int = 0
     subproblems: int = 0
+    accelerated_increments: int = 0
     projections: int = 0  # The points that were polished. Answers have these two names in their `stats`.
     projection_passes: float = 0.0  # The part of `passes` that polishing took.
     simplex_rounds: int = 0

@@ -138,7 +138,8 @@ def unfinished(answer: Answer, stop_reason: str | None) -> Answer:
     """Further columns might improve the objective, or make the model feasible. So no proof holds for them all."""
     status = Status.FEASIBLE if answer.integer and answer.x is not None else Status.LIMIT
     no_proof: dict[str, Any] = dict.fromkeys(("bound", "gap", "y", "tree", "radius", "explanation"))
-    return replace(answer, status=status, stop_reason=stop_reason, vertex=False, **no_proof)
+    found_by = {part: name for part, name in (answer.found_by or {}).items() if part != "bound"}
+    return replace(answer, status=status, stop_reason=stop_reason, vertex=False, found_by=found_by or None, **no_proof)
 
 
 def over_all_columns(searched: Answer, relaxed: Answer, model: Model, options: Options) -> Answer:
@@ -148,7 +149,8 @@ def over_all_columns(searched: Answer, relaxed: Answer, model: Model, options: O
     answer = unfinished(searched, relaxed.stop_reason or searched.stop_reason or StopReason.STALLED)
     if relaxed.status != Status.OPTIMAL or relaxed.bound is None:
         return answer
-    answer = replace(answer, bound=relaxed.bound, y=relaxed.y, radius=relaxed.radius)
+    found_by = {**(answer.found_by or {}), "bound": (relaxed.found_by or {})["bound"]}
+    answer = replace(answer, bound=relaxed.bound, y=relaxed.y, radius=relaxed.radius, found_by=found_by)
     if answer.objective is None:
         return answer
     tolerances = Tolerances.for_options(options)

@@ -11,10 +11,10 @@ GROUPS = {
         "only keep eps abs_gap relax integer vertex goal strict exact unconditional as_claimed "
         "budget capacity_factor undirected"
     ),
-    "The scan": "angles unit center method noise max_density mask",
-    "Output": "image output output_dir write solution solution_format plot as_json as_csv top quiet verbose",
+    "The scan": "angles unit center noise max_density mask",
+    "Output": "image output output_dir write solution solution_format plot trace as_json as_csv top quiet verbose",
     "Running a job": "time_limit start resume checkpoint jobs threads distributed seed",
-    "Engines": "engine inner literal",
+    "Engines": "engine method inner literal",
     "Input": "format max_size",
     "In place of a model: Matrix Market files, or CSV tables of pairs": (
         "packing packing_rhs covering covering_rhs equations equations_rhs minimize maximize"

@@ -16,7 +16,7 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
     """`given` holds the arguments that are not among the options."""
     has_matrices = any(given[kind] for kind in ("packing", "covering", "equations"))
     is_random = options.integer or options.stepping_engine == "newton"
-    is_random |= options.stepping_engine == "phases" and not options.literal
+    is_random |= options.stepping_engine == "phases" and not options.is_paper_only
     reasons = {
         "inner": options.engine != "optimize" and "without --engine optimize",
         "exact": options.goal == Goal.LAMBDA and "under --goal lambda, where all constraints hold exactly",

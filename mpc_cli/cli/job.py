@@ -18,7 +18,7 @@ from ..errors import InputError, MpcError, counted, quote
 from ..model import Model
 from ..options import Goal, Options
 from ..solving.checkpoints import Saver
-from ..solving.control import Control
+from ..solving.control import Control, TracePoint
 from ..solving.solver import Request
 from ..solving.warm_start import shares_names
 from ..wording import Wording
@@ -31,6 +31,7 @@ from .paths import check_paths
 from .report import Reporter
 from .resuming import still_stands
 from .signals import SIGNALS, Interrupted
+from .trace import Trace
 
 RAY_COLUMNS_SHOWN = 5
 
@@ -49,13 +50,15 @@ class Outputs:
     """
 
     def __init__(self, inputs: list[str], given: Mapping[str, Any]) -> None:
-        extras = {"--solution": given["solution"], "--plot": given["plot"]}
+        extras = {"--solution": given["solution"], "--plot": given["plot"], "--trace": given["trace"]}
         check_paths(inputs, {"-o": given["output"] or "-", "--checkpoint": given["checkpoint"], **extras})
         check_paths([given["start"]], extras)
         self.answer = Output(given["output"], is_for_reading=not given["distributed"])  # Open MPI gives a terminal.
         self.checkpoint = Output(given["checkpoint"]) if given["checkpoint"] else None
+        self.trace = Trace()
+        self._trace_file = Output(given["trace"]) if given["trace"] else None
         self._extras = None
-        if any(extras.values()):
+        if given["solution"] or given["plot"]:
             from .extras import Extras
 
             self._extras = Extras(given["plot"], given["solution"], given["solution_format"])
@@ -76,6 +79,8 @@ class Outputs:
             has_content = answer.x is not None or answer.y is not None
             if has_content and self.checkpoint and not keeps_old(self.checkpoint, answer, reporter):
                 self.save_checkpoint(answer, reporter)
+            if self._trace_file and not keeps_old(self._trace_file, answer, reporter):
+                self._trace_file.save(self.trace.text(answer).encode())
             if self._extras:
                 self._extras.write(model, answer, reporter)
         finally:
@@ -92,13 +97,14 @@ class Job:
     live: bool
     start: Answer | None = None
     earlier: Callable[[Input], bytes | None] | None = None  # Under --resume: the stored answer for an input.
+    trace: Callable[[TracePoint], object] | None = None
     indent: bool = False
 
     def request(self, reading: float, has_objective: bool, reporter: Reporter, checkpoint: Saver | None) -> Request:
         """The request to solve a model that took `reading` seconds to read."""
         goal = self.options.goal_for(has_objective, self.default_goal)
         reporter.wording = Wording.of(goal, self.options.eps)
-        control = Control(time_left(self.options, reading), reporter.solving, SIGNALS.pending)
+        control = Control(time_left(self.options, reading), reporter.solving, SIGNALS.pending, self.trace)
         return Request(replace(self.options, goal=goal), control, self.start, checkpoint)
 
     def run_alone(self, source: Input, outputs: Outputs) -> int:

@@ -12,7 +12,7 @@ from ..errors import InputError
 STANDARD_INPUT = 0
 STANDARD_OUTPUT = 1
 STANDARD_ERROR = 2
-HOLD_RESULTS = ("-o", "--output-dir", "--solution", "--checkpoint")
+HOLD_RESULTS = ("-o", "--output-dir", "--solution", "--checkpoint", "--trace")
 
 Identity = tuple[int, int] | str  # A device and an inode; or, for a file that is yet to be made, its real path.
 

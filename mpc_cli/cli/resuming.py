@@ -17,6 +17,6 @@ def still_stands(answer: Answer, model: Model, options: Options) -> bool:
     is_as_exact = answer.x is None or (
         (answer.strict or not options.wants_strict) and (answer.vertex or options.integer or not options.vertex)
     )
-    is_same_engine = options.engine in ("auto", answer.engine)
+    is_same_engine = options.engine in ("auto", answer.engine) and options.method in (None, answer.method)
     suits = is_final and is_same_question and is_as_fine and is_as_exact and is_same_engine
     return suits and bool(api.verify(model, answer, as_claimed=True))

@@ -16,7 +16,7 @@ from rich.text import Text
 from ..answer import Answer, Certified, Status
 from ..errors import InputError, printable
 from ..verification.verdict import Verdict
-from ..wording import Wording, strictness
+from ..wording import Wording, strictness, what_ran
 from . import comparison, tables
 from .answer_files import answers_at
 from .app import complain
@@ -62,7 +62,7 @@ def show(files: tuple[str, ...], top: int, as_csv: bool, **given: Any) -> int:
         console.print(_headline(stored, console.width))
         _print_lines(console, [f"verified: {verdict.message}" if verdict else f"REJECTED: {verdict.message}"])
         if verdict:
-            _print_lines(console, _remarks(stored.answer))
+            _print_lines(console, [f"found by: {what_ran(stored.answer)}", *_remarks(stored.answer)])
             for table in tables.of(stored, top):
                 console.print()
                 console.print(table)

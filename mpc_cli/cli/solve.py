@@ -25,7 +25,7 @@ from .report import Reporter
 from .signals import SIGNALS
 from .tally import Tally
 
-FOR_ONE_MODEL = ("solution", "plot", "checkpoint")
+FOR_ONE_MODEL = ("solution", "plot", "trace", "checkpoint")
 _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
     solver_flags(),
@@ -44,6 +44,7 @@ _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
         "[default: by the name, else plain]",
     ),
     plot_flag,
+    click.option("--trace", type=FILE, metavar="FILE.csv", help="Also write the figures at each step of the solve."),
     click.option("--jobs", type=click.IntRange(1), metavar="N", default=1, help="Solve this many files at once."),
     click.option("--checkpoint", type=FILE, metavar="FILE", help="Keep the best answer so far here, for --start."),
     click.option("--distributed", is_flag=True, help="Under mpiexec: share the variables among the ranks."),
@@ -115,6 +116,7 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     if not given["output_dir"]:
         destination = Lines(outputs.answer, inputs, given["resume"], reporter)
     job = replace(job, indent=outputs.answer.is_terminal, earlier=destination.earlier if given["resume"] else None)
+    job = replace(job, trace=outputs.trace.add if given["trace"] else None)
     SIGNALS.defer()
     if len(inputs) == 1 and (not given["output_dir"] or any(given[name] for name in FOR_ONE_MODEL)):
         return job.run_alone(inputs[0], outputs)
@@ -123,15 +125,15 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
 
 def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> None:
     if models > 1 and any(given[name] for name in FOR_ONE_MODEL):
-        raise InputError("--solution, --plot and --checkpoint take one model at a time")
+        raise InputError("--solution, --plot, --trace and --checkpoint take one model at a time")
     if given["start"] == "-" and "-" in paths:
         raise InputError("the model and --start cannot both be standard input")
     if given["output"] and given["output_dir"]:
         raise InputError("give only one of -o and --output-dir")
     if given["resume"] and not (given["output"] or given["output_dir"]):
         raise InputError("--resume goes on from the answers of an earlier run, so it needs -o or --output-dir")
-    if given["distributed"] and (given["resume"] or given["output_dir"]):
-        raise InputError("--distributed takes one model, so use -o and --start in place of --output-dir and --resume")
+    if given["distributed"] and any(given[name] for name in ("resume", "output_dir", "trace")):
+        raise InputError("--distributed takes no --output-dir, --resume or --trace; use -o, --start and -v")
 
 
 def _sharing_cores(options: Options, jobs: int) -> Options:

@@ -24,7 +24,7 @@ from ..tomography.files import read_array
 from ..tomography.files.images import encoded, image_kind
 from ..tomography.scan import checked_sinogram
 from ..tomography.solver import options_for, reconstruct
-from .flags import FILE, output_flags, solver_flags, take_options
+from .flags import FILE, output_flags, solver_flags
 from .help import Command
 from .job import conflict_lines, deliver, time_left, unread, with_reading
 from .keeping import keeps_old
@@ -87,8 +87,7 @@ def tomo(
       mpc tomo sinogram.csv --angles 0:120 --max-density 1 --image slice.npy
       mpc tomo scan.h5 --center 295.8 --image volume.tif
     """
-    options = take_options(given)
-    options = options_for(options.eps, options.time_limit, options.threads)
+    options = options_for(given.pop("eps"), given.pop("time_limit"), given.pop("threads"))
     kind = image_kind(image)
     check_paths([sinogram, angles, mask], {"-o": output or "-", "--image": image})
     target = Output(output, is_for_reading=True)

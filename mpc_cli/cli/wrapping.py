@@ -6,7 +6,7 @@ import os
 import re
 
 HANGING_INDENT = 4
-FIGURE = re.compile(r"\([^()]{1,30}\)|[a-z] [-±]?\d")  # It stays on one line: "gap 0.5%", or "(newton, 0.03 s)".
+FIGURE = re.compile(r"\([^()]{1,50}\)|[a-z] [-±]?\d")  # It stays on one line: "gap 0.5%", or "(newton, 0.03 s)".
 JOINER = "\0"
 
 

@@ -37,6 +37,7 @@ class Task:
     start: Proposal = Proposal()
     counters: Counters = field(default_factory=Counters)
     tuning: Tuning | None = None
+    is_traced: bool = False  # Then the paper's figures pause often, even on a tiny model.
 
     def tolerances(self, engine: str) -> Tolerances:
         """What this engine aims for. Making its points strict is left to `finishing`."""
@@ -51,7 +52,7 @@ class Engine(NamedTuple):
     sharpens_proofs: bool  # Whether it is quick enough to be spent on a clearer proof of infeasibility.
 
 
-_PAPER = Engine("paper.optimize", patience=np.inf, sharpens_proofs=False)
+_PAPER = Engine("turns", patience=np.inf, sharpens_proofs=False)
 ENGINES = {"newton": Engine("newton", patience=3000, sharpens_proofs=True)} | dict.fromkeys(PAPER_ENGINES, _PAPER)
 
 

@@ -30,6 +30,8 @@ class FlowAnswer(Certified):
     def _body(self) -> dict[str, Any]:
         names = ("strict", "budget", "capacity_factor", "undirected", "flow", "paths")
         body = {name: getattr(self, name) for name in names}
+        if self.settings:
+            body["settings"] = self.settings
         body["certificate"] = None
         if self.lengths is not None:
             body["certificate"] = {"kind": self._kind, "lengths": self.lengths}

@@ -9,6 +9,7 @@ from importlib import import_module
 
 import numpy as np
 
+from .. import __version__
 from ..answer import Status, StopReason
 from ..arguments import checked_call, expect
 from ..errors import InputError, MpcError
@@ -66,7 +67,11 @@ def solve_flow(
         raise MpcError(f"{network.source}: internal fault: the answer fails its own check: {verdict.message}")
     counters.shortest_paths += incumbent.router.searches
     counts = {name: round(count, 2) for name, count in asdict(counters).items() if count or name == "passes"}
-    return replace(answer, stats={"seconds": {"solve": control.seconds()}, **counts})
+    return replace(
+        answer,
+        settings={"version": __version__, "seed": options.seed},
+        stats={"seconds": {"solve": control.seconds()}, **counts},
+    )
 
 
 def _drive(incumbent: FlowIncumbent, options: Options, counters: FlowCounters, control: Control) -> Status:

@@ -33,6 +33,7 @@ class Turn(NamedTuple):
     is_idle: bool = False  # Whether it has nothing to do until more is known.
     is_last: bool = False  # Whether it has seen all points, so that searching on is of no use.
     proof: TreeProof | None = None
+    by_highs: bool = False  # Whether its point, multipliers or proof are HiGHS's work.
     work_ahead: float = np.inf  # What it foresees that it needs to close the gap,
     gap_closed: float = 0.0  # and the share of the relaxation's gap that it has closed so far.
 

@@ -35,7 +35,11 @@ def completions(context: Context) -> Iterator[Turn]:
         done = x[program.is_integer]
         part = program.part(continuous, x)
         values, work = yield from _solved(part.program, x[continuous], context.known.guide.y[part.rows], context)
-        yield Turn(work + program.A.nonzeros, None if values is None else part.completed(values))
+        yield Turn(
+            work + program.A.nonzeros,
+            None if values is None else part.completed(values),
+            by_highs=is_small(part.program),
+        )
 
 
 def _solved(lp: Program, x: Floats, y: Floats, context: Context) -> Generator[Turn, None, tuple[Floats | None, float]]:

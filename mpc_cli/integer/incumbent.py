@@ -13,8 +13,9 @@ from ..answer import Answer, Status, StopReason, figure
 from ..core.arrays import Floats, dot
 from ..core.names import Values, tidied
 from ..lp.formulation import Formulation
-from ..options import Goal
-from ..solving.conclusion import Conclusion, Solution
+from ..options import HIGHS, Goal
+from ..proposal import Finder
+from ..solving.conclusion import Conclusion, Solution, credited
 from ..solving.driver import Figures, Measured
 from ..solving.proofs import TreeProof
 from ..verification import integers
@@ -46,6 +47,8 @@ class Incumbent:
         self.program = integer_program(formulation, relaxed.x_array(model), stops_reducing)
         self._cost_step = integers.cost_step(conclusion.facts) if conclusion.goal == Goal.OBJECTIVE else 0.0
         self._engine = relaxed.engine
+        self._point_by = Finder(relaxed.engine)
+        self._bound_by = Finder((relaxed.found_by or {}).get("bound", relaxed.engine), relaxed.method)
         self._ray = None if relaxed.ray is None else Values.of(relaxed.ray).arranged(model.column_names)[0]
         self._optimises = conclusion.goal != Goal.FEASIBLE and self._ray is None
         self._point: Point | None = None
@@ -62,13 +65,20 @@ class Incumbent:
         return Guide(self.program, x, self.program.with_backed_signs(self._formulation.multipliers_there(y)))
 
     def consider(self, proposal: Turn) -> Measured:
+        finder = Finder(HIGHS) if proposal.by_highs else Finder(self._engine)
         better_point = proposal.x is not None and self._consider_point(proposal.x)
+        better_bound = self._consider_proof(proposal)
+        self._point_by = finder if better_point else self._point_by
+        self._bound_by = finder if better_bound else self._bound_by
+        return Measured(better_point or better_bound)
+
+    def _consider_proof(self, proposal: Turn) -> bool:
         if proposal.proof:
-            return Measured(self._consider_tree(proposal.proof) or better_point)
+            return self._consider_tree(proposal.proof)
         if proposal.y is None or proposal.relaxed is None:
-            return Measured(better_point)
+            return False
         self.known = self.known._replace(guide=self._guide(proposal.relaxed, proposal.y))
-        return Measured(self._consider_multipliers(tidied(proposal.y.copy())) or better_point)
+        return self._consider_multipliers(tidied(proposal.y.copy()))
 
     def _consider_multipliers(self, y: Floats) -> bool:
         with suppress(Rejected):
@@ -146,6 +156,9 @@ class Incumbent:
 
     def answer(self, stop_reason: StopReason) -> Answer:
         """The best so far. A point whose gap is still open is feasible, and then the answer has this stop reason."""
+        return credited(self._answer(stop_reason), self._point_by, self._bound_by)
+
+    def _answer(self, stop_reason: StopReason) -> Answer:
         conclusion = self._conclusion
         if self._tree and self.status() == Status.INFEASIBLE:
             return conclusion.infeasible_by(self._tree, self._engine)

@@ -59,4 +59,5 @@ def _searched(context: Context, part: Part, work_limit: float) -> tuple[Turn, bo
     work = WORK_TO_CHOOSE * context.program.A.nonzeros
     cutoff = context.known.cutoff - dot(context.program.cost, part.fixed)
     outcome = branch(part.program, cutoff, work_limit, context)
-    return Turn(work + outcome.work, None if outcome.x is None else part.completed(outcome.x)), outcome.is_complete
+    x = None if outcome.x is None else part.completed(outcome.x)
+    return Turn(work + outcome.work, x, by_highs=True), outcome.is_complete

@@ -10,7 +10,7 @@ from ..answer import Status
 from ..core.arrays import Floats
 from ..lp.formulation import Formulation
 from ..model import Model
-from ..options import Options
+from ..options import HIGHS, Options
 from . import Context, Turn
 from .relaxation import relaxation_of, turns_of
 
@@ -38,7 +38,9 @@ def refinements(
         x, factor = relaxation.point()
         y = relaxation.multipliers()
         reached = wanted
-        yield Turn(work, y=y, relaxed=formulation.point_there(x, factor))
+        yield Turn(
+            work, y=y, relaxed=formulation.point_there(x, factor), by_highs=relaxation.incumbent.bound_by.name == HIGHS
+        )
 
 
 def _useful_eps(eps: float, context: Context) -> float:

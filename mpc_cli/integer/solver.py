@@ -41,7 +41,8 @@ def solve_integer(model: Model, request: Request) -> Answer:
     relaxed = solve_lp(rounded_facts.model, _request_for_relaxation(request))
     if relaxed.status == Status.INFEASIBLE:
         with np.errstate(all="ignore"):
-            return replace(conclusion.infeasible(relaxed.y_array(model), relaxed.engine), stats=relaxed.stats)
+            answer = conclusion.infeasible(relaxed.y_array(model), relaxed.engine)
+            return replace(answer, method=relaxed.method, found_by=relaxed.found_by, stats=relaxed.stats)
 
     conclusion.counters.passes = relaxed.stats["passes"]
     threads = options.threads or usable_cores()
@@ -72,7 +73,10 @@ def _request_for_relaxation(request: Request) -> Request:
         if report:
             report(replace(progress, objective=None, gap=None, violation=None))
 
-    return Request(options, request.control.for_part(RELAXATION_TIME, report and report_bound), request.start)
+    control = request.control.for_part(RELAXATION_TIME, report and report_bound)
+    if trace := control.trace:
+        control.trace = lambda point: trace(point._replace(objective=None))
+    return Request(options, control, request.start)
 
 
 def _first_points(model: Model, formulation: Formulation, incumbent: Incumbent, start: Answer | None) -> Iterator[Turn]:

@@ -13,7 +13,8 @@ from ..answer import Answer, Status, figure
 from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
 from ..model import Model
-from ..options import Goal, Options
+from ..options import ACCELERATED, PAPER, Goal, Options
+from ..proposal import Finder
 from ..tolerances import CANCELLED, FAR, NEARLY_ZERO, SAFETY_FACTOR, Tolerances
 from ..verification.bounds import Bound, RowTerms
 from ..verification.claims import Point
@@ -69,6 +70,9 @@ class Conclusion:
 
     def of(self, incumbent: Incumbent, status: Status) -> Answer:
         """Carry the best point and proof back to the model."""
+        return credited(self._carried_back(incumbent, status), incumbent.point_by, incumbent.bound_by)
+
+    def _carried_back(self, incumbent: Incumbent, status: Status) -> Answer:
         reduction = incumbent.reduction
         if reduction.farkas is not None:
             return self.infeasible(reduction.farkas)
@@ -147,7 +151,8 @@ class Conclusion:
             return None
         x, y = stopped.x_array(self.model), stopped.y_array(self.model)
         with suppress(Rejected):
-            return self.with_point(Status.OPTIMAL, stopped.engine, Solution(x, y, stopped.objective or 0.0))
+            answer = self.with_point(Status.OPTIMAL, stopped.engine, Solution(x, y, stopped.objective or 0.0))
+            return replace(answer, method=stopped.method, found_by=stopped.found_by)
         return None
 
     def _bound(self, y: Floats | None, tree: TreeProof | None, x: Floats | None) -> Bound | None:
@@ -240,8 +245,19 @@ class Conclusion:
             paper_tolerances=self.options.has_paper_tolerances,
             abs_gap=self.options.abs_gap,
             engine=engine,
+            settings=self.options.settings(),
             stats={"seconds": {}, **self.counters.stats(engine)},
         )
+
+
+def credited(answer: Answer, solution: Finder, bound: Finder) -> Answer:
+    """With the finders of the parts that it has. It is the paper's only if our variant has found neither."""
+    finders = {"solution": solution} if answer.x is not None else {}
+    if answer.y is not None:
+        finders["bound"] = bound
+    methods = {finder.method for finder in finders.values()}
+    method = next((method for method in (ACCELERATED, PAPER) if method in methods), None)
+    return replace(answer, method=method, found_by={part: finder.name for part, finder in finders.items()} or None)
 
 
 def _named(names: Names, vector: Floats | None) -> Values | None:

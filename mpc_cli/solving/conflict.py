@@ -45,7 +45,7 @@ def _sharpened(problem: Problem, y: Floats, options: Options, most_passes: float
     stretched = problem.stretched()
     solve = Solve(Reduction.identity(stretched), options.for_newton(), finishes=False)
     incumbent = solve.incumbent
-    incumbent.consider(Proposal(y=y), "newton")
+    incumbent.consider(Proposal(y=y))
     for _ in solve.steps():
         best = incumbent.point.measure
         if (not best.shortfall and best.value <= SHARP_ENOUGH * incumbent.bound) or solve.counters.passes > most_passes:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..answer import StopReason
 
@@ -24,14 +25,29 @@ class Progress:
     violation: float | None
 
 
+class TracePoint(NamedTuple):
+    """The last three are those of a figure of the paper."""
+
+    seconds: float
+    passes: float
+    objective: float | None
+    bound: float | None
+    increments: int | None = None
+    lmax: float | None = None
+    lmin: float | None = None
+
+
 class Control:
     def __init__(
         self,
         time_limit: float | None = None,
         report: Callable[[Progress], object] | None = None,
         stop: Callable[[], bool] | None = None,
+        trace: Callable[[TracePoint], object] | None = None,
     ) -> None:
+        """`report` hears of improvements, and `trace` of every step."""
         self.report = report
+        self.trace = trace
         self._began = time.perf_counter()
         self._time_limit = math.inf if time_limit is None else time_limit
         self._stop = stop

@@ -10,7 +10,7 @@ from ..answer import Status
 from ..reduction.objective import Point
 from ..work import Counters
 from ..workers.communicator import SERIAL, Communicator
-from .control import Control, Progress
+from .control import Control, Progress, TracePoint
 
 PATIENCE = 20_000  # The least passes without progress before an engine counts as stalled.
 PROGRESS = 0.9  # The error must fall to this share of its least so far to count as progress.
@@ -110,6 +110,8 @@ class Driver:
             self._turns.remove(name)
             return NO_NEWS
         self._report(name, measured.is_better)
+        if self._control.trace:
+            self._trace(self._control.trace)
         if self._stalled():
             self._turns.append(self._turns.pop(0))
         return measured
@@ -126,6 +128,13 @@ class Driver:
             self._least_error = min(error, self._least_error)
             self._passes_at_progress = passes
         return stalled
+
+    def _trace(self, trace: Callable[[TracePoint], object]) -> None:
+        objective, bound, *_ = self._incumbent.figures()
+        run = getattr(self._incumbent, "run", None)
+        of_figure = (self._counters.increments, *run.potentials()) if run else ()
+        if self._comm.rank == 0:
+            trace(TracePoint(self._control.seconds(), self._counters.passes, objective, bound, *of_figure))
 
     def _report(self, engine: str, improved: bool) -> None:
         if not self._control.report or self._comm.rank != 0:

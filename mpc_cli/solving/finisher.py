@@ -11,7 +11,8 @@ from .. import engines
 from ..core.arrays import Floats
 from ..greedy.repair import repair_multipliers, repair_point
 from ..greedy.signed import repair_signed_point
-from ..proposal import Proposal
+from ..options import HIGHS
+from ..proposal import Finder, Proposal
 from ..reduction.signed_problem import SignedProblem
 from ..verification.facts import Facts
 from ..work import Counters
@@ -59,13 +60,13 @@ class Finisher:
         """Measure an engine's proposals, with the finishing steps between them, until simplex has the exact optimum."""
         patience = engines.ENGINES[engine].patience
         while not self.solution and (proposal := next(proposals, None)) is not None:
-            measured = self._incumbent.consider(proposal, engine)
+            measured = self._incumbent.consider(proposal)
             yield measured
             if measured.point:
-                yield from self._strictness.steps_near(measured.point, engine)
+                yield from self._strictness.steps_near(measured.point)
             is_hard_to_polish = self._strictness.polishings >= MOST_POLISHINGS
             if self._simplex or is_hard_to_polish or self._handover.is_due(patience, self._strictness.has_failed):
-                yield from self._simplex_turn(engine)
+                yield from self._simplex_turn()
 
     def simplex_to_the_end(self) -> Iterator[object]:
         """Run simplex alone, for its `solution`. The caller must look at the clock between the steps."""
@@ -92,7 +93,7 @@ class Finisher:
     def repairs_of_vertex(self) -> Iterator[Measured]:
         """Measure the exact `solution`. It is repaired if it misses a constraint that is below HiGHS's tolerance."""
         assert self.solution
-        return self._steps_from(self.solution, True, self._incumbent.engine)
+        return self._steps_from(self.solution, True)
 
     def pivots_from(self, start: Proposal, only_if_cheap: bool) -> Iterator[Measured]:
         """Simplex, from the basis that a vertex of nearly the same model shows."""
@@ -113,14 +114,14 @@ class Finisher:
         incumbent = self._incumbent
         assert start.x is not None and start.y is not None
         level = incumbent.latest.measure.value
-        yield incumbent.consider(Proposal(y=repair_multipliers(self._problem, start.y, level)[0]), incumbent.engine)
+        yield incumbent.consider(Proposal(y=repair_multipliers(self._problem, start.y, level)[0]))
         if incumbent.accepts(incumbent.latest):
             return
-        measured = incumbent.consider(Proposal(self._repaired(np.asarray(start.x), level)), incumbent.engine)
+        measured = incumbent.consider(Proposal(self._repaired(np.asarray(start.x), level)))
         self._counters.passes += PASSES_TO_REPAIR
         yield measured
         if measured.point and incumbent.gap(measured.point) <= incumbent.tolerances.gap:
-            yield from self._strictness.steps_after_change(measured.point, incumbent.engine)
+            yield from self._strictness.steps_after_change(measured.point)
 
     def _new_simplex(self, y: Floats | None = None) -> Simplex:
         """Simplex works on the model itself, since far lower bounds cost the reduced problem its digits."""
@@ -144,7 +145,7 @@ class Finisher:
         self._handover.note_start()
         return self._simplex
 
-    def _simplex_turn(self, engine: str) -> Iterator[Measured]:
+    def _simplex_turn(self) -> Iterator[Measured]:
         simplex = self._simplex
         if not simplex or self._handover.is_outdated(simplex):
             simplex = self._new_simplex()
@@ -155,24 +156,24 @@ class Finisher:
             is_exact = solution is simplex.solution
             if solution and (is_exact or simplex.work - proposed_at > PASSES_PER_PROPOSAL * self._problem.nonzeros):
                 proposed_at = simplex.work
-                yield from self._steps_from(solution, is_exact, engine)
+                yield from self._steps_from(solution, is_exact)
             else:
                 yield NO_NEWS
             if not simplex.is_busy and not self._handover.may_go_on(simplex):
                 return
 
-    def _steps_from(self, solution: Solution, is_exact: bool, engine: str) -> Iterator[Measured]:
+    def _steps_from(self, solution: Solution, is_exact: bool) -> Iterator[Measured]:
         """The solution of a restricted LP is repaired like any other."""
         incumbent = self._incumbent
         y = incumbent.reduction.reduce_multipliers(solution.y, farkas=solution.x is None)
         if solution.x is None:
             repaired, _ = repair_multipliers(self._problem.without_objective(), y)
-            yield incumbent.consider(Proposal(y=repaired, farkas=True), engine)
+            yield incumbent.consider(Proposal(y=repaired, farkas=True, finder=Finder(HIGHS)))
             return
         if solution.ray is not None and is_exact:
             incumbent.reduction.ray = solution.ray
         x = incumbent.reduction.reduce_point(solution.x)
-        measured = incumbent.consider(Proposal(x, y), engine)
+        measured = incumbent.consider(Proposal(x, y, finder=Finder(HIGHS)))
         yield measured
         if not measured.point:
             return
@@ -180,12 +181,12 @@ class Finisher:
         if self._problem.level:
             y = y / (self._problem.level_weight(y) or 1)
         repaired, _ = repair_multipliers(self._problem, y, level)
-        yield incumbent.consider(Proposal(y=repaired), engine)
+        yield incumbent.consider(Proposal(y=repaired))
         if is_exact and not incumbent.accepts(measured.point):
-            measured = incumbent.consider(Proposal(self._repaired(x, level)), engine)
+            measured = incumbent.consider(Proposal(self._repaired(x, level)))
             yield measured
             if measured.point and not incumbent.accepts(measured.point):
-                yield from self._strictness.polishing_steps(measured.point, engine)
+                yield from self._strictness.polishing_steps(measured.point)
 
     def _repaired(self, x: Floats, level: float) -> Floats:
         if isinstance(self._problem, SignedProblem):

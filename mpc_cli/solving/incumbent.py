@@ -9,8 +9,8 @@ import numpy as np
 from ..answer import Status, figure
 from ..core.arrays import Floats, Sparse, constant, dot
 from ..core.cached import cached
-from ..options import Goal
-from ..proposal import Proposal
+from ..options import PAPER, PAPER_ENGINES, Goal
+from ..proposal import Finder, PausedRun, Proposal
 from ..reduction import Reduction
 from ..reduction.objective import Point
 from ..reduction.problem import Problem
@@ -26,7 +26,9 @@ class Incumbent:
         self.reduction = reduction
         self.problem = reduction.problem
         self.tolerances = tolerances.scaled(SAFETY_FACTOR)
-        self.engine = engine  # The one that last improved the point or the bound.
+        self.engine = engine
+        self.point_by = self.bound_by = self._finder = Finder(engine, PAPER if engine in PAPER_ENGINES else None)
+        self.run: PausedRun | None = None  # That of the last proposal of a figure.
         self.y = constant(0, self.problem.A.m)
         self.bound = self.problem.trivial_bound
         self.point = reduction.objective.measured(self.problem.resting_point())
@@ -36,12 +38,16 @@ class Incumbent:
     def _rows_alone(self) -> Problem:
         return self.problem.without_objective()
 
-    def consider(self, proposal: Proposal, engine: str) -> Measured:
+    def consider(self, proposal: Proposal) -> Measured:
         """Measure a proposal, and keep what is better."""
+        self._finder = proposal.finder or self._finder
+        self.run = proposal.run or self.run
         better_bound = proposal.y is not None and self._consider_multipliers(proposal.y, proposal.farkas)
         better_point, point = NO_NEWS if proposal.x is None else self._consider_point(proposal.x)
-        if better_bound or better_point:
-            self.engine = engine
+        if better_bound:
+            self.bound_by = self._finder
+        if better_point:
+            self.point_by = self._finder
         return Measured(better_bound or better_point, point)
 
     def _consider_multipliers(self, y: Floats, farkas: bool) -> bool:

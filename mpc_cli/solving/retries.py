@@ -21,14 +21,15 @@ from ..answer import Answer, Status, StopReason
 from ..core.arrays import Floats
 from ..core.names import cleaned
 from ..model import Model
-from ..options import Goal
+from ..options import HIGHS, Goal
+from ..proposal import Finder
 from ..tolerances import CANCELLED_SUM, Tolerances
 from ..verification import bounds
 from ..verification.facts import Facts
 from ..verification.own_sizes import OwnSizes
 from ..verification.slacks import Slacks
 from ..verification.verdict import Cause, Rejected
-from .conclusion import Conclusion, Solution
+from .conclusion import Conclusion, Solution, credited
 from .finisher import Finisher
 from .incumbent import Incumbent
 from .solve import Solve
@@ -110,6 +111,11 @@ def _at_vertex(status: Status, solve: Solve, conclusion: Conclusion) -> Answer |
 
 
 def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
+    answer = _as_simplex_has_it(finisher, incumbent, conclusion)
+    return answer and credited(answer, Finder(HIGHS), Finder(HIGHS))
+
+
+def _as_simplex_has_it(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
     """Simplex's own point and multipliers, if the verifier takes them: with short numbers, or else with all digits."""
     solution = finisher.solution
     if solution is None:

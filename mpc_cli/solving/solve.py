@@ -65,7 +65,8 @@ class Solve:
         if reduction.farkas is not None:
             self.incumbent.bound = math.inf
         self.finisher = Finisher(self.incumbent, self.counters, self.control.expired) if finishes else None
-        self._task = Task(problem, options, start, self.counters, tuning)
+        self._task = Task(problem, options, start, self.counters, tuning, is_traced=self.control.trace is not None)
+        self._own = self.incumbent.point_by
         self._has_started = False
 
         name = options.first_engine
@@ -79,13 +80,12 @@ class Solve:
         if self.counters.passes and self._has_started:
             task = replace(task, start=Proposal(np.asarray(self.incumbent.point.x), self.incumbent.y))
         self._has_started = True
-        if self.finisher:
-            return self.finisher.steps(engine(task), name)
-        return (self.incumbent.consider(proposal, name) for proposal in engine(task))
+        proposals = (each if each.finder else each._replace(finder=self._own) for each in engine(task))
+        return self.finisher.steps(proposals, name) if self.finisher else map(self.incumbent.consider, proposals)
 
     def measure_start(self) -> None:
         """Let the start count as a proposal, so that the solve ends at once if that is good enough."""
-        self.incumbent.consider(self._task.start, self.incumbent.engine)
+        self.incumbent.consider(self._task.start)
 
     def adapt_start(self, by_simplex: bool) -> None:
         """Try to answer by a small change to the start, before the engine moves all of it.
@@ -109,7 +109,11 @@ class Solve:
 
     def run(self, pause_at: float = math.inf) -> Status | None:
         """Step until the question is answered or the solve must stop. Returns None at `pause_at` seconds."""
-        return self._driver.run(pause_at)
+        status = self._driver.run(pause_at)
+        if status == Status.LIMIT and (run := self.incumbent.run):
+            for proposal in run.findings():
+                self.incumbent.consider(proposal._replace(finder=self._own))
+        return status
 
     @property
     def status(self) -> Status | None:
@@ -133,8 +137,10 @@ class Solve:
     def release(self) -> None:
         """Free the engine's memory. If the solve goes on, it starts again."""
         self._driver.release()
+        self.incumbent.run = None
 
     def close(self) -> None:
         self._driver.close()
+        self.incumbent.run = None
         if self.finisher:
             self.finisher.close()

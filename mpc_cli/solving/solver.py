@@ -12,6 +12,7 @@ from ..answer import Answer, Status
 from ..engines import Tuning, choice
 from ..model import Model
 from ..options import PAPER_ENGINES, Options
+from ..proposal import Finder
 from ..reduction import Reduction
 from ..tolerances import Tolerances
 from ..verification.verdict import Rejected
@@ -19,7 +20,7 @@ from ..work import Counters
 from ..workers.communicator import Communicator
 from . import retries, shards
 from .checkpoints import Saver, run_with_checkpoints
-from .conclusion import Conclusion
+from .conclusion import Conclusion, credited
 from .control import Control
 from .solve import Solve
 from .warm_start import proposal_from
@@ -61,7 +62,8 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
     choice.check_model(reduction, options, comm)
     if reduction.farkas is not None:
         with suppress(Rejected):
-            return conclusion.infeasible(reduction.farkas)
+            own = Finder(options.first_engine)
+            return credited(conclusion.infeasible(reduction.farkas), own, own)
         raise retries.Unproved(conclusion.without_point(options.first_engine, None))
 
     start = proposal_from(request.start, reduction)

@@ -35,7 +35,7 @@ class Strictness:
         self._error_at_polishing = math.inf
         self._passes_at_polishing = 0.0
 
-    def steps_near(self, point: Point, engine: str) -> Iterator[Measured]:
+    def steps_near(self, point: Point) -> Iterator[Measured]:
         """Look for a strict point, if this one would do but for being loose.
 
         Polishing is expensive, so it needs a point that is much better, or much later, than the last one.
@@ -47,17 +47,17 @@ class Strictness:
             return
         may_reroute = incumbent.reduction.is_positive and self._failed_reroutings < MOST_FAILED_REROUTINGS
         if may_reroute and rerouting.suits(self._problem):
-            yield incumbent.consider(self._rerouted(point), engine)
+            yield incumbent.consider(self._rerouted(point))
             if incumbent.accepts(incumbent.point) and incumbent.gap(incumbent.point) <= NEAR_ENOUGH * eps:
                 return
         if error <= NEXT_ERROR * self._error_at_polishing or self._counters.passes >= 2 * self._passes_at_polishing:
-            yield from self.polishing_steps(point, engine)
+            yield from self.polishing_steps(point)
 
-    def steps_after_change(self, point: Point, engine: str) -> Iterator[Measured]:
+    def steps_after_change(self, point: Point) -> Iterator[Measured]:
         """For the solution of nearly the same model. It may violate a few constraints by much, and all others hold."""
         incumbent = self._incumbent
         if not incumbent.accepts(point) and incumbent.reduction.is_positive and rerouting.suits(self._problem):
-            yield incumbent.consider(self._rerouted(point), engine)
+            yield incumbent.consider(self._rerouted(point))
             self._failed_reroutings = 0
 
     def _rerouted(self, point: Point) -> Proposal:
@@ -69,7 +69,7 @@ class Strictness:
             self._failed_reroutings += 1
         return Proposal(x)
 
-    def polishing_steps(self, point: Point, engine: str) -> Iterator[Measured]:
+    def polishing_steps(self, point: Point) -> Iterator[Measured]:
         incumbent = self._incumbent
         self.polishings += 1
         self.has_failed = True
@@ -79,7 +79,7 @@ class Strictness:
         polisher = Polisher(self._problem, np.asarray(point.x), incumbent.y, tolerances, self._counters, costless)
         for proposal in polisher.proposals(most_passes=max(POLISHING_PASSES, self._counters.passes)):
             self.has_failed = proposal.x is None
-            yield incumbent.consider(proposal, engine)
+            yield incumbent.consider(proposal)
         self._passes_at_polishing = self._counters.passes
 
     def _allowed(self, point: Point) -> float:

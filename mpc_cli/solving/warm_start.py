@@ -9,7 +9,7 @@ from ..core.arrays import Floats
 from ..core.names import Names, Values
 from ..model import Model
 from ..options import Goal, Options
-from ..proposal import Proposal
+from ..proposal import Finder, Proposal
 from ..reduction import Reduction
 
 
@@ -31,7 +31,9 @@ def proposal_from(start: Answer | None, reduction: Reduction) -> Proposal:
     if start is None:
         return Proposal()
     model = reduction.model
-    return reduced_start(reduction, _arranged(start.x, model.column_names), _arranged(start.y, model.row_names))
+    proposal = reduced_start(reduction, _arranged(start.x, model.column_names), _arranged(start.y, model.row_names))
+    name = (start.found_by or {}).get("solution")
+    return proposal._replace(finder=Finder(name, start.method)) if name else proposal
 
 
 def reduced_start(reduction: Reduction, x: Floats | None, y: Floats | None) -> Proposal:

@@ -1,4 +1,4 @@
-"""The runs with a memory: that they are quick, that their kernels are right, and that the paper's bound survives."""
+"""The accelerated variant: that it is quick, that its kernels are right, and that the paper's bound survives."""
 
 from dataclasses import replace
 
@@ -8,7 +8,6 @@ import pytest
 import mpc_cli
 from mpc_cli.engines import turns
 from mpc_cli.engines.accelerated import _increments
-from mpc_cli.engines.paper import optimize
 from mpc_cli.model import as_matrix
 
 from ..models import INF, KINDS, covering, min_max, mixed, sparse
@@ -17,50 +16,60 @@ from ..solving.checks import assert_agrees_with_highs, solved
 ENGINES = ["phases", "parallel"]
 
 
-@pytest.fixture
-def no_safe_runs(monkeypatch):
-    monkeypatch.setattr(optimize, "_safe_proposals", lambda *_: iter(()))
+def accelerated(lp, **options):
+    answer = solved(lp, method="accelerated", strict=False, **options)
+    assert answer.method == "accelerated" and not any(
+        answer.stats[name] for name in ("increments", "phases", "subproblems")
+    )
+    return answer
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_memory_alone_solves_each_kind_of_model(kind, engine, rng, no_safe_runs):
+def test_the_variant_alone_solves_each_kind_of_model(kind, engine, rng):
     lp = kind(rng)
-    answer = solved(lp, engine=engine, strict=False)
+    answer = accelerated(lp, engine=engine)
     assert_agrees_with_highs(lp, answer)
     assert "simplex_rounds" not in answer.stats
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("goal", ["objective", "feasible"])
-def test_the_memory_alone_proves_infeasibility(goal, engine, rng, no_safe_runs):
+def test_the_variant_alone_proves_infeasibility(goal, engine, rng):
     lp = covering(rng)
     capped = lp.with_row(lp.cost, -INF, 0.9 * lp.exact()[1])
-    answer = solved(replace(capped, cost=rng.uniform(1, 2, lp.cost.size)), engine=engine, goal=goal, strict=False)
+    answer = accelerated(replace(capped, cost=rng.uniform(1, 2, lp.cost.size)), engine=engine, goal=goal)
     assert answer.status == "infeasible"
     assert "simplex_rounds" not in answer.stats
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_rows_that_are_covered_many_times_over_do_not_bias_the_result(engine, rng, no_safe_runs):
+def test_rows_that_are_covered_many_times_over_do_not_bias_the_result(engine, rng):
     lp = min_max(rng, 40, 200)
     wide = replace(lp, A=lp.A * np.where(lp.A > 0, 10 ** rng.uniform(-3, 3, lp.A.shape), 1))
-    assert solved(wide, engine=engine, strict=False).stats["passes"] < turns.HEAD_START
+    assert accelerated(wide, engine=engine).stats["passes"] < turns.FIRST_TURN
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_gap_falls_while_it_runs(engine, rng):
     seen = []
-    mpc_cli.solve(min_max(rng, 100, 400).model(), engine=engine, eps=0.003, strict=False, progress=seen.append)
+    mpc_cli.solve(
+        min_max(rng, 100, 400).model(),
+        engine=engine,
+        method="accelerated",
+        eps=0.003,
+        strict=False,
+        progress=seen.append,
+    )
     assert len({progress.gap for progress in seen if progress.gap and progress.gap < 0.5}) >= 3
 
 
-def test_threads_share_the_rows_and_agree(rng, any_size_is_sharded, no_safe_runs):
+def test_threads_share_the_rows_and_agree(rng, any_size_is_sharded):
     lp = mixed(rng, 40, 160)
-    alone, shared = (solved(lp, engine="parallel", strict=False, threads=threads) for threads in (1, 3))
+    alone, shared = (accelerated(lp, engine="parallel", threads=threads) for threads in (1, 3))
     assert shared.stats["threads"] == 3
     assert shared.objective == pytest.approx(alone.objective, rel=0.02)
-    assert shared.stats["increments"] <= 2 * alone.stats["increments"]
+    assert shared.stats["accelerated_increments"] <= 2 * alone.stats["accelerated_increments"]
 
 
 def beyond_single_precision(rng, monkeypatch):
@@ -82,14 +91,14 @@ def swinging(rng, monkeypatch):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("defeating", [beyond_single_precision, finer_than_the_floor, swinging])
-def test_the_safe_runs_keep_the_bound_on_the_running_time(defeating, engine, rng, monkeypatch):
+def test_the_figures_turns_keep_the_bound_on_the_running_time(defeating, engine, rng, monkeypatch):
     lp = defeating(rng, monkeypatch)
+    monkeypatch.setattr(turns, "HEAD_START", 0)
     both = solved(lp, engine=engine, eps=0.02, strict=False)
-    monkeypatch.setattr(optimize, "in_turns", lambda quick, safe, counters: safe)
-    alone = solved(lp, engine=engine, eps=0.02, strict=False)
+    alone = solved(lp, engine=engine, eps=0.02, method="paper")
     assert both.status == alone.status == "optimal"
     assert both.stats["subproblems"] > 0
-    assert both.stats["passes"] <= turns.HEAD_START + (2 + turns.LEAD) * alone.stats["passes"]
+    assert both.stats["passes"] <= turns.FIRST_TURN + (2 + turns.LEAD) * alone.stats["passes"]
 
 
 def kernel_arguments(rng, is_constant):

@@ -109,7 +109,7 @@ def test_section_5(seed):
     eps = 0.2
     problem = Reduction(lp.model(), Goal.OBJECTIVE).problem
     optimum = lp.exact()[1]
-    x, y, _ = Subproblems(problem, packing_is_exact=False).first_guess()
+    x, y, *_ = Subproblems(problem, packing_is_exact=False).first_guess()
     lower = problem.bound(y)
     point = problem.measure(x)
     assert not point.shortfall

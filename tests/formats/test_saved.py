@@ -36,7 +36,7 @@ def test_a_file_that_changes_its_encoding_is_refused(monkeypatch):
 def test_an_old_answer_with_garbled_names_still_verifies():
     model = mpc_cli.read(io.BytesIO(text_with("cost_€").encode("cp1252")))
     stored = json.loads(mpc_cli.solve(model).to_json()) | {"x": {"cost_\x80": 2}}
-    del stored["paper_tolerances"]
+    del stored["settings"]
     assert mpc_cli.verify(model, mpc_cli.Answer.from_json(json.dumps(stored)))
 
 

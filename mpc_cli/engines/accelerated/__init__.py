@@ -1,8 +1,8 @@
-"""Figures 2 and 3 with a memory of their last increment. docs/method.md explains why that is so much quicker.
+"""Our own variant of Figures 2 and 3, which remembers its last increment. docs/method.md explains why that is quicker.
 
 As in the figures, x only grows and the rows' weights are its exponentials. But each increment is the last one, adjusted
 at the weights that repeating it would give. And only the latest stretch of increments is measured, so the poor early
-ones do not count. These increments need not satisfy Lemma 2, so turns.py lets the safe figure run beside them.
+ones do not count. These increments need not satisfy Lemma 2, so the variant has no proven running time.
 """
 
 from __future__ import annotations
@@ -109,5 +109,4 @@ class AcceleratedRun:
                 activity,
             )
         self._increments += 1
-        self._task.counters.increments += 1
-        self._task.counters.phases += 1
+        self._task.counters.accelerated_increments += 1

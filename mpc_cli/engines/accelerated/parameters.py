@@ -1,4 +1,4 @@
-"""The parameters of the runs with a memory, which were tuned together."""
+"""The parameters of the accelerated variant, which were tuned together."""
 
 from dataclasses import dataclass
 

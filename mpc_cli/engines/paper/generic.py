@@ -22,5 +22,5 @@ def start(system: System, eps: float, literal: bool) -> Run:
 def steps(run: Run, work_limit: int) -> Iterator[None]:
     """Pauses after about `work_limit` visits to non-zeros."""
     while run.uncovered and not run.infeasible:  # Line 4.
-        run.infeasible = not raise_best(run, run.work + work_limit)  # Lines 5 to 8.
+        run.infeasible = not raise_best(run, run.work + run.before_pause(work_limit))  # Lines 5 to 8.
         yield

@@ -8,14 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ...proposal import Proposal
 from ...reduction.problem import Problem
 from .. import Task
-from ..accelerated import AcceleratedRun
-from ..turns import in_turns
 from . import generic, parallel, phases
 from .interval import ZERO_LAMBDA, Interval
 from .rising import just_above, rising_runs
@@ -33,14 +32,6 @@ PASSES_PER_LITERAL_LOOK = 2
 
 
 def propose(task: Task, name: str) -> Iterator[Proposal]:
-    figure = task.options.inner if name == "optimize" else name
-    if task.options.literal or figure == "generic":
-        return _safe_proposals(task, name)
-    return in_turns(AcceleratedRun(task, figure), _safe_proposals(task, name), task.counters)
-
-
-def _safe_proposals(task: Task, name: str) -> Iterator[Proposal]:
-    """From runs in which every increment satisfies Lemma 2."""
     if task.problem.has_objective:
         yield from Search(task, task.problem, name).proposals()
     elif name == "optimize":
@@ -51,7 +42,7 @@ def _safe_proposals(task: Task, name: str) -> Iterator[Proposal]:
 
 def _until_feasible(task: Task, problem: Problem) -> Iterator[Proposal]:
     """Minimise the factor on the packing bounds. The driver stops once that is proved above 1, or met near 1."""
-    task = Task(task.problem, task.options, Proposal(), task.counters)
+    task = replace(task, start=Proposal())
     for proposal in Search(task, problem.stretched(), "optimize").proposals():
         if proposal.x is not None and task.options.exact == "packing":
             x = np.minimum(proposal.x, problem.upper)
@@ -71,8 +62,24 @@ class Search:
         self._family = Subproblems(problem, tolerances.packing_is_exact)
         self._interval = Interval(self._family, lambda measure: task.problem.accepts(measure, tolerances))
         self._lambda = 0.0  # Of the run in hand.
+        self._run: Run | None = None
 
     def proposals(self) -> Iterator[Proposal]:
+        return (proposal._replace(run=self if self._run else None) for proposal in self._search())
+
+    def potentials(self) -> tuple[float, float]:
+        assert self._run
+        return self._run.potentials()
+
+    def findings(self) -> Iterator[Proposal]:
+        """The interval's point, and the repaired x and weights of the run in hand."""
+        assert self._run
+        yield Proposal(self._interval.point)
+        if self._run.uncovered:
+            self._run.sample_prices()
+        yield from self._interval.findings(self._run, self._lambda, literal=False)
+
+    def _search(self) -> Iterator[Proposal]:
         interval = self._interval
         if self._family.has_objective:
             interval.take(self._task.start)
@@ -157,6 +164,8 @@ class Search:
     def follow(self, run: Run, is_decided: Callable[[Run], bool] = lambda _: False) -> Iterator[Proposal]:
         """Take a run to its end. Unless literal, look at it now and then, and stop as soon as it has decided."""
         counters = self._task.counters
+        self._run = run
+        run.is_traced = self._task.is_traced
         for look_is_due in watched(run, self._figure.steps, counters, self._problem.nonzeros, self._literal):
             if run.uncovered and not self._literal:
                 run.sample_prices()

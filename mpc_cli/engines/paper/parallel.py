@@ -39,7 +39,8 @@ def steps(run: Run, work_limit: int, preference: Callable[[Floats], Floats] | No
     alpha = np.empty(run.x.size)
     log_g = -math.inf
     doublings = 0
-    increments_per_pause = max(1, work_limit // int(2 * comm.total(system.A.nonzeros) + INCREMENT_OVERHEAD))
+    work_per_increment = int(2 * comm.total(system.A.nonzeros) + INCREMENT_OVERHEAD)
+    pause_at = run.increments + run.before_pause(work_limit) // work_per_increment
     while run.uncovered:  # Line 4.
         least_ratio = comm.smallest(run.ratios(alpha))
         staleness = math.exp(min(run.log_global - log_g, LARGEST_EXPONENT))  # This is global / g.
@@ -62,7 +63,8 @@ def steps(run: Run, work_limit: int, preference: Callable[[Floats], Floats] | No
         run.refresh()  # This includes line 6.
         run.increments += 1
         run.work += system.A.nonzeros
-        if run.increments % increments_per_pause == 0:
+        if run.increments >= pause_at:
+            pause_at = run.increments + run.before_pause(work_limit) // work_per_increment
             yield
 
 

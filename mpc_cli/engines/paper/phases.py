@@ -20,5 +20,5 @@ def steps(run: Run, work_limit: int) -> Iterator[None]:
     """Pauses after about `work_limit` visits to non-zeros."""
     round_robin = RoundRobin(run)
     while run.uncovered and not run.infeasible:  # Line 4.
-        run.infeasible = not round_robin.advance(run.work + work_limit)  # Lines 5 to 8.
+        run.infeasible = not round_robin.advance(run.work + run.before_pause(work_limit))  # Lines 5 to 8.
         yield

@@ -14,6 +14,7 @@ from ._potential import Potential
 
 LARGEST_EPS = 0.5
 BISECTIONS = 40
+PAUSES_PER_DOUBLING = 8  # About so many, as a traced run's work doubles.
 NO_RATIO = 1e100  # Stands for the least ratio when no column covers.
 
 
@@ -73,6 +74,7 @@ class Run(Potential):
         self.system = system
         self.x = x
         self.infeasible = False
+        self.is_traced = False
         self.activity: Floats = after.activity if after else system.times(x)
         N = after.N if after else (self.heaviest_load() + 2 * math.log(system.constraints)) / eps  # Line 1.
         scale = np.column_stack([system.pack, system.cover])
@@ -106,6 +108,25 @@ class Run(Potential):
         """min Cx, deleted rows included."""
         cover = self.system.cover
         return float(np.min(self.activity * cover, where=cover > 0, initial=math.inf))
+
+    def potentials(self) -> tuple[float, float]:
+        """lmax(Px), and lmin(Cx) over the covering rows that have not been deleted."""
+        system = self.system
+        is_own = np.arange(system.A.m) >= (system.shared if system.comm.rank else 0)
+        load = self.activity * system.pack
+        cover = self.activity * system.cover
+        counts = is_own & (system.cover > 0) & ((cover < self.N) | (not self.deletes))
+        own = np.logaddexp.reduce(load[is_own & (system.pack > 0)]), np.logaddexp.reduce(-cover[counts])
+        lmax, minus_lmin = np.logaddexp.reduce(system.comm.allgather(own), axis=0).tolist()
+        return lmax, -minus_lmin
+
+    def before_pause(self, work_limit: int) -> int:
+        """The work until the next pause. A trace gets early pauses too, so that it shows even a short run."""
+        return (
+            min(work_limit, int(self.system.comm.total(self.work)) // PAUSES_PER_DOUBLING + 1)
+            if self.is_traced
+            else work_limit
+        )
 
     def is_balanced(self, error: float) -> bool:
         """Whether x, scaled so that Cx >= 1, has Px <= 1 + error."""

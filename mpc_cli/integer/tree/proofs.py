@@ -91,7 +91,7 @@ class Proofs:
         """It reports the work since the last one."""
         work = self._work + search.lp.work - self._reported
         self._reported += work
-        return Turn(work, work_ahead=search.work_ahead(), gap_closed=search.share_of_gap_closed())
+        return Turn(work, by_highs=True, work_ahead=search.work_ahead(), gap_closed=search.share_of_gap_closed())
 
     def _is_too_large(self, search: BranchAndBound) -> bool:
         """Whether one more node could take the certificate past what the verifier accepts."""
