@@ -8,23 +8,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .answer import Answer, Status
     from .api import read, solve, verify
     from .changing.parts import Column, Row
     from .changing.repair import Repair, repair
     from .changing.solver import Solver
-    from .errors import InputError, MpcError, UnsupportedError
+    from .core.errors import InputError, MpcError, UnsupportedError
     from .flow.answer import FlowAnswer
     from .flow.network import Network
     from .flow.readers import read_network
     from .flow.solver import solve_flow
     from .flow.verification import verify_flow
-    from .model import Model
+    from .model.answer import Answer, Status
+    from .model.model import Model
     from .plugins.linprog import linprog
-    from .solving.control import Progress
+    from .solver.control import Progress
     from .tomography.answer import Reconstruction
     from .tomography.solver import reconstruct
-    from .verification.verdict import Verdict
+    from .verify.verdict import Verdict
 
 __version__ = "0.4.0"
 __all__ = [
@@ -55,23 +55,23 @@ __all__ = [
 ]
 
 _HOMES = {
-    "answer": ("Answer", "Status"),
+    "model.answer": ("Answer", "Status"),
     "api": ("read", "solve", "verify"),
     "changing.parts": ("Column", "Row"),
     "changing.repair": ("Repair", "repair"),
     "changing.solver": ("Solver",),
-    "solving.control": ("Progress",),
-    "errors": ("InputError", "MpcError", "UnsupportedError"),
+    "solver.control": ("Progress",),
+    "core.errors": ("InputError", "MpcError", "UnsupportedError"),
     "flow.answer": ("FlowAnswer",),
     "flow.network": ("Network",),
     "flow.readers": ("read_network",),
     "flow.solver": ("solve_flow",),
     "flow.verification": ("verify_flow",),
     "plugins.linprog": ("linprog",),
-    "model": ("Model",),
+    "model.model": ("Model",),
     "tomography.answer": ("Reconstruction",),
     "tomography.solver": ("reconstruct",),
-    "verification.verdict": ("Verdict",),
+    "verify.verdict": ("Verdict",),
 }
 
 
@@ -80,6 +80,10 @@ def __dir__() -> list[str]:
 
 
 if not TYPE_CHECKING:
+    # The function `verify` has the name of the verifier's folder. Python binds a folder's name only when it first
+    # imports it, so after this the name is free for the function.
+    import_module(f"{__name__}.verify")
+    del globals()["verify"]
 
     def __getattr__(name: str) -> Any:
         if name == "plugins":

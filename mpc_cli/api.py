@@ -9,16 +9,16 @@ from numbers import Integral
 from typing import IO
 
 from . import formats
-from .answer import Answer
-from .arguments import checked_call, expect
-from .errors import InputError
-from .model import MODEL_SOURCE, Model
-from .options import Options
-from .solving.control import Control, Progress
-from .solving.solver import Request, solve_lp
-from .verification import models
-from .verification.standard import Standard
-from .verification.verdict import Verdict
+from .core.arguments import checked_call, expect
+from .core.errors import InputError
+from .model.answer import Answer
+from .model.model import MODEL_SOURCE, Model
+from .model.options import Options
+from .solver.control import Control, Progress
+from .solver.solver import Request, solve_lp
+from .verify import models
+from .verify.standard import Standard
+from .verify.verdict import Verdict
 
 ANSWER_SOURCE = "mpc_cli.solve or Answer.from_json"
 

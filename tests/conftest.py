@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_instances"
-SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "mpc_cli/answer.schema.json").read_text()))
+SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "mpc_cli/model/answer.schema.json").read_text()))
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 

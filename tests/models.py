@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from mpc_cli.core.names import Names
-from mpc_cli.model import Model, as_matrix
+from mpc_cli.model.model import Model, as_matrix
 
 INF = np.inf
 

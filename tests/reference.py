@@ -6,7 +6,7 @@ from enum import Enum
 from pathlib import Path
 
 import mpc_cli
-from mpc_cli.options import Options
+from mpc_cli.model.options import Options
 
 PAGE = Path(__file__).parent.parent / "docs/api.md"
 SECTIONS = {

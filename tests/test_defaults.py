@@ -6,7 +6,7 @@ import io
 import pytest
 
 import mpc_cli
-from mpc_cli.options import PAPER_ENGINES
+from mpc_cli.model.options import PAPER_ENGINES
 
 from .conftest import answers, shell
 

@@ -7,18 +7,14 @@ from .conftest import ROOT
 
 SOURCE = ROOT / "mpc_cli"
 LAYERS = [  # From the bottom up. Two names on one layer do not import each other.
-    "errors files workers",
-    "arguments core options",
-    "labels writing",
-    "document model proposal tolerances work",
-    "answer formats",
-    "verification",
-    "lp reduction",
-    "greedy",
+    "core",
+    "model",
+    "formats",
+    "verify",
+    "presolve",
     "engines",
-    "finishing",
-    "solving",
-    "distributed flow integer tomography wording",
+    "solver",
+    "distributed flow integer tomography",
     "api",
     "changing plugins",
     "cli",
@@ -59,13 +55,13 @@ def test_imports_run_downwards():
 
 
 def test_one_module_calls_highs():
-    assert {str(path) for path, name in imports() if name.startswith("highspy")} == {"lp/highs.py"}
+    assert {str(path) for path, name in imports() if name.startswith("highspy")} == {"engines/highs/adapter.py"}
 
 
 def test_each_tolerance_is_defined_once():
     def constants(path):
         return set(re.findall(r"^([A-Z_]+) = ", path.read_text(encoding="utf-8"), re.M))
 
-    tolerances = constants(SOURCE / "tolerances.py")
+    tolerances = constants(SOURCE / "model/tolerances.py")
     assert "ROUNDING" in tolerances
     assert [path.name for path in SOURCE.rglob("*.py") if constants(path) & tolerances] == ["tolerances.py"]

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arguments import WrongCall
+from ..core.arguments import WrongCall
 from ..core.arrays import Floats
 from ..core.cached import cached
+from ..core.errors import InputError, quote
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..errors import InputError, quote
-from ..model import Model, stacked
+from ..model.model import Model, stacked
 from .parts import Column, Row, bounds, coefficient
 
 T = TypeVar("T", Column, Row)

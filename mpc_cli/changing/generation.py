@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status, StopReason, figure
 from ..core.arrays import Floats
-from ..errors import InputError, quote
-from ..model import Model
-from ..options import Options
-from ..solving.control import Progress
-from ..solving.solver import Request, solve_lp
-from ..solving.warm_start import start_at
-from ..tolerances import Tolerances
+from ..core.errors import InputError, quote
+from ..model.answer import Answer, Status, StopReason, figure
+from ..model.model import Model
+from ..model.options import Options
+from ..model.tolerances import Tolerances
+from ..solver.control import Progress
+from ..solver.solver import Request, solve_lp
+from ..solver.warm_start import start_at
 from .edits import CheckedColumn, Editor
 from .master import Master, is_small
 from .parts import Column

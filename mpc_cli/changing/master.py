@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Floats
-from ..lp.highs import Ending, Highs
-from ..lp.loading import scales_for_highs
-from ..lp.program import Program
-from ..model import Model
-from ..solving.control import Control
+from ..engines.highs.adapter import Ending, Highs
+from ..engines.highs.loading import scales_for_highs
+from ..model.model import Model
+from ..presolve.program import Program
+from ..solver.control import Control
 from .edits import CheckedColumn, matrix_of
 
 MOST_ROWS = 2000  # A larger master is solved by the engine, from its last solution, in each round.

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arguments import is_time
-from ..errors import InputError, quote
+from ..core.arguments import is_time
+from ..core.errors import InputError, quote
 from ..formats.source import INFINITE
 
 

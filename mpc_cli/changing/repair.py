@@ -14,21 +14,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..answer import Answer, Status
 from ..api import answer_request
-from ..arguments import check_callbacks, expect, refuse_unknown
+from ..core.arguments import check_callbacks, expect, refuse_unknown
 from ..core.arrays import Flags, Floats, Ints
+from ..core.errors import InputError, quote
 from ..core.matrix import Matrix
 from ..core.names import Names, tidied
-from ..errors import InputError, quote
-from ..model import MODEL_SOURCE, Model, stacked
-from ..options import Goal, Options
-from ..solving.control import Control, Progress
-from ..solving.solver import Request
-from ..solving.warm_start import start_at
-from ..tolerances import CANCELLED_SUM, ROUNDING
-from ..verification.facts import Facts
-from ..writing.lp import name_of_upper_side
+from ..model.answer import Answer, Status
+from ..model.model import MODEL_SOURCE, Model, stacked
+from ..model.options import Goal, Options
+from ..model.tolerances import CANCELLED_SUM, ROUNDING
+from ..model.writing.lp import name_of_upper_side
+from ..solver.control import Control, Progress
+from ..solver.solver import Request
+from ..solver.warm_start import start_at
+from ..verify.facts import Facts
 
 OPTIONS = ("eps", "abs_gap", "integer", "relax", "vertex", "time_limit", "threads", "seed")
 TIME_SHARES = 0.2, 0.65, 0.85  # By when the check of the model as it is, and each of the first two solves, must end.

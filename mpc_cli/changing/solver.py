@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status
 from ..api import ANSWER_SOURCE, answer_request
-from ..arguments import WrongCall, check_callbacks, expect, refuse_unknown
+from ..core.arguments import WrongCall, check_callbacks, expect, refuse_unknown
+from ..core.errors import InputError
 from ..engines import Tuning
-from ..errors import InputError
-from ..model import MODEL_SOURCE, Model
-from ..options import Goal, Options
-from ..solving.control import Control, Progress
-from ..solving.solver import Request
+from ..model.answer import Answer, Status
+from ..model.model import MODEL_SOURCE, Model
+from ..model.options import Goal, Options
+from ..solver.control import Control, Progress
+from ..solver.solver import Request
 from .edits import Editor
 from .parts import Column, Row
 

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..document import FORMAT, Document
-from ..errors import InputError
+from ..core.errors import InputError
+from ..model.document import FORMAT, Document
 from .inputs import read_text
 
 _BLANKS = re.compile(r"\s*")

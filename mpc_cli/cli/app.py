@@ -11,7 +11,7 @@ from importlib import import_module
 import click
 
 from .. import __version__
-from ..errors import InputError, MpcError, printable, quote
+from ..core.errors import InputError, MpcError, printable, quote
 from .paths import STANDARD_ERROR, STANDARD_OUTPUT
 from .shortages import guard_imports, shortage_behind
 from .signals import SIGNALS, Blocked

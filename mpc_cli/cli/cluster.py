@@ -8,17 +8,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ..answer import Answer
+from ..core.errors import InputError, MpcError
 from ..distributed import matrices, mps
 from ..distributed.launchers import check_launch
 from ..distributed.ranks import Ranks
 from ..engines.choice import check_distributed
-from ..errors import InputError, MpcError
 from ..formats.matrices import MatrixFiles
 from ..formats.source import Source
-from ..model import Model
-from ..solving.shards import gathered
-from ..solving.solver import solve_shard
+from ..model.answer import Answer
+from ..model.model import Model
+from ..solver.shards import gathered
+from ..solver.solver import solve_shard
 from .app import describe, say
 from .inputs import Input, read_answer
 from .job import Job, Outputs, with_reading

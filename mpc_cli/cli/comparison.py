@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..document import Document, is_number
+from ..model.document import Document, is_number
 
 HEADERS = "input", "status", "objective", "bound", "gap", "seconds"
 Line = tuple[str, str, float | None, float | None, float | None, float | None]

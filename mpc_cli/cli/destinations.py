@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..errors import InputError
+from ..core.errors import InputError
 from .answer_files import answers_at
 from .inputs import Input, read_text
 from .job import Result

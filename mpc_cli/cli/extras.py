@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from importlib.util import find_spec
 
-from ..answer import Answer, Outcome
-from ..errors import InputError, missing_extra
-from ..model import Model
+from ..core.errors import InputError, missing_extra
+from ..model.answer import Answer, Outcome
+from ..model.model import Model
 from .keeping import keeps_old
 from .output import Output
 from .report import Reporter

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import click
 
-from ..errors import InputError
+from ..core.errors import InputError
 from ..formats import FORMATS
-from ..model import KINDS
-from ..options import Options, flag
+from ..model.model import KINDS
+from ..model.options import Options, flag
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)  # For shell completion. The readers say what is wrong with a path.

@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from ..answer import Status
-from ..errors import counted, quote
+from ..core.errors import counted, quote
 from ..flow.answer import FlowAnswer
 from ..flow.readers import read_watched
 from ..flow.solver import ENGINES, solve_flow
-from ..options import GOALS, Goal, Options
-from ..wording import Wording
+from ..model.answer import Status
+from ..model.options import GOALS, Goal, Options
+from ..solver.wording import Wording
 from .extras import Extras
 from .flags import FILE, output_flags, plot_flag, solver_flags, take_options
 from .help import Command

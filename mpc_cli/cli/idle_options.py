@@ -8,8 +8,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from ..model import Model
-from ..options import Goal, Options, flag
+from ..model.model import Model
+from ..model.options import Goal, Options, flag
 
 
 def idle_options(options: Options, given: Mapping[str, Any], models: int) -> list[str]:

@@ -9,10 +9,10 @@ import click
 import numpy as np
 
 from ..core.arrays import Floats
-from ..errors import printable
-from ..model import Model
-from ..options import Goal
-from ..reduction import Reduction
+from ..core.errors import printable
+from ..model.model import Model
+from ..model.options import Goal
+from ..presolve import Reduction
 from .flags import FILE, input_flags
 from .help import Command
 from .inputs import take_inputs

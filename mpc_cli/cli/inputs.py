@@ -9,12 +9,12 @@ from typing import Any
 import click
 
 from .. import api
-from ..answer import Answer
-from ..errors import InputError
+from ..core.errors import InputError
 from ..formats.source import Source
 from ..formats.streams import Watcher
-from ..model import KINDS, Model
-from ..options import flag
+from ..model.answer import Answer
+from ..model.model import KINDS, Model
+from ..model.options import flag
 from .flags import MATRIX_FLAGS
 
 

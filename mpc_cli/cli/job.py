@@ -11,17 +11,17 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ..answer import Answer, Outcome, Status, StopReason
 from ..api import answer_request
-from ..document import FORMAT
-from ..errors import InputError, MpcError, counted, quote
-from ..model import Model
-from ..options import Goal, Options
-from ..solving.checkpoints import Saver
-from ..solving.control import Control, TracePoint
-from ..solving.solver import Request
-from ..solving.warm_start import shares_names
-from ..wording import Wording
+from ..core.errors import InputError, MpcError, counted, quote
+from ..model.answer import Answer, Outcome, Status, StopReason
+from ..model.document import FORMAT
+from ..model.model import Model
+from ..model.options import Goal, Options
+from ..solver.checkpoints import Saver
+from ..solver.control import Control, TracePoint
+from ..solver.solver import Request
+from ..solver.warm_start import shares_names
+from ..solver.wording import Wording
 from .app import complain, describe
 from .idle_options import overruled_options
 from .inputs import Input

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..answer import Outcome, Status
+from ..model.answer import Outcome, Status
 from .output import Output
 from .report import Reporter
 

@@ -17,7 +17,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from ..solving.control import Progress
+from ..solver.control import Progress
 
 
 class _Terminal:

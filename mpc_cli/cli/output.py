@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import IO
 
-from ..errors import InputError
-from ..files import packed_for, whole_file
+from ..core.errors import InputError
+from ..core.files import packed_for, whole_file
 from .app import ClosedPipe
 from .paths import STANDARD_INPUT, STANDARD_OUTPUT, descriptor_named
 from .signals import SIGNALS, TICK

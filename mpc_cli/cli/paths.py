@@ -7,7 +7,7 @@ import re
 import stat
 from collections.abc import Iterable, Mapping
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 STANDARD_INPUT = 0
 STANDARD_OUTPUT = 1

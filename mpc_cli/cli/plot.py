@@ -11,9 +11,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..answer import Outcome
-from ..errors import printable
-from ..solving.control import Progress
+from ..core.errors import printable
+from ..model.answer import Outcome
+from ..solver.control import Progress
 
 MOST_MARKERS = 60  # A curve with more points is drawn as a plain line.
 FRAMED_GAPS = 15  # The upper plot shows values within so many final gaps, or times eps, of the end.

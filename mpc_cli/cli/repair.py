@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from ..answer import Answer, Status
 from ..changing.repair import OPTIONS, movable_rows, repaired
-from ..errors import InputError, counted, quote
-from ..solving.control import Control
-from ..solving.solver import Request
-from ..writing import format_for, text_of
-from ..writing.portability import misreadings
+from ..core.errors import InputError, counted, quote
+from ..model.answer import Answer, Status
+from ..model.writing import format_for, text_of
+from ..model.writing.portability import misreadings
+from ..solver.control import Control
+from ..solver.solver import Request
 from .flags import FILE, input_flags, output_flags, solver_flags, take_options
 from .help import Command
 from .inputs import take_inputs

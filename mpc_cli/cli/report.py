@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..answer import Certified, Outcome, Status, StopReason
-from ..errors import printable
-from ..options import Options
-from ..solving.control import Progress
-from ..wording import Wording, cause_of_stop, condition_of_proof, strictness
+from ..core.errors import printable
+from ..model.answer import Certified, Outcome, Status, StopReason
+from ..model.options import Options
+from ..solver.control import Progress
+from ..solver.wording import Wording, cause_of_stop, condition_of_proof, strictness
 from .app import say
 from .signals import SIGNALS
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from .. import api
-from ..answer import Answer, Status
-from ..model import Model
-from ..options import Options
+from ..model.answer import Answer, Status
+from ..model.model import Model
+from ..model.options import Options
 
 
 def still_stands(answer: Answer, model: Model, options: Options) -> bool:

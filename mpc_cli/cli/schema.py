@@ -15,4 +15,4 @@ def schema() -> None:
     Example:
       mpc schema > answer.schema.json
     """
-    show(files("mpc_cli").joinpath("answer.schema.json").read_text(encoding="utf-8").rstrip())
+    show(files("mpc_cli.model").joinpath("answer.schema.json").read_text(encoding="utf-8").rstrip())

@@ -13,10 +13,10 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from ..answer import Answer, Certified, Status
-from ..errors import InputError, printable
-from ..verification.verdict import Verdict
-from ..wording import Wording, strictness, what_ran
+from ..core.errors import InputError, printable
+from ..model.answer import Answer, Certified, Status
+from ..solver.wording import Wording, strictness, what_ran
+from ..verify.verdict import Verdict
 from . import comparison, tables
 from .answer_files import answers_at
 from .app import complain

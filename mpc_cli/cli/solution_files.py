@@ -7,12 +7,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..answer import Answer, Status
 from ..core.arrays import first_true
-from ..errors import InputError, counted, quote
-from ..files import suffix_of
-from ..model import Model
-from ..wording import percent
+from ..core.errors import InputError, counted, quote
+from ..core.files import suffix_of
+from ..model.answer import Answer, Status
+from ..model.model import Model
+from ..solver.wording import percent
 from .spreadsheets import csv_text
 
 WITHOUT_WARNINGS = ("miplib", "json", "pace")  # These formats have no place to say that a point is not feasible.

@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
+from ..core.errors import InputError
+from ..core.workers.cores import usable_cores
 from ..engines import load
-from ..errors import InputError
-from ..options import Goal, Options
-from ..workers.cores import usable_cores
+from ..model.options import Goal, Options
 from .app import speaks_for_ranks
 from .destinations import Folder, Lines
 from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_options, together

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from .. import api
-from ..answer import Answer
-from ..errors import InputError
-from ..model import Model
-from ..verification.verdict import Verdict
+from ..core.errors import InputError
+from ..model.answer import Answer
+from ..model.model import Model
+from ..verify.verdict import Verdict
 from .answer_files import StoredText
 from .flags import MATRIX_FLAGS
 from .inputs import Input, read_answer, read_text, take_inputs

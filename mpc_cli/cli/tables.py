@@ -10,14 +10,14 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ..answer import Answer, Status
 from ..core.arrays import Floats
+from ..core.errors import printable
 from ..core.names import Values, tidied
-from ..errors import printable
-from ..model import Model
-from ..options import Goal
-from ..tolerances import ROUNDING
-from ..wording import percent
+from ..model.answer import Answer, Status
+from ..model.model import Model
+from ..model.options import Goal
+from ..model.tolerances import ROUNDING
+from ..solver.wording import percent
 from . import comparison
 from .stored import Stored, StoredFlow
 

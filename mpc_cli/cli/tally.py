@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 
-from ..errors import counted
+from ..core.errors import counted
 from .app import say
 
 GRAVEST_FIRST = (1, 2, 6, 5, 3, 4, 0)  # Errors, then a limit, then infeasible and unbounded.

@@ -14,11 +14,11 @@ import click
 import numpy as np
 
 from ..core.arrays import Floats
-from ..errors import InputError
+from ..core.errors import InputError
 from ..formats.source import Source
 from ..formats.vectors import read_numbers
-from ..options import Options
-from ..tolerances import ROUNDING
+from ..model.options import Options
+from ..model.tolerances import ROUNDING
 from ..tomography.answer import METHODS, Reconstruction
 from ..tomography.files import read_array
 from ..tomography.files.images import encoded, image_kind

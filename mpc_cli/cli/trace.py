@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..answer import Answer
-from ..solving.control import TracePoint
+from ..model.answer import Answer
+from ..solver.control import TracePoint
 from .spreadsheets import csv_text
 
 MOST_LINES = 10_000  # With the header.

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from ..errors import MpcError, printable
-from ..verification.standard import Standard
-from ..verification.verdict import Verdict
+from ..core.errors import MpcError, printable
+from ..verify.standard import Standard
+from ..verify.verdict import Verdict
 from .answer_files import answers_at
 from .app import complain
 from .flags import FILE, MATRIX_FLAGS, input_flags

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 
 cdef extern from "machine.h" nogil:
     double lesser "mpc_min"(double a, double b)

@@ -1,7 +1,7 @@
 from typing import Any
 
-from ..workers._threads import Kernel
 from .arrays import Floats, Ints, Rows
+from .workers._threads import Kernel
 
 class Columns:
     """Pointers into CSC arrays, which the subclass must keep alive."""

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..workers import pool
 from . import _matrix
 from .arrays import Bytes, Flags, Floats, Ints, Rows, Singles, Sparse, compact, constant, distinct, is_constant
 from .cached import cached
+from .workers import pool
 
 K = TypeVar("K", bound=_matrix.ColumnKernel)
 

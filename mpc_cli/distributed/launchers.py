@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 FOR_MPIEXEC = "use the mpiexec of the MPI library that mpi4py loads"
 FOR_SRUN = "give srun --mpi=pmi2 or --mpi=pmix, as your MPI library needs, or start the job with mpiexec"

@@ -12,7 +12,7 @@ from ..core.matrix import Matrix
 from ..formats.matrices import MatrixFiles
 from ..formats.matrix_market import Entries, check_count, mirrored, read_entries, read_header, to_matrix
 from ..formats.source import Source
-from ..model import Model
+from ..model.model import Model
 from .parts import Parts, unsplittable
 from .ranks import Ranks
 

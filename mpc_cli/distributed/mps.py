@@ -10,15 +10,15 @@ import numpy as np
 
 from ..core._buffers import NameTable
 from ..core.arrays import Floats, Rows
+from ..core.errors import quote
 from ..core.names import Names
-from ..errors import quote
 from ..formats import recognise
 from ..formats._mps import Scanner
 from ..formats.limits import first_repeat
 from ..formats.mps import MpsReader
 from ..formats.mps_records import Assembly
 from ..formats.source import LineError, Source
-from ..model import Model
+from ..model.model import Model
 from .parts import Parts, Share, unsplittable
 from .ranks import Ranks
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
 from ..formats.source import BLOCK, UTF16_MARKS, Block, Source, line_ends
 from .ranks import Ranks
 

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, missing_extra
-from ..workers.communicator import Communicator, Vector
+from ..core.errors import InputError, missing_extra
+from ..core.workers.communicator import Communicator, Vector
 
 T = TypeVar("T")
 

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..options import PAPER_ENGINES, Goal, Options
-from ..proposal import Proposal
-from ..reduction.problem import Problem
-from ..reduction.signed_problem import SignedProblem
-from ..tolerances import Tolerances
-from ..work import Counters
+from ..model.options import PAPER_ENGINES, Goal, Options
+from ..model.tolerances import Tolerances
+from ..presolve.problem import Problem
+from ..presolve.signed_problem import SignedProblem
+from .proposal import Proposal
+from .work import Counters
 
 
 @dataclass

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..errors import InputError, UnsupportedError
-from ..model import Model
-from ..options import PAPER_ENGINES, Goal, Options
-from ..reduction import Reduction
-from ..workers.communicator import Communicator
-from ..workers.cores import usable_cores
+from ..core.errors import InputError, UnsupportedError
+from ..core.workers.communicator import Communicator
+from ..core.workers.cores import usable_cores
+from ..model.model import Model
+from ..model.options import PAPER_ENGINES, Goal, Options
+from ..presolve import Reduction
 
 SEQUENTIAL_ENGINES = ("generic", "phases")  # They take one column after another.
 NONZEROS_PER_THREAD = 100_000  # With fewer, meeting costs the threads more than sharing the work saves.

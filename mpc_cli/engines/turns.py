@@ -10,11 +10,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..options import ACCELERATED, ACCELERATED_ENGINES, PAPER
-from ..proposal import Finder, Proposal
+from ..model.options import ACCELERATED, ACCELERATED_ENGINES, PAPER
 from . import Task
 from .accelerated import AcceleratedRun
 from .paper import optimize
+from .proposal import Finder, Proposal
 
 HEAD_START = 4e7  # The figure's work before the variant joins it, in visits to non-zeros.
 # A figure rarely ends a solve in fewer passes than this. If its head start allows fewer, it takes only its first step.

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..answer import Certified
-from ..document import Document, is_number
+from ..model.answer import Certified
+from ..model.document import Document, is_number
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Status
 from ..core.arrays import Floats
-from ..errors import counted
-from ..options import Goal, Options
-from ..solving.explanation import growth_in_words
+from ..core.errors import counted
+from ..model.answer import Status
+from ..model.options import Goal, Options
+from ..solver.explanation import growth_in_words
 from .answer import FlowAnswer
 from .incumbent import FlowIncumbent, Routing
 from .network import Network, Question

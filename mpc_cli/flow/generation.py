@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import TINY, Floats
-from ..options import Goal, Options
-from ..proposal import Proposal
-from ..reduction import Reduction
-from ..reduction.problem import Problem
-from ..solving.driver import NO_NEWS, Measured
-from ..solving.solve import Solve
+from ..engines.proposal import Proposal
+from ..model.options import Goal, Options
+from ..presolve import Reduction
+from ..presolve.problem import Problem
+from ..solver.driver import NO_NEWS, Measured
+from ..solver.solve import Solve
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master
 from .paths import FlowCounters, FlowProposal

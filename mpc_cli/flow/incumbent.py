@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answer import Status, figure
 from ..core.arrays import Floats
-from ..options import Goal
-from ..solving.driver import Figures, Measured
-from ..tolerances import CANCELLATION_CHARGE, SAFETY_FACTOR, STRICT, Tolerances
+from ..model.answer import Status, figure
+from ..model.options import Goal
+from ..model.tolerances import CANCELLATION_CHARGE, SAFETY_FACTOR, STRICT, Tolerances
+from ..solver.driver import Figures, Measured
 from .network import Question
 from .paths import FlowProposal, Paths, Router
 

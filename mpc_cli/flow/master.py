@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
 from ..core.matrix import Matrix
-from ..reduction.problem import Problem
+from ..presolve.problem import Problem
 from .incumbent import FlowIncumbent
 from .paths import FlowProposal, Paths
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
 from ..core.cached import cached
-from ..errors import InputError, quote
-from ..options import Goal
+from ..core.errors import InputError, quote
+from ..model.options import Goal
 
 Node = int | str
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Rows, constant
 from ..core.matrix import Matrix
-from ..work import Counters
+from ..engines.work import Counters
 from ._graph import Graph
 from .network import Question
 

@@ -15,8 +15,8 @@ from ..core.matrix import Matrix
 from ..engines.paper.rising import just_above, rising_runs
 from ..engines.paper.run import Run, System
 from ..engines.paper.watching import NEXT_LOOK
-from ..options import Goal, Options
-from ..solving.driver import Measured
+from ..model.options import Goal, Options
+from ..solver.driver import Measured
 from ._phases import PathRobin
 from .incumbent import FlowIncumbent
 from .paths import FlowCounters, FlowProposal, Paths, Router

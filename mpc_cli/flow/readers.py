@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ..arguments import checked_call
-from ..errors import InputError
+from ..core.arguments import checked_call
+from ..core.errors import InputError
 from ..formats.source import Path, Source
 from ..formats.streams import Watcher
 from . import tables, tntp

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..tolerances import ROUNDING
-from ..verification.rounding import relative_error
-from ..verification.verdict import Rejected, require
+from ..model.tolerances import ROUNDING
+from ..verify.rounding import relative_error
+from ..verify.verdict import Rejected, require
 from .network import Network, Question
 
 NOWHERE = -1

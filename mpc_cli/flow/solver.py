@@ -10,12 +10,12 @@ from importlib import import_module
 import numpy as np
 
 from .. import __version__
-from ..answer import Status, StopReason
-from ..arguments import checked_call, expect
-from ..errors import InputError, MpcError
-from ..options import Goal, Options
-from ..solving.control import Control, Progress
-from ..solving.driver import Driver
+from ..core.arguments import checked_call, expect
+from ..core.errors import InputError, MpcError
+from ..model.answer import Status, StopReason
+from ..model.options import Goal, Options
+from ..solver.control import Control, Progress
+from ..solver.driver import Driver
 from . import conclusion
 from .answer import FlowAnswer
 from .incumbent import FlowIncumbent

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import fields
 
-from ..answer import Status
 from ..core.arrays import constant
 from ..core.names import Names
-from ..model import Model
-from ..options import Goal, Options
-from ..reduction.problem import Problem
-from ..solving.control import Control
-from ..solving.driver import Measured
-from ..solving.solver import Request, solve_lp
-from ..solving.warm_start import start_at
-from ..work import Counters
+from ..engines.work import Counters
+from ..model.answer import Status
+from ..model.model import Model
+from ..model.options import Goal, Options
+from ..presolve.problem import Problem
+from ..solver.control import Control
+from ..solver.driver import Measured
+from ..solver.solver import Request, solve_lp
+from ..solver.warm_start import start_at
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master
 from .paths import FlowCounters, FlowProposal

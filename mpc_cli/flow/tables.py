@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from ..errors import quote
+from ..core.errors import quote
 from ..formats.source import Source
 from ..formats.tables import HeadedTable
 from .records import Links, Trip, amount, weight

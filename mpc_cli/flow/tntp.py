@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..errors import quote
+from ..core.errors import quote
 from ..formats._table import number
 from ..formats.limits import is_digits
 from ..formats.source import Source

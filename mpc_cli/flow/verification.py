@@ -11,17 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..answer import Status
-from ..arguments import checked_call, expect
+from ..core.arguments import checked_call, expect
 from ..core.arrays import Floats
-from ..errors import InputError
-from ..options import Goal
-from ..tolerances import ROUNDING, Tolerances
-from ..verification import claims
-from ..verification.claims import AGREEMENT, Evidence, Point
-from ..verification.rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most, sum_error
-from ..verification.standard import Established, Standard
-from ..verification.verdict import Rejected, Verdict, require
+from ..core.errors import InputError
+from ..model.answer import Status
+from ..model.options import Goal
+from ..model.tolerances import ROUNDING, Tolerances
+from ..verify import claims
+from ..verify.claims import AGREEMENT, Evidence, Point
+from ..verify.rounding import NEGLIGIBLE, relative_error, sum_at_least, sum_at_most, sum_error
+from ..verify.standard import Established, Standard
+from ..verify.verdict import Rejected, Verdict, require
 from .answer import FlowAnswer
 from .network import Network, Question
 from .routes import flow_of_paths

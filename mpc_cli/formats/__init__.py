@@ -6,9 +6,9 @@ import re
 from importlib import import_module
 from typing import IO
 
-from ..errors import InputError, quote
-from ..files import suffix_of
-from ..model import Model
+from ..core.errors import InputError, quote
+from ..core.files import suffix_of
+from ..model.model import Model
 from .source import Path, Source
 from .streams import Watcher
 

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, uint32_t
 
 from mpc_cli.core._buffers cimport NameTable
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 from mpc_cli.formats._scan cimport Field
 
 cdef struct Run:  # Neighbouring lines of one column or set.

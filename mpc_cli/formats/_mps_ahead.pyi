@@ -1,5 +1,5 @@
 from ..core._buffers import NameTable
-from ..workers._threads import Kernel
+from ..core.workers._threads import Kernel
 
 class Lexer(Kernel):
     """Takes a block's lines while they are markers, or a name and pairs of row and value, and it has room."""

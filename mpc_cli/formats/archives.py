@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, cast
 
-from ..errors import InputError, quote
+from ..core.errors import InputError, quote
 
 BLOCK = 1 << 18
 

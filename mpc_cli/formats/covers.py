@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import Floats, Rows, constant
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..model import Model
+from ..model.model import Model
 from .limits import integer_marks
 from .source import Source
 

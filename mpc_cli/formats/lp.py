@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._buffers import Buffer
-from ..errors import quote
-from ..model import Model
+from ..core.errors import quote
+from ..model.model import Model
 from ._lp import Collector
 from ._lp_tokens import Lexer
 from .lp_records import assemble

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..core._buffers import NameTable
 from ..core.arrays import Floats, Ints, Rows, constant, first_true
+from ..core.errors import quote
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..errors import quote
-from ..model import Model
+from ..model.model import Model
 from ._lp import Collector
 from .limits import integer_marks, unreachable
 from .slips import check_empty_columns, check_marks

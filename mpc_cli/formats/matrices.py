@@ -11,10 +11,10 @@ from typing import TypeVar
 import numpy as np
 
 from ..core.arrays import Floats, first_true
+from ..core.errors import InputError, UnsupportedError
+from ..core.files import suffix_of
 from ..core.matrix import Matrix
-from ..errors import InputError, UnsupportedError
-from ..files import suffix_of
-from ..model import KINDS, UNBOUNDED_SIDE, Model, stack
+from ..model.model import KINDS, UNBOUNDED_SIDE, Model, stack
 from .limits import unbounded
 from .matrix_market import read_matrix
 from .source import Source

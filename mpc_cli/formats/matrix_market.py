@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Rows, first_true
+from ..core.errors import UnsupportedError, counted, quote
 from ..core.matrix import Matrix
-from ..errors import UnsupportedError, counted, quote
 from ._table import number, read_table
 from .limits import is_digits
 from .source import INFINITE, MOST_ROWS, Block, Source

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from typing import NamedTuple
 
-from ..errors import quote
-from ..model import Model
-from ..workers import pool
+from ..core.errors import quote
+from ..core.workers import pool
+from ..model.model import Model
 from ._mps import Scanner
 from ._mps_ahead import Lexer
 from ._table import number

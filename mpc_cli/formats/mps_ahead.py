@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from itertools import chain, islice
 
 from ..core._buffers import NameTable
-from ..workers import pool
+from ..core.workers import pool
 from ._mps_ahead import Lexer
 from .source import Block
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Bytes, Flags, Floats, Ints, Rows, constant, first_true
+from ..core.errors import quote
 from ..core.names import Names
-from ..errors import quote
 from ._mps import BOUND_TYPES
 from .limits import integer_marks, unbounded, unreachable
 from .slips import check_empty_columns, check_marks

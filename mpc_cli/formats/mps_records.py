@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Rows, compact, first_true
+from ..core.errors import quote
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..errors import quote
-from ..model import Model
+from ..model.model import Model
 from ._mps import Scanner
 from .limits import first_repeat
 from .mps_limits import DROPPED, OBJECTIVE, DeclaredRows, Records, column_bounds, objective_constant, row_limits

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ..model import Model
+from ..model.model import Model
 from .source import Source
 
 _COMMENT = re.compile(rb"\*\s*sense\s*:\s*max(imi[sz]e)?\s*", re.I)

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..core._buffers import NameTable
 from ..core.arrays import Floats, first_true
+from ..core.errors import InputError, counted, quote
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..errors import InputError, counted, quote
-from ..model import UNBOUNDED_SIDE, Block, Model, distinct_row_names, stack
+from ..model.model import UNBOUNDED_SIDE, Block, Model, distinct_row_names, stack
 from .limits import unbounded
 from .matrices import MatrixFiles
 from .pairs import Pairs, read_named_values, read_pairs

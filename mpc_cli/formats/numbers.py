@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core.arrays import Floats, Rows, first_true
-from ..errors import quote
+from ..core.errors import quote
 from ._numbers import read_numbers
 from .source import MOST_ROWS, Block, LineError, Source
 

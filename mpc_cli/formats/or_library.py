@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Rows, first_true
-from ..model import Model
+from ..model.model import Model
 from ._numbers import find_lists
 from .covers import cover_model
 from .numbers import Numbers

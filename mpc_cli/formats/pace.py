@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import first_true
-from ..errors import counted, quote
-from ..model import Model
+from ..core.errors import counted, quote
+from ..model.model import Model
 from .covers import cover_model
 from .limits import is_digits
 from .numbers import Numbers

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core._buffers import NameTable
 from ..core.arrays import Floats, Ints, first_true
+from ..core.errors import quote
 from ..core.names import Names
-from ..errors import quote
 from ._table import number, read_table
 from .limits import first_repeat
 from .source import INFINITE, PADDING, Block, Source

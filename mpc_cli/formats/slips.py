@@ -10,8 +10,8 @@ from string import ascii_lowercase
 import numpy as np
 
 from ..core.arrays import Ints, Rows
+from ..core.errors import quote
 from ..core.names import Names
-from ..errors import quote
 from .source import LineError, Source
 
 OPERATORS = "×÷∗⋅＋－＜＞＝≦≧≠"

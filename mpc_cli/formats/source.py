@@ -14,9 +14,9 @@ from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ..arguments import WrongCall
-from ..errors import InputError, UnsupportedError, counted, quote
-from ..workers.cores import usable_cores
+from ..core.arguments import WrongCall
+from ..core.errors import InputError, UnsupportedError, counted, quote
+from ..core.workers.cores import usable_cores
 from .decoding import as_utf8
 from .streams import Foreign, Replay, Watcher
 

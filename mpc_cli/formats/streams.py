@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 Watcher = Callable[[int, int | None], None]  # Told the bytes read so far, and their total if it is known.
 

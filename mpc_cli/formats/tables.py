@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from ..errors import quote
+from ..core.errors import quote
 from ._table import number
 from .source import LONGEST_LINE, Source
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Floats
-from ..errors import InputError, counted, quote
+from ..core.errors import InputError, counted, quote
 from ._table import number
 from .matrix_market import is_banner, read_matrix
 from .source import LineError, Source

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, dot
-from ..work import WORK_PER_SECOND
+from ..engines.work import WORK_PER_SECOND
 
 if TYPE_CHECKING:
-    from ..lp.program import Program
-    from ..solving.proofs import TreeProof
+    from ..presolve.program import Program
+    from ..solver.proofs import TreeProof
     from .guide import Guide
 
 WORK_PER_TURN = 0.05 * WORK_PER_SECOND  # A heuristic pauses after about so much, if it can.

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from mpc_cli.core._matrix cimport Csc, entry, greater
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 
 
 cdef struct Row:

@@ -1,6 +1,6 @@
 from ..core.arrays import Bytes, Floats
 from ..core.matrix import Matrix
-from ..workers._threads import Kernel
+from ..core.workers._threads import Kernel
 
 class Flipper(Kernel):
     """A local search on a binary program. A call goes on until `work` has reached `work_limit`.

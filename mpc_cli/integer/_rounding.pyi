@@ -1,5 +1,5 @@
 from ..core.arrays import Bytes, Floats, Ints
-from ..lp.program import Program
+from ..presolve.program import Program
 
 class Mover:
     """Moves one column after another, and keeps integer columns integer. It changes x and its activity in place."""

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.matrix import Matrix
-from ..lp.program import Program
+from ..presolve.program import Program
 
 LEAST_CUT = 2  # An entry is changed only if it is over so many times what is needed.
 SPARE = 1e-8  # The share that is added, so that no solution has to use up the rows' tolerance.

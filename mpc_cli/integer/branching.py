@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, dot
-from ..lp.highs import FINEST_TOLERANCE, Ending, Highs
-from ..lp.loading import load_scaled
-from ..lp.program import Program
-from ..work import WORK_PER_SECOND
+from ..engines.highs.adapter import FINEST_TOLERANCE, Ending, Highs
+from ..engines.highs.loading import load_scaled
+from ..engines.work import WORK_PER_SECOND
+from ..presolve.program import Program
 from . import Context
 
 SETTINGS: dict[str, Any] = {

@@ -7,8 +7,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ..core.arrays import Floats
-from ..lp.program import Program
-from ..options import Goal, Options
+from ..model.options import Goal, Options
+from ..presolve.program import Program
 from . import Context, Turn
 from .branching import branch, is_small
 from .parameters import PARAMETERS

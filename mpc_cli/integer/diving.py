@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answer import Status
 from ..core.arrays import Floats, Ints, dot
-from ..lp.program import Part, Program
-from ..options import Goal, Options
-from ..work import WORK_PER_SECOND
+from ..engines.work import WORK_PER_SECOND
+from ..model.answer import Status
+from ..model.options import Goal, Options
+from ..presolve.program import Part, Program
 from . import WORK_PER_TURN, Context, Turn, regions
 from ._propagation import Propagator
 from .branching import branch

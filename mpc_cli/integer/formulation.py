@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Floats
-from ..lp.formulation import Formulation
-from ..lp.program import Program
-from ..tolerances import CANCELLED_SUM, LARGEST_SEARCH_VIOLATION, SEARCH_ROUNDING
-from ..verification.facts import Facts, largest_finite
-from ..verification.integers import least_allowances, rounded_inwards
-from ..verification.rounding import relative_error
+from ..model.tolerances import CANCELLED_SUM, LARGEST_SEARCH_VIOLATION, SEARCH_ROUNDING
+from ..presolve.formulation import Formulation
+from ..presolve.program import Program
+from ..verify.facts import Facts, largest_finite
+from ..verify.integers import least_allowances, rounded_inwards
+from ..verify.rounding import relative_error
 from .big_m import with_least_big_m
 from .parameters import PARAMETERS
 from .sets.reductions import reduced

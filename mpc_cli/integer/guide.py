@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, dot
 from ..core.cached import cached
-from ..lp.program import Program
+from ..presolve.program import Program
 from ._propagation import mark_first_in_rows
 
 TIED = 0.003  # A column whose reduced cost is below this share of its magnitude is as good as one in use.

@@ -9,21 +9,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..answer import Answer, Status, StopReason, figure
 from ..core.arrays import Floats, dot
 from ..core.names import Values, tidied
-from ..lp.formulation import Formulation
-from ..options import HIGHS, Goal
-from ..proposal import Finder
-from ..solving.conclusion import Conclusion, Solution, credited
-from ..solving.driver import Figures, Measured
-from ..solving.proofs import TreeProof
-from ..verification import integers
-from ..verification.bounds import Bound
-from ..verification.claims import Point
-from ..verification.points import measure_point
-from ..verification.radius import LEAST_FACTOR, reach
-from ..verification.verdict import Rejected
+from ..engines.proposal import Finder
+from ..model.answer import Answer, Status, StopReason, figure
+from ..model.options import HIGHS, Goal
+from ..presolve.formulation import Formulation
+from ..solver.conclusion import Conclusion, Solution, credited
+from ..solver.driver import Figures, Measured
+from ..solver.proofs import TreeProof
+from ..verify import integers
+from ..verify.bounds import Bound
+from ..verify.claims import Point
+from ..verify.points import measure_point
+from ..verify.radius import LEAST_FACTOR, reach
+from ..verify.verdict import Rejected
 from . import Known, Turn
 from .formulation import integer_program
 from .guide import Guide

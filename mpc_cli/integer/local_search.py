@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, constant, dot
-from ..lp.program import Program
+from ..presolve.program import Program
 from . import WORK_PER_TURN, Context, Known, Turn, weights
 from ._exchanges import Exchanges
 from ._flips import Flipper

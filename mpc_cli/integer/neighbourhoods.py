@@ -8,7 +8,7 @@ from itertools import cycle
 import numpy as np
 
 from ..core.arrays import Ints, dot
-from ..lp.program import Part
+from ..presolve.program import Part
 from . import Context, Turn, regions
 from .branching import branch, is_small
 from .parameters import PARAMETERS

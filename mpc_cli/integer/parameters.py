@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..work import WORK_PER_SECOND
+from ..engines.work import WORK_PER_SECOND
 
 
 @dataclass(slots=True)

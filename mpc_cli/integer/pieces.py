@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Bytes, Flags, Floats, Ints, constant
-from ..lp.program import Program
+from ..presolve.program import Program
 
 SIZES = (1, 1, 2, 4, 8, 16, 32, 64)
 

@@ -9,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from ..lp.formulation import Formulation
-from ..lp.program import Program
-from ..options import Goal
-from ..solving.conclusion import Conclusion
-from ..tolerances import Tolerances
-from ..work import WORK_PER_SECOND
+from ..engines.work import WORK_PER_SECOND
+from ..model.options import Goal
+from ..model.tolerances import Tolerances
+from ..presolve.formulation import Formulation
+from ..presolve.program import Program
+from ..solver.conclusion import Conclusion
 from . import Context, Turn, diving, local_search, neighbourhoods
 from .choices import choices_of
 from .choices.search import by_item_moves

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, as_numbers, support
 from ..core.matrix import Matrix
-from ..lp.program import Program
+from ..presolve.program import Program
 from .sets._dominance import label_components
 
 LEAST_GAIN = 1e-9  # As a share of the costs that change. A smaller one is rounding.

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..answer import Status
 from ..core.arrays import Floats
-from ..lp.formulation import Formulation
-from ..model import Model
-from ..options import HIGHS, Options
+from ..model.answer import Status
+from ..model.model import Model
+from ..model.options import HIGHS, Options
+from ..presolve.formulation import Formulation
 from . import Context, Turn
 from .relaxation import relaxation_of, turns_of
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, support
-from ..lp.program import Part, Program
+from ..presolve.program import Part, Program
 from . import Context
 
 WALK_STEPS = 3

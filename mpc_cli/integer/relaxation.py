@@ -6,11 +6,11 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from ..core.arrays import Floats
-from ..model import Model
-from ..options import Goal, Options
-from ..reduction import Reduction
-from ..solving.solve import Solve
-from ..solving.warm_start import reduced_start
+from ..model.model import Model
+from ..model.options import Goal, Options
+from ..presolve import Reduction
+from ..solver.solve import Solve
+from ..solver.warm_start import reduced_start
 from . import WORK_PER_TURN, Turn
 
 WORK_PER_STEP = 1e5  # What the Python around the kernels costs.

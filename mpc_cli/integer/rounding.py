@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
-from ..lp.program import Program
+from ..presolve.program import Program
 from ._rounding import Mover
 
 NEARLY_INTEGER = 1e-6

@@ -15,11 +15,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core.arrays import dot
-from ..lp.program import Program
-from ..solving.control import Control
-from ..solving.driver import NO_NEWS, Measured
-from ..work import WORK_PER_SECOND
-from ..workers.pool import abandoned_when
+from ..core.workers.pool import abandoned_when
+from ..engines.work import WORK_PER_SECOND
+from ..presolve.program import Program
+from ..solver.control import Control
+from ..solver.driver import NO_NEWS, Measured
 from . import WORK_PER_TURN, Context, Known, Turn
 from .incumbent import Incumbent
 from .parameters import PARAMETERS

@@ -10,18 +10,18 @@ from functools import partial
 
 import numpy as np
 
-from ..answer import Answer, Status, StopReason
 from ..core.names import Values
-from ..lp.formulation import Formulation
-from ..model import Model
-from ..solving.checkpoints import run_with_checkpoints
-from ..solving.conclusion import Conclusion
-from ..solving.control import Control, Progress
-from ..solving.driver import Driver, Measured
-from ..solving.solver import Request, solve_lp
-from ..work import Counters
-from ..workers.communicator import SERIAL
-from ..workers.cores import usable_cores
+from ..core.workers.communicator import SERIAL
+from ..core.workers.cores import usable_cores
+from ..engines.work import Counters
+from ..model.answer import Answer, Status, StopReason
+from ..model.model import Model
+from ..presolve.formulation import Formulation
+from ..solver.checkpoints import run_with_checkpoints
+from ..solver.conclusion import Conclusion
+from ..solver.control import Control, Progress
+from ..solver.driver import Driver, Measured
+from ..solver.solver import Request, solve_lp
 from . import Turn
 from .incumbent import Incumbent
 from .parameters import PARAMETERS

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import TINY, Floats, dot
-from ..lp.program import Program
+from ..presolve.program import Program
 
 HEAD_START = 10  # Under row weighting, a row with the mean multiplier starts as if it had been violated so often.
 EQUATION_WEIGHT = 3.0  # Against costs, an equation starts with so many typical reduced costs,

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import api
-from ..answer import Answer, Status, StopReason
 from ..core.arrays import Floats, first_true
+from ..core.errors import InputError, quote
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..errors import InputError, quote
 from ..formats.limits import unbounded, unreachable
 from ..formats.source import INFINITE
-from ..model import Model
-from ..options import Goal, Options
-from ..tolerances import CANCELLED, STRICT
+from ..model.answer import Answer, Status, StopReason
+from ..model.model import Model
+from ..model.options import Goal, Options
+from ..model.tolerances import CANCELLED, STRICT
 
 Ends = tuple[float | None, float | None]  # A lower and an upper bound, each None if there is none.
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status
-from ..arguments import refuse_unknown
+from ..core.arguments import refuse_unknown
 from ..core.arrays import Floats
+from ..core.errors import MpcError, missing_extra
 from ..core.names import Values
-from ..errors import MpcError, missing_extra
-from ..model import Model
-from ..solving.warm_start import start_at
+from ..model.answer import Answer, Status
+from ..model.model import Model
+from ..solver.warm_start import start_at
 from .building import KEYWORDS, checked, has_duals, has_usable_point, is_unfinished
 from .linprog import NUMERICAL_DIFFICULTIES, STOPPED_EARLY, array_model, scipy_result
 from .log import solve_with_log

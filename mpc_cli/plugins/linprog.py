@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status, StopReason
-from ..arguments import checked_call
+from ..core.arguments import checked_call
 from ..core.arrays import Flags, Floats
+from ..core.errors import InputError, UnsupportedError
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..errors import InputError, UnsupportedError
-from ..model import Model, as_matrix, as_reals, as_vector, stacked
-from ..options import Options
-from ..solving.warm_start import start_at
-from ..wording import cause_of_stop
+from ..model.answer import Answer, Status, StopReason
+from ..model.model import Model, as_matrix, as_reals, as_vector, stacked
+from ..model.options import Options
+from ..solver.warm_start import start_at
+from ..solver.wording import cause_of_stop
 from .building import FINEST_EPS, Solved, checked, has_duals, has_usable_point, solve_as_expected
 
 OPTIONS = tuple(option.name for option in fields(Options) if option.name not in ("goal", "integer"))

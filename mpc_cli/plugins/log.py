@@ -9,12 +9,12 @@ from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
 from .. import __version__
-from ..answer import Answer
-from ..errors import InputError
-from ..model import Model
-from ..options import Options
-from ..solving.control import Progress
-from ..wording import Wording, cause_of_stop, strictness
+from ..core.errors import InputError
+from ..model.answer import Answer
+from ..model.model import Model
+from ..model.options import Options
+from ..solver.control import Progress
+from ..solver.wording import Wording, cause_of_stop, strictness
 from .building import solve_as_expected
 
 LONGEST_SILENCE = 0.5  # Seconds between two lines of progress. Early ones come sooner.

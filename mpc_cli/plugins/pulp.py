@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Answer, Status, StopReason
-from ..arguments import refuse_unknown
-from ..errors import MpcError, UnsupportedError, missing_extra, quote
-from ..model import Model
-from ..solving.warm_start import start_at
-from ..tolerances import CANCELLED
+from ..core.arguments import refuse_unknown
+from ..core.errors import MpcError, UnsupportedError, missing_extra, quote
+from ..model.answer import Answer, Status, StopReason
+from ..model.model import Model
+from ..model.tolerances import CANCELLED
+from ..solver.warm_start import start_at
 from .building import (
     FINEST_EPS,
     KEYWORDS,

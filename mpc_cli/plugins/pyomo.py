@@ -11,12 +11,12 @@ from contextlib import suppress
 from typing import Any
 
 from .. import __version__
-from ..answer import Answer, Status, StopReason
-from ..arguments import refuse_unknown
-from ..errors import InputError, missing_extra
-from ..model import Model
-from ..solving.warm_start import start_at
-from ..wording import cause_of_stop
+from ..core.arguments import refuse_unknown
+from ..core.errors import InputError, missing_extra
+from ..model.answer import Answer, Status, StopReason
+from ..model.model import Model
+from ..solver.warm_start import start_at
+from ..solver.wording import cause_of_stop
 from .building import KEYWORDS, has_usable_point, is_unfinished
 from .log import solve_with_log
 

@@ -12,9 +12,9 @@ from pyomo.core import Constraint, Objective, Suffix, SymbolMap, maximize, value
 from pyomo.opt import Solution
 from pyomo.repn import generate_standard_repn
 
-from ..answer import Answer
 from ..core.arrays import Floats
-from ..errors import InputError, UnsupportedError, quote
+from ..core.errors import InputError, UnsupportedError, quote
+from ..model.answer import Answer
 from .building import Column, Ends, Linear, Row, Solved, build_model, has_duals
 
 # The kinds of component that are translated, or that ask nothing of a solver.

@@ -1,5 +1,5 @@
 from ..core.arrays import Floats, Ints
-from ..workers._threads import Kernel
+from ..core.workers._threads import Kernel
 
 class RayKernel(Kernel):
     """`rays` has a padded row for each angle, on which the rotation axis is at `axis`.

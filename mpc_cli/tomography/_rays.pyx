@@ -8,7 +8,7 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 from mpc_cli.core._matrix cimport greater
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 
 
 cdef class RayKernel(Kernel):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Outcome
+from ..model.answer import Outcome
 
 METHODS = ("total-variation", "paper")
 

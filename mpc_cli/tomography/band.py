@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
-from ..tolerances import SAFETY_FACTOR
+from ..model.tolerances import SAFETY_FACTOR
 from . import scan
 
 NOISE_DEVIATIONS = 3  # The narrowest band is so many standard deviations of the noise,

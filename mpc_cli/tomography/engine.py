@@ -15,8 +15,8 @@ from ..engines import Task
 from ..engines.paper import parallel
 from ..engines.paper.run import Run, System, proof
 from ..engines.paper.watching import watched
-from ..proposal import Proposal
-from ..reduction.problem import Problem
+from ..engines.proposal import Proposal
+from ..presolve.problem import Problem
 
 FIRST_EPS = 0.2  # The inner eps. It is halved after each run that ends outside the band.
 PASSES_PER_LOOK = 2

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints
-from ..workers import pool
+from ..core.workers import pool
 from . import _rays
 
 GOLDEN = (5**0.5 - 1) / 2

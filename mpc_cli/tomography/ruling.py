@@ -7,21 +7,21 @@ from functools import partial
 
 import numpy as np
 
-from ..answer import Answer, Status
 from ..core.arrays import Floats, constant
+from ..core.errors import MpcError
+from ..core.workers.communicator import Communicator
 from ..engines import choice
-from ..errors import MpcError
-from ..model import Model
-from ..options import Goal, Options
-from ..reduction import Reduction
-from ..reduction.steps.greatest_activity import GreatestActivity
-from ..solving.conclusion import Conclusion
-from ..solving.control import Control
-from ..solving.shards import solve_on_threads
-from ..solving.solve import Solve
-from ..verification.verdict import Rejected
-from ..work import Counters
-from ..workers.communicator import Communicator
+from ..engines.work import Counters
+from ..model.answer import Answer, Status
+from ..model.model import Model
+from ..model.options import Goal, Options
+from ..presolve import Reduction
+from ..presolve.steps.greatest_activity import GreatestActivity
+from ..solver.conclusion import Conclusion
+from ..solver.control import Control
+from ..solver.shards import solve_on_threads
+from ..solver.solve import Solve
+from ..verify.verdict import Rejected
 from . import engine
 from .band import Limits
 from .projector import Projector

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import TINY, Flags, Floats
-from ..errors import InputError
-from ..model import as_vector
+from ..core.errors import InputError
+from ..model.model import as_vector
 
 UNITS = "degrees", "radians"
 LEAST_CELLS = 4

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answer import Answer, Status
 from ..core.arrays import Floats, Ints
 from ..core.names import Values
-from ..options import Options
-from ..solving.control import Control, Progress
-from ..solving.driver import REPORT_INTERVAL
-from ..tolerances import ROUNDING
+from ..model.answer import Answer, Status
+from ..model.options import Options
+from ..model.tolerances import ROUNDING
+from ..solver.control import Control, Progress
+from ..solver.driver import REPORT_INTERVAL
 from . import fitting
 from .band import Limits
 from .estimate import Estimate, typical_density

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..answer import Status, StopReason
-from ..arguments import checked_call
+from ..core.arguments import checked_call
 from ..core.arrays import Floats
-from ..errors import InputError
-from ..options import Goal, Options
-from ..solving.control import Control, Progress
-from ..workers import pool
-from ..workers.communicator import run_on_threads
-from ..workers.cores import usable_cores
+from ..core.errors import InputError
+from ..core.workers import pool
+from ..core.workers.communicator import run_on_threads
+from ..core.workers.cores import usable_cores
+from ..model.answer import Status, StopReason
+from ..model.options import Goal, Options
+from ..solver.control import Control, Progress
 from . import scan
 from .answer import METHODS, Reconstruction
 from .rays import Rays

@@ -11,7 +11,7 @@ from ..conftest import answers, shell
 from ..integer import programs
 from ..integer.programs import branched, marked
 from ..models import INF, Lp
-from ..solving.checks import written
+from ..solver.checks import written
 
 
 def elastic(lp):

@@ -15,7 +15,7 @@ from mpc_cli import Column, Row
 from ..conftest import SAMPLES, claims_hold
 from ..integer.programs import branched
 from ..models import INF, Lp, dense
-from ..solving.checks import assert_agrees_with_highs
+from ..solver.checks import assert_agrees_with_highs
 
 NUMBERS = st.integers(-3, 9)
 PLACES = st.integers(0, 99)

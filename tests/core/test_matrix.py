@@ -10,8 +10,8 @@ from mpc_cli.core import matrix as matrix_module
 from mpc_cli.core.arrays import constant
 from mpc_cli.core.matrix import Matrix
 from mpc_cli.core.names import Names
-from mpc_cli.model import Model, as_matrix
-from mpc_cli.workers import pool
+from mpc_cli.core.workers import pool
+from mpc_cli.model.model import Model, as_matrix
 
 from ..models import dense
 

@@ -11,16 +11,16 @@ import pytest
 
 import mpc_cli
 from mpc_cli.engines.choice import Threads
-from mpc_cli.options import Options
-from mpc_cli.solving.control import Control
-from mpc_cli.solving.shards import solve_on_threads
-from mpc_cli.solving.solver import Request, solve_shard
+from mpc_cli.model.options import Options
+from mpc_cli.solver.control import Control
+from mpc_cli.solver.shards import solve_on_threads
+from mpc_cli.solver.solver import Request, solve_shard
 
 from ..conftest import SAMPLES, answers, shell
 from ..formats.fuzz import CASES
 from ..models import any_signs, covering, min_max, mixed, shortage
 from ..oracle import check
-from ..solving.checks import assert_agrees_with_highs
+from ..solver.checks import assert_agrees_with_highs
 
 
 def on_ranks(count, arguments, **more):

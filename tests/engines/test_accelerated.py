@@ -8,10 +8,10 @@ import pytest
 import mpc_cli
 from mpc_cli.engines import turns
 from mpc_cli.engines.accelerated import _increments
-from mpc_cli.model import as_matrix
+from mpc_cli.model.model import as_matrix
 
 from ..models import INF, KINDS, covering, min_max, mixed, sparse
-from ..solving.checks import assert_agrees_with_highs, solved
+from ..solver.checks import assert_agrees_with_highs, solved
 
 ENGINES = ["phases", "parallel"]
 

@@ -8,13 +8,13 @@ import pytest
 from mpc_cli.engines.newton.lagrangian import Iterate, Lagrangian
 from mpc_cli.engines.newton.shard import Shuffler
 from mpc_cli.engines.newton.sharing import Sharder
-from mpc_cli.options import Goal
-from mpc_cli.reduction import Reduction
-from mpc_cli.reduction.linked_problem import LinkedProblem
+from mpc_cli.model.options import Goal
+from mpc_cli.presolve import Reduction
+from mpc_cli.presolve.linked_problem import LinkedProblem
 
 from ..locations import distances, location, varied, with_capacities, with_count
 from ..models import INF, Lp
-from ..solving.checks import assert_agrees_with_highs, assert_between, solved
+from ..solver.checks import assert_agrees_with_highs, assert_between, solved
 
 
 def problem_of(lp):
@@ -23,7 +23,7 @@ def problem_of(lp):
 
 @pytest.fixture
 def no_simplex(monkeypatch):
-    monkeypatch.setattr("mpc_cli.solving.handover.Handover.is_due", lambda *_: False)
+    monkeypatch.setattr("mpc_cli.solver.handover.Handover.is_due", lambda *_: False)
 
 
 def test_links_are_found_however_they_are_scaled_or_turned():

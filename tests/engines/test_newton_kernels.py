@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from mpc_cli.core.matrix import AVX2
 from mpc_cli.engines.newton import _rows, _sweep
-from mpc_cli.model import as_matrix
+from mpc_cli.model.model import as_matrix
 
 from ..models import sparse
 

@@ -15,9 +15,9 @@ from mpc_cli.core.matrix import Matrix
 from mpc_cli.engines.paper import generic, parallel, phases
 from mpc_cli.engines.paper.run import System, proof, safe_eps
 from mpc_cli.engines.paper.subproblems import Subproblems
-from mpc_cli.model import as_matrix
-from mpc_cli.options import Goal
-from mpc_cli.reduction import Reduction
+from mpc_cli.model.model import as_matrix
+from mpc_cli.model.options import Goal
+from mpc_cli.presolve import Reduction
 
 from ..models import Lp, min_max, mixed, sparse
 

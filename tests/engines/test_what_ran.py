@@ -8,12 +8,12 @@ import pytest
 import mpc_cli
 from mpc_cli.cli.trace import MOST_LINES, Trace
 from mpc_cli.engines import turns
-from mpc_cli.options import PAPER_ENGINES
-from mpc_cli.solving.control import TracePoint
+from mpc_cli.model.options import PAPER_ENGINES
+from mpc_cli.solver.control import TracePoint
 
 from ..conftest import SAMPLES, answers, shell
 from ..models import KINDS, covering, min_max
-from ..solving.checks import assert_agrees_with_highs, solved
+from ..solver.checks import assert_agrees_with_highs, solved
 
 
 @pytest.mark.parametrize("method", [None, "paper"])

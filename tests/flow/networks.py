@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpc_cli.flow.network import Network, Question
-from mpc_cli.options import Goal
+from mpc_cli.model.options import Goal
 
 from ..models import INF, Lp
 

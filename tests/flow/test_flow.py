@@ -4,13 +4,13 @@ import math
 import pytest
 
 import mpc_cli
-from mpc_cli.answer import FIGURES
 from mpc_cli.flow.incumbent import FlowIncumbent
 from mpc_cli.flow.network import Question
 from mpc_cli.flow.paths import FlowCounters
 from mpc_cli.flow.phases import Figure4
 from mpc_cli.flow.verification import flow_tolerances
-from mpc_cli.options import Goal
+from mpc_cli.model.answer import FIGURES
+from mpc_cli.model.options import Goal
 
 from ..conftest import SAMPLES, answers, claims_hold, shell
 from .networks import CLOSED_LINK, least_congestion, least_cost, network_of, random_network

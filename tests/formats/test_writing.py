@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 import mpc_cli
 
 from ..models import any_signs, awkward, dense
-from ..solving.checks import written
+from ..solver.checks import written
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*GLPK")
 

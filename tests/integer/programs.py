@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 import mpc_cli
-from mpc_cli.answer import StopReason
+from mpc_cli.core.workers.communicator import SERIAL
+from mpc_cli.engines.work import Counters
 from mpc_cli.integer import Context
 from mpc_cli.integer.incumbent import Incumbent
-from mpc_cli.lp.formulation import Formulation
-from mpc_cli.lp.program import Program
-from mpc_cli.options import Goal, Options
-from mpc_cli.solving.conclusion import Conclusion
-from mpc_cli.work import Counters
-from mpc_cli.workers.communicator import SERIAL
+from mpc_cli.model.answer import StopReason
+from mpc_cli.model.options import Goal, Options
+from mpc_cli.presolve.formulation import Formulation
+from mpc_cli.presolve.program import Program
+from mpc_cli.solver.conclusion import Conclusion
 
 from ..models import INF, Lp
 

@@ -12,7 +12,7 @@ import mpc_cli
 from .. import models
 from ..conftest import SAMPLES, answers, claims_hold, shell
 from ..models import INF, Lp
-from ..solving.checks import written
+from ..solver.checks import written
 from . import programs
 from .programs import branched, marked
 

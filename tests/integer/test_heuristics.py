@@ -8,7 +8,7 @@ import pytest
 from mpc_cli.integer import Turn, diving, local_search, neighbourhoods
 from mpc_cli.integer.pieces import Pieces
 from mpc_cli.integer.rounding import rounded
-from mpc_cli.lp.program import Program
+from mpc_cli.presolve.program import Program
 
 from ..models import INF, Lp, dense
 from . import programs
@@ -17,7 +17,9 @@ from .programs import alone, branched, meets_rows
 
 @pytest.fixture
 def without_highs(monkeypatch):
-    monkeypatch.setattr("mpc_cli.lp.highs.Highs.set_integrality", lambda *_: pytest.fail("HiGHS was asked to branch"))
+    monkeypatch.setattr(
+        "mpc_cli.engines.highs.adapter.Highs.set_integrality", lambda *_: pytest.fail("HiGHS was asked to branch")
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 
 import mpc_cli
+from mpc_cli.integer.tree import proofs
 from mpc_cli.integer.tree.node_lp import NodeLP
+from mpc_cli.verify import tree_format
 
 from ..conftest import answers, claims_hold, shell
 from ..models import INF, Lp
-from ..solving.checks import written
+from ..solver.checks import written
 from . import programs
 from .programs import branched, enumerated, marked
 
@@ -95,8 +97,8 @@ def test_an_unfinished_tree_raises_the_bound_and_repeats(monkeypatch, rng):
 
 
 def test_the_writer_keeps_to_the_size_that_the_reader_accepts(monkeypatch):
-    for module in ("verification.tree_format", "integer.tree.proofs"):
-        monkeypatch.setattr(f"mpc_cli.{module}.MOST_NODES", 40)
+    for module in (tree_format, proofs):
+        monkeypatch.setattr(module, "MOST_NODES", 40)
     complete_graph = np.eye(14)[np.argwhere(np.triu(np.ones((14, 14)), 1))].sum(axis=1)
     answer = solved(marked(Lp(complete_graph, 1, INF, 1, upper=1)))
     assert (answer.status, answer.objective) == ("feasible", 13)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpc_cli.integer._propagation import Propagator
-from mpc_cli.model import as_matrix
+from mpc_cli.model.model import as_matrix
 
 
 def test_a_long_row_is_not_read_again_for_each_of_its_columns():

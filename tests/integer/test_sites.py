@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mpc_cli
+from mpc_cli.engines.proposal import Proposal
 from mpc_cli.integer import Context, Known, Turn
 from mpc_cli.integer.big_m import with_least_big_m
 from mpc_cli.integer.completion import completions
@@ -14,8 +15,7 @@ from mpc_cli.integer.guide import Guide
 from mpc_cli.integer.sites.layout import layout_of
 from mpc_cli.integer.sites.moves import Moves
 from mpc_cli.integer.sites.search import over_sites
-from mpc_cli.lp.program import Program
-from mpc_cli.proposal import Proposal
+from mpc_cli.presolve.program import Program
 
 from ..locations import distances, location, varied, with_capacities, with_count
 from ..models import INF, Lp, dense

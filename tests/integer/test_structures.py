@@ -13,7 +13,7 @@ from mpc_cli.integer.choices.search import by_item_moves
 from mpc_cli.integer.sets.components import by_components
 from mpc_cli.integer.sets.fixing import by_fixing
 from mpc_cli.integer.sets.reductions import reduced
-from mpc_cli.lp.program import Program
+from mpc_cli.presolve.program import Program
 
 from ..models import INF, Lp
 from . import programs

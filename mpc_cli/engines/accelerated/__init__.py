@@ -13,8 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.arrays import Floats, clip
-from ...proposal import Proposal
 from .. import Task
+from ..proposal import Proposal
 from . import _increments
 from .columns import LiveColumns
 from .looks import Looks

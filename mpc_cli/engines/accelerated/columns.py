@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Singles
-from ...reduction.problem import Problem
+from ...presolve.problem import Problem
 from .parameters import PARAMETERS
 
 INCREMENT, TOTAL, LEAST, UPPER, COEFFICIENT = range(5)  # The rows of `state`, as the kernels know them.

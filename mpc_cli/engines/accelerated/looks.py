@@ -8,10 +8,10 @@ from collections.abc import Generator
 import numpy as np
 
 from ...core.arrays import TINY, Floats, Singles, Sparse, dot, support
-from ...greedy.repair import MultiplierRepair, repair_multipliers, repair_point
-from ...proposal import Proposal
-from ...reduction.problem import Problem
+from ...presolve.problem import Problem
 from .. import Task
+from ..greedy.repair import MultiplierRepair, repair_multipliers, repair_point
+from ..proposal import Proposal
 from .columns import LiveColumns
 
 PASSES_PER_LOOK = 2  # To price all columns, and to have the bound measured. The live ones are visited

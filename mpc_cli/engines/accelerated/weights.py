@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, Singles, clip
-from ...reduction.problem import Problem
+from ...presolve.problem import Problem
 from .parameters import PARAMETERS
 
 PACKING, COVERING = 0, 1

@@ -15,12 +15,12 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Sparse, support
-from ...greedy.pricing import best_columns
-from ...proposal import Proposal
-from ...reduction.linked_problem import LinkedProblem
-from ...reduction.problem import Problem
-from ...reduction.signed_problem import SignedProblem
+from ...presolve.linked_problem import LinkedProblem
+from ...presolve.problem import Problem
+from ...presolve.signed_problem import SignedProblem
 from .. import Task
+from ..greedy.pricing import best_columns
+from ..proposal import Proposal
 from .certify import Certifier, Report
 from .lagrangian import Iterate, Lagrangian
 from .parameters import PARAMETERS

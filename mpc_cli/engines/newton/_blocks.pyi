@@ -1,6 +1,6 @@
 from ...core.arrays import Floats, Ints
 from ...core.matrix import Matrix
-from ...workers._threads import Kernel
+from ...core.workers._threads import Kernel
 
 def scratch_size(longest_block: int) -> int:
     """How many numbers a sweep needs as its `scratch`."""

@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, greater, lesser
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 from mpc_cli.engines.newton._rows cimport Row, residual
 
 cdef double SLEEPING_SHARE = 1e-3  # Of its curvature, for a row whose price is 0.

@@ -1,6 +1,6 @@
 from typing import Any
 
-from ...workers._threads import Kernel
+from ...core.workers._threads import Kernel
 
 class RowKernel(Kernel):
     """A loop over a shard's `state`, or over the `runs` of rows in it, each a start and a stop.

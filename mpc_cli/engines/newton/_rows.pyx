@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 from mpc_cli.core._matrix cimport clip, greater
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 
 
 cdef int MOST_LEVEL_STEPS = 8

@@ -1,6 +1,6 @@
 from ...core.arrays import Floats, Ints, Rows
 from ...core.matrix import Matrix
-from ...workers._threads import Kernel
+from ...core.workers._threads import Kernel
 
 def shuffle(items: Ints, random: object) -> None:
     """Shuffle in place. `random` is the generator's state, an array of one uint64."""

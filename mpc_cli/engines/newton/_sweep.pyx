@@ -4,7 +4,7 @@ from libc.math cimport copysign, fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from mpc_cli.core._matrix cimport Columns, Csc, clip, entry, lesser
-from mpc_cli.workers._threads cimport Kernel
+from mpc_cli.core.workers._threads cimport Kernel
 from mpc_cli.engines.newton._rows cimport Row, residual
 
 cdef extern from "sweep.h" nogil:

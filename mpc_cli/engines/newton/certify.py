@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
-from ...greedy.repair import MultiplierRepair, buy, repair_multipliers, repair_point
-from ...proposal import Proposal
-from ...reduction.problem import Problem
-from ...tolerances import CANCELLATION, WORKING_SET_ROUNDING
+from ...model.tolerances import CANCELLATION, WORKING_SET_ROUNDING
+from ...presolve.problem import Problem
 from .. import Task
+from ..greedy.repair import MultiplierRepair, buy, repair_multipliers, repair_point
+from ..proposal import Proposal
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
 from .penalty import Penalty

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats
-from ...reduction.linked_problem import LinkedProblem
-from ...reduction.problem import Level, Problem
-from ...workers import pool
+from ...core.workers import pool
+from ...presolve.linked_problem import LinkedProblem
+from ...presolve.problem import Level, Problem
 from .linked import LinkedShard
 from .shard import Shard, Shuffler
 from .sharing import Sharing

@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Floats
-from ...reduction.linked_problem import LinkedProblem
-from ...workers._threads import Kernel
+from ...core.workers._threads import Kernel
+from ...presolve.linked_problem import LinkedProblem
 from . import _blocks
 from .shard import Shard, Shuffler
 from .sharing import Sharing

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Floats, clip, compact
-from ...reduction.problem import Level, Problem
+from ...presolve.problem import Level, Problem
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
 

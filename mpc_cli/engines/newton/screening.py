@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...reduction.problem import Problem
+from ...presolve.problem import Problem
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...core import matrix
 from ...core.arrays import Floats, Ints, constant
-from ...reduction.problem import Problem
-from ...workers._threads import Kernel
-from ...workers.communicator import Communicator
-from ...workers.pool import chained
+from ...core.workers._threads import Kernel
+from ...core.workers.communicator import Communicator
+from ...core.workers.pool import chained
+from ...presolve.problem import Problem
 from . import _rows, _sweep
 from .sharing import Sharing
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, constant
-from ...reduction.linked_problem import LinkedProblem
-from ...reduction.problem import Problem
-from ...workers import pool
+from ...core.workers import pool
+from ...presolve.linked_problem import LinkedProblem
+from ...presolve.problem import Problem
 
 DAMPING = 0.7  # That factor, over k.
 NONZEROS_PER_SHARD = 30_000  # Of the working set. With fewer, merging costs more than a thread saves.

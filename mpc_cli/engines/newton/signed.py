@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
-from ...greedy.signed import repair_signed_multipliers
-from ...proposal import Proposal
-from ...reduction.linked_problem import LinkedProblem
-from ...reduction.problem import Problem
-from ...reduction.signed_problem import SignedProblem
-from ...tolerances import CANCELLATION
+from ...model.tolerances import CANCELLATION
+from ...presolve.linked_problem import LinkedProblem
+from ...presolve.problem import Problem
+from ...presolve.signed_problem import SignedProblem
+from ..greedy.signed import repair_signed_multipliers
+from ..proposal import Proposal
 from .certify import Certifier, Report
 from .lagrangian import Iterate
 from .parameters import PARAMETERS

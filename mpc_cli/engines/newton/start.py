@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints, Sparse, constant, support
-from ...greedy.repair import repair_multipliers
-from ...proposal import Proposal
-from ...reduction.problem import Problem
-from ...reduction.signed_problem import SignedProblem
+from ...presolve.problem import Problem
+from ...presolve.signed_problem import SignedProblem
+from ..greedy.repair import repair_multipliers
+from ..proposal import Proposal
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
 

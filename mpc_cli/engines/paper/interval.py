@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...core.arrays import Floats
-from ...greedy.repair import repair_multipliers, repair_point
-from ...proposal import Proposal
-from ...reduction.problem import Measure
+from ...presolve.problem import Measure
+from ..greedy.repair import repair_multipliers, repair_point
+from ..proposal import Proposal
 from .run import Run, proof
 from .subproblems import LEAST_LOAD, Subproblems
 

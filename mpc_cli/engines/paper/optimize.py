@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...proposal import Proposal
-from ...reduction.problem import Problem
+from ...presolve.problem import Problem
 from .. import Task
+from ..proposal import Proposal
 from . import generic, parallel, phases
 from .interval import ZERO_LAMBDA, Interval
 from .rising import just_above, rising_runs

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import TINY, Floats
 from ...core.matrix import Matrix
-from ...workers.communicator import SERIAL, Communicator
+from ...core.workers.communicator import SERIAL, Communicator
 from ._potential import Potential
 
 LARGEST_EPS = 0.5

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints, support
 from ...core.matrix import Matrix
-from ...proposal import Proposal
-from ...reduction.problem import Problem
+from ...presolve.problem import Problem
+from ..proposal import Proposal
 from .run import System
 
 LEAST_LOAD = 1e-200  # Stands for the load of a column that never packs.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from ...core.arrays import clip
-from ...work import Counters
+from ..work import Counters
 from .run import Run
 
 PASSES_PER_PAUSE = 3

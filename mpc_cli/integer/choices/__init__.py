@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Ints, as_numbers
-from ...lp.program import Program
+from ...presolve.program import Program
 
 LEAST_SHARE = 0.5  # Of the free columns, at least this share must be options.
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints, as_numbers, dot
-from ...lp.program import Part, Program
+from ...presolve.program import Part, Program
 from .. import WORK_PER_TURN, Context, Turn, weights
 from ..local_search import LEAST_STEP, SAME_COST, integer_row_bounds, with_lower_level
 from ..parameters import PARAMETERS

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, distinct
-from ...lp.program import Program
+from ...presolve.program import Program
 
 
 class Sets(NamedTuple):

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints, dot
-from ...lp.program import Part, Program
+from ...presolve.program import Part, Program
 from .. import Context, Known, Turn
 from ..guide import Guide
 from ..search import Heuristic

@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, dot
-from ...lp.program import Part
+from ...presolve.program import Part
 from .. import WORK_PER_TURN, Context, Turn
 from .._propagation import mark_first_in_rows
 from ..parameters import PARAMETERS

@@ -16,8 +16,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...lp.program import Program
-from ...work import WORK_PER_SECOND
+from ...engines.work import WORK_PER_SECOND
+from ...presolve.program import Program
 from . import sets_of
 from ._dominance import Reducer, Side
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, dot
 from ...core.matrix import Matrix
-from ...finishing import estimates
-from ...lp.highs import Ending, Highs
-from ...work import WORK_PER_SECOND
+from ...engines.highs import estimates
+from ...engines.highs.adapter import Ending, Highs
+from ...engines.work import WORK_PER_SECOND
 from .. import Context
 from .layout import Layout
 from .moves import Costs, Moves, Priced

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, Rows
-from ...lp.program import Program
+from ...presolve.program import Program
 
 LEAST_FOLLOWING = 0.5  # The share of the other columns that must follow a site.
 MOST_SITE_ROWS = 20  # Rows that hold only sites. Each is checked for every move.

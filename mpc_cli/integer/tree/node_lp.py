@@ -16,14 +16,14 @@ import numpy as np
 from ...core.arrays import Floats, Ints, Sparse, as_numbers, constant
 from ...core.matrix import Matrix
 from ...core.names import tidied
-from ...greedy.pricing import best_columns
-from ...lp.highs import Ending, Highs
-from ...lp.loading import load_scaled, scales_for_highs
-from ...lp.program import Program
-from ...tolerances import FAR, ROUNDING
-from ...verification.columns import reduced_costs
-from ...verification.rounding import relative_error
-from ...verification.tree_format import Multipliers
+from ...engines.greedy.pricing import best_columns
+from ...engines.highs.adapter import Ending, Highs
+from ...engines.highs.loading import load_scaled, scales_for_highs
+from ...model.tolerances import FAR, ROUNDING
+from ...presolve.program import Program
+from ...verify.columns import reduced_costs
+from ...verify.rounding import relative_error
+from ...verify.tree_format import Multipliers
 from .. import WORK_PER_TURN
 from .nodes import Branch
 
@@ -289,7 +289,7 @@ def _ending_without_entries(program: Program) -> Ending:
 
 
 def _priced(A: Matrix, columns: Ints, cost: Floats, y: Floats, box: Floats) -> tuple[Floats, Floats]:
-    """The reduced costs, and their terms in the sum of verification/bounds.py.
+    """The reduced costs, and their terms in the sum of verify/bounds.py.
 
     Rounding is taken for 0 only where it picks a far bound. Beside a big M, it can be all of a binary's term.
     """

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints
-from ...verification.tree_format import LEAF, Multipliers, Tree
+from ...verify.tree_format import LEAF, Multipliers, Tree
 
 LARGEST_STEPS = 1000  # Reduced costs that allow a variable more steps than this are not worth a place in the proof.
 

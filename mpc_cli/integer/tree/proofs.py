@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import dot
-from ...lp.formulation import Formulation
-from ...solving.proofs import Prover, TreeProof
-from ...tolerances import CANCELLED_SUM, ROUNDING, SAFETY_FACTOR, Tolerances
-from ...verification import integers
-from ...verification.tree_format import MOST_MULTIPLIERS, MOST_NODES, Tree
-from ...verification.trees import TreeCheck
-from ...verification.verdict import Cause, Rejected
+from ...model.tolerances import CANCELLED_SUM, ROUNDING, SAFETY_FACTOR, Tolerances
+from ...presolve.formulation import Formulation
+from ...solver.proofs import Prover, TreeProof
+from ...verify import integers
+from ...verify.tree_format import MOST_MULTIPLIERS, MOST_NODES, Tree
+from ...verify.trees import TreeCheck
+from ...verify.verdict import Cause, Rejected
 from .. import WORK_PER_TURN, Context, Turn
 from .node_lp import NodeLP
 from .nodes import TreeWriter

@@ -11,9 +11,9 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...tolerances import ROUNDING
-from ...verification.columns import reduced_costs
-from ...verification.tree_format import Multipliers
+from ...model.tolerances import ROUNDING
+from ...verify.columns import reduced_costs
+from ...verify.tree_format import Multipliers
 from .node_lp import Dual, NodeLP
 from .nodes import Branch, Fixings, Node
 from .pseudocosts import Pseudocosts

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ...errors import InputError
+from ...core.errors import InputError
 from ...formats.source import BLOCK, Source
 from ...formats.streams import Watcher
 from . import exchange, pictures, tables

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats
-from ...errors import missing_extra
+from ...core.errors import missing_extra
 
 File = str | io.BytesIO
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...errors import InputError
+from ...core.errors import InputError
 from ...formats.streams import Watcher
 from .common import File, Scan, library
 

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-from ...errors import InputError
+from ...core.errors import InputError
 from .common import library
 
 WRITERS = {"npy": "numpy", "tif": "tifffile", "tiff": "tifffile", "png": "imageio"}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...core.errors import InputError
 from .common import File, Scan, library
 
 BUILT_IN_COMPRESSIONS = "NONE", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS", "LZMA"

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from ...core.arrays import Floats
-from ...errors import quote
+from ...core.errors import quote
 from ...formats._table import number
 from ...formats.source import Source
 from ...formats.tables import content_lines, fields_of, is_word

@@ -1,0 +1,100 @@
+"""Greedy repairs for problems with entries of any sign. repair.py has the stronger ones for positive problems."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints
+from ...model.tolerances import INCUMBENT_ROUNDING, PROOF_MARGIN
+from ...presolve.linked_problem import LinkedProblem
+from ...presolve.problem import Problem
+from ...presolve.signed_problem import SignedProblem
+from . import _signed
+
+TINY_VALUE = 1e-9  # Of the typical value. A row whose terms are all so small could not hold within a share of them.
+BEARABLE = 1 - 1e-6  # The share of an unbounded site's reduced cost that its links may take.
+MOST_PASSES = 12  # A repair of the multipliers that has not settled after so many passes has failed.
+
+
+def move_columns(problem: Problem, order: Ints, x: Floats, activity: Floats) -> None:
+    """Move each of these columns to its cheapest value that satisfies its rows, as far as that harms no row.
+
+    That sets overtime to what is needed, and opens a site as far as it is used. It changes x and its activity.
+    Ranks take turns, since each must see what the others have done to the rows.
+    """
+    comm = problem.comm
+    bounds = problem.lower, problem.upper, problem.low, problem.high
+    for rank in range(comm.size):
+        if rank == comm.rank:
+            _signed.move_columns(problem.A, order, problem.cost, *bounds, x, activity)
+        if comm.size > 1:
+            activity[:] = comm.sum(activity * (rank == comm.rank))
+
+
+def repair_signed_point(problem: SignedProblem, x: Floats) -> Floats:
+    """A copy of a nearly feasible point, with its tiny values at 0 and each column moved to satisfy its rows."""
+    is_tiny = (np.abs(x) < TINY_VALUE * problem.typical_value) & (problem.lower <= 0) & (problem.upper >= 0)
+    x = np.where(is_tiny, 0, x)
+    activity = problem.activity(x)
+    order = np.arange(x.size)
+    if isinstance(problem, LinkedProblem):  # The sites stand still while the others move, and then the other way round.
+        links = problem.links
+        others = np.setdiff1d(order, links.sites)
+        within_sites = replace(problem, upper=np.minimum(problem.upper, links.ceilings(x)))
+        move_columns(within_sites, np.append(others, others[::-1]), x, activity)
+        move_columns(replace(problem, lower=np.minimum(links.openings(x), x)), links.sites, x, activity)
+    else:
+        move_columns(problem, np.append(order, order[::-1]), x, activity)
+    return x
+
+
+def repair_signed_multipliers(problem: SignedProblem, y: Floats) -> tuple[Floats, float, int]:
+    """Multipliers near y that prove a finite bound, their `column_terms`, and the passes taken.
+
+    A column whose reduced cost points to an infinite bound has the multiplier of one of its rows moved: the one that
+    takes least from the bound. That can spoil other columns, so the passes repeat until nothing moves. Each
+    multiplier moves in one direction only, so two columns cannot undo each other. On failure the terms are -inf.
+    """
+    if isinstance(problem, LinkedProblem):
+        return _repair_linked_multipliers(problem, y)
+    comm = problem.comm
+    y = y.copy()
+    moved = np.zeros(y.size, np.int8)
+    kernel = _signed.MultiplierPass(problem, y, moved, *problem.row_reaches, PROOF_MARGIN, INCUMBENT_ROUNDING)
+    for done in range(MOST_PASSES):
+        before = y.copy() if comm.size > 1 else y
+        kernel.run(backwards=done % 2 == 1, repairs_bounded_columns=done == 0)
+        if not comm.any(kernel.repairs):
+            return y, comm.total(kernel.column_terms), done + 1
+        if comm.size > 1:  # Each multiplier goes as far as any rank has moved it.
+            lowest = comm.allreduce(np.minimum, y)
+            y[:] = np.where(lowest < before, lowest, comm.allreduce(np.maximum, y))
+            moved[:] = np.where(y == before, moved, np.sign(y - before))
+    return y, -math.inf, MOST_PASSES
+
+
+def _repair_linked_multipliers(problem: LinkedProblem, y: Floats) -> tuple[Floats, float, int]:
+    """The links' multipliers are fixed and moved into the costs, and the others are repaired under those.
+
+    A site with no upper bound can bear no more than its own reduced cost, so its links share that.
+    """
+    passes = 0
+    if problem.has_unbounded_leaders:
+        links = problem.links
+        followers, multipliers = problem.gaining_followers(y)
+        charges = links.charged_to_sites(followers, multipliers)
+        own = np.maximum(problem.cost - problem.A.dots(y), 0)
+        shares = np.where(problem.upper < np.inf, 1, np.fmin(BEARABLE * own / charges, 1))
+        multipliers *= shares[links.site[followers]]
+        cost = problem.cost - charges * shares
+        cost[followers] += multipliers
+        upper = np.minimum(problem.upper, links.ceilings(problem.upper))
+        unlinked = SignedProblem(
+            problem.A, cost, upper, problem.low, problem.high, lower=problem.lower, sides=problem.sides
+        )
+        vars(unlinked)["row_reaches"] = problem.row_reaches
+        y, _, passes = repair_signed_multipliers(unlinked, y)
+    return y, problem.column_terms(y), passes + 1

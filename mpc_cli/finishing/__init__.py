@@ -1,1 +1,0 @@
-"""From an engine's rough proposal to one that holds: rerouting, polishing, and simplex on a restricted LP."""

@@ -1,0 +1,1 @@
+"""What every stage shares: the Model, the Answer, the options and the tolerances."""

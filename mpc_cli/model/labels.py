@@ -1,0 +1,89 @@
+"""Matches pandas tables, Series and dictionaries by their labels. It never imports pandas."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..core.errors import InputError, quote
+
+
+class Axis:
+    """The variables, or the constraints of one table. The first input that has labels names them, and sets their order.
+
+    An input without labels is taken in that order. pandas's default of 0, 1, 2, ... counts as no labels.
+    """
+
+    def __init__(self) -> None:
+        self.labels: list[Any] | None = None
+        self._source = ""
+        self._is_numbered = False
+
+    def order_of(self, index: Iterable[Any], source: str) -> list[int] | slice:
+        """Where each of this axis's labels stands in the index of another input."""
+        labels = list(index)
+        is_numbered = labels == list(range(len(labels)))
+        if (repeated := _repeated(labels)) is not None:
+            raise InputError(f"{source} has the label {quote(repeated)} twice")
+        if self.labels is None or (self._is_numbered and set(labels) != set(self.labels)):
+            self.labels, self._source, self._is_numbered = labels, source, is_numbered
+            return slice(None)
+        place = {label: k for k, label in enumerate(labels)}
+        if place.keys() == set(self.labels):
+            return [place[label] for label in self.labels]
+        if is_numbered:
+            return slice(None)
+        if missing := [label for label in self.labels if label not in place]:
+            raise InputError(f"{source} has no label {quote(_name(missing[0]))}, which {self._source} has")
+        extra = next(iter(place.keys() - set(self.labels)))
+        raise InputError(f"{source} has the label {quote(_name(extra))}, which {self._source} lacks")
+
+    def arranged(self, values: Any, source: str) -> Any:
+        """A vector in this axis's order."""
+        if getattr(values, "ndim", 0) == 2 and hasattr(values, "columns") and 1 in values.shape:
+            values = values.squeeze(axis=1 if values.shape[1] == 1 else 0)
+        if getattr(values, "ndim", 0) == 1 and hasattr(values, "iloc"):
+            return values.to_numpy()[self.order_of(values.index, source)]
+        if isinstance(values, Mapping) and not hasattr(values, "toarray"):
+            order = self.order_of(values, source)
+            listed = list(values.values())
+            return listed if isinstance(order, slice) else [listed[k] for k in order]
+        return values
+
+    @property
+    def names(self) -> list[str] | None:
+        return None if self.labels is None or self._is_numbered else list(map(_name, self.labels))
+
+
+def arranged_table(table: Any, rows: Axis, columns: Axis, source: str) -> Any:
+    """A matrix with its columns in the order of their axis."""
+    if not (hasattr(table, "columns") and hasattr(table, "iloc")):
+        return table
+    rows.order_of(table.index, f"the index of {source}")
+    return table.to_numpy()[:, columns.order_of(table.columns, source)]
+
+
+def checked_names(names: Any, count: int, source: str, labels: list[str] | None) -> list[str]:
+    """The names replace the data's `labels` by position. So none may be the label of another position."""
+    listed = [] if isinstance(names, str) or not isinstance(names, Iterable) else list(map(_name, names))
+    if len(listed) != count:
+        raise InputError(f"{source} must be a list of {count:,} names")
+    if (repeated := _repeated(listed)) is not None:
+        raise InputError(f"{source} has the name {quote(repeated)} twice")
+    known = set(labels or ())
+    for name, label in zip(listed, labels or (), strict=False):
+        if name != label and name in known:
+            raise InputError(
+                f"{source} has {quote(name)} where the data is labelled {quote(label)}; "
+                f"leave out {source}, or list them in the order of the labels"
+            )
+    return listed
+
+
+def _name(label: Any) -> str:
+    return "_".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def _repeated(labels: list[Any]) -> str | None:
+    return next((_name(label) for label, count in Counter(labels).items() if count > 1), None)
