@@ -112,46 +112,55 @@ class Weights:
 
     def follow(self, activity: Floats, floor: float) -> bool:
         """Take an increment, of which this rank's columns have this activity. Returns False if that has broken down."""
-        comm = self._comm
-        objective, scaling, *alongside = groups = self._groups
-        activity = comm.sum_of_own_range(activity)
-        fills, offsets = comm.totals([group.measure(activity) for group in groups]).T / [
-            group.total for group in groups
-        ]
-        if not 0 < fills[0] < math.inf or not 0 < fills[1] < math.inf:
+        activity = self._comm.sum_of_own_range(activity)
+        totals = [group.total for group in self._groups]
+        fills, offsets = self._comm.totals([group.measure(activity) for group in self._groups]).T / totals
+        objective_fill, scaling_fill = fills[:2]
+        if not (0 < objective_fill < math.inf and 0 < scaling_fill < math.inf):
             return False
-        self.scale = scale = 1 / fills[1]
-        span = scale * fills[0]
+        self.scale = 1 / scaling_fill
+        span = self.scale * objective_fill
         self.level = span - offsets[0]
-        sums = [
-            objective.move(scale, self.level, self._step / span, floor, fills[0]),
-            scaling.move(scale, 1, self._step, floor, fills[1]),
-        ]
-        sums += [
-            group.move(scale, 1, self._step, floor * max(1, 1 / group.importance), fills[1]) for group in alongside
-        ]
-        totals, fills_ahead = comm.totals(sums).T
-        for group, total in zip(groups, totals.tolist(), strict=True):
-            group.total = total
-        if self._has_upper_bounds:
-            self._correction = clip(self._correction * scale**PARAMETERS.bound_feedback, 1, WIDEST_RANGE)
+        fills_ahead = self._move_weights(objective_fill, scaling_fill, span, floor)
+        self._write_prices(self._price_factors(fills_ahead, span), span)
+        self._span = span
+        return True
 
-        # The prices are such that the last increment as a whole gains as much as it costs.
+    def _move_weights(self, objective_fill: float, scaling_fill: float, span: float, floor: float) -> Floats:
+        """Returns each group's fill under its weights one increment ahead."""
+        objective, scaling, *alongside = self._groups
+        sums = [
+            objective.move(self.scale, self.level, self._step / span, floor, objective_fill),
+            scaling.move(self.scale, 1, self._step, floor, scaling_fill),
+        ]
+        for group in alongside:
+            sums.append(group.move(self.scale, 1, self._step, floor * max(1, 1 / group.importance), scaling_fill))
+        totals, fills_ahead = self._comm.totals(sums).T
+        for group, total in zip(self._groups, totals.tolist(), strict=True):
+            group.total = total
+        return np.asarray(fills_ahead)
+
+    def _price_factors(self, fills_ahead: Floats, span: float) -> list[float]:
+        """For each group, its prices over its weights. The last increment as a whole then gains as much as it costs."""
+        objective, _, *alongside = self._groups
+        if self._has_upper_bounds:
+            self._correction = clip(self._correction * self.scale**PARAMETERS.bound_feedback, 1, WIDEST_RANGE)
         factors = [1 / (span * objective.total), 0.0]
         for group in alongside:
             growth = group.total / objective.total * (self._span or span) / span  # Its prices do not follow lambda.
             group.importance = clip(group.importance * growth, 1 / WIDEST_RANGE, WIDEST_RANGE)
             factors.append(group.importance / group.total)
-        self._span = span
         factors[1] = float(np.dot(factors, fills_ahead)) / fills_ahead[1] * self._correction**objective.sign
-        shares = [1 / objective.total, *(span * factor for factor in factors[1:])]
-        for group, factor, share in zip(groups, factors, shares, strict=True):
+        return factors
+
+    def _write_prices(self, factors: list[float], span: float) -> None:
+        shares = [1 / self._objective.total, *(span * factor for factor in factors[1:])]
+        for group, factor, share in zip(self._groups, factors, shares, strict=True):
             group.write_prices(self.prices[self._own], factor, share)
             if self.rates.size:
-                rate = group.sign * self._step / (span if group is objective else 1)
+                rate = group.sign * self._step / (span if group is self._objective else 1)
                 self.rates[group.rows, group.side] = np.float32(rate) * group.per_unit
-        comm.share_own_ranges(self.prices)
-        return True
+        self._comm.share_own_ranges(self.prices)
 
     def take_mean_multipliers(self) -> Floats:
         """Those of the increments since the last call. The objective weighs 1 in them."""
