@@ -17,8 +17,8 @@ from ..model.answer import Answer, Outcome, Status, StopReason
 from ..model.document import FORMAT
 from ..model.model import Model
 from ..model.options import Goal, Options
-from ..solver.checkpoints import Saver
 from ..solver.control import Control, TracePoint
+from ..solver.monitor import Saver
 from ..solver.solver import Request
 from ..solver.warm_start import shares_names
 from ..solver.wording import Wording

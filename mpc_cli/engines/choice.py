@@ -8,7 +8,7 @@ from ..core.errors import InputError, UnsupportedError
 from ..core.workers.communicator import Communicator
 from ..core.workers.cores import usable_cores
 from ..model.model import Model
-from ..model.options import PAPER_ENGINES, Goal, Options
+from ..model.options import HIGHS, PAPER_ENGINES, Goal, Options
 from ..presolve import Reduction
 
 SEQUENTIAL_ENGINES = ("generic", "phases")  # They take one column after another.
@@ -25,7 +25,7 @@ class Threads(NamedTuple):
 
 def threads_for(model: Model, options: Options) -> Threads:
     """As many threads as make this model's solve quicker."""
-    if options.stepping_engine in SEQUENTIAL_ENGINES:
+    if options.stepping_engine in (*SEQUENTIAL_ENGINES, HIGHS):
         return Threads(1, 1)
     nonzeros = model.matrix.nonzeros
     worthwhile = max(nonzeros // NONZEROS_PER_THREAD, 1)
@@ -64,6 +64,8 @@ def check_distributed(options: Options) -> None:
             "the integer search needs the whole model in one memory, so it cannot be --distributed; "
             "--relax solves the LP relaxation"
         )
+    if options.engine == HIGHS:
+        raise InputError("HiGHS needs the whole model in one memory; with --distributed use newton or parallel")
     if options.stepping_engine in SEQUENTIAL_ENGINES:
         raise InputError(
             f"{options.stepping_engine} raises one variable at a time; with --distributed use newton or parallel"

@@ -1,11 +1,14 @@
-"""What an engine or a finishing step offers to the solve, which measures it before it believes it."""
+"""What a contestant offers to the solve, which measures it before it believes it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from ..core.arrays import Floats, Sparse
+if TYPE_CHECKING:
+    from ..core.arrays import Floats, Sparse
+    from ..presolve.formulation import Solution
+    from ..presolve.objective import Point
 
 
 class Finder(NamedTuple):
@@ -15,14 +18,28 @@ class Finder(NamedTuple):
     method: str | None = None  # For the paper's engines: "paper" or "accelerated".
 
 
+class Measured(NamedTuple):
+    """What the presolved problem makes of a proposal's x and y."""
+
+    point: Point | None  # It is None if there is no x, or if its value is not finite.
+    bound: float  # It is inf if y proves that there is no feasible point, and -inf if y proves nothing.
+
+
 class Proposal(NamedTuple):
-    """A point, multipliers, both or neither. Whoever proposes an array must not change it afterwards."""
+    """A point of the presolved problem, multipliers, both or neither. Their arrays must not change afterwards."""
 
     x: Floats | Sparse | None = None
     y: Floats | None = None
     farkas: bool = False  # Whether y is meant to prove that there is no feasible point.
-    finder: Finder | None = None  # If it is None, the proposal is derived from the last one that had a finder.
+    finder: Finder | None = None
     run: PausedRun | None = None  # The run of a figure that it comes from. It is valid until the next proposal.
+    vertex: Solution | None = None  # Simplex's exact result, in the terms of the user's model.
+    ends_contest: bool = False  # Whether no contestant could improve on what has been proposed.
+    measured: Measured | None = None  # Measuring takes passes, so `Record` keeps the result here for the next record.
+
+    @property
+    def point(self) -> Point | None:
+        return self.measured and self.measured.point
 
 
 class PausedRun(Protocol):
@@ -35,4 +52,9 @@ class PausedRun(Protocol):
         """The best that it has reached, for a solve that stops here."""
 
 
-NO_PROPOSAL = Proposal()
+NO_PROPOSAL = Proposal()  # For a step that only lets the solve look at the clock.
+
+
+def signed(proposals: Iterable[Proposal], finder: Finder | None) -> Iterator[Proposal]:
+    """The same proposals, with this finder on those that have none."""
+    return (proposal if proposal.finder else proposal._replace(finder=finder) for proposal in proposals)

@@ -13,7 +13,6 @@ from ..engines.proposal import Proposal
 from ..model.options import Goal, Options
 from ..presolve import Reduction
 from ..presolve.problem import Problem
-from ..solver.driver import NO_NEWS, Measured
 from ..solver.solve import Solve
 from .incumbent import FlowIncumbent
 from .master import TIE_BREAK, Master
@@ -29,7 +28,7 @@ STALLED_ROUNDS = 25  # So many rounds must cut the error to this share:
 PROGRESS = 0.9
 
 
-def steps(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[Measured]:
+def steps(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[bool]:
     """First the least congestion. If the cost is wanted, then that, once a routing is known to fit.
 
     The steps end if they stall, as they can where the demands only just fit.
@@ -63,14 +62,14 @@ class _Generation:
         errors = self._errors
         return len(errors) > STALLED_ROUNDS and errors[-1] > PROGRESS * errors[-1 - STALLED_ROUNDS]
 
-    def begin(self, with_cost: bool) -> Iterator[Measured]:
+    def begin(self, with_cost: bool) -> Iterator[bool]:
         """Add the paths that are cheapest, or else roomiest, as things stand."""
         self._y = None
         self._errors = []
         prices = self._master.prices(None) if with_cost else self._master.even_prices
         yield from self._renew_paths(prices, with_cost, tie_break=0)
 
-    def round(self, room: float | None) -> Iterator[Measured]:
+    def round(self, room: float | None) -> Iterator[bool]:
         """Minimise the cost with the limits times `room`; or, if that is None, the congestion."""
         master = self._master
         yield from self._solve(master.problem(room) if room else master.problem().stretched(), room is not None)
@@ -78,7 +77,7 @@ class _Generation:
         yield from self._renew_paths(master.prices(self._y), with_cost=room is not None)
         self._errors.append(self._incumbent.error(with_cost=room is not None))
 
-    def _solve(self, problem: Problem, with_cost: bool) -> Iterator[Measured]:
+    def _solve(self, problem: Problem, with_cost: bool) -> Iterator[bool]:
         """Solve the master only as well as its paths deserve."""
         incumbent = self._incumbent
         wanted = max(SHARE_OF_ERROR * incumbent.error(with_cost), SHARE_OF_EPS * incumbent.tolerances.gap)
@@ -88,7 +87,8 @@ class _Generation:
         solve = Solve(Reduction.identity(problem), options, Proposal(self._master.flows, self._y), finishes=False)
         passes_before = self._counters.passes
         error = math.inf
-        for _, point in solve.steps():
+        for proposal in solve.steps():
+            point = proposal.point
             self._counters.passes = passes_before + solve.counters.passes
             if solve.bound > problem.trivial_bound:
                 self._y = solve.incumbent.y
@@ -98,9 +98,9 @@ class _Generation:
                 error = max(abs(value - solve.bound) / max(value, TINY), overload)
             if error <= wanted or (point and solve.counters.passes > most_passes):
                 return
-            yield NO_NEWS
+            yield False
 
-    def _renew_paths(self, prices: Floats, with_cost: bool, tie_break: float = TIE_BREAK) -> Iterator[Measured]:
+    def _renew_paths(self, prices: Floats, with_cost: bool, tie_break: float = TIE_BREAK) -> Iterator[bool]:
         """Drop the paths that have long been idle, and add each commodity's shortest if it beats those that stay."""
         master = self._master
         idle_rounds = np.where(master.flows > 0, 0, self._idle_rounds + 1)

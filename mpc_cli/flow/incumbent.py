@@ -11,7 +11,7 @@ from ..core.arrays import Floats
 from ..model.answer import Status, figure
 from ..model.options import Goal
 from ..model.tolerances import CANCELLATION_CHARGE, SAFETY_FACTOR, STRICT, Tolerances
-from ..solver.driver import Figures, Measured
+from ..solver.monitor import Figures
 from .network import Question
 from .paths import FlowProposal, Paths, Router
 
@@ -51,16 +51,16 @@ class FlowIncumbent:
         self.routing = self._measured(self.shortest_paths, network.demand[self.shortest_paths.commodity])
         self.latest_congestion = math.inf
 
-    def consider(self, proposal: FlowProposal) -> Measured:
+    def consider(self, proposal: FlowProposal) -> bool:
         better_proof = proposal.prices is not None and self._consider_prices(proposal.prices, proposal)
         if proposal.paths is None or proposal.flows is None:
-            return Measured(better_proof)
+            return better_proof
         routing = self._measured(proposal.paths, proposal.flows)
         self.latest_congestion = routing.congestion
         if self._rank(routing) >= self._rank(self.routing):
-            return Measured(better_proof)
+            return better_proof
         self.routing = routing
-        return Measured(is_better=True)
+        return True
 
     def _consider_prices(self, prices: Floats, proposal: FlowProposal) -> bool:
         question = self.question

@@ -16,7 +16,6 @@ from ..engines.paper.rising import just_above, rising_runs
 from ..engines.paper.run import Run, System
 from ..engines.paper.watching import NEXT_LOOK
 from ..model.options import Goal, Options
-from ..solver.driver import Measured
 from ._phases import PathRobin
 from .incumbent import FlowIncumbent
 from .paths import FlowCounters, FlowProposal, Paths, Router
@@ -27,7 +26,7 @@ LEAST_COST = 1e-12  # A limit on the cost is at least this share of a known rout
 OTHER_ROWS = 2  # Besides its links, a path's column has the budget's row and its commodity's.
 
 
-def steps(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[Measured]:
+def steps(incumbent: FlowIncumbent, options: Options, counters: FlowCounters) -> Iterator[bool]:
     """First the least congestion. If the cost is wanted, then that, once a routing is known to fit."""
     yield from map(incumbent.consider, rising_runs(Figure4(incumbent, counters, for_cost=False), options.eps))
     if incumbent.question.goal == Goal.OBJECTIVE:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..core.errors import InputError, MpcError
 from ..model.answer import Status, StopReason
 from ..model.options import Goal, Options
 from ..solver.control import Control, Progress
-from ..solver.driver import Driver
+from ..solver.monitor import Monitor
 from . import conclusion
 from .answer import FlowAnswer
 from .incumbent import FlowIncumbent
@@ -81,13 +80,12 @@ def _drive(incumbent: FlowIncumbent, options: Options, counters: FlowCounters, c
     if incumbent.unreachable.size:
         return Status.INFEASIBLE
     steps = import_module(f"{__package__}.{ENGINES[options.engine]}").steps
-    engines = {options.first_engine: partial(steps, incumbent, options, counters)}
-    Driver(engines, incumbent, counters, control).run()
+    monitor = Monitor(incumbent, counters, control)
+    monitor.follow(steps(incumbent, options, counters), options.first_engine)
     if options.wants_strict:
         incumbent.tolerances = incumbent.tolerances.made_strict()
     if not incumbent.status() and not control.expired():
         from . import strict
 
-        engines = {options.first_engine: partial(strict.steps, incumbent, options, counters, control.expired)}
-        Driver(engines, incumbent, counters, control).run()
+        monitor.follow(strict.steps(incumbent, options, counters, control.expired), options.first_engine)
     return incumbent.status() or Status.LIMIT

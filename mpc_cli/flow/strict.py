@@ -13,7 +13,6 @@ from ..model.model import Model
 from ..model.options import Goal, Options
 from ..presolve.problem import Problem
 from ..solver.control import Control
-from ..solver.driver import Measured
 from ..solver.solver import Request, solve_lp
 from ..solver.warm_start import start_at
 from .incumbent import FlowIncumbent
@@ -27,7 +26,7 @@ MOST_REFINEMENTS = 20
 
 def steps(
     incumbent: FlowIncumbent, options: Options, counters: FlowCounters, stop: Callable[[], bool]
-) -> Iterator[Measured]:
+) -> Iterator[bool]:
     """A master that is infeasible gives prices too, under which a shorter path relieves its bottleneck."""
     master = Master(incumbent)
     goal = incumbent.question.goal

@@ -1,6 +1,6 @@
 """From the relaxation's answer to integer solutions. docs/integer.md explains the search.
 
-A heuristic is an iterator of turns. As with an engine, nothing that it says is believed: the driver measures each
+A heuristic is an iterator of turns. As with an engine, nothing that it says is believed: the solve measures each
 point. It reads no clock, but counts its work, so that a search can be repeated.
 """
 

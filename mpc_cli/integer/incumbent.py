@@ -15,8 +15,8 @@ from ..engines.proposal import Finder
 from ..model.answer import Answer, Status, StopReason, figure
 from ..model.options import HIGHS, Goal
 from ..presolve.formulation import Formulation
-from ..solver.conclusion import Conclusion, Solution, credited
-from ..solver.driver import Figures, Measured
+from ..solver.conclusion import Claim, Conclusion, credited
+from ..solver.monitor import Figures
 from ..solver.proofs import TreeProof
 from ..verify import integers
 from ..verify.bounds import Bound
@@ -64,13 +64,13 @@ class Incumbent:
     def _guide(self, x: Floats, y: Floats) -> Guide:
         return Guide(self.program, x, self.program.with_backed_signs(self._formulation.multipliers_there(y)))
 
-    def consider(self, proposal: Turn) -> Measured:
+    def consider(self, proposal: Turn) -> bool:
         finder = Finder(HIGHS) if proposal.by_highs else Finder(self._engine)
         better_point = proposal.x is not None and self._consider_point(proposal.x)
         better_bound = self._consider_proof(proposal)
         self._point_by = finder if better_point else self._point_by
         self._bound_by = finder if better_bound else self._bound_by
-        return Measured(better_point or better_bound)
+        return better_point or better_bound
 
     def _consider_proof(self, proposal: Turn) -> bool:
         if proposal.proof:
@@ -165,7 +165,7 @@ class Incumbent:
         if self.known.best is None:
             return replace(conclusion.without_point(self._engine, self._y, self._tree), stop_reason=stop_reason)
         x, factor = self._formulation.point_back(self.known.best)
-        solution = Solution(x.copy(), self._y, factor, tree=self._tree)
+        solution = Claim(x.copy(), self._y, factor, tree=self._tree)
         if status := self.status():
             with suppress(Rejected):
                 return conclusion.with_point(status, self._engine, solution._replace(ray=self._ray))

@@ -19,14 +19,13 @@ from ..core.workers.pool import abandoned_when
 from ..engines.work import WORK_PER_SECOND
 from ..presolve.program import Program
 from ..solver.control import Control
-from ..solver.driver import NO_NEWS, Measured
 from . import WORK_PER_TURN, Context, Known, Turn
 from .incumbent import Incumbent
 from .parameters import PARAMETERS
 
 Heuristic = Callable[[Context], Iterator[Turn]]
 
-POLL = 0.05  # Seconds, after which the driver gets to see the clock.
+POLL = 0.05  # Seconds, after which the solve gets to see the clock.
 WORK_AROUND_A_TURN = 2e5  # What the Python around any turn costs.
 
 
@@ -94,13 +93,13 @@ class Search:
         self._gained_at = 0.0
         self._has_seen_all = False  # Whether a heuristic has shown, without a proof, that no better solution exists.
 
-    def steps(self) -> Generator[Measured, None, None]:
+    def steps(self) -> Generator[bool, None, None]:
         """Each step has the incumbent measure one turn's result. Closing the iterator ends the threads."""
         with ThreadPoolExecutor(self._threads) as pool:
             try:
                 while any(map(self._is_wanted, self._kinds)) and self._fill(pool):
                     while not (copy := self._next_to_end()):
-                        yield NO_NEWS
+                        yield False
                     turn, seconds = self._running.pop(copy).result()
                     known = self._incumbent.known
                     yield self._incumbent.consider(turn)

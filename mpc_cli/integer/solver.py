@@ -17,10 +17,9 @@ from ..engines.work import Counters
 from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model
 from ..presolve.formulation import Formulation
-from ..solver.checkpoints import run_with_checkpoints
 from ..solver.conclusion import Conclusion
 from ..solver.control import Control, Progress
-from ..solver.driver import Driver, Measured
+from ..solver.monitor import Checkpoints, Monitor
 from ..solver.solver import Request, solve_lp
 from . import Turn
 from .incumbent import Incumbent
@@ -54,10 +53,10 @@ def solve_integer(model: Model, request: Request) -> Answer:
         if control.report:
             control.report(Progress(control.seconds(), conclusion.counters.passes, "rounding", *incumbent.figures()))
         with closing(_search(conclusion, formulation, incumbent, relaxed, threads, control)) as turns:
-            driver = Driver({"search": lambda: turns}, incumbent, conclusion.counters, control)
-            run_with_checkpoints(
-                driver.run, partial(incumbent.answer, StopReason.TIME), request.checkpoint, control, SERIAL
-            )
+            monitor = Monitor(incumbent, conclusion.counters, control)
+            if request.checkpoint:
+                monitor.checkpoints = Checkpoints(partial(incumbent.answer, StopReason.TIME), request.checkpoint)
+            monitor.follow(turns, "search")
         if options.is_exact_if_cheap and incumbent.status() == Status.OPTIMAL and incumbent.figures().gap:
             _close_gap_if_cheap(conclusion, formulation, incumbent, control)
         answer = incumbent.answer(control.stop_reason or StopReason.STALLED)
@@ -97,7 +96,7 @@ def _search(
     relaxed: Answer,
     threads: int,
     control: Control,
-) -> Generator[Measured, None, None]:
+) -> Generator[bool, None, None]:
     from . import portfolio, refinement
     from .search import Search
 

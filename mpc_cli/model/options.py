@@ -77,8 +77,8 @@ class Options:
     engine: str = _option(
         "auto",
         str,
-        "auto runs newton, and simplex where that is quicker. The last four are the paper's.",
-        choices=("auto", "newton", *PAPER_ENGINES),
+        "Under auto, newton and HiGHS compete. The last four are the paper's.",
+        choices=("auto", "newton", HIGHS, *PAPER_ENGINES),
     )
     goal: str | None = _option(
         None,

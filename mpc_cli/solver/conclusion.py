@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import engines
 from ..core.arrays import Floats
 from ..core.names import Names, Values, tidied
 from ..core.workers.communicator import Communicator
@@ -35,7 +34,7 @@ NUDGES = 6  # To make a bound exactly 0, multipliers are moved so many times at 
 LARGEST_NUDGE = 1e-7  # and by this share at the most.
 
 
-class Solution(NamedTuple):
+class Claim(NamedTuple):
     """A point, multipliers and a ray in the model's own terms."""
 
     x: Floats
@@ -88,7 +87,7 @@ class Conclusion:
         factor = float(tidied(np.array([value]))[0])
         if status == Status.OPTIMAL and self._rests_on_far_values(incumbent):
             raise Rejected("the objective is the difference of huge terms")
-        return self.with_point(status, incumbent.engine, Solution(x, y, factor, reduction.ray))
+        return self.with_point(status, incumbent.engine, Claim(x, y, factor, reduction.ray))
 
     def _rests_on_far_values(self, incumbent: Incumbent) -> bool:
         """Then their last digits could take the objective past the optimum. Simplex finds a point of ordinary size."""
@@ -100,7 +99,7 @@ class Conclusion:
         """The answer for an infeasible model, with a proof on few rows if one is found."""
         from .conflict import narrowed
 
-        may_sharpen = engines.ENGINES[incumbent.engine].sharpens_proofs
+        may_sharpen = self.options.engine in ("auto", "newton")
         narrow = narrowed(incumbent.problem.without_objective(), incumbent.y, self.options if may_sharpen else None)
         with suppress(Rejected):
             return self.infeasible(incumbent.reduction.restore_multipliers(narrow, farkas=True), incumbent.engine)
@@ -115,7 +114,7 @@ class Conclusion:
         explanation = explain(self.facts, self.prover.proof_facts, y, self.tolerances, answer.radius)
         return replace(answer, y=Values(self.model.row_names, y), explanation=explanation)
 
-    def with_point(self, status: Status, engine: str, solution: Solution) -> Answer:
+    def with_point(self, status: Status, engine: str, solution: Claim) -> Answer:
         """This may change the solution's x."""
         model = self.model
         x, y, factor, ray, is_vertex, tree = solution
@@ -151,7 +150,7 @@ class Conclusion:
             return None
         x, y = stopped.x_array(self.model), stopped.y_array(self.model)
         with suppress(Rejected):
-            answer = self.with_point(Status.OPTIMAL, stopped.engine, Solution(x, y, stopped.objective or 0.0))
+            answer = self.with_point(Status.OPTIMAL, stopped.engine, Claim(x, y, stopped.objective or 0.0))
             return replace(answer, method=stopped.method, found_by=stopped.found_by)
         return None
 

@@ -13,7 +13,6 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -24,13 +23,13 @@ from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model
 from ..model.options import HIGHS, Goal
 from ..model.tolerances import CANCELLED_SUM, Tolerances
+from ..presolve.formulation import Solution
 from ..verify import bounds
 from ..verify.facts import Facts
 from ..verify.own_sizes import OwnSizes
 from ..verify.slacks import Slacks
 from ..verify.verdict import Cause, Rejected
-from .conclusion import Conclusion, Solution, credited
-from .finisher import Finisher
+from .conclusion import Claim, Conclusion, credited
 from .incumbent import Incumbent
 from .solve import Solve
 
@@ -47,83 +46,67 @@ class Unproved(Exception):
         self.answer = replace(answer, stop_reason=StopReason.PRECISION)
 
 
-def until_verified(drive: Callable[[], Status], solve: Solve, conclusion: Conclusion) -> Answer:
-    """Drive the engine until the verifier takes its answer, or else let simplex finish in the model's own terms."""
+def until_verified(solve: Solve, conclusion: Conclusion) -> Answer:
+    """Run the contest until the verifier takes its answer, or else let simplex finish in the model's own terms."""
     incumbent = solve.incumbent
-    finisher = solve.finisher
-    control = solve.control
-    assert finisher
-    status, answer = _from_engine(drive, solve, conclusion)
+    answer = _within_eps(solve, conclusion) or _first_good_vertex(solve.to_vertex(False), incumbent, conclusion)
     if answer:
         return answer
-    _take_steps(finisher.simplex_to_the_end, solve, conclusion)
-    answer = _from_simplex(finisher, incumbent, conclusion) or _stopped(incumbent, conclusion)
+    was_rejected = incumbent.status() or incumbent.vertex
+    answer = _from_simplex(incumbent.vertex, incumbent, conclusion) or _stopped(incumbent, conclusion)
     if answer.status != Status.LIMIT:
         return answer
+    if incumbent.vertex and incumbent.vertex.x is None:
+        raise Unproved(answer)
     if incumbent.status_if_settled == Status.OPTIMAL and (optimal := conclusion.as_optimal(answer)):
         return optimal
-    was_rejected = status != Status.LIMIT or finisher.solution is not None
     own_reason = StopReason.PRECISION if was_rejected else StopReason.STALLED
-    return replace(answer, stop_reason=conclusion.comm.first(control.stop_reason) or own_reason)
+    return replace(answer, stop_reason=conclusion.comm.first(solve.control.stop_reason) or own_reason)
 
 
-def _take_steps(start: Callable[[], Iterator[object]], solve: Solve, conclusion: Conclusion) -> None:
-    """Take all the steps, unless the solve must stop."""
-    if not conclusion.comm.any(solve.control.expired()):
-        for _ in start():
-            if conclusion.comm.any(solve.control.expired()):
-                return
-
-
-def _from_engine(drive: Callable[[], Status], solve: Solve, conclusion: Conclusion) -> tuple[Status, Answer | None]:
-    """The engine's last status, and its answer if the verifier takes that. A vertex is preferred to it."""
+def _within_eps(solve: Solve, conclusion: Conclusion) -> Answer | None:
+    """The contest's answer, if the verifier takes it. A vertex is preferred, where that is asked for or cheap."""
     incumbent = solve.incumbent
+    options = conclusion.options
     for _ in range(TIGHTENINGS):
-        status = drive()
-        if status == Status.LIMIT:
-            break
-        if status in (Status.OPTIMAL, Status.FEASIBLE) and (vertex := _at_vertex(status, solve, conclusion)):
-            return status, vertex
+        if vertex := _first_good_vertex(solve.within_eps(), incumbent, conclusion):
+            return vertex
+        if not (status := incumbent.status()):
+            return None
+        if status in (Status.OPTIMAL, Status.FEASIBLE) and options.is_exact_if_cheap:
+            vertex = _first_good_vertex(solve.to_vertex(only_if_cheap=not options.vertex), incumbent, conclusion)
+            if vertex and vertex.status == status:
+                return vertex
         try:
-            return status, conclusion.of(incumbent, status)
+            return conclusion.of(incumbent, status)
         except Rejected as rejection:
             if rejection.cause != Cause.TOLERANCE:
-                break
-        incumbent.tolerances = incumbent.tolerances.scaled(1 / 2)
-    return status, None
-
-
-def _at_vertex(status: Status, solve: Solve, conclusion: Conclusion) -> Answer | None:
-    """The exact optimum, if simplex has found it already, or is to go on to it and gets there."""
-    finisher = solve.finisher
-    options = conclusion.options
-    assert finisher
-    if options.is_exact_if_cheap:
-        _take_steps(partial(finisher.simplex_to_vertex, only_if_cheap=not options.vertex), solve, conclusion)
-    if finisher.solution is None or finisher.solution.x is None:  # The constraints may hold only within tolerance.
-        return None
-    answer = _from_simplex(finisher, solve.incumbent, conclusion)
-    if answer and answer.status == status:
-        return answer
-    if options.vertex:  # The point next to the vertex is then the best that can be had.
-        _take_steps(finisher.repairs_of_vertex, solve, conclusion)
+                return None
+        solve.halve_tolerances()
     return None
 
 
-def _from_simplex(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
-    answer = _as_simplex_has_it(finisher, incumbent, conclusion)
-    return answer and credited(answer, Finder(HIGHS), Finder(HIGHS))
+def _first_good_vertex(vertices: Iterator[Solution], incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
+    """A contradiction that the incumbent holds too is left to the incumbent, whose proof is narrowed to a few rows."""
+    for vertex in vertices:
+        if vertex.x is not None or not incumbent.status():
+            answer = _from_simplex(vertex, incumbent, conclusion)
+            if answer and answer.status != Status.LIMIT:
+                return answer
+    return None
 
 
-def _as_simplex_has_it(finisher: Finisher, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
+def _from_simplex(vertex: Solution | None, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
+    answer = vertex and _as_simplex_has_it(vertex, incumbent, conclusion)
+    return credited(answer, Finder(HIGHS), Finder(HIGHS)) if answer else None
+
+
+def _as_simplex_has_it(solution: Solution, incumbent: Incumbent, conclusion: Conclusion) -> Answer | None:
     """Simplex's own point and multipliers, if the verifier takes them: with short numbers, or else with all digits."""
-    solution = finisher.solution
-    if solution is None:
-        return None
     if solution.x is None:
         with suppress(Rejected):
             return conclusion.infeasible(solution.y, incumbent.engine)
-        raise Unproved(_stopped(incumbent, conclusion))
+        return None
     ray = incumbent.reduction.ray if solution.ray is None else solution.ray
     status = incumbent.status_if_settled if ray is None else Status.UNBOUNDED
     y = solution.y if status == Status.OPTIMAL else None
@@ -132,10 +115,10 @@ def _as_simplex_has_it(finisher: Finisher, incumbent: Incumbent, conclusion: Con
         attempts += [(x, np.zeros(y.size)) for x, _ in attempts]
     for x, proof in attempts:
         with suppress(Rejected):
-            vertex = Solution(x, proof, solution.factor, ray, is_vertex=True)
+            vertex = Claim(x, proof, solution.factor, ray, is_vertex=True)
             return conclusion.with_point(status, incumbent.engine, vertex)
     with suppress(Rejected):  # Doubles cannot hold a proof to this eps, but the point may be the best there is.
-        answer = conclusion.with_point(Status.LIMIT, incumbent.engine, Solution(solution.x, y, solution.factor))
+        answer = conclusion.with_point(Status.LIMIT, incumbent.engine, Claim(solution.x, y, solution.factor))
         return answer if answer.strict else None
     return None
 

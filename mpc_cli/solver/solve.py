@@ -1,40 +1,37 @@
-"""One solve of a linear program, which can take a step, pause, give its best answer and go on.
+"""One solve of a linear program. `Solve.run` is the loop that every other part of the solver serves.
 
 Every part of mpc that solves an LP does so through this class: whole models, the relaxations of the integer search,
-the master problems of flow, the rulings of tomography, and the sharpening of a proof of infeasibility.
+the master problems of flow, the feasibility problems of tomography, and the sharpening of a proof of infeasibility.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from .. import engines
 from ..core.arrays import Floats
 from ..engines import Task, Tuning
+from ..engines.finisher import Finisher
 from ..engines.proposal import NO_PROPOSAL, Proposal
+from ..engines.record import Record
 from ..engines.work import Counters
 from ..model.answer import Status
-from ..model.options import PAPER_ENGINES, Options
+from ..model.options import Options
 from ..model.tolerances import Tolerances
 from ..presolve import Reduction
+from ..presolve.formulation import Solution
+from .contestants import Contestants
 from .control import Control
-from .driver import Driver, Measured
-from .finisher import Finisher
 from .incumbent import Incumbent
-
-Engine = Callable[[Task], Iterator[Proposal]]
+from .monitor import Monitor
 
 
 class Solve:
-    """It joins a reduced model, an engine, the incumbent that measures its proposals, and the finishing steps.
+    """The engine begins at `start`, which is in the presolved problem's terms.
 
-    The engine is the one that `options` call for, unless an `own_engine` is given. It begins at `start`, which is in
-    the reduced problem's terms. Without `finishes`, its points get neither polishing nor simplex.
+    Without `finishes`, it runs alone, and its points get neither polishing nor simplex.
     Close the solve when it is no longer needed, since HiGHS may be running in the background.
     """
 
@@ -47,73 +44,83 @@ class Solve:
         control: Control | None = None,
         counters: Counters | None = None,
         tolerances: Tolerances | None = None,
-        own_engine: Engine | None = None,
         finishes: bool = True,
         tuning: Tuning | None = None,
     ) -> None:
-        problem = reduction.problem
-        tolerances = tolerances or Tolerances.for_options(options)
-        if reduction.why_not_positive and finishes:  # A loose point of such a model would prove nothing.
-            tolerances = tolerances.made_strict()
-        # After a shift, a row's bound in the problem can be far larger than the terms of the user's row.
-        if reduction.why_not_positive and reduction.is_positive:
-            tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
         self.reduction = reduction
         self.control = control or Control()
         self.counters = counters or Counters()
+        tolerances = _tolerances_for(reduction, tolerances or Tolerances.for_options(options), finishes)
         self.incumbent = Incumbent(reduction, tolerances, options.first_engine)
-        if reduction.farkas is not None:
-            self.incumbent.bound = math.inf
-        self.finisher = Finisher(self.incumbent, self.counters, self.control.expired) if finishes else None
-        self._task = Task(problem, options, start, self.counters, tuning, is_traced=self.control.trace is not None)
-        self._own = self.incumbent.point_by
-        self._has_started = False
+        self.monitor = Monitor(self.incumbent, self.counters, self.control, reduction.problem.comm)
+        is_traced = self.control.trace is not None
+        self.task = Task(reduction.problem, options, start, self.counters, tuning, is_traced)
+        record = Record(reduction, self.incumbent.tolerances, self.incumbent.point)
+        self._finisher = Finisher(record, self.counters, self.control.expired, finishes)
+        self.contestants = Contestants(self.task, self._finisher)
+        self._first: Iterator[Proposal] = iter(())
 
-        name = options.first_engine
-        starters = {name: partial(self._steps_of, name, own_engine or partial(engines.run, name))}
-        ends_by_itself = options.engine in PAPER_ENGINES and not own_engine
-        self._driver = Driver(starters, self.incumbent, self.counters, self.control, problem.comm, not ends_by_itself)
+    def run(self, proposals: Iterator[Proposal], is_final: Callable[[], object]) -> Iterator[Solution]:
+        """Take a proposal, measure it, and stop once the incumbent `is_final` or time is up.
 
-    def _steps_of(self, name: str, engine: Engine) -> Iterator[Measured]:
+        Each exact result of simplex is yielded on the way. If the verifier takes it, the caller need not go on.
+        """
+        incumbent, monitor = self.incumbent, self.monitor
+        if is_final() or monitor.must_stop():
+            return
+        for proposal in proposals:
+            is_better = incumbent.consider(proposal)
+            monitor.note(is_better, (proposal.finder or incumbent.own).name, incumbent.run)
+            if proposal.vertex:
+                yield proposal.vertex
+            if is_final() or proposal.ends_contest or monitor.must_stop():
+                break
+        if incumbent.run and not incumbent.status():
+            for finding in incumbent.run.findings():
+                incumbent.consider(finding)
+        incumbent.run = None
+
+    def within_eps(self) -> Iterator[Solution]:
+        """Run the contest until the incumbent answers the question. The engine's memory is freed at the end."""
+        return self.run(self._proposals(), self.incumbent.status)
+
+    def to_vertex(self, only_if_cheap: bool) -> Iterator[Solution]:
+        """Go on from the best point until simplex has an exact result."""
+        return self.run(self.contestants.to_vertex(only_if_cheap), lambda: False)
+
+    def run_alone(self, proposals: Iterator[Proposal]) -> None:
+        """Run the caller's own engine, with no contest and no finishing."""
+        for _ in self.run(proposals, self.incumbent.status):
+            pass
+
+    def steps(self) -> Iterator[Proposal]:
+        """The measured proposals, for a caller with a rule of its own for stopping."""
+        for proposal in self._proposals():
+            self.incumbent.consider(proposal)
+            yield proposal
+            if proposal.ends_contest:
+                return
+
+    def _proposals(self) -> Iterator[Proposal]:
         """An engine that starts again begins at the best point and multipliers so far."""
-        task = self._task
-        if self.counters.passes and self._has_started:
+        task, self.task = self.task, replace(self.task, is_resumed=True)
+        if task.is_resumed:
             task = replace(task, start=Proposal(np.asarray(self.incumbent.point.x), self.incumbent.y))
-        self._has_started = True
-        proposals = (each if each.finder else each._replace(finder=self._own) for each in engine(task))
-        return self.finisher.steps(proposals, name) if self.finisher else map(self.incumbent.consider, proposals)
+        yield from self.contestants.within_eps(task, self._first)
 
     def measure_start(self) -> None:
         """Let the start count as a proposal, so that the solve ends at once if that is good enough."""
-        self.incumbent.consider(self._task.start)
+        self.incumbent.consider(self._finisher.record.enter(self.task.start))
 
     def adapt_start(self, by_simplex: bool) -> None:
-        """Try to answer by a small change to the start, before the engine moves all of it.
+        """Have the solve first try a small change to the start, before the engine moves all of it.
 
         `by_simplex` suits a start that is a vertex, whose basis is then a few pivots from the optimum.
         """
-        start = self._task.start
-        if not self.finisher or start.x is None or start.y is None:
-            return
-        only_if_cheap = not self._task.options.vertex
-        steps = self.finisher.pivots_from(start, only_if_cheap) if by_simplex else self.finisher.repairs_of(start)
-        comm = self.reduction.problem.comm
-        while (by_simplex or not self.status) and not comm.any(self.control.expired()):
-            if next(steps, None) is None:
-                return
+        self._first = self._finisher.adapted(self.task.start, by_simplex, only_if_cheap=not self.task.options.vertex)
 
-    def steps(self) -> Iterator[Measured]:
-        """Steps until the engine ends, for a caller with a rule of its own for stopping. It may pause at any."""
-        while not self._driver.is_exhausted:
-            yield self._driver.step()
-
-    def run(self, pause_at: float = math.inf) -> Status | None:
-        """Step until the question is answered or the solve must stop. Returns None at `pause_at` seconds."""
-        status = self._driver.run(pause_at)
-        if status == Status.LIMIT and (run := self.incumbent.run):
-            for proposal in run.findings():
-                self.incumbent.consider(proposal._replace(finder=self._own))
-        return status
+    def halve_tolerances(self) -> None:
+        self.incumbent.tolerances = self._finisher.record.tolerances = self.incumbent.tolerances.scaled(1 / 2)
 
     @property
     def status(self) -> Status | None:
@@ -134,13 +141,15 @@ class Solve:
         """The multipliers of the best bound, in the model's terms."""
         return self.reduction.restore_multipliers(self.incumbent.y, farkas=False)
 
-    def release(self) -> None:
-        """Free the engine's memory. If the solve goes on, it starts again."""
-        self._driver.release()
+    def close(self) -> None:
+        self.contestants.close()
         self.incumbent.run = None
 
-    def close(self) -> None:
-        self._driver.close()
-        self.incumbent.run = None
-        if self.finisher:
-            self.finisher.close()
+
+def _tolerances_for(reduction: Reduction, tolerances: Tolerances, finishes: bool) -> Tolerances:
+    if reduction.why_not_positive and finishes:  # A loose point of such a model would prove nothing.
+        tolerances = tolerances.made_strict()
+    # After a shift, a row's bound in the problem can be far larger than the terms of the user's row.
+    if reduction.why_not_positive and reduction.is_positive:
+        tolerances = replace(tolerances, inexact=0.0, upper_bounds=0.0, strict=True)
+    return tolerances

@@ -1,4 +1,4 @@
-"""From a Model to a checked Answer: reduce the model, drive the engines, and conclude."""
+"""From a Model to a checked Answer: presolve, run the contest, and conclude."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ from ..model.tolerances import Tolerances
 from ..presolve import Reduction
 from ..verify.verdict import Rejected
 from . import retries, shards
-from .checkpoints import Saver, run_with_checkpoints
 from .conclusion import Conclusion, credited
 from .control import Control
+from .monitor import Checkpoints, Saver
 from .solve import Solve
 from .warm_start import proposal_from
 
@@ -80,11 +80,8 @@ def _attempt(request: Request, conclusion: Conclusion, model: Model, tolerances:
     if request.start and options.engine not in PAPER_ENGINES:
         solve.adapt_start(by_simplex=request.start.vertex and options.is_exact_if_cheap)
 
-    def run() -> Status:
+    if request.checkpoint:
         best_so_far = partial(conclusion.of, solve.incumbent, Status.LIMIT)
-        status = run_with_checkpoints(solve.run, best_so_far, request.checkpoint, request.control, comm)
-        solve.release()
-        return status
-
-    with closing(solve):
-        return retries.until_verified(run, solve, conclusion)
+        solve.monitor.checkpoints = Checkpoints(best_so_far, request.checkpoint)
+    with closing(solve), solve.contestants.leaving_cores_to_highs():
+        return retries.until_verified(solve, conclusion)

@@ -35,8 +35,8 @@ class Wording(NamedTuple):
         return parts
 
     def progress(self, progress: Progress) -> str:
-        work = f"{progress.seconds:.2f} s, {progress.passes:,.0f} passes of {progress.engine}"
-        return f"{work}: {', '.join(self.figures(progress))}"
+        work = "HiGHS" if progress.engine == HIGHS else f"{progress.passes:,.0f} passes of {progress.engine}"
+        return f"{progress.seconds:.2f} s, {work}: {', '.join(self.figures(progress))}"
 
     def verdict(self, answer: Outcome, status: str | None = None) -> str:
         """`status` stands for the answer's own, as when it has been coloured."""

@@ -69,11 +69,10 @@ class Ruling:
         try:
             with np.errstate(all="ignore"):
                 reduction = Reduction(model, Goal.FEASIBLE, comm, steps=[GreatestActivity])
-                own_engine = partial(engine.propose, preference=self._preference if self.steers else None)
-                solve = Solve(
-                    reduction, self.options, control=attempt, counters=counters, own_engine=own_engine, finishes=False
-                )
-                return conclusion.of(solve.incumbent, solve.run() or Status.LIMIT)
+                solve = Solve(reduction, self.options, control=attempt, counters=counters, finishes=False)
+                if not solve.status:
+                    solve.run_alone(engine.propose(solve.task, preference=self._preference if self.steers else None))
+                return conclusion.of(solve.incumbent, solve.status or Status.LIMIT)
         except Rejected as rejection:
             raise MpcError(f"internal fault: the image fails its own check: {rejection}") from None
 

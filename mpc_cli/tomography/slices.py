@@ -16,7 +16,7 @@ from ..model.answer import Answer, Status
 from ..model.options import Options
 from ..model.tolerances import ROUNDING
 from ..solver.control import Control, Progress
-from ..solver.driver import REPORT_INTERVAL
+from ..solver.monitor import REPORT_INTERVAL
 from . import fitting
 from .band import Limits
 from .estimate import Estimate, typical_density

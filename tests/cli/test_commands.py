@@ -23,7 +23,8 @@ from ..conftest import SAMPLES, answers, shell
         ("mpc solve --packing sets.mtx --covering sets.mtx", 3, "factor of at least 1.5"),
         ("mpc solve --goal feasible diet.mps", 0, "feasible"),
         ("mpc optimize --packing sets.mtx --covering sets.mtx --engine phases", 0, "objective 1"),
-        ("mpc solve diet.mps -v", 0, r"\d\d:\d\d:\d\d diet.mps: .* passes of newton"),
+        ("mpc solve diet.mps -v --engine newton", 0, r"\d\d:\d\d:\d\d diet.mps: .* passes of newton"),
+        ("mpc solve diet.mps -v", 0, r"\d\d:\d\d:\d\d diet.mps: .* s, HiGHS: objective"),
     ],
 )
 def test_statuses(command, status, said):

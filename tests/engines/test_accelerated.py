@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import mpc_cli
-from mpc_cli.engines import turns
 from mpc_cli.engines.accelerated import _increments
 from mpc_cli.model.model import as_matrix
+from mpc_cli.solver import contestants
 
 from ..models import INF, KINDS, covering, min_max, mixed, sparse
 from ..solver.checks import assert_agrees_with_highs, solved
@@ -47,7 +47,7 @@ def test_the_variant_alone_proves_infeasibility(goal, engine, rng):
 def test_rows_that_are_covered_many_times_over_do_not_bias_the_result(engine, rng):
     lp = min_max(rng, 40, 200)
     wide = replace(lp, A=lp.A * np.where(lp.A > 0, 10 ** rng.uniform(-3, 3, lp.A.shape), 1))
-    assert accelerated(wide, engine=engine).stats["passes"] < turns.FIRST_TURN
+    assert accelerated(wide, engine=engine).stats["passes"] < contestants.FIRST_TURN
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -93,12 +93,12 @@ def swinging(rng, monkeypatch):
 @pytest.mark.parametrize("defeating", [beyond_single_precision, finer_than_the_floor, swinging])
 def test_the_figures_turns_keep_the_bound_on_the_running_time(defeating, engine, rng, monkeypatch):
     lp = defeating(rng, monkeypatch)
-    monkeypatch.setattr(turns, "HEAD_START", 0)
+    monkeypatch.setattr(contestants, "FIGURES_HEAD_START", 0)
     both = solved(lp, engine=engine, eps=0.02, strict=False)
     alone = solved(lp, engine=engine, eps=0.02, method="paper")
     assert both.status == alone.status == "optimal"
     assert both.stats["subproblems"] > 0
-    assert both.stats["passes"] <= turns.FIRST_TURN + (2 + turns.LEAD) * alone.stats["passes"]
+    assert both.stats["passes"] <= contestants.FIRST_TURN + (2 + contestants.LEAD) * alone.stats["passes"]
 
 
 def kernel_arguments(rng, is_constant):

@@ -23,7 +23,7 @@ def problem_of(lp):
 
 @pytest.fixture
 def no_simplex(monkeypatch):
-    monkeypatch.setattr("mpc_cli.solver.handover.Handover.is_due", lambda *_: False)
+    monkeypatch.setattr("mpc_cli.engines.finisher.Finisher._is_time_for_simplex", lambda *_: False)
 
 
 def test_links_are_found_however_they_are_scaled_or_turned():

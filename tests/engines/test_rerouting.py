@@ -36,7 +36,7 @@ def test_rerouting_owns_up_when_there_is_no_room():
 
 
 def test_dense_transport_does_not_stall(rng, monkeypatch):
-    monkeypatch.setattr("mpc_cli.solver.handover.SLOW_PASSES", INF)
+    monkeypatch.setattr("mpc_cli.engines.finisher.SLOW_PASSES", INF)
     answer = mpc_cli.solve(transport(rng, 90).model())
     assert answer.status == "optimal"
     assert answer.stats["passes"] < 600

@@ -16,7 +16,7 @@ def mostly_slack(rng):
 
 
 def test_leaving_out_slack_rows_saves_passes(rng, monkeypatch):
-    monkeypatch.setattr("mpc_cli.solver.handover.Handover.is_due", lambda *_: False)
+    monkeypatch.setattr("mpc_cli.engines.finisher.Finisher._is_time_for_simplex", lambda *_: False)
     lp = mostly_slack(rng)
     screened = solved(lp, engine="newton", eps=1e-3)
     monkeypatch.setattr(PARAMETERS, "most_swept_share", 0)
@@ -26,7 +26,7 @@ def test_leaving_out_slack_rows_saves_passes(rng, monkeypatch):
 
 def test_a_round_that_leaves_out_too_much_is_taken_again(rng, monkeypatch):
     """With only its first row, nothing holds most columns back."""
-    monkeypatch.setattr("mpc_cli.solver.handover.Handover.is_due", lambda *_: False)
+    monkeypatch.setattr("mpc_cli.engines.finisher.Finisher._is_time_for_simplex", lambda *_: False)
     monkeypatch.setattr("mpc_cli.engines.newton.screening.RowScreen._rows_near_bounds", lambda *_: np.arange(1))
     lp = mostly_slack(rng)
     assert_between(solved(lp, engine="newton"), lp.exact()[1])

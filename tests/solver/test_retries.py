@@ -1,7 +1,5 @@
 """What is made of simplex's solution when the verifier will not take it as it is."""
 
-from types import SimpleNamespace
-
 import numpy as np
 
 from mpc_cli.core.workers.communicator import SERIAL
@@ -21,7 +19,7 @@ def test_an_optimum_of_zero_is_proved_though_the_multipliers_are_rounded():
     model = written("Minimize short", "need: short + made >= 300; room: made <= 300")
     conclusion = Conclusion(model, Options(goal="objective"), Counters(), SERIAL)
     incumbent = Incumbent(Reduction(model, conclusion.goal, SERIAL), conclusion.tolerances, "newton")
-    finisher = SimpleNamespace(solution=Solution(np.array([0.0, 300.0]), np.array([1, -1 - 1e-6])))
-    answer = retries._from_simplex(finisher, incumbent, conclusion)
+    vertex = Solution(np.array([0.0, 300.0]), np.array([1, -1 - 1e-6]))
+    answer = retries._from_simplex(vertex, incumbent, conclusion)
     assert (answer.status, answer.objective, answer.bound) == ("optimal", 0, 0)
     assert claims_hold(model, answer)

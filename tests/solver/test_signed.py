@@ -128,7 +128,7 @@ def balanced_cover(rng):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_engine_alone_solves_a_model_with_side_constraints(rng, monkeypatch, any_size_is_sharded, threads):
-    monkeypatch.setattr("mpc_cli.solver.handover.Handover.is_due", lambda *_: False)
+    monkeypatch.setattr("mpc_cli.engines.finisher.Finisher._is_time_for_simplex", lambda *_: False)
     lp = balanced_cover(rng)
     answer = solved(lp, engine="newton", threads=threads)
     assert_between(answer, lp.exact()[1])

@@ -57,8 +57,8 @@ def test_a_far_bound_that_binds_is_reached():
 
 def test_a_solve_ends_by_itself_when_highs_always_fails(rng, monkeypatch):
     monkeypatch.setattr(highs, "_ENDINGS", {})
-    monkeypatch.setattr("mpc_cli.solver.driver.PATIENCE", 300)
-    answer = mpc_cli.solve(covering(rng).model(), eps=1e-16)
+    monkeypatch.setattr("mpc_cli.engines.finisher.STALLED_PASSES", 300)
+    answer = mpc_cli.solve(covering(rng).model(), eps=1e-16, engine="newton")
     assert (answer.status, answer.stop_reason) == ("limit", "stalled")
     assert answer.strict
     assert answer.gap < 0.01

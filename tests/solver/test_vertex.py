@@ -78,6 +78,7 @@ def test_show_gives_reduced_costs_and_says_when_they_are_approximate():
 def test_a_cheap_attempt_does_not_wait_for_the_interior_point_method(rng, monkeypatch):
     for name, value in {"LARGE_RESTRICTED_LP": 0, "DENSE_FILL": -1, "LEAST_ITERATIONS": 1}.items():
         monkeypatch.setattr(f"mpc_cli.engines.highs.simplex.{name}", value)
+    monkeypatch.setattr("mpc_cli.solver.contestants.Contestants._goes_to_simplex_at_once", False)
     model = covering(rng, 100, 300).model()
     assert "simplex_rounds" not in mpc_cli.solve(model, eps=0.05, vertex=False).stats
     answer = mpc_cli.solve(model, eps=0.05)

@@ -1,4 +1,4 @@
-"""Our own variant of Figures 2 and 3, which remembers its last increment. docs/method.md explains why that is quicker.
+"""Our own variant of Figures 2 and 3, which remembers its last increment. docs/accelerated.md says why that is quicker.
 
 As in the figures, x only grows and the rows' weights are its exponentials. But each increment is the last one, adjusted
 at the weights that repeating it would give. And only the latest stretch of increments is measured, so the poor early
@@ -21,12 +21,39 @@ from .looks import Looks
 from .parameters import PARAMETERS
 from .weights import Weights
 
-WORK_PER_PAUSE = 5e6  # The visits to non-zeros after which the driver must get to look at the clock.
+WORK_PER_PAUSE = 5e6  # The visits to non-zeros after which the solve must get to look at the clock.
 WORK_PER_ROW = 3  # In an increment.
 MOST_INCREMENTS_PER_PAUSE = 100
 PASSES_TO_START = 3
+PROGRESS = 0.8  # The variant makes progress if its error falls to this share each time that its passes double.
 LOWEST_FLOOR = 1e-10  # Single precision must still hold a weight.
 MOST_BLOCKS = 500  # `phases` shuffles so many runs of columns. Shuffling single columns would defeat the cache.
+
+
+class Accelerated:
+    """The variant as a contestant, whose share of the time depends on whether it makes progress."""
+
+    def __init__(self, task: Task, figure: str) -> None:
+        self._task = task
+        self._figure = figure
+        self._passes = self._passes_at_progress = 0.0
+
+    @property
+    def is_progressing(self) -> bool:
+        return self._passes <= 2 * self._passes_at_progress
+
+    def proposals(self) -> Iterator[Proposal]:
+        counters = self._task.counters
+        before = counters.passes
+        run = AcceleratedRun(self._task, self._figure)
+        error_at_progress = math.inf
+        for proposal in run.proposals():
+            self._passes += counters.passes - before
+            if run.error <= PROGRESS * error_at_progress:
+                error_at_progress = run.error
+                self._passes_at_progress = self._passes
+            yield proposal
+            before = counters.passes
 
 
 class AcceleratedRun:

@@ -188,14 +188,23 @@ class Highs:
     def multipliers(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)
 
-    def farkas_multipliers(self) -> Floats | None:
-        """Multipliers that prove the problem infeasible, if HiGHS has them. Only dual simplex leaves them."""
+    def basis(self) -> tuple[Flags, Flags] | None:
+        """The same flags that `suggest_basis` takes. (getBasicVariables is quicker, but crashes after a crossover.)"""
+        basis = self._highs.getBasis()
+        statuses = np.fromiter(map(int, basis.col_status + basis.row_status), np.int8)
+        kinds = highspy.HighsBasisStatus
+        return (statuses == int(kinds.kBasic), statuses == int(kinds.kUpper)) if basis.valid else None
+
+    def farkas_multipliers(self, may_solve_again: bool = False) -> Floats | None:
+        """Multipliers that prove the problem infeasible. Only dual simplex without presolve leaves them."""
         if not self._highs.getNumNz():  # HiGHS gives none for a matrix without entries.
             problem = self._highs.getLp()
             return np.sign(np.clip(0, problem.row_lower_, problem.row_upper_))
         status, exists = self._highs.getDualRayExist()
         if not (_succeeded(status) and exists):
-            return None
+            if not may_solve_again:
+                return None
+            self.set_options({"solver": "simplex"})
         status, exists, ray = self._call(self._highs.getDualRay).result()  # It may run the solver.
         return np.array(ray) if _succeeded(status) and exists else None
 

@@ -39,7 +39,6 @@ class FirstRestriction:
         self._program = program
         self._x = x
         self._y = y
-        self.is_whole = is_whole
         activity, magnitude = map(comm.sum, program.A.times_with_magnitudes(x))
         self._per_magnitude = np.divide(1, magnitude, out=np.zeros(magnitude.size), where=magnitude > 0)
         room = np.minimum(activity - program.low, program.high - activity)

@@ -12,7 +12,7 @@ from ...presolve.program import Program
 from .adapter import FINEST_TOLERANCE, Ending
 from .restricted_lp import RestrictedLP
 
-ITERATIONS_AT_ONCE = 1000  # Then the driver gets to see the clock.
+ITERATIONS_AT_ONCE = 1000  # Then the solve gets to see the clock.
 MOST_ITERATIONS_PER_ROW = 100
 
 

@@ -114,6 +114,11 @@ class RestrictedLP:
         if self._highs and is_quick_to_factor and self._highs.suggest_basis(*basis):
             self._highs.set_options({"simplex_strategy": PRIMAL})
 
+    def resume_from(self, basis: Basis) -> None:
+        """For a basis that simplex has reached on these rows and columns. For one rank."""
+        assert self._highs
+        self._highs.suggest_basis(*basis)
+
     def solve_by_interior_point(self) -> Iterator[None]:
         """Leaves a basis for `solve` to go on from. For one rank.
 

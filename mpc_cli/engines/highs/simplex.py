@@ -18,18 +18,17 @@ from ...presolve.formulation import Formulation, Solution
 from ...presolve.program import Program
 from ..greedy.pricing import best_columns
 from ..work import Counters
-from . import estimates
 from .adapter import FINEST_TOLERANCE, Ending
-from .first_restriction import LARGE_RESTRICTED_LP, FirstRestriction
+from .first_restriction import LARGE_RESTRICTED_LP, Basis, FirstRestriction
 from .recession import steepest_ray
 from .restricted_lp import RestrictedLP, Result
 from .scaling import Scaled
+from .schedule import ITERATIONS_PER_ROW, work_of_call, work_of_iteration
 
 LEAST_NEW_COLUMNS = 100  # A round may add so many, or half as many as the restricted LP has rows.
 LEAST_NEW_ROWS = 500  # Likewise, for the constraints that are violated most.
-WORK_AT_ONCE = 2.5e7  # Then the driver gets to see the clock. Each pause costs HiGHS its pricing weights.
+WORK_AT_ONCE = 2.5e7  # Then the solve gets to see the clock. Each pause costs HiGHS its pricing weights.
 LEAST_ITERATIONS = 100  # At once.
-SHARE_AHEAD = 0.2  # The iterations ahead are taken for at least this share of those so far.
 MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger restricted LP is not expected to fit on one.
 DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
@@ -41,7 +40,10 @@ NONE = np.empty(0, np.int64)
 
 
 class Simplex:
-    """`start` is the rough answer. When `steps` has ended, `solution` is the exact one, unless HiGHS has failed."""
+    """`start` is the rough answer. When `steps` has ended, `solution` is the exact one, unless HiGHS has failed.
+
+    If it `is_whole`, it begins with all rows and columns, from this `basis` or from none.
+    """
 
     def __init__(
         self,
@@ -50,6 +52,7 @@ class Simplex:
         counters: Counters,
         is_whole: bool = False,
         should_stop: Callable[[], bool] = lambda: False,
+        basis: Basis | None = None,
     ) -> None:
         assert start.x is not None
         self._scaled = Scaled(formulation)
@@ -57,6 +60,7 @@ class Simplex:
         self._counters = counters
         self._should_stop = should_stop
         self._restricted = RestrictedLP(self._program, should_stop)
+        self.is_whole = is_whole
         self.work = 0.0
         self._iterations = 0
         self._fill = 0
@@ -72,13 +76,7 @@ class Simplex:
         first = FirstRestriction(self._program, x, self._scaled.multipliers_there(start.y), is_whole)
         self._rows = first.rows.size
         self._nonzeros = first.nonzeros
-        self.steps = self._rounds(first)
-
-    @property
-    def work_ahead(self) -> float:
-        """An estimate of what it will take to finish."""
-        iterations = max(estimates.ITERATIONS_PER_ROW * self._rows - self._iterations, SHARE_AHEAD * self._iterations)
-        return iterations * self._work_per_iteration
+        self.steps = self._rounds(first, basis)
 
     @property
     def _is_cycling(self) -> bool:
@@ -89,15 +87,15 @@ class Simplex:
 
     @property
     def _work_per_iteration(self) -> float:
-        return estimates.of_iteration(self._rows, self._restricted.nonzeros or self._nonzeros, self._fill)
+        return work_of_iteration(self._rows, self._restricted.nonzeros or self._nonzeros, self._fill)
 
-    def _rounds(self, first: FirstRestriction) -> Generator[Solution | None, None, None]:
-        """Yields the solution of each restricted LP, and None to let the driver see the clock."""
+    def _rounds(self, first: FirstRestriction, basis: Basis | None) -> Generator[Solution | None, None, None]:
+        """Yields the solution of each restricted LP, and None to let the solve see the clock."""
         rows = first.rows
         columns = first.columns
         while self._grow(rows, columns):
-            if not (self.is_committed or first.is_whole) and self._program.comm.size == 1:
-                self._restricted.start_from(first.basis())
+            if not self._iterations:
+                self._set_first_basis(first, basis)
             result = yield from self._solve(added=rows.size + columns.size)
             self.is_committed = True
             if result.ending == Ending.UNBOUNDED:
@@ -121,6 +119,12 @@ class Simplex:
                 yield solution
                 return
             yield solution
+
+    def _set_first_basis(self, first: FirstRestriction, known: Basis | None) -> None:
+        if known:
+            self._restricted.resume_from(known)
+        elif not (self.is_committed or self.is_whole) and self._program.comm.size == 1:
+            self._restricted.start_from(first.basis())
 
     def _from_unbounded(self) -> Generator[None, None, Result]:
         """A ray of the restricted LP with all rows is one of the whole. Then any feasible point will do.
@@ -162,6 +166,7 @@ class Simplex:
         self._restricted.add_columns(columns)
         self._rows = self._restricted.rows.size
         self._counters.simplex_rounds += 1
+        self._counters.passes += 1  # For pricing.
         return True
 
     def _solve(self, added: int) -> Generator[None, None, Result]:
@@ -196,15 +201,15 @@ class Simplex:
         self._counters.simplex_iterations += result.iterations
         self._iterations += max(result.iterations, 1)
         self._fill = result.fill
-        self.work += estimates.of_call(self._rows) + result.iterations * self._work_per_iteration
+        self.work += work_of_call(self._rows) + result.iterations * self._work_per_iteration
         return result
 
     def _by_interior_point(self) -> Iterator[None]:
-        counted = estimates.ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
+        counted = ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
         self.is_busy = True
         yield from self._restricted.solve_by_interior_point()
         self.is_busy = False
-        self._iterations = max(self._iterations, int(estimates.ITERATIONS_PER_ROW * self._rows))
+        self._iterations = max(self._iterations, int(ITERATIONS_PER_ROW * self._rows))
         self.work += counted
 
     def _suits_interior_point(self, added: int) -> bool:

@@ -32,7 +32,7 @@ from .signed import SignedCertifier, SignedPenalty, signed_start
 from .start import first_iterate, symmetric_guess
 
 SHUFFLED = 5000  # A working set up to this size fits the cache, so it may be in any order.
-WORK_LIMIT = 4e6  # The visits to non-zeros after which the driver must get to look at the clock.
+WORK_LIMIT = 4e6  # The visits to non-zeros after which the solve must get to look at the clock.
 STARTING_PASSES = 3
 
 

@@ -64,7 +64,7 @@ class Polisher:
         self._count(1)
 
     def proposals(self, most_passes: float) -> Iterator[Proposal]:
-        """The last is the strict point, if one is found. The empty ones before it let the driver see the clock."""
+        """The last is the strict point, if one is found. The empty ones before it let the solve see the clock."""
         comm = self._problem.comm
         self._columns = best_columns(self._score.copy(), self._columns, self._idle, worst=1)
         while (prices := (yield from self._rounds(most_passes))) is not None:

@@ -41,7 +41,7 @@ def propose(task: Task, name: str) -> Iterator[Proposal]:
 
 
 def _until_feasible(task: Task, problem: Problem) -> Iterator[Proposal]:
-    """Minimise the factor on the packing bounds. The driver stops once that is proved above 1, or met near 1."""
+    """Minimise the factor on the packing bounds. The solve stops once that is proved above 1, or met near 1."""
     task = replace(task, start=Proposal())
     for proposal in Search(task, problem.stretched(), "optimize").proposals():
         if proposal.x is not None and task.options.exact == "packing":

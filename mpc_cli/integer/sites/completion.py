@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, dot
 from ...core.matrix import Matrix
-from ...engines.highs import estimates
+from ...engines.highs import schedule
 from ...engines.highs.adapter import Ending, Highs
 from ...engines.work import WORK_PER_SECOND
 from .. import Context
@@ -103,13 +103,13 @@ class LpCompletion:
     def completed(self, is_open: Flags) -> Completed:
         layout = self._layout
         self._open(is_open)
-        per_iteration = estimates.of_iteration(self._A.m, self._nonzeros / 10, fill=0)
+        per_iteration = schedule.work_of_iteration(self._A.m, self._nonzeros / 10, fill=0)
         self._highs.set_options({"simplex_iteration_limit": int(MOST_WORK / per_iteration) + 1})
         ending = self._highs.run(self._context.seconds_left, self._context.is_stopped)
         value, values, costs = self._result() if ending == Ending.OPTIMAL else (np.inf, None, self._moves.costs)
         priced = self._moves.priced(is_open, costs)
         work = self._highs.iterations * per_iteration
-        work += estimates.of_call(self._A.m) + 50 * self._columns.size + layout.program.A.nonzeros
+        work += schedule.work_of_call(self._A.m) + 50 * self._columns.size + layout.program.A.nonzeros
         return Completed(
             is_open, value + self._moves.penalty(is_open), priced, values, work + self._moves.work_of(priced)
         )
