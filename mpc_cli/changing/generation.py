@@ -64,13 +64,13 @@ class Generation:
         model = self._editor.model
         if not (self._request.options.is_exact_if_cheap and is_small(model)):
             return None
-        master = Master(model)
-        while master.solve(self._control):
+        master = Master(model, self._control.expired)
+        while optimum := master.solve():
+            objective, x, y = optimum
             if self._control.report:
-                self._control.report(Progress(self._control.seconds(), 0, "oracle", master.objective, None, None, 0.0))
-            y = master.multipliers()
-            if self._control.expired() or not (columns := self._add_columns(y, master.solution)):
-                return replace(start_at(self._editor.model, master.solution(), y), vertex=True)
+                self._control.report(Progress(self._control.seconds(), 0, "oracle", objective, None, None, 0.0))
+            if self._control.expired() or not (columns := self._add_columns(y, x.view)):
+                return replace(start_at(self._editor.model, x, y), vertex=True)
             master.add(columns)
         return None
 

@@ -101,7 +101,8 @@ def check_feasible(lp: Lp, x: Vector, integers: set[str]) -> None:
             least = min((abs(entry) for entry in row.values()), default=Fraction(0))
             continuous = {j: entry for j, entry in row.items() if j not in integers}
             size = magnitude(continuous, x) + least * (len(continuous) < len(row))
-            allowed = STRICT * min(size, 1000 * least if continuous else 1)
+            largest_size = 1000 * least if continuous else Fraction(1)
+            allowed = STRICT * min(size, largest_size)
             resting = {j: Fraction(lp.columns[j][0]) for j in row if lp.columns[j][0] > -inf}
             is_clear = miss > CLEARLY * (1 + magnitude(row, x) + magnitude(row, resting))
             require(miss <= allowed, f"constraint {i} is violated", is_clear)

@@ -73,6 +73,10 @@ class Highs:
     def _note(self, status: Any) -> None:
         self._is_intact = self._is_intact and _succeeded(status)
 
+    def load(self, A: Matrix, cost: Floats, lower: Floats, upper: Floats, low: Floats, high: Floats) -> None:
+        self.add_empty_rows(low, high)
+        self.add_columns(A, cost, lower, upper)
+
     def add_columns(self, entries: Matrix, cost: Floats, lower: Floats, upper: Floats) -> None:
         self._add(self._highs.addCols, entries, cost, lower, upper)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.arrays import Floats
@@ -43,10 +45,21 @@ def lifts(smallest: Floats, largest: Floats) -> Floats:
     return np.where((needed > 1) & (needed * largest <= LARGEST_LIFTED), needed, 1)
 
 
+def with_scaled_rows(program: Program) -> tuple[Program, Floats, float]:
+    """Also returns the factors on the rows and on the cost. The columns keep their units, so integers stay integers."""
+    row_scale, cost_scale = scales_for_highs(program)
+    scaled = replace(
+        program,
+        A=program.A.scaled(row_scale, np.ones(program.A.n)),
+        cost=program.cost * cost_scale,
+        low=program.low * row_scale,
+        high=program.high * row_scale,
+    )
+    return scaled, row_scale, cost_scale
+
+
 def load_scaled(highs: Highs, program: Program) -> tuple[Floats, float]:
     """Returns the factors on the rows and on the cost."""
-    row_scale, cost_scale = scales_for_highs(program)
-    highs.add_empty_rows(program.low * row_scale, program.high * row_scale)
-    A = program.A.scaled(row_scale, np.ones(program.A.n))
-    highs.add_columns(A, program.cost * cost_scale, program.lower, program.upper)
+    scaled, row_scale, cost_scale = with_scaled_rows(program)
+    highs.load(scaled.A, scaled.cost, scaled.lower, scaled.upper, scaled.low, scaled.high)
     return row_scale, cost_scale

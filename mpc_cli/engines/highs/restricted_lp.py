@@ -55,9 +55,10 @@ class Result(NamedTuple):
 
     ending: Ending
     iterations: int
-    fill: int = 0  # The non-zeros in a column of the basis's inverse, which show how dense its factors are.
     x: Floats = np.empty(0)
     y: Floats = np.empty(0)
+    objective: float = math.nan
+    fill: int = 0  # The non-zeros in a column of the basis's inverse, which show how dense its factors are.
 
 
 class RestrictedLP:
@@ -88,15 +89,19 @@ class RestrictedLP:
         vectors = program.cost[columns], program.lower[columns], program.upper[columns]
         row, column, value, cost, lower, upper = self._gathered(row, places[column], value, *vectors)
         if self._highs:
-            self._bounds = np.append(self._bounds, [lower, upper], axis=1)
-            if self.ignores_far_bounds:
-                lower = np.where((lower < -FAR) & (upper > lower), -np.inf, lower)
-                upper = np.where((upper > FAR) & (lower < FAR), np.inf, upper)
-            block = Matrix.from_entries(self.rows.size, cost.size, row, column, value)
-            self._highs.add_columns(block, cost, lower, upper)
+            self.append(Matrix.from_entries(self.rows.size, cost.size, row, column, value), cost, lower, upper)
         self.columns = np.append(self.columns, columns)
         self._places = np.append(self._places, self._width + places)
         self._width += sum(counts)
+
+    def append(self, entries: Matrix, cost: Floats, lower: Floats, upper: Floats) -> None:
+        """Give HiGHS these columns, on rank 0. Column generation gives ones that the program does not have."""
+        assert self._highs
+        if self.ignores_far_bounds:
+            self._bounds = np.append(self._bounds, [lower, upper], axis=1)
+            lower = np.where((lower < -FAR) & (upper > lower), -np.inf, lower)
+            upper = np.where((upper > FAR) & (lower < FAR), np.inf, upper)
+        self._highs.add_columns(entries, cost, lower, upper)
 
     def add_rows(self, rows: Ints) -> None:
         program = self._program
@@ -158,10 +163,17 @@ class RestrictedLP:
         parts = self._comm.gather((row, *others)) or [(row, *others)]
         return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
 
-    def solve(self, most_iterations: int) -> Result:
-        """Go on from the last basis. x and y come back at their places in the whole program."""
+    def run(self, most_iterations: int) -> Result:
+        """Go on from the last basis. x and y are in the order in which the columns and rows were added."""
         result = self._comm.first(_run(self._highs, most_iterations, self._should_stop) if self._highs else None)
         assert result
+        return result
+
+    def solve(self, most_iterations: int) -> Result:
+        """The same, with x and y refined, and at their places in the whole program."""
+        result = self.run(most_iterations)
+        if result.ending in (Ending.OPTIMAL, Ending.PAUSED):
+            result = result._replace(fill=self._comm.first(self._highs.fill() if self._highs else None) or 0)
         if result.ending not in (Ending.OPTIMAL, Ending.INFEASIBLE):
             return result
         y = np.zeros(self._program.A.m)
@@ -213,8 +225,8 @@ def _result(highs: Highs) -> Result:
     ending = highs.ending
     iterations = highs.iterations
     if ending == Ending.OPTIMAL:
-        return Result(ending, iterations, highs.fill(), *highs.solution())
+        return Result(ending, iterations, *highs.solution(), highs.objective)
     if ending == Ending.INFEASIBLE:
         y = highs.farkas_multipliers()
         return Result(Ending.FAILED, iterations) if y is None else Result(ending, iterations, y=y)
-    return Result(ending, iterations, highs.fill() if ending == Ending.PAUSED else 0)
+    return Result(ending, iterations)

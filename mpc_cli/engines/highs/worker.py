@@ -27,13 +27,12 @@ Outcome = tuple[Floats | None, Floats | None, int]
 def main() -> None:
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever HiGHS prints must not mix with the result.
-    method, A, cost, lower, upper, low, high = pickle.load(sys.stdin.buffer)
+    method, *program = pickle.load(sys.stdin.buffer)
     _end_with_parent()
     _send("started", results)
     highs = Highs({"solver": method}, runs_on_callers_thread=True)
-    highs.add_empty_rows(low, high)
-    highs.add_columns(A, cost, lower, upper)
-    del A
+    highs.load(*program)
+    del program
     if highs.run(np.inf) in (Ending.OPTIMAL, Ending.INFEASIBLE, Ending.UNBOUNDED):
         _send(_outcome(highs), results)
         _send(highs.basis(), results)
