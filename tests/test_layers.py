@@ -3,6 +3,9 @@
 import ast
 import re
 
+from mpc_cli.model.tolerances import ROUNDING, STRICT
+from mpc_cli.verify import reference
+
 from .conftest import ROOT
 
 SOURCE = ROOT / "mpc_cli"
@@ -64,4 +67,6 @@ def test_each_tolerance_is_defined_once():
 
     tolerances = constants(SOURCE / "model/tolerances.py")
     assert "ROUNDING" in tolerances
-    assert [path.name for path in SOURCE.rglob("*.py") if constants(path) & tolerances] == ["tolerances.py"]
+    holders = {path.name for path in SOURCE.rglob("*.py") if constants(path) & tolerances}
+    assert holders == {"tolerances.py", "reference.py"}  # The reference checker imports nothing of ours.
+    assert (float(reference.ROUNDING), float(reference.STRICT - reference.ROUNDING)) == (ROUNDING, STRICT)

@@ -18,7 +18,6 @@ from ..core.arrays import Floats
 from ..model.options import PAPER_ENGINES, Goal, Options
 from ..model.tolerances import Tolerances
 from ..presolve.problem import Problem
-from ..presolve.signed_problem import SignedProblem
 from .proposal import Proposal
 from .work import Counters
 
@@ -49,7 +48,7 @@ class Task:
 
 def obvious_solution(problem: Problem) -> Floats | None:
     """The optimum of a problem that is too simple for an engine to start on."""
-    if isinstance(problem, SignedProblem):
+    if not problem.is_positive:
         cheapest = np.select([problem.cost > 0, problem.cost < 0], [problem.lower, problem.upper])
         return None if problem.A.m else np.clip(cheapest, problem.lower, problem.upper)
     if problem.has_objective or problem.packs.any():

@@ -11,10 +11,8 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.cached import cached
 from ..model.options import HIGHS, PAPER_ENGINES
-from ..presolve.signed_problem import SignedProblem
 from ..verify.facts import Facts
-from .greedy.repair import repair_multipliers, repair_point
-from .greedy.signed import repair_signed_point
+from .greedy.repair import repair_multipliers, repaired_point
 from .highs import schedule
 from .newton.strictness import Strictness
 from .proposal import NO_PROPOSAL, Finder, Proposal, signed
@@ -234,10 +232,7 @@ class Finisher:
                 yield from self._strictness.polished(repaired.point)
 
     def _repaired(self, x: Floats, level: float) -> Floats:
-        if isinstance(self._problem, SignedProblem):
-            return repair_signed_point(self._problem, x)
-        packing_is_exact = self.record.tolerances.packing_is_exact
-        return repair_point(self._problem, x, level, packing_is_exact, lambda: np.ones(x.size))[0]
+        return repaired_point(self._problem, x, level, self.record.tolerances.packing_is_exact)
 
 
 class _Stall:

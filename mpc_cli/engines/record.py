@@ -7,13 +7,11 @@ import math
 import numpy as np
 
 from ..core.arrays import constant, dot
-from ..core.cached import cached
 from ..model.answer import Status
 from ..model.options import Goal
 from ..model.tolerances import CANCELLATION, NEARLY_ZERO, Tolerances
 from ..presolve import Reduction
 from ..presolve.objective import Point
-from ..presolve.problem import Problem
 from .proposal import Measured, Proposal
 
 HARMLESS_GAIN = 1e-6  # The share of the objective that a strict point may gain by its violations.
@@ -31,10 +29,6 @@ class Record:
         self.bound = self.problem.trivial_bound if reduction.farkas is None else math.inf
         self.point = first or reduction.objective.measured(self.problem.resting_point())
         self.latest = self.point  # The last point that was proposed, better or not.
-
-    @cached
-    def _rows_alone(self) -> Problem:
-        return self.problem.without_objective()
 
     def enter(self, proposal: Proposal) -> Proposal:
         """Measure a proposal, and keep what is better. Returns it with its measurements."""
@@ -60,7 +54,9 @@ class Record:
         if proposal.y is None:
             return Measured(point, -math.inf)
         if proposal.farkas:
-            return Measured(point, math.inf if self._rows_alone.bound(proposal.y) == math.inf else -math.inf)
+            return Measured(
+                point, math.inf if self.problem.without_objective().bound(proposal.y) == math.inf else -math.inf
+            )
         return Measured(point, self.problem.bound(proposal.y))
 
     def accepts(self, point: Point) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -15,17 +14,17 @@ from ..core.workers.communicator import SERIAL, Communicator
 from ..model.model import Model
 from ..model.options import Goal
 from ..verify.facts import Facts
-from .linked_problem import LinkedProblem
+from .linked_rules import LinkedRules
 from .objective import Objective
 from .problem import Problem
-from .signed_problem import Side, SignedProblem
+from .signed_rules import Side, SignedRules
 from .stage import Contradiction, NotPositive, Stage, Step
 from .steps import PRESOLVE, RECOGNITION, SIGNED_PRESOLVE, SIMPLIFICATION
 from .steps.level_column import LevelColumn
 
 
 class Reduction:
-    """`problem` is what the engines solve. It `is_positive`, or else it is a SignedProblem.
+    """`problem` is what the engines solve. It `is_positive`, or else its entries have any signs.
 
     If `farkas` is set, it proves the model infeasible, and `problem` is empty.
     If there is a `ray`, any feasible point of the problem shows the model unbounded.
@@ -171,7 +170,7 @@ def _signed_problem_of(stage: Stage, has_cost: bool) -> Problem:
     sides = np.where(stage.written_mixed, Side.BOTH_SIGNS, sides).astype(np.uint8)
     if not Facts(stage.model, stage.comm).has_both_kinds:
         sides[:] = Side.EXACT
-    make = partial(LinkedProblem, links=stage.links) if stage.links else SignedProblem
-    return make(
-        stage.A, cost, stage.upper, stage.low, stage.high, comm=stage.comm, lower=compact(stage.lower), sides=sides
+    rules = LinkedRules(sides, links=stage.links) if stage.links else SignedRules(sides)
+    return Problem(
+        stage.A, cost, stage.upper, stage.low, stage.high, comm=stage.comm, lower=compact(stage.lower), rules=rules
     )

@@ -25,6 +25,16 @@ class Links:
     def sites(self) -> Ints:
         return np.flatnonzero(np.bincount(self.site[self.followers], minlength=self.site.size))
 
+    @cached
+    def leaders(self) -> Ints:
+        """The columns that follow none."""
+        return np.flatnonzero(self.site < 0)
+
+    def gaining_followers(self, reduced_costs: Floats) -> tuple[Ints, Floats]:
+        """Those with a negative reduced cost, and the multipliers of their links."""
+        followers = np.flatnonzero((reduced_costs < 0) & (self.site >= 0))
+        return followers, -reduced_costs[followers]
+
     def restricted(self, columns: Ints) -> Links:
         """On these columns, which must include the site of each follower among them."""
         place = np.full(self.site.size + 1, -1, np.int32)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.arrays import Floats, Sparse, constant, dot, support
 from ..model.options import Goal
-from .problem import Measure, Problem
-from .signed_problem import SignedProblem
+from .problem import Problem
+from .rules import Measure
 from .stage import Stage
 
 
@@ -44,7 +44,7 @@ class Objective:
     def _magnitude(self, x: Floats | Sparse, value: float) -> float:
         """The sum of its terms in absolute value, at a point of the problem that has this value."""
         problem = self._problem
-        may_be_negative = self._is_shifted or isinstance(problem, SignedProblem)
+        may_be_negative = self._is_shifted or not problem.is_positive
         if problem.level or not (may_be_negative or (problem.has_costs and problem.has_gains)):
             return self._fixed_magnitude + abs(self.weight * value)
         own = dot(np.abs(problem.cost), np.abs(np.asarray(x) + self._origin))

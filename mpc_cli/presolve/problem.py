@@ -1,19 +1,21 @@
-"""The positive LP that the engines solve, and how a point or a set of multipliers measures up on it."""
+"""The LP that the engines solve, and how a point or a set of multipliers measures up on it."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, Sparse, compact, constant, distinct, dot, pick
+from ..core.arrays import Flags, Floats, Ints, Sparse, compact, constant, distinct, dot, pick, support
 from ..core.cached import cached
 from ..core.matrix import Matrix
 from ..core.workers.communicator import SERIAL, Communicator
-from ..model.tolerances import CANCELLATION_CHARGE, INCUMBENT_ROUNDING, Tolerances
+from ..model.tolerances import CANCELLATION_CHARGE, Tolerances
 from . import _rows
+from .links import Links
+from .rules import Measure, Rules
+from .scales import Scales
 
 CONTRADICTION_MARGIN = 1e-8  # The share of its terms by which a proof of infeasibility must hold.
 
@@ -32,31 +34,11 @@ class Level:
     highest: float = math.inf
 
 
-class Measure(NamedTuple):
-    value: float  # It is cost.x, or the least level that x meets.
-    overload: float  # The largest relative excess over a fixed packing bound.
-    shortfall: float  # The same for covering bounds and the highest level.
-    overflow: float  # The same for upper bounds, and for rows that must hold exactly.
-    imbalance: float = 0.0  # The largest violation of a row with both signs, as a share of its terms.
-    roughness: float | None = None  # How far the point is from feasible, where the violation would overstate that.
-    row_sizes: Floats | None = None  # What the rows' violations are shares of, unless that is their bounds.
-
-    @property
-    def violation(self) -> float:
-        return max(self.overload, self.shortfall, self.overflow, self.imbalance)
-
-    @property
-    def distance(self) -> float:
-        """The relative distance from a feasible point, to steer by."""
-        return self.violation if self.roughness is None else self.roughness
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise cost.x, or the level, subject to low <= A @ x <= high and 0 <= x <= upper.
+    """Minimise cost.x, or the level, subject to low <= A @ x <= high and lower <= x <= upper.
 
-    A's entries are positive. A row that does not cover has low = -inf, and one that does not pack has high = inf;
-    all other fixed row bounds are positive. Each rank holds some columns, and every row.
+    Each rank holds some columns, and every row. What differs for a positive, a signed or a linked one is in `rules`.
     Rows keep the model's units, so that A can be the model's own matrix; engines scale each by its bound.
     """
 
@@ -68,10 +50,30 @@ class Problem:
     level: Level | None = None
     comm: Communicator = SERIAL
     importance: Floats | None = None  # If rows of one kind are known to differ in worth: each one's over their mean.
+    lower: Floats = field(default_factory=lambda: np.empty(0))  # They are all 0 unless they are given.
+    rules: Rules = Rules()
+
+    def __post_init__(self) -> None:
+        if self.lower.size != self.A.n:
+            object.__setattr__(self, "lower", constant(0, self.A.n))
+
+    @property
+    def is_positive(self) -> bool:
+        return self.rules.is_positive
+
+    @property
+    def links(self) -> Links | None:
+        return self.rules.links
 
     @cached
-    def lower(self) -> Floats:
-        return constant(0, self.A.n)
+    def scales(self) -> Scales:
+        return Scales(self)
+
+    @cached
+    def never_idle(self) -> Ints:
+        """Sites, and the columns whose lower bound is not 0. Any other can be left out while it stays at 0."""
+        away_from_zero = support(self.lower)
+        return np.append(away_from_zero, self.links.sites) if self.links else away_from_zero
 
     @cached
     def covers(self) -> Flags:
@@ -148,7 +150,9 @@ class Problem:
 
     def restricted(self, columns: Ints) -> Problem:
         """The same rows over some of the columns, which are copied together. Cached facts about the rows are kept."""
-        part = replace(self, A=self.A.columns(columns), cost=pick(self.cost, columns), upper=pick(self.upper, columns))
+        cost, lower, upper = (pick(vector, columns) for vector in (self.cost, self.lower, self.upper))
+        rules = self.rules.on_columns(columns)
+        part = replace(self, A=self.A.columns(columns), cost=cost, lower=lower, upper=upper, rules=rules)
         of_rows = "covers", "packs", "fixed_row_bounds", "has_fixed_covering", "has_fixed_packing"
         of_columns = "has_costs", "has_gains", "has_upper_bounds"
         vars(part).update({name: getattr(self, name) for name in (*of_rows, *of_columns)})
@@ -156,10 +160,18 @@ class Problem:
 
     def of_rows(self, kept: Ints) -> Problem:
         """Only these rows. The problem must have no level."""
-        return replace(self, A=self.A.rows(kept), low=self.low[kept], high=self.high[kept])
+        return replace(
+            self, A=self.A.rows(kept), low=self.low[kept], high=self.high[kept], rules=self.rules.on_rows(kept)
+        )
 
     def without_objective(self) -> Problem:
         """The same rows with nothing to minimise, a level being at its highest."""
+        return self._rows_alone
+
+    @cached
+    def _rows_alone(self) -> Problem:
+        if not self.is_positive:
+            return replace(self, cost=constant(0, self.A.n))
         low, high = self.row_bounds(self.level.highest) if self.level else (self.low, self.high)
         return Problem(self.A, constant(0, self.A.n), self.upper, np.where(low > 0, low, -np.inf), high, comm=self.comm)
 
@@ -174,7 +186,10 @@ class Problem:
 
     def resting_point(self) -> Sparse:
         """The point within the columns' bounds that is nearest to 0."""
-        return Sparse(self.A.n, np.empty(0, np.int64), np.empty(0))
+        if self.is_positive:
+            return Sparse(self.A.n, np.empty(0, np.int64), np.empty(0))
+        x = np.clip(0.0, self.lower, self.upper)
+        return Sparse(x.size, support(x), x[x != 0])
 
     def activity(self, x: Floats | Sparse) -> Floats:
         return self.comm.sum(self.A.times(x))
@@ -193,38 +208,11 @@ class Problem:
         return load - 1, 1 - cover
 
     def measure(self, x: Floats | Sparse) -> Measure:
-        """A point with a value that is negative or not finite measures infinite throughout."""
-        where, values = (x.where, x.values) if isinstance(x, Sparse) else (slice(None), x)
-        is_sound = values.min(initial=0) >= 0 and values.max(initial=0) < np.inf
-        if self.comm.any(not is_sound):
-            return Measure(math.inf, math.inf, math.inf, math.inf)
-        activity = self.activity(x)
-        overload, shortfall = self.excesses(activity)
-        overflow = self.comm.largest(self._overflow(where, values))
-        value = self.level_of(activity) if self.level else self.comm.total(dot(self.cost[where], values))
-        if self.level and value > self.level.highest:
-            over = (value - self.level.highest) / max(abs(value), abs(self.level.highest))
-            if over > INCUMBENT_ROUNDING:  # The rows of a min-max or a max-min are allowed no tolerance.
-                shortfall = max(shortfall, 1 + over)
-            value = self.level.highest
-        excesses = overload, shortfall, overflow
-        overload, shortfall, overflow = (excess if excess > INCUMBENT_ROUNDING else 0.0 for excess in excesses)
-        return Measure(value, overload, shortfall, overflow)
-
-    def _overflow(self, where: Ints | slice, values: Floats) -> float:
-        if not self.has_upper_bounds:
-            return 0.0
-        upper = self.upper[where]
-        return float((values / upper).max()) - 1 if (values > upper).any() else 0.0
+        return self.rules.measure(self, x)
 
     def accepts(self, measure: Measure, tolerances: Tolerances) -> bool:
-        """Whether a point is within tolerance. With one kind of constraint, that means meeting all of them."""
-        has_both_kinds = self.has_fixed_packing and (self.has_fixed_covering or self.is_max_min)
-        if has_both_kinds:
-            rows_hold = measure.overload <= tolerances.packing and measure.shortfall <= tolerances.covering
-        else:
-            rows_hold = measure.overload == 0 and measure.shortfall == 0
-        return rows_hold and measure.overflow <= tolerances.upper_bounds
+        """Whether a point is within tolerance."""
+        return self.rules.accepts(self, measure, tolerances)
 
     # Multipliers
 
@@ -237,10 +225,8 @@ class Problem:
         return _rows.sum_terms(y, self.low, self.high)
 
     def column_terms(self, y: Floats) -> float:
-        """What the columns with a negative reduced cost take from the bound, at their upper bounds."""
-        columns = np.flatnonzero(self.A.scores(self.cost, y) < -INCUMBENT_ROUNDING)
-        reduced = self.cost[columns] - self.A.columns(columns).dots(y)
-        return self.comm.total(dot(reduced, self.upper[columns]))
+        """The sum of each reduced cost times the bound that its sign picks."""
+        return self.rules.column_terms(self, y)
 
     def level_weight(self, y: Floats) -> float:
         """How fast y's terms fall as the level rises."""
@@ -253,6 +239,8 @@ class Problem:
         """The bound that y = 0 proves."""
         if self.level:
             return self.level.lowest
+        if not self.is_positive:
+            return self.column_terms(np.zeros(self.A.m))
         if not self.has_gains:
             return 0.0
         if self.comm.any(not self.has_upper_bounds and self.cost.min(initial=0) < 0):

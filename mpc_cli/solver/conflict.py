@@ -12,9 +12,7 @@ from ..engines.greedy.repair import repair_multipliers
 from ..engines.proposal import Proposal
 from ..model.options import Options
 from ..presolve import Reduction
-from ..presolve.linked_problem import LinkedProblem
 from ..presolve.problem import Problem
-from ..presolve.signed_problem import SignedProblem
 from .solve import Solve
 
 FEW_ROWS = 40  # With no more rows than this, each is dropped in turn to see whether the proof needs it.
@@ -31,7 +29,7 @@ SHARP_ENOUGH = 1.001  # The ratio of a point's factor to the proven one.
 def narrowed(problem: Problem, y: Floats, options: Options | None) -> Floats:
     """A sparser Farkas certificate than y, for a problem with no objective. With `options`, newton may help."""
     passes = SHARPENING_WORK / max(problem.nonzeros, 1)
-    if options and not isinstance(problem, SignedProblem) and problem.packs.any() and passes > LEAST_PASSES:
+    if options and problem.is_positive and problem.packs.any() and passes > LEAST_PASSES:
         y = _sharpened(problem, y, options, min(passes, MOST_PASSES))
     whole = _Conflict(problem, y, np.arange(y.size), max(_margin(problem, y) / 2, LEAST_MARGIN))
     conflict = whole.within(support(y)).around_heaviest_demands().heaviest_rows().needed_rows()
@@ -74,13 +72,13 @@ class _Conflict:
         """The same proof, with the problem cut down to these rows."""
         problem = self.problem.of_rows(kept)
         used = np.flatnonzero(problem.A.lengths())
-        problem = problem.restricted(problem.with_sites(used) if isinstance(problem, LinkedProblem) else used)
+        problem = problem.restricted(np.union1d(used, problem.links.sites) if problem.links else used)
         return replace(self, problem=problem, y=self.y[kept], rows=self.rows[kept])
 
     def reduced_to(self, kept: Flags) -> _Conflict | None:
         """The proof on these rows alone, if it can be repaired."""
         problem = replace(self.problem, high=np.where(kept, self.problem.high, np.inf))
-        if isinstance(problem, SignedProblem):  # Its repair may raise multipliers too.
+        if not problem.is_positive:  # Its repair may raise multipliers too.
             problem = replace(problem, low=np.where(kept, problem.low, -np.inf))
         y, _ = repair_multipliers(problem, self.y * kept)
         if not _margin(problem, y) >= self.least_margin:

@@ -24,8 +24,6 @@ from ..engines.finisher import Finisher
 from ..engines.highs import schedule
 from ..engines.proposal import Finder, Proposal, signed
 from ..model.options import ACCELERATED, ACCELERATED_ENGINES, HIGHS, PAPER
-from ..presolve.linked_problem import LinkedProblem
-from ..presolve.signed_problem import SignedProblem
 from .contest import Clock, Contestant, contest
 
 FIGURES_HEAD_START = 4e7  # The figure's work before the variant joins it, in visits to non-zeros.
@@ -173,4 +171,4 @@ def is_contested(task: Task) -> bool:
 
 def suits_newton(task: Task) -> bool:
     """Positive problems, and those that open sites, are the ones on which newton nearly always wins."""
-    return not isinstance(task.problem, SignedProblem) or isinstance(task.problem, LinkedProblem)
+    return task.problem.is_positive or task.problem.links is not None

@@ -68,7 +68,7 @@ def check(lp: Lp, answer: dict[str, Any]) -> str:
         check_ray(lp, vector(certificate["ray"], lp.columns))
         return f"the model has {kind}solutions whose objective improves without end"
     objective = dot(lp.cost, x) + lp.offset
-    near_zero = ROUNDING * min([1, *(abs(cost) for cost in lp.cost.values() if cost)])  # For an optimum of 0.
+    near_zero = ROUNDING * min([Fraction(1), *(abs(cost) for cost in lp.cost.values() if cost)])  # For an optimum of 0.
     error = 0 if answer["objective"] is None else abs(Fraction(answer["objective"]) - objective)
     noticeable = CLEARLY * (1 + magnitude(lp.cost, x) + abs(lp.offset))
     require(error <= STRICT * abs(objective) + near_zero, "the stated objective is not that of x", error > noticeable)
@@ -95,7 +95,7 @@ def check_feasible(lp: Lp, x: Vector, integers: set[str]) -> None:
         require(j not in integers or value.denominator == 1, f"variable {j} is not an integer")
         miss = distance(value, bounds)
         is_clear = miss > CLEARLY * (1 + abs(value))
-        require(miss <= ROUNDING * min(abs(value), 1000), f"variable {j} is outside its bounds", is_clear)
+        require(miss <= ROUNDING * min(abs(value), Fraction(1000)), f"variable {j} is outside its bounds", is_clear)
     for i, row in lp.entries.items():
         if miss := distance(dot(row, x), lp.rows[i]):
             least = min((abs(entry) for entry in row.values()), default=Fraction(0))

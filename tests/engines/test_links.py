@@ -10,7 +10,6 @@ from mpc_cli.engines.newton.shard import Shuffler
 from mpc_cli.engines.newton.sharing import Sharder
 from mpc_cli.model.options import Goal
 from mpc_cli.presolve import Reduction
-from mpc_cli.presolve.linked_problem import LinkedProblem
 
 from ..locations import distances, location, varied, with_capacities, with_count
 from ..models import INF, Lp
@@ -36,7 +35,7 @@ def test_links_are_found_however_they_are_scaled_or_turned():
 
 def test_a_chain_of_precedences_stays_as_rows():
     chain = np.eye(9, 10) - np.eye(9, 10, 1)
-    assert not isinstance(problem_of(Lp(chain, -INF, 0, -1, upper=1).with_row(np.ones(10), -INF, 4)), LinkedProblem)
+    assert problem_of(Lp(chain, -INF, 0, -1, upper=1).with_row(np.ones(10), -INF, 4)).links is None
 
 
 @pytest.mark.parametrize("seed", range(5))

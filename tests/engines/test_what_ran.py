@@ -7,8 +7,8 @@ import pytest
 
 import mpc_cli
 from mpc_cli.cli.trace import MOST_LINES, Trace
-from mpc_cli.engines import turns
 from mpc_cli.model.options import PAPER_ENGINES
+from mpc_cli.solver import contestants
 from mpc_cli.solver.control import TracePoint
 
 from ..conftest import SAMPLES, answers, shell
@@ -30,7 +30,7 @@ def test_the_figure_itself_solves_a_small_model(kind, engine, method, rng):
 
 @pytest.mark.parametrize("engine", ["phases", "parallel", "optimize"])
 def test_the_variant_joins_a_long_solve_unless_the_paper_is_asked_for(engine, rng, monkeypatch):
-    monkeypatch.setattr(turns, "HEAD_START", 0)
+    monkeypatch.setattr(contestants, "FIGURES_HEAD_START", 0)
     lp = min_max(rng, 30, 100)
     both, paper = (solved(lp, engine=engine, method=method, eps=0.03, strict=False) for method in (None, "paper"))
     assert (both.method, paper.method) == ("accelerated", "paper")

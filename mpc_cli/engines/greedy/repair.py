@@ -16,9 +16,8 @@ from ...core.workers import pool
 from ...core.workers.communicator import Communicator
 from ...model.tolerances import REPAIR_ROUNDING
 from ...presolve.problem import Problem
-from ...presolve.signed_problem import SignedProblem
 from . import _repair
-from .signed import repair_signed_multipliers
+from .signed import repair_signed_multipliers, repair_signed_point
 
 Prices = Callable[[], Floats]  # Gives a new array of the columns' positive prices. It is called only if need be.
 
@@ -177,9 +176,16 @@ class MultiplierRepair:
         return self._comm.allreduce(np.minimum, self._y), self._comm.total(self._lowering.column_terms)
 
 
+def repaired_point(problem: Problem, x: Floats, level: float, packing_is_exact: bool) -> Floats:
+    """A repaired copy of a nearly feasible point of any problem. So little is bought that prices do not matter."""
+    if not problem.is_positive:
+        return repair_signed_point(problem, x)
+    return repair_point(problem, x, level, packing_is_exact, lambda: np.ones(x.size))[0]
+
+
 def repair_multipliers(problem: Problem, y: Floats, level: float = 0) -> tuple[Floats, float]:
     """Multipliers near y that prove a bound, and a lower bound on their `Problem.column_terms`."""
-    if isinstance(problem, SignedProblem):
+    if not problem.is_positive:
         return repair_signed_multipliers(problem, y)[:2]
     repair = MultiplierRepair(problem, y, level)
     with repair.running():

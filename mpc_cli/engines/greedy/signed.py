@@ -9,9 +9,8 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...model.tolerances import INCUMBENT_ROUNDING, PROOF_MARGIN
-from ...presolve.linked_problem import LinkedProblem
+from ...presolve.links import Links
 from ...presolve.problem import Problem
-from ...presolve.signed_problem import SignedProblem
 from . import _signed
 
 TINY_VALUE = 1e-9  # Of the typical value. A row whose terms are all so small could not hold within a share of them.
@@ -34,14 +33,13 @@ def move_columns(problem: Problem, order: Ints, x: Floats, activity: Floats) -> 
             activity[:] = comm.sum(activity * (rank == comm.rank))
 
 
-def repair_signed_point(problem: SignedProblem, x: Floats) -> Floats:
+def repair_signed_point(problem: Problem, x: Floats) -> Floats:
     """A copy of a nearly feasible point, with its tiny values at 0 and each column moved to satisfy its rows."""
-    is_tiny = (np.abs(x) < TINY_VALUE * problem.typical_value) & (problem.lower <= 0) & (problem.upper >= 0)
+    is_tiny = (np.abs(x) < TINY_VALUE * problem.scales.typical_value) & (problem.lower <= 0) & (problem.upper >= 0)
     x = np.where(is_tiny, 0, x)
     activity = problem.activity(x)
     order = np.arange(x.size)
-    if isinstance(problem, LinkedProblem):  # The sites stand still while the others move, and then the other way round.
-        links = problem.links
+    if links := problem.links:  # The sites stand still while the others move, and then the other way round.
         others = np.setdiff1d(order, links.sites)
         within_sites = replace(problem, upper=np.minimum(problem.upper, links.ceilings(x)))
         move_columns(within_sites, np.append(others, others[::-1]), x, activity)
@@ -51,19 +49,24 @@ def repair_signed_point(problem: SignedProblem, x: Floats) -> Floats:
     return x
 
 
-def repair_signed_multipliers(problem: SignedProblem, y: Floats) -> tuple[Floats, float, int]:
+def repair_signed_multipliers(problem: Problem, y: Floats) -> tuple[Floats, float, int]:
     """Multipliers near y that prove a finite bound, their `column_terms`, and the passes taken.
 
     A column whose reduced cost points to an infinite bound has the multiplier of one of its rows moved: the one that
     takes least from the bound. That can spoil other columns, so the passes repeat until nothing moves. Each
     multiplier moves in one direction only, so two columns cannot undo each other. On failure the terms are -inf.
     """
-    if isinstance(problem, LinkedProblem):
-        return _repair_linked_multipliers(problem, y)
+    if problem.links:
+        return _repair_linked_multipliers(problem, problem.links, y)
+    return _repair_by_passes(problem, y, problem.scales.row_reaches)
+
+
+def _repair_by_passes(problem: Problem, y: Floats, reaches: tuple[Floats, Floats]) -> tuple[Floats, float, int]:
+    """Any links are ignored."""
     comm = problem.comm
     y = y.copy()
     moved = np.zeros(y.size, np.int8)
-    kernel = _signed.MultiplierPass(problem, y, moved, *problem.row_reaches, PROOF_MARGIN, INCUMBENT_ROUNDING)
+    kernel = _signed.MultiplierPass(problem, y, moved, *reaches, PROOF_MARGIN, INCUMBENT_ROUNDING)
     for done in range(MOST_PASSES):
         before = y.copy() if comm.size > 1 else y
         kernel.run(backwards=done % 2 == 1, repairs_bounded_columns=done == 0)
@@ -76,25 +79,21 @@ def repair_signed_multipliers(problem: SignedProblem, y: Floats) -> tuple[Floats
     return y, -math.inf, MOST_PASSES
 
 
-def _repair_linked_multipliers(problem: LinkedProblem, y: Floats) -> tuple[Floats, float, int]:
+def _repair_linked_multipliers(problem: Problem, links: Links, y: Floats) -> tuple[Floats, float, int]:
     """The links' multipliers are fixed and moved into the costs, and the others are repaired under those.
 
     A site with no upper bound can bear no more than its own reduced cost, so its links share that.
     """
     passes = 0
-    if problem.has_unbounded_leaders:
-        links = problem.links
-        followers, multipliers = problem.gaining_followers(y)
+    if not np.isfinite(problem.upper[links.leaders] - problem.lower[links.leaders]).all():
+        reduced = problem.cost - problem.A.dots(y)
+        followers, multipliers = links.gaining_followers(reduced)
         charges = links.charged_to_sites(followers, multipliers)
-        own = np.maximum(problem.cost - problem.A.dots(y), 0)
+        own = np.maximum(reduced, 0)
         shares = np.where(problem.upper < np.inf, 1, np.fmin(BEARABLE * own / charges, 1))
         multipliers *= shares[links.site[followers]]
         cost = problem.cost - charges * shares
         cost[followers] += multipliers
         upper = np.minimum(problem.upper, links.ceilings(problem.upper))
-        unlinked = SignedProblem(
-            problem.A, cost, upper, problem.low, problem.high, lower=problem.lower, sides=problem.sides
-        )
-        vars(unlinked)["row_reaches"] = problem.row_reaches
-        y, _, passes = repair_signed_multipliers(unlinked, y)
+        y, _, passes = _repair_by_passes(replace(problem, cost=cost, upper=upper), y, problem.scales.row_reaches)
     return y, problem.column_terms(y), passes + 1

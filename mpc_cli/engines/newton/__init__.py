@@ -15,9 +15,7 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Sparse, support
-from ...presolve.linked_problem import LinkedProblem
 from ...presolve.problem import Problem
-from ...presolve.signed_problem import SignedProblem
 from .. import Task
 from ..greedy.pricing import best_columns
 from ..proposal import Proposal
@@ -54,7 +52,8 @@ class Newton:
         self._counters = task.counters
         self._problem = task.problem
         self._penalty: Penalty
-        if isinstance(task.problem, SignedProblem):
+        self._updates = PARAMETERS.updates if task.problem.is_positive else PARAMETERS.signed_updates
+        if not task.problem.is_positive:
             start = signed_start(task.problem, task.start)
             self._penalty = SignedPenalty(task.problem, start)
             self.certifier: Certifier = SignedCertifier(task, task.problem, self._penalty)
@@ -119,10 +118,10 @@ class Newton:
         least = max(PARAMETERS.least_new_columns, int(PARAMETERS.least_new_share * problem.A.n))
         room = max(priced_rows // problem.comm.size, self._used.where.size, least)
         kept = np.append(self._needed, self._used.where)
-        if isinstance(problem, SignedProblem):  # Its first multipliers are 0, and say nothing of the columns.
+        if not problem.is_positive:  # Its first multipliers are 0, and say nothing of the columns.
             room = problem.A.n if self._is_cold else room
             kept = np.append(kept, problem.never_idle)
-        if isinstance(problem, LinkedProblem):  # A closed site is priced by all its followers that would gain.
+        if problem.links:  # A closed site is priced by all its followers that would gain.
             room = max(room, int(np.count_nonzero(self._score < PARAMETERS.largest_score)))
         columns = best_columns(self._score, kept, room, worst=1 if self._is_cold else PARAMETERS.largest_score)
         x = np.zeros(columns.size)
@@ -159,7 +158,7 @@ class Newton:
         sharings, overlap = self._sharder.cut(part)
         lagrangian = Lagrangian(part, x, start, rho, sharings, self._shuffler)
         sweeps = round(self._sweeps * (1 + overlap / 2))  # Overlap damps the steps, so it takes more of them.
-        for _ in range(PARAMETERS.signed_updates if isinstance(part, SignedProblem) else PARAMETERS.updates):
+        for _ in range(self._updates):
             lagrangian.wake_all_columns()
             for _ in range(sweeps):
                 lagrangian.sweep(self._penalty.span)

@@ -13,7 +13,6 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.workers import pool
-from ...presolve.linked_problem import LinkedProblem
 from ...presolve.problem import Level, Problem
 from .linked import LinkedShard
 from .shard import Shard, Shuffler
@@ -41,7 +40,8 @@ class Lagrangian:
         self._level = start.level
         self._shuffler = shuffler
         self._changes = np.empty((len(sharings), sharings[0].common.size))
-        self._shards = [_shard(part, x, sharing, self._changes, k) for k, sharing in enumerate(sharings)]
+        kind = LinkedShard if part.links else Shard
+        self._shards = [kind(part, x, sharing, self._changes, k) for k, sharing in enumerate(sharings)]
         self.work = 0  # About how many non-zeros this rank's sweeps have visited.
         low, high = part.row_bounds(start.level)
         pool.run([shard.loading(start.activity, start.y, rho, low, high) for shard in self._shards])
@@ -89,9 +89,3 @@ class Lagrangian:
         pool.run(unloads)
         residual_worth = comm.total(sum(unload.worth for unload in unloads))
         return Iterate(comm.sum(y), comm.sum(activity), self._level), residual_worth
-
-
-def _shard(part: Problem, x: Floats, sharing: Sharing, changes: Floats, number: int) -> Shard:
-    if isinstance(part, LinkedProblem):
-        return LinkedShard(part, x, sharing, changes, number)
-    return Shard(part, x, sharing, changes, number)

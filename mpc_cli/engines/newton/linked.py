@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.workers._threads import Kernel
-from ...presolve.linked_problem import LinkedProblem
+from ...presolve.problem import Problem
 from . import _blocks
 from .shard import Shard, Shuffler
 from .sharing import Sharing
@@ -21,9 +21,10 @@ from .sharing import Sharing
 class LinkedShard(Shard):
     """It must be the only shard, since a block may reach any column."""
 
-    def __init__(self, part: LinkedProblem, x: Floats, sharing: Sharing, changes: Floats, number: int) -> None:
+    def __init__(self, part: Problem, x: Floats, sharing: Sharing, changes: Floats, number: int) -> None:
         super().__init__(part, x, sharing, changes, number)
         links = part.links
+        assert links
         followers = links.followers[np.argsort(links.site[links.followers], kind="stable")].astype(np.int64)
         first = np.append(np.searchsorted(links.site[followers], links.sites), followers.size)
         is_single = links.site < 0

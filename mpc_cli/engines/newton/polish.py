@@ -14,12 +14,9 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints, Sparse, constant, support
 from ...model.tolerances import Tolerances
-from ...presolve.linked_problem import LinkedProblem
 from ...presolve.problem import Problem
-from ...presolve.signed_problem import Side, SignedProblem
 from ..greedy.pricing import best_columns
-from ..greedy.repair import repair_point
-from ..greedy.signed import repair_signed_point
+from ..greedy.repair import repaired_point
 from ..proposal import Proposal
 from ..work import Counters
 from . import SHUFFLED
@@ -48,10 +45,7 @@ class Polisher:
         self._tolerance = max(tolerances.inexact, FINEST_TOLERANCE)
         self._counters = counters
         self._shuffler = Shuffler(counters.projections, problem.comm)
-        if isinstance(problem, LinkedProblem):
-            self._score = problem.polishing_scores(x, y)
-        else:
-            self._score = problem.A.scores(problem.cost, y)
+        self._score = problem.rules.polishing_scores(problem, x, y)
         if costless:
             self._score[problem.cost != 0] = np.inf
             self._x[problem.cost != 0] = 0
@@ -113,14 +107,9 @@ class Polisher:
 
         An equation is aimed at the middle of its tolerance, from where the repair can make its exact side hold.
         """
-        shift: Floats | float = AIM * self._tolerance * (-1 if self._tolerances.packing_is_exact else 1)
-        if isinstance(part, SignedProblem):
-            sizes = part.row_sizes(magnitudes)
-            shift = np.where(part.sides[0] <= Side.PACKING, shift, 0)
-        else:
-            sizes = np.where(part.covers, part.low, np.where(part.packs, part.high, 1))
+        shift = AIM * self._tolerance * (-1 if self._tolerances.packing_is_exact else 1) * part.rules.rows_of_one_sign()
         aimed = replace(part, cost=constant(0, part.A.n), low=part.low * (1 + shift), high=part.high * (1 + shift))
-        return aimed, sizes
+        return aimed, part.rules.row_sizes(part, magnitudes)
 
     def _round(self, lagrangian: Lagrangian) -> Floats:
         """Returns the rows' activity."""
@@ -135,10 +124,7 @@ class Polisher:
 
     def _repaired(self, part: Problem, columns: Ints, x: Floats) -> Sparse | None:
         """A repaired copy of the point, if that is strict."""
-        if isinstance(part, SignedProblem):
-            x = repair_signed_point(part, x)
-        else:
-            x, _ = repair_point(part, x, 0.0, self._tolerances.packing_is_exact, lambda: np.ones(columns.size))
+        x = repaired_point(part, x, 0.0, self._tolerances.packing_is_exact)
         if not part.accepts(part.measure(x), self._tolerances):
             return None
         used = support(x)

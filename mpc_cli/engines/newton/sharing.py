@@ -14,7 +14,6 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, constant
 from ...core.workers import pool
-from ...presolve.linked_problem import LinkedProblem
 from ...presolve.problem import Problem
 
 DAMPING = 0.7  # That factor, over k.
@@ -41,7 +40,7 @@ class Sharder:
 
     def cut(self, part: Problem) -> tuple[list[Sharing], float]:
         """This rank's shards, and the overlap of all: the share of the rows in use that are common."""
-        most = 1 if isinstance(part, LinkedProblem) else self._most_shards
+        most = 1 if part.links else self._most_shards
         count = max(min(most, part.A.nonzeros // NONZEROS_PER_SHARD), 1)
         sharings, overlap = _share_rows(part, count, self._damping)
         if count == 1 or overlap <= MOST_OVERLAP:

@@ -11,9 +11,8 @@ import numpy as np
 
 from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
 from ...model.tolerances import CANCELLATION
-from ...presolve.linked_problem import LinkedProblem
 from ...presolve.problem import Problem
-from ...presolve.signed_problem import SignedProblem
+from ...presolve.signed_rules import roughness_of
 from ..greedy.signed import repair_signed_multipliers
 from ..proposal import Proposal
 from .certify import Certifier, Report
@@ -23,7 +22,7 @@ from .penalty import Penalty
 from .start import SAMPLE_SIZE, Start
 
 
-def signed_start(problem: SignedProblem, known: Proposal) -> Start:
+def signed_start(problem: Problem, known: Proposal) -> Start:
     """The known point and multipliers; or else the point nearest to 0, and multipliers of 0."""
     x = np.asarray(problem.resting_point() if known.x is None else known.x)
     y = np.zeros(problem.A.m) if known.y is None else known.y
@@ -32,10 +31,10 @@ def signed_start(problem: SignedProblem, known: Proposal) -> Start:
     return Start(iterate, Sparse(x.size, used, x[used]), 0.0, used, is_warm=bool(y.any()))
 
 
-def _typical_cost(problem: SignedProblem) -> float:
+def _typical_cost(problem: Problem) -> float:
     """Of a column in use. A customer takes one of its cheapest followers, and shares the cost of a site."""
     costs = np.abs(problem.cost)
-    if isinstance(problem, LinkedProblem):
+    if problem.links:
         followers = problem.links.followers
         sample = costs[followers[:: followers.size // SAMPLE_SIZE | 1]]
         if typical := np.quantile(sample, PARAMETERS.linked_quantile) + costs[problem.links.sites].mean() / problem.A.m:
@@ -46,20 +45,18 @@ def _typical_cost(problem: SignedProblem) -> float:
 class SignedPenalty(Penalty):
     """A row's unit follows the size of its terms."""
 
-    _problem: SignedProblem
-
-    def __init__(self, problem: SignedProblem, start: Start) -> None:
+    def __init__(self, problem: Problem, start: Start) -> None:
         comm = problem.comm
-        first_worth = (_typical_cost(problem) or 1.0) * problem.typical_value
+        first_worth = (_typical_cost(problem) or 1.0) * problem.scales.typical_value
         self._problem = problem
         self.scale = PARAMETERS.signed_first_scale
 
         self._least_worth = PARAMETERS.signed_least_worth * first_worth
         self._worth = None if start.is_warm else np.full(problem.A.m, first_worth)
         self.span = 0.0
-        self.unit = np.maximum(problem.bound_sizes, problem.typical_value * problem.mean_entries)
+        self.unit = np.maximum(problem.scales.bound_sizes, problem.scales.typical_value * problem.mean_entries)
         if start.is_warm:
-            self.unit = problem.row_sizes(comm.sum(problem.A.times_with_magnitudes(start.used)[1]))
+            self.unit = problem.scales.row_sizes(comm.sum(problem.A.times_with_magnitudes(start.used)[1]))
 
     def follow(self, sizes: Floats) -> None:
         """Move the units towards the rows' latest sizes."""
@@ -75,7 +72,6 @@ class SignedPenalty(Penalty):
 class SignedCertifier(Certifier):
     """The point is proposed as it is. Its error is its roughness, or what its violations are worth."""
 
-    _problem: SignedProblem
     _penalty: SignedPenalty
 
     def examine(
@@ -89,12 +85,12 @@ class SignedCertifier(Certifier):
         proven = self._keep_if_better(y, column_terms)
 
         activity, magnitudes = map(comm.sum, part.A.times_with_magnitudes(x))
-        sizes = problem.row_sizes(magnitudes)
+        sizes = problem.scales.row_sizes(magnitudes)
         self._penalty.follow(sizes)
         value = comm.total(dot(part.cost, x))
-        roughness = problem.measure_rows(value, activity, magnitudes).distance
-        size = max(abs(value), CANCELLATION * comm.total(dot(np.abs(part.cost), np.abs(x))), TINY)
         violations = np.abs(np.clip(activity, problem.low, problem.high) - activity)
+        roughness = roughness_of(violations, sizes, magnitudes)
+        size = max(abs(value), CANCELLATION * comm.total(dot(np.abs(part.cost), np.abs(x))), TINY)
         primal_error = max(dot(np.abs(iterate.y), violations) / size, roughness)
         dual_error = abs(value + residual_worth - proven) / size
         error = max(abs(value - self.bound) / size, primal_error)

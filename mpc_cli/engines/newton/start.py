@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints, Sparse, constant, support
 from ...presolve.problem import Problem
-from ...presolve.signed_problem import SignedProblem
 from ..greedy.repair import repair_multipliers
 from ..proposal import Proposal
 from .lagrangian import Iterate
@@ -32,7 +31,7 @@ class Start(NamedTuple):
 def symmetric_guess(problem: Problem) -> Proposal | None:
     """Equal values and prices, which are optimal if all rows are alike and all columns are. There, sweeps crawl."""
     A = problem.A
-    if isinstance(problem, SignedProblem) or problem.level or problem.has_fixed_covering == problem.has_fixed_packing:
+    if not problem.is_positive or problem.level or problem.has_fixed_covering == problem.has_fixed_packing:
         return None
     if problem.comm.any(A.n and not _columns_are_alike(problem)):
         return None

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...core.arrays import Floats
-from ...presolve.problem import Measure
+from ...presolve.rules import Measure
 from ..greedy.repair import repair_multipliers, repair_point
 from ..proposal import Proposal
 from .run import Run, proof
