@@ -32,12 +32,14 @@ LEAST_USEFUL_PASSES = 400
 LEAD = 30  # The variant's passes for each of the figure's, while it makes progress. Otherwise they get the same.
 FIRST_TURN = 2000  # The variant's passes before the figure's first step after that.
 
-LONG_HEAD_START = 1000  # The passes that newton has to itself on the models that it is made for.
+LONG_HEAD_START = 1000  # The passes that newton has to itself on a positive model.
 SHORT_HEAD_START = 2e7  # Its work on any other, in visits to non-zeros. HiGHS's process takes about as long to start.
 SHORT_HEAD_START_PASSES = 10, 500  # The least and the most passes that this may be.
 MOST_NONZEROS = 20_000_000  # HiGHS does not get the whole of a larger model, since each method needs a copy of it.
 SHARES = {"simplex": 2.0, "ipx": 3.0}  # Of HiGHS's methods. The interior point method ends with a crossover.
-NEWTONS_SHARE = 1.5
+# Newton mostly wins within so many passes, or not at all. Its share is the first of these until then, and the second after.
+PROMISING_PASSES = 400
+NEWTONS_SHARES = 5.0, 1.0
 TURN_SECONDS = 0.04
 
 
@@ -80,7 +82,7 @@ class Contestants:
 
     def leaving_cores_to_highs(self) -> AbstractContextManager[None]:
         """Where HiGHS joins after a few passes, newton's threads get only the cores that its processes leave."""
-        if pool.size() == 1 or not self._is_contested or suits_newton(self._task):
+        if pool.size() == 1 or not self._is_contested or self._task.problem.is_positive:
             return nullcontext()
         return pool.started(int(clip(self._cores - len(SHARES), 1, pool.size())))
 
@@ -140,7 +142,7 @@ class Contestants:
             if self._work_done(head_start_in_rounds) > head_start:
                 break
         self._rivals = self._rivals or [self._rival(method) for method in methods or SHARES]
-        ours = Contestant(own, share=lambda: NEWTONS_SHARE, cores=pool.size())
+        ours = Contestant(own, share=lambda: NEWTONS_SHARES[self._work_done(False) > PROMISING_PASSES], cores=pool.size())
         yield from contest([ours, *self._rivals], self._cores, Clock(time.perf_counter, TURN_SECONDS))
 
     def _work_done(self, counts_simplex: bool) -> float:
@@ -150,7 +152,7 @@ class Contestants:
     @cached
     def _head_start(self) -> float:
         """In passes."""
-        if suits_newton(self._task):
+        if self._task.problem.is_positive:
             return LONG_HEAD_START
         return clip(SHORT_HEAD_START / schedule.work_of_pass(self._task.problem), *SHORT_HEAD_START_PASSES)
 
@@ -167,8 +169,3 @@ def is_contested(task: Task) -> bool:
     """Whether HiGHS may get the whole model, to compete with newton."""
     problem = task.problem
     return task.options.engine == "auto" and problem.comm.size == 1 and problem.nonzeros <= MOST_NONZEROS
-
-
-def suits_newton(task: Task) -> bool:
-    """Positive problems, and those that open sites, are the ones on which newton nearly always wins."""
-    return task.problem.is_positive or task.problem.links is not None
