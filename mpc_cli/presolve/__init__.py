@@ -19,8 +19,11 @@ from .objective import Objective
 from .problem import Problem
 from .signed_rules import Side, SignedRules
 from .stage import Contradiction, NotPositive, Stage, Step
-from .steps import PRESOLVE, RECOGNITION, SIGNED_PRESOLVE, SIMPLIFICATION
+from .steps import PRESOLVE, RECOGNITION, SHRINKING, SIGNED_PRESOLVE, SIMPLIFICATION
 from .steps.level_column import LevelColumn
+
+MOST_ROUNDS = 8
+LEAST_GAIN = 0.01  # Another round of shrinking follows only if the last removed this share of the non-zeros.
 
 
 class Reduction:
@@ -87,7 +90,15 @@ class Reduction:
                 return self._take_all(RECOGNITION + PRESOLVE, stage)
         del self._steps[simplifications:]
         self.is_positive = False
-        return self._take_all(SIGNED_PRESOLVE, stage)
+        return self._take_all(SIGNED_PRESOLVE, self._shrunk(stage))
+
+    def _shrunk(self, stage: Stage) -> Stage:
+        for _ in range(MOST_ROUNDS):
+            before = int(stage.entries.sum(where=stage.is_constrained))
+            stage = self._take_all(SHRINKING, stage)
+            if stage.entries.sum(where=stage.is_constrained) >= (1 - LEAST_GAIN) * before:
+                break
+        return stage
 
     def needs_positive_model(self, feature: str, remedy: str) -> UnsupportedError:
         needs = f"{feature} needs a model that is positive as it is written"

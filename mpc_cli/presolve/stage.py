@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, Rows, constant, distinct, pick
+from ..core.cached import cached
 from ..core.matrix import Matrix
 from ..core.workers.communicator import Communicator
 from ..model.model import Model
@@ -135,6 +136,12 @@ class Stage:
             return self.stretching.stretch == 0
         return np.ones(self.A.m, bool)
 
+    @cached
+    def activity_range(self) -> tuple[Floats, Floats]:
+        """The least and the greatest activity of each row, within the columns' bounds."""
+        least, most = map(self.comm.sum, self.A.activity_range(self.lower, self.upper))
+        return least, most
+
     def greatest_activity(self) -> Floats:
         """Each row's, with all columns at their upper bounds. The entries must be positive."""
         if self.comm.any(distinct(self.upper).min(initial=np.inf) < np.inf):
@@ -159,8 +166,14 @@ class Stage:
         """Without the entries of rows that have no bounds, and with the counts of entries made afresh."""
         A = self.A
         if (sum(A.sign_counts) * ~self.is_constrained).any():
-            row, column, entry = A.entries()
-            A = Matrix.from_entries(A.m, A.n, row, column, entry * self.is_constrained[row])
+            kept = np.flatnonzero(self.is_constrained)
+            packed = A.rows(kept)
+            A = Matrix(
+                A.m,
+                packed.start,
+                kept.astype(np.int32)[packed.row[: packed.span.stop]],
+                packed.value[: packed.span.stop],
+            )
         positive, negative = map(self.comm.sum, A.sign_counts)
         return replace(self, A=A, positive_entries=positive, negative_entries=negative)
 

@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from mpc_cli.engines.greedy.signed import repair_signed_multipliers, repair_signed_point
-from mpc_cli.model.options import Goal
-from mpc_cli.presolve import Reduction
+from mpc_cli.presolve.problem import Problem
+from mpc_cli.presolve.signed_rules import Side, SignedRules
 
 from ..models import INF, Lp, sparse
 
 
 def problem_of(lp):
-    return Reduction(lp.model(), Goal.OBJECTIVE).problem
+    """With all its rows and columns."""
+    sides = np.full((2, lp.low.size), Side.BOTH_SIGNS, np.uint8)
+    return Problem(lp.model().matrix, lp.cost, lp.upper, lp.low, lp.high, lower=lp.lower, rules=SignedRules(sides))
 
 
 def violations(lp, x):

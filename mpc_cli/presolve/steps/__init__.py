@@ -6,14 +6,17 @@ from .crossed_bounds import CrossedBounds
 from .dominated_columns import DominatedColumns
 from .empty_rows import EmptyRows
 from .fixed_columns import FixedColumns
+from .forcing_rows import ForcingRows
 from .greatest_activity import GreatestActivity
 from .idle_rows import IdleRows
 from .level_column import LevelColumn
 from .level_range import LevelRange
 from .link_rows import LinkRows
 from .negated_rows import NegatedRows
+from .one_way_columns import OneWayColumns
 from .other_goals import OtherGoals
 from .ray_columns import RayColumns
+from .redundant_rows import RedundantRows
 from .satisfied_rows import SatisfiedRows
 from .shift import Shift
 from .singleton_rows import LowerBoundsFromRows, UpperBoundsFromRows
@@ -39,5 +42,8 @@ PRESOLVE: tuple[type[Step], ...] = (
 SIMPLIFICATION: tuple[type[Step], ...] = (CrossedBounds, FixedColumns, BoundRows, FixedColumns, BoundRows)
 """For a model that is not positive as it is written. It may be after them, as one from CVXPY often is."""
 
+SHRINKING: tuple[type[Step], ...] = (ForcingRows, RedundantRows, OneWayColumns, FixedColumns, BoundRows)
+"""For a model that is not positive even then. Each can open the way for the others, so they are taken in rounds."""
+
 SIGNED_PRESOLVE: tuple[type[Step], ...] = (SlackColumns, OtherGoals, EmptyRows, RayColumns, LinkRows, IdleRows)
-"""For a model that is not positive even then. The engine works on its variables as they are."""
+"""These follow. The engine works on the variables that are left as they are."""
