@@ -37,6 +37,7 @@ class Task:
     counters: Counters = field(default_factory=Counters)
     tuning: Tuning | None = None
     is_traced: bool = False  # Then the paper's figures pause often, even on a tiny model.
+    offset: float = 0.0  # The constant of the model's objective, minimised.
     is_resumed: bool = False  # Whether an engine has run before in this solve.
 
     def tolerances(self, engine: str) -> Tolerances:

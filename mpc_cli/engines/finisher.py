@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 BY_HIGHS = Finder(HIGHS)
 MOST_POLISHINGS = 4  # After so many that did not end the solve, simplex starts.
-SLOW_PASSES = 300  # After so many, simplex starts as soon as newton has a good point.
+SLOW_PASSES = 200  # After so many, or after a polishing that did not end the solve, newton counts as slow.
 MOST_PASSES_ALONE = 3000  # After so many, it starts from any point, unless HiGHS competes on the whole model.
 STALLED_PASSES = 20_000  # Newton gives up after so many without progress, or as many as it took until its last.
 PROGRESS = 0.9  # Its error must fall to this share of the least so far to count as progress.
@@ -80,6 +80,10 @@ class Finisher:
     def _passes(self) -> float:
         return self._counters.passes - self._first_pass
 
+    @property
+    def _engines_work(self) -> float:
+        return self._passes * schedule.work_of_pass(self._problem)
+
     def close(self) -> None:
         """Stop any work of HiGHS that is under way."""
         if self._simplex:
@@ -92,7 +96,7 @@ class Finisher:
             yield proposal
             is_newton = not (proposal.finder and proposal.finder.name in PAPER_ENGINES)
             if self.finishes and proposal.point:
-                yield from signed(self._strictness.near(proposal.point), proposal.finder)
+                yield from signed(self._strictness.near(proposal.point, proposal.error), proposal.finder)
             if self.finishes and (self._simplex or self._is_time_for_simplex(is_newton, is_contested)):
                 yield from self._simplex_turn()
             if is_newton and stall.has_stalled():
@@ -104,7 +108,8 @@ class Finisher:
             return True
         if is_newton and self._passes > MOST_PASSES_ALONE and not is_contested:
             return True
-        return is_newton and schedule.is_due(self.record, self._passes > SLOW_PASSES or self._strictness.has_failed)
+        is_slow = self._passes > SLOW_PASSES or self._strictness.polishings > 0
+        return is_newton and schedule.is_due(self.record, self._engines_work, is_slow)
 
     def _simplex_turn(self) -> Iterator[Proposal]:
         record = self.record
@@ -112,8 +117,9 @@ class Finisher:
         is_much_better = record.error(record.latest) < OUTDATED * self._error_at_start < math.inf
         if not simplex or (is_much_better and not simplex.is_committed):
             simplex = self._new_simplex()
-        engines_work = self._passes * schedule.work_of_pass(self._problem)
-        return self._of_simplex(simplex, lambda: simplex.work < schedule.work_beside_engine(record, engines_work))
+        simplex.may_use_interior_point = schedule.needs_simplex(record)
+        allowed = schedule.work_beside_engine(record, self._passes)
+        return self._of_simplex(simplex, lambda: simplex.work < allowed)
 
     def whole_simplex(self, basis: Basis | None = None) -> Iterator[Proposal]:
         """Simplex on all rows and columns, to its end."""
@@ -133,20 +139,15 @@ class Finisher:
     def to_vertex(self, only_if_cheap: bool, y: Floats | None = None) -> Iterator[Proposal]:
         """Simplex from the latest point, to its end. A cheap attempt ends as soon as it shows itself to be none."""
         simplex = self._simplex
-        engines_work = self._passes * schedule.work_of_pass(self._problem)
-        allowed = schedule.work_for_cheap_vertex(self.record, engines_work) if only_if_cheap else math.inf
+        allowed = schedule.work_for_cheap_vertex(self.record, self._engines_work) if only_if_cheap else math.inf
         if not allowed or (simplex and not simplex.is_committed and simplex.work > allowed):
             return
         if not (simplex and simplex.is_committed):
             simplex = self._new_simplex(y)
             simplex.is_committed = y is not None
+        simplex.may_use_interior_point = not only_if_cheap
         allowed += simplex.work
-        for proposal in self._of_simplex(simplex, lambda: simplex.work < allowed, is_last=True):
-            if only_if_cheap and simplex.is_busy:  # The interior point method is charged only when it ends.
-                self.close()
-                self._simplex = None
-                return
-            yield proposal
+        yield from self._of_simplex(simplex, lambda: simplex.work < allowed, is_last=True)
 
     def adapted(self, start: Proposal, by_simplex: bool, only_if_cheap: bool) -> Iterator[Proposal]:
         """Small changes to a solution and multipliers of nearly the same model: a few pivots, or else a repair."""
@@ -199,7 +200,7 @@ class Finisher:
                 yield from signed(self._with_repairs(solution, is_exact=False), BY_HIGHS)
             else:
                 yield NO_PROPOSAL
-            if not simplex.is_busy and not may_go_on():
+            if not may_go_on():
                 return
 
     def _measured(self, solution: Solution, is_exact: bool) -> Proposal:

@@ -31,6 +31,7 @@ class Proposal(NamedTuple):
     x: Floats | Sparse | None = None
     y: Floats | None = None
     farkas: bool = False  # Whether y is meant to prove that there is no feasible point.
+    error: float | None = None  # The gap that the engine expects once x is made feasible, if it can tell.
     finder: Finder | None = None
     run: PausedRun | None = None  # The run of a figure that it comes from. It is valid until the next proposal.
     vertex: Solution | None = None  # Simplex's exact result, in the terms of the user's model.

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 LEAST_SHARE_OF_TYPICAL = 0.1  # A row's size is at least this share of what typical values would give it.
 UNBOUNDED_REACH = 1e4  # To compare ways of repairing multipliers, an unbounded column counts as so many typical values.
 SAMPLE_SIZE = 2000
+RUIZ_ITERATIONS = 4  # At the most.
+POWER_OF_ROW_SUM = 0.75  # Pock and Chambolle have 1. Coordinate steps see each other, so they bear a little more.
 
 
 class Scales:
@@ -44,6 +46,32 @@ class Scales:
         typical = _median_of_positive(sizes / self._problem.mean_entries) or self.typical_value
         floor = LEAST_SHARE_OF_TYPICAL * typical * self._problem.mean_entries
         return np.where(self.bound_sizes > 0, sizes, np.maximum(sizes, floor))
+
+    @cached
+    def row_weights(self) -> Floats:
+        """Weights on the rows' squared residuals under which all rows are alike, whatever their units.
+
+        Ruiz's scaling brings each row's and each column's largest entry near 1. Then, as in the scaling of Pock and
+        Chambolle, a row with many entries weighs less, since all its columns answer its residual at once.
+        """
+        comm = self._problem.comm
+        sizes = self._problem.A.mapped(np.abs)
+        rows, columns = np.ones(sizes.m), np.ones(sizes.n)
+        for _ in range(RUIZ_ITERATIONS):
+            in_rows = rows * comm.allreduce(np.maximum, sizes.row_maxima(columns)[0])
+            if np.abs(np.log2(in_rows, where=in_rows > 0, out=np.zeros(sizes.m))).max(initial=0) <= 1:
+                break
+            in_columns = columns * sizes.column_maxima(rows)
+            rows /= np.sqrt(np.where(in_rows > 0, in_rows, 1))
+            columns /= np.sqrt(np.where(in_columns > 0, in_columns, 1))
+        sums = rows * comm.sum(sizes.times(columns))
+        return np.asarray(rows**2 / np.where(sums > 0, sums, 1) ** POWER_OF_ROW_SUM)
+
+    @cached
+    def column_weights(self) -> Floats:
+        """The square root of each column's curvature under those weights. Times a value, it has the units of a row."""
+        weights = np.sqrt(self._problem.A.mapped(np.square).dots(self.row_weights))
+        return np.where(weights > 0, weights, 1)
 
     @cached
     def row_reaches(self) -> tuple[Floats, Floats]:

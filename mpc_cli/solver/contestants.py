@@ -37,9 +37,10 @@ SHORT_HEAD_START = 2e7  # Its work on any other, in visits to non-zeros. HiGHS's
 SHORT_HEAD_START_PASSES = 10, 500  # The least and the most passes that this may be.
 MOST_NONZEROS = 20_000_000  # HiGHS does not get the whole of a larger model, since each method needs a copy of it.
 SHARES = {"simplex": 2.0, "ipx": 3.0}  # Of HiGHS's methods. The interior point method ends with a crossover.
-# Newton mostly wins within so many passes, or not at all. Its share is the first of these until then, and the second after.
+# Where newton wins, it mostly does so within so many passes, or within so much work if that is more.
 PROMISING_PASSES = 400
-NEWTONS_SHARES = 5.0, 1.0
+PROMISING_WORK = 2.5e8
+NEWTONS_SHARES = 5.0, 1.0  # Until then, and after.
 TURN_SECONDS = 0.04
 
 
@@ -78,7 +79,7 @@ class Contestants:
         restricted = self._finisher.to_vertex(only_if_cheap)
         if only_if_cheap or not self._is_contested:
             return restricted
-        return self._with_highs(restricted, head_start_in_rounds=True)
+        return self._with_highs(restricted)
 
     def leaving_cores_to_highs(self) -> AbstractContextManager[None]:
         """Where HiGHS joins after a few passes, newton's threads get only the cores that its processes leave."""
@@ -130,23 +131,24 @@ class Contestants:
             Contestant(variant, is_due=is_due, credit=FIRST_TURN),
         ]
 
-    def _with_highs(
-        self, own: Iterator[Proposal], methods: list[str] | None = None, head_start_in_rounds: bool = False
-    ) -> Iterator[Proposal]:
+    def _with_highs(self, own: Iterator[Proposal], methods: list[str] | None = None) -> Iterator[Proposal]:
         """Our `own` proposals have a head start. If they have not ended the solve by then, HiGHS competes."""
         head_start = self._head_start if self._task.options.engine != HIGHS else float("inf")
         for proposal in own:
             yield proposal
             if proposal.ends_contest:
                 return
-            if self._work_done(head_start_in_rounds) > head_start:
+            if self._work_done > head_start:
                 break
         self._rivals = self._rivals or [self._rival(method) for method in methods or SHARES]
-        ours = Contestant(own, share=lambda: NEWTONS_SHARES[self._work_done(False) > PROMISING_PASSES], cores=pool.size())
+        promising = max(PROMISING_PASSES, PROMISING_WORK / schedule.work_of_pass(self._task.problem))
+        ours = Contestant(own, share=lambda: NEWTONS_SHARES[self._work_done > promising], cores=pool.size())
         yield from contest([ours, *self._rivals], self._cores, Clock(time.perf_counter, TURN_SECONDS))
 
-    def _work_done(self, counts_simplex: bool) -> float:
-        simplex = self._finisher.simplex_work / schedule.work_of_pass(self._task.problem) if counts_simplex else 0
+    @property
+    def _work_done(self) -> float:
+        """By newton and by simplex on its restricted LP, in passes."""
+        simplex = self._finisher.simplex_work / schedule.work_of_pass(self._task.problem)
         return self._counters.passes - self._first_pass + simplex
 
     @cached

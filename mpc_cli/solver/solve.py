@@ -54,7 +54,9 @@ class Solve:
         self.incumbent = Incumbent(reduction, tolerances, options.first_engine)
         self.monitor = Monitor(self.incumbent, self.counters, self.control, reduction.problem.comm)
         is_traced = self.control.trace is not None
-        self.task = Task(reduction.problem, options, start, self.counters, tuning, is_traced)
+        self.task = Task(
+            reduction.problem, options, start, self.counters, tuning, is_traced, reduction.objective.offset
+        )
         record = Record(reduction, self.incumbent.tolerances, self.incumbent.point)
         self._finisher = Finisher(record, self.counters, self.control.expired, finishes)
         self.contestants = Contestants(self.task, self._finisher)

@@ -95,7 +95,7 @@ def test_closing_the_steps_ends_the_thread_of_interior_point(rng, any_core_is_ha
     start = Solution(rough.x_array(model), rough.y_array(model))
     run = simplex.Simplex(Formulation(Facts(model, SERIAL), Goal.OBJECTIVE, True), start, Counters())
     threads = threading.active_count()
-    next(_ for _ in run.steps if run.is_busy)
+    next(_ for _ in run.steps if "mpc-highs" in {thread.name for thread in threading.enumerate()})
     run.steps.close()
     assert threading.active_count() == threads
 

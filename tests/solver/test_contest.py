@@ -88,6 +88,7 @@ def newton_is_useless(monkeypatch):
         return repeat(NO_PROPOSAL)
 
     monkeypatch.setattr(engines, "run", idle)
+    monkeypatch.setattr("mpc_cli.engines.finisher.Finisher._is_time_for_simplex", lambda *_: False)
 
 
 @pytest.fixture(params=["simplex", "ipx"])
@@ -251,5 +252,7 @@ def test_progress_and_checkpoints_go_on_while_only_highs_works(slow_for_all, sta
 
 
 def test_a_batch_of_contests_obeys_its_time_limit(slow_for_all):
-    done = shell(f"cp {slow_for_all} twin.mps; mpc solve *.mps --jobs 2 --time-limit 1.5", cwd=slow_for_all.parent)
+    done = shell(
+        f"cp {slow_for_all} twin.mps; mpc solve *.mps --jobs 2 --eps 1e-9 --time-limit 1.5", cwd=slow_for_all.parent
+    )
     assert [answer["stop_reason"] for answer in answers(done.stdout)] == ["time", "time"]

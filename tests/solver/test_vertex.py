@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse
 
 import mpc_cli
+from mpc_cli.engines.highs.restricted_lp import RestrictedLP
 
 from ..conftest import SAMPLES, shell
 from ..models import any_signs, awkward, covering
@@ -81,6 +82,11 @@ def test_a_cheap_attempt_does_not_wait_for_the_interior_point_method(rng, monkey
     monkeypatch.setattr("mpc_cli.solver.contestants.Contestants._goes_to_simplex_at_once", False)
     model = covering(rng, 100, 300).model()
     assert "simplex_rounds" not in mpc_cli.solve(model, eps=0.05, vertex=False).stats
-    answer = mpc_cli.solve(model, eps=0.05)
-    assert (answer.status, answer.vertex, answer.stats["simplex_iterations"]) == ("optimal", False, 1)
-    assert mpc_cli.solve(model, eps=0.05, vertex=True).vertex
+    calls = []
+    interior_point = RestrictedLP.solve_by_interior_point
+    monkeypatch.setattr(RestrictedLP, "solve_by_interior_point", lambda lp: calls.append(lp) or interior_point(lp))
+    monkeypatch.setattr("mpc_cli.engines.highs.simplex.WORK_AT_ONCE", 1)
+    assert mpc_cli.solve(model, eps=0.05).stats["simplex_iterations"] > 0
+    assert not calls
+    assert mpc_cli.solve(model, eps=0.05, vertex=True, engine="newton").vertex
+    assert calls

@@ -24,8 +24,13 @@ class MultiplierPass:
     `fall` and `rise` say how far each row's activity can go below and above 0. `moved` records the direction in which
     each multiplier has moved, and none is moved back. A reduced cost is kept from 0 by the share `margin` of its
     terms, if its column has just one bound. One within the share `rounding` counts as 0.
+
+    A run that `is_late` must settle what the earlier ones have stirred up. It asks for no margins, and prefers to move
+    multipliers towards 0, which it may always do. And it leaves a reduced cost that is negative by no more than the
+    share `slack` of its cost, since dividing all of y by 1 + `shrinkage` repairs those at once.
     """
 
+    shrinkage: float
     repairs: int  # The moves of the last run.
     column_terms: float  # The sum of each reduced cost times the bound that it picks. It holds if nothing has moved.
     def __init__(
@@ -37,5 +42,6 @@ class MultiplierPass:
         rise: Floats,
         margin: float,
         rounding: float,
+        slack: float,
     ) -> None: ...
-    def run(self, backwards: bool, repairs_bounded_columns: bool) -> None: ...
+    def run(self, backwards: bool, repairs_bounded_columns: bool, is_late: bool) -> None: ...

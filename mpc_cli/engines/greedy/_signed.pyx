@@ -6,6 +6,7 @@ from libc.stdint cimport int8_t, int64_t
 from mpc_cli.core._matrix cimport Columns, Csc, add_column, clip, entry, greater, lesser
 
 cdef double TIE = 1.001  # If a row's multiplier costs no more than this times the column's own bound, it is moved.
+cdef double SHRINKING = 1e-3  # The factor on the price of moving a multiplier towards 0, in the late passes.
 
 
 def move_columns(Columns matrix, const int64_t[::1] order, const double[:] cost, const double[:] lower,
@@ -44,11 +45,12 @@ cdef class MultiplierPass:
     cdef const double[::1] fall, rise
     cdef double[::1] y
     cdef int8_t[::1] moved
-    cdef double margin, rounding
-    cdef readonly double column_terms
+    cdef double margin, rounding, slack
+    cdef bint is_late
+    cdef readonly double column_terms, shrinkage
     cdef readonly Py_ssize_t repairs
 
-    def __init__(self, problem, y, moved, fall, rise, margin, rounding):
+    def __init__(self, problem, y, moved, fall, rise, margin, rounding, slack):
         self.matrix = problem.A
         self.cost = problem.cost
         self.lower = problem.lower
@@ -61,14 +63,17 @@ cdef class MultiplierPass:
         self.rise = rise
         self.margin = margin
         self.rounding = rounding
+        self.slack = slack
 
-    def run(self, bint backwards, bint repairs_bounded_columns):
+    def run(self, bint backwards, bint repairs_bounded_columns, bint is_late):
         cdef Csc A = self.matrix.csc
         cdef Py_ssize_t k, j
         cdef int64_t q
         cdef double term, reduced, magnitude, lower, upper, wanted, own_cost
         self.column_terms = 0
         self.repairs = 0
+        self.shrinkage = 0
+        self.is_late = is_late
         with nogil:
             for k in range(A.columns):
                 j = A.columns - 1 - k if backwards else k
@@ -82,7 +87,13 @@ cdef class MultiplierPass:
                 if lower == 0 and reduced >= self.margin * magnitude:  # This is the usual case.
                     continue
                 upper = self.upper[j]
+                if is_late and fabs(reduced) <= self.rounding * magnitude / 2:  # Round a cycle, no margin can be had.
+                    continue
+                if is_late and upper == INFINITY and lower > -INFINITY and 0 < -reduced <= self.slack * self.cost[j]:
+                    self.shrinkage = greater(-reduced / self.cost[j], self.shrinkage)
+                    continue
                 wanted = 2 * self.margin * magnitude * ((upper == INFINITY) - (lower == -INFINITY))
+                wanted = 0 if is_late else wanted
                 own_cost = upper if reduced < wanted else -lower  # For each unit of the reduced cost.
                 if fabs(reduced - wanted) > self.margin * magnitude and own_cost > 0:
                     if repairs_bounded_columns or own_cost == INFINITY:
@@ -96,6 +107,7 @@ cdef class MultiplierPass:
         cdef int64_t q, best
         cdef double way, row_bound, price, least_price, step
         cdef double left = wanted
+        cdef bint is_shrinking
         while left != 0:
             best = -1
             least_price = TIE * own_cost
@@ -104,7 +116,9 @@ cdef class MultiplierPass:
                 way = -copysign(1, left * entry(A, q))
                 row_bound = self.low[i] if (self.y[i] if self.y[i] != 0 else way) > 0 else self.high[i]
                 price = ((self.rise[i] if way > 0 else self.fall[i]) - way * row_bound) / fabs(entry(A, q))
-                if price < least_price and way * self.moved[i] >= 0:
+                is_shrinking = self.is_late and way * self.y[i] < 0  # Such moves cannot go round in a circle.
+                price *= SHRINKING if is_shrinking else 1
+                if price < least_price and (is_shrinking or way * self.moved[i] >= 0):
                     best = q
                     least_price = price
             if best < 0:

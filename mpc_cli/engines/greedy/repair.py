@@ -176,10 +176,12 @@ class MultiplierRepair:
         return self._comm.allreduce(np.minimum, self._y), self._comm.total(self._lowering.column_terms)
 
 
-def repaired_point(problem: Problem, x: Floats, level: float, packing_is_exact: bool) -> Floats:
+def repaired_point(
+    problem: Problem, x: Floats, level: float, packing_is_exact: bool, drops_dust: bool = True
+) -> Floats:
     """A repaired copy of a nearly feasible point of any problem. So little is bought that prices do not matter."""
     if not problem.is_positive:
-        return repair_signed_point(problem, x)
+        return repair_signed_point(problem, x, drops_dust)
     return repair_point(problem, x, level, packing_is_exact, lambda: np.ones(x.size))[0]
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints
+from ...core.matrix import Matrix
 from ...presolve.program import Program
 from ..greedy.pricing import best_columns
 
@@ -19,6 +20,9 @@ LARGE_RESTRICTED_LP = 1200  # Rows. Solving a larger restricted LP again is expe
 WIDER_IF_LARGE = 4  # rows may be so many times as far from their bounds,
 MORE_IF_LARGE = 2  # and there are so many times the idle columns.
 UNPRICED = 1e-3  # A row with no multiplier counts as being at least this far from its bound.
+LARGEST_CORE = 1500  # Rows. The factors of a larger core can take minutes if they fill in,
+SPARSE_CORE = 2.5  # which they do not with so few entries in a column, on average.
+PEELINGS = 20
 
 
 class Basis(NamedTuple):
@@ -57,8 +61,11 @@ class FirstRestriction:
         in_all_rows = comm.total(int(program.A.lengths()[self.columns].sum()))
         self.nonzeros = in_all_rows * self.rows.size / max(program.A.m, 1)  # An estimate.
 
-    def basis(self) -> Basis:
-        """The columns and rows that are farthest from their bounds, as a share of a row's magnitude, are basic."""
+    def basis(self) -> Basis | None:
+        """The columns and rows that are farthest from their bounds, as a share of a row's magnitude, are basic.
+
+        There is none if it might take long to factor, since HiGHS cannot be stopped while it does that.
+        """
         program = self._program
         x = self._x[self.columns]
         y = self._y[self.rows]
@@ -69,5 +76,24 @@ class FirstRestriction:
         distance = np.nan_to_num(np.append(np.minimum(above_lower, below_upper) * effect, of_rows))
         is_basic = np.zeros(distance.size, bool)
         is_basic[np.argsort(-distance, kind="stable")[: self.rows.size]] = True
+        is_basic &= distance > 0
+        basic_columns = program.A.columns(self.columns[is_basic[: x.size]])
+        if _may_fill_in(basic_columns.rows(self.rows[~is_basic[x.size :]])):
+            return None
         row_is_at_upper = (y < 0) | (program.low[self.rows] == -np.inf)
-        return Basis(is_basic & (distance > 0), np.append(below_upper < above_lower, row_is_at_upper))
+        return Basis(is_basic, np.append(below_upper < above_lower, row_is_at_upper))
+
+
+def _may_fill_in(basis: Matrix) -> bool:
+    """A row or column with one entry gives a pivot with no fill. The core is what is left once those are peeled off."""
+    row, column, _ = basis.entries()
+    for _ in range(PEELINGS):
+        in_row, in_column = np.bincount(row, minlength=basis.m), np.bincount(column, minlength=basis.n)
+        columns = int(np.count_nonzero(in_column))
+        if min(int(np.count_nonzero(in_row)), columns) <= LARGEST_CORE or row.size <= SPARSE_CORE * columns:
+            return False
+        is_pivot = (in_row[row] == 1) | (in_column[column] == 1)
+        in_row[row[is_pivot]] = in_column[column[is_pivot]] = 0
+        is_left = (in_row[row] > 0) & (in_column[column] > 0)
+        row, column = row[is_left], column[is_left]
+    return True

@@ -18,8 +18,11 @@ ACTIVE_SET_ERROR = 1e-2
 FEW_ACTIVE_ROWS = 500
 # Simplex does not start while the engine's error is below this multiple of eps, since the engine will soon finish.
 NEARLY_CONVERGED_FACTOR = 3
-# Simplex may do up to so many times the engine's work: the more, the farther the engine is from eps.
-LARGEST_LEAD = 20
+# Simplex may do as much work as the engine at this eps, or after so many passes. Its lead grows in proportion as eps
+# falls or the passes rise, and stays within LEADS.
+EVEN_EPS = 2.5e-3
+EVEN_PASSES = 1000
+LEADS = 0.25, 20
 FIRST_TURN = 3e7  # The work that it may do in addition, since it gives the exact optimum.
 CHEAP_OVERRUN = 4  # The way to a vertex that looked cheap is given up after so many times the work that is cheap.
 PASSES_TO_SET_UP = 30  # For scaling the model, choosing the first restricted LP, pricing and checking the result.
@@ -47,30 +50,44 @@ def is_small(rows: int, nonzeros: float, cheap: float = UNNOTICED_WORK) -> bool:
     return rows * work_of_iteration(rows, nonzeros) <= cheap
 
 
-def is_due(record: Record, is_slow: bool) -> bool:
-    """Whether the latest point is good enough to choose a restricted LP by, and the engine is far from done."""
+def is_due(record: Record, engines_work: float, is_slow: bool) -> bool:
+    """Whether the latest point is good enough to choose a restricted LP by, and the engine is far from done.
+
+    If the engine `is_slow`, any point will do once the restricted LP is small beside the engine's work.
+    """
+    if is_slow and _has_small_restriction(record, engines_work):
+        return True
     error = record.error(record.latest)
-    if is_slow or not NEARLY_CONVERGED_FACTOR * record.tolerances.gap < error <= ACTIVE_SET_ERROR:
-        return error <= ACTIVE_SET_ERROR and is_slow
-    return error <= ACTIVE_SET_ERROR * (FEW_ACTIVE_ROWS / max(_active_rows(record), 1)) ** 2
+    if not NEARLY_CONVERGED_FACTOR * record.tolerances.gap < error <= ACTIVE_SET_ERROR:
+        return False
+    return is_slow or error <= ACTIVE_SET_ERROR * (FEW_ACTIVE_ROWS / max(_active_rows(record), 1)) ** 2
 
 
-def work_beside_engine(record: Record, engines_work: float) -> float:
-    """All the work that simplex may have done by now."""
-    error = min(record.error(record.latest), record.error(record.point))
-    return FIRST_TURN + engines_work * clip(error / record.tolerances.gap, 1, LARGEST_LEAD)
+def needs_simplex(record: Record) -> bool:
+    """Whether eps is so small that simplex is far likelier than the engine to end the solve."""
+    return record.tolerances.gap <= EVEN_EPS / LEADS[1]
+
+
+def work_beside_engine(record: Record, passes: float) -> float:
+    """All the work that simplex may have done once the engine has taken these passes."""
+    lead = clip(max(EVEN_EPS / record.tolerances.gap, passes / EVEN_PASSES), *LEADS)
+    return FIRST_TURN + lead * passes * work_of_pass(record.problem)
 
 
 def work_for_cheap_vertex(record: Record, engines_work: float) -> float:
     """The work that simplex may spend on a solve that has reached eps. It is 0 unless the restricted LP is small."""
-    problem = record.problem
     cheap = max(UNNOTICED_WORK, SMALL_SHARE * engines_work)
+    return CHEAP_OVERRUN * cheap if _has_small_restriction(record, cheap) else 0.0
+
+
+def _has_small_restriction(record: Record, cheap: float) -> bool:
+    problem = record.problem
     left = cheap - PASSES_TO_SET_UP * problem.comm.total(record.reduction.model.matrix.nonzeros)
     if left < 0:
-        return 0.0
+        return False
     rows = _active_rows(record)
     share = min(COLUMNS_PER_ROW * rows / max(problem.comm.total(problem.A.n), 1), 1) * rows / max(problem.A.m, 1)
-    return CHEAP_OVERRUN * cheap if is_small(rows, share * problem.nonzeros, left / ITERATIONS_PER_ROW) else 0.0
+    return is_small(rows, share * problem.nonzeros, left / ITERATIONS_PER_ROW)
 
 
 def _active_rows(record: Record) -> int:

@@ -31,6 +31,7 @@ WORK_AT_ONCE = 2.5e7  # Then the solve gets to see the clock. Each pause costs H
 LEAST_ITERATIONS = 100  # At once.
 MOST_GATHERED_NONZEROS = 20_000_000  # With several ranks, a larger restricted LP is not expected to fit on one.
 DENSE_FILL = 200  # Non-zeros in a column of the basis's inverse.
+MOST_FACTOR_FILL = 6  # A dense inverse may have sparse factors. They count as at most so many times the LP's non-zeros.
 MUCH_CHANGE = 0.1  # New rows and columns, as a share of the rows.
 MOST_RESCALINGS = 8
 MOST_ITERATIONS = 10_000, 100  # In all: so many, and so many for each row and column. Beyond that, HiGHS is cycling.
@@ -64,7 +65,7 @@ class Simplex:
         self.work = 0.0
         self._iterations = 0
         self._fill = 0
-        self.is_busy = False  # Whether HiGHS is running on a thread of its own.
+        self.may_use_interior_point = True  # That method cannot pause for the engine's turn.
         self.is_committed = False  # Whether it has done the bulk of its work, on the first restricted LP.
         self.solution: Solution | None = None
         self._ray: Floats | None = None
@@ -123,8 +124,8 @@ class Simplex:
     def _set_first_basis(self, first: FirstRestriction, known: Basis | None) -> None:
         if known:
             self._restricted.resume_from(known)
-        elif not (self.is_committed or self.is_whole) and self._program.comm.size == 1:
-            self._restricted.start_from(first.basis())
+        elif not (self.is_committed or self.is_whole) and self._program.comm.size == 1 and (guessed := first.basis()):
+            self._restricted.start_from(guessed)
 
     def _from_unbounded(self) -> Generator[None, None, Result]:
         """A ray of the restricted LP with all rows is one of the whole. Then any feasible point will do.
@@ -201,23 +202,21 @@ class Simplex:
         self._counters.simplex_iterations += result.iterations
         self._iterations += max(result.iterations, 1)
         self._fill = result.fill
-        self.work += work_of_call(self._rows) + result.iterations * self._work_per_iteration
+        factoring = min(2 * self._fill**2, MOST_FACTOR_FILL * self._restricted.nonzeros)  # For each iteration.
+        self.work += work_of_call(self._rows) + result.iterations * (self._work_per_iteration + factoring)
         return result
 
     def _by_interior_point(self) -> Iterator[None]:
-        counted = ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
-        self.is_busy = True
         yield from self._restricted.solve_by_interior_point()
-        self.is_busy = False
+        self.work += ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
         self._iterations = max(self._iterations, int(ITERATIONS_PER_ROW * self._rows))
-        self.work += counted
 
     def _suits_interior_point(self, added: int) -> bool:
         """On a large restricted LP with dense factors, it is several times as quick as simplex, unless little has
         changed.
         """
         is_hard = self._rows > LARGE_RESTRICTED_LP and self._fill > DENSE_FILL and added > MUCH_CHANGE * self._rows
-        return is_hard and self._program.comm.size == 1
+        return is_hard and self.may_use_interior_point and self._program.comm.size == 1
 
     def _breaks_far_bounds(self, result: Result) -> bool:
         if result.ending != Ending.OPTIMAL:

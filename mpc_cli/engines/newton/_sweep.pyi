@@ -19,6 +19,7 @@ class Sweep(Kernel):
     block: int
     order: Ints
     pairs: bool  # Whether every column has one or two entries. Four may then be stepped on at once.
+    inertia: float  # The share of the curvature of rows with no price that always counts.
     def __init__(
         self,
         *,
@@ -30,4 +31,5 @@ class Sweep(Kernel):
         state: Floats,
         scratch: Floats,
         avx2: bool,
+        inertia: float,
     ) -> None: ...

@@ -11,16 +11,16 @@ cdef extern from "sweep.h" nogil:
     ctypedef struct Strided "mpc_strided":
         const double* at
         int64_t step
-    int64_t mpc_sweep_avx2(Csc, Strided, Strided, Strided, double*, Row*, int32_t*, int64_t, void*)
-    int64_t mpc_sweep_pairs_avx2(Csc, Strided, Strided, Strided, double*, Row*, int32_t*, int64_t)
-
-
-cdef double LEAST_CURVATURE = 1e-30  # The share of the sleeping rows' curvature that keeps a step finite.
+    int64_t mpc_sweep_avx2(Csc, Strided, Strided, Strided, double*, Row*, double, int32_t*, int64_t, void*)
+    int64_t mpc_sweep_pairs_avx2(Csc, Strided, Strided, Strided, double*, Row*, double, int32_t*, int64_t)
 
 
 cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double lower, double upper, double* x,
-                             Row* rows) noexcept nogil:
-    """One projected Newton step. Returns False if the column is at rest."""
+                             Row* rows, double inertia) noexcept nogil:
+    """One projected Newton step. Returns False if the column is at rest.
+
+    The share `inertia` of the sleeping rows' curvature always counts. That keeps the step finite.
+    """
     cdef int64_t q
     cdef int64_t first = A.start[j]
     cdef int64_t stop = A.start[j + 1]
@@ -42,7 +42,7 @@ cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double low
 
     # A row with no price adds no curvature until the step wakes it. So find the rows that a trial step would wake,
     # and take it that all of them wake where the first does. That step can fall short, but never overshoots.
-    awake += LEAST_CURVATURE * asleep
+    awake += inertia * asleep
     cdef double trial = lesser(fabs(push) / awake, room)
     cdef double nearest = trial
     cdef double woken = 0
@@ -88,6 +88,7 @@ cdef class Sweep(Kernel):
     cdef public const int64_t[::1] order
     cdef public Py_ssize_t count, block
     cdef public bint avx2, pairs
+    cdef public double inertia
 
     cdef void run(self) noexcept nogil:
         if self.count == 0:
@@ -95,6 +96,8 @@ cdef class Sweep(Kernel):
         cdef Csc A = self.matrix.csc
         cdef Row* rows = <Row*>&self.state[0, 0]
         cdef int32_t* active = &self.active[0]
+        cdef double* x = &self.x[0]
+        cdef double inertia = self.inertia
         cdef double* scratch = &self.scratch[0]
         cdef Strided cost = Strided(&self.cost[0], self.cost.strides[0] // 8)
         cdef Strided lower = Strided(&self.lower[0], self.lower.strides[0] // 8)
@@ -105,12 +108,12 @@ cdef class Sweep(Kernel):
             first = self.order[b] * self.block
             stop = min(first + self.block, self.count)
             if self.avx2 and self.pairs:
-                first += mpc_sweep_pairs_avx2(A, cost, lower, upper, &self.x[0], rows, active + first, stop - first)
+                first += mpc_sweep_pairs_avx2(A, cost, lower, upper, x, rows, inertia, active + first, stop - first)
             if self.avx2:
-                first += mpc_sweep_avx2(A, cost, lower, upper, &self.x[0], rows, active + first, stop - first, scratch)
+                first += mpc_sweep_avx2(A, cost, lower, upper, x, rows, inertia, active + first, stop - first, scratch)
             for k in range(first, stop):
                 j = active[k]
-                if not step_column(&A, j, self.cost[j], self.lower[j], self.upper[j], &self.x[j], rows):
+                if not step_column(&A, j, self.cost[j], self.lower[j], self.upper[j], &x[j], rows, inertia):
                     active[k] = -1
         for k in range(self.count):  # Close the gaps with no branch, which would be unpredictable.
             active[kept] = active[k]

@@ -11,7 +11,7 @@ from ...core.arrays import TINY, Floats, Ints, Singles, Sparse, dot, support
 from ...model.tolerances import CANCELLATION, WORKING_SET_ROUNDING
 from ...presolve.problem import Problem
 from .. import Task
-from ..greedy.repair import MultiplierRepair, buy, repair_multipliers, repair_point
+from ..greedy.repair import MultiplierRepair, buy, repair_point
 from ..proposal import Proposal
 from .lagrangian import Iterate
 from .parameters import PARAMETERS
@@ -150,10 +150,3 @@ class Certifier:
         self._proposed_error = min(report.error, self._proposed_error)
         self._silent_rounds = 0
         return Proposal(x, new_proof, farkas=self._rows_alone is not None)
-
-    def contradiction(self, change: Floats) -> Proposal:
-        """If the rows conflict, y runs off along a Farkas certificate. So its latest change is tried as one."""
-        rows_alone = self._task.problem.without_objective()
-        y, column_terms = repair_multipliers(rows_alone, rows_alone.with_backed_signs(change))
-        self._task.counters.passes += 1
-        return Proposal(y=y, farkas=True) if rows_alone.bound(y, column_terms) == math.inf else Proposal()

@@ -46,6 +46,11 @@ class Lagrangian:
         low, high = part.row_bounds(start.level)
         pool.run([shard.loading(start.activity, start.y, rho, low, high) for shard in self._shards])
 
+    def set_inertia(self, inertia: float) -> None:
+        """Let this share of the curvature of a column's unpriced rows hold its steps back."""
+        for shard in self._shards:
+            shard.set_inertia(inertia)
+
     def wake_all_columns(self) -> None:
         """A column that a sweep does not move is skipped by the next sweeps, until this is called."""
         for shard in self._shards:

@@ -15,8 +15,10 @@ from ...presolve.problem import Problem
 from . import _rows, _sweep
 from .sharing import Sharing
 
+SHUFFLED = 5000  # A working set up to this size fits the cache, so it may be in any order.
 LONGEST_BLOCK = 512  # A sweep takes the columns of a block in order, so that memory streams.
 LEAST_BLOCKS = 256  # Blocks are shorter if there would be fewer than this, so that the order is still random.
+LEAST_INERTIA = 1e-30  # The share of the sleeping rows' curvature that keeps a step finite.
 STATE_SIZE = 4  # Numbers a row: s, rho, low and high.
 CACHE_LINE = 64
 
@@ -57,6 +59,7 @@ class Shard:
             state=state,
             scratch=scratch,
             avx2=matrix.AVX2,
+            inertia=LEAST_INERTIA,
         )
         self._sweep.pairs = shortest >= 1 and longest <= 2
         self._sweep.then = _rows.Difference(state=state, common=common, base=agreed, out=changes[number])
@@ -77,6 +80,9 @@ class Shard:
 
     def unloading(self, activity: Floats, y: Floats) -> _rows.Unload:
         return _rows.Unload(**self._rows, runs=self._sharing.reported, activity=activity, y=y)
+
+    def set_inertia(self, inertia: float) -> None:
+        self._sweep.inertia = inertia
 
     def wake(self) -> None:
         active = np.arange(*self._sharing.columns, dtype=np.int32)

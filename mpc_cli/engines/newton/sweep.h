@@ -9,7 +9,6 @@ static inline double mpc_at(mpc_strided vector, int64_t j) { return vector.at[j 
 
 #ifdef MPC_X86
 #define MPC_INLINE MPC_AVX2 __attribute__((always_inline))
-#define MPC_LEAST_CURVATURE 1e-30
 
 typedef struct { __m256d a, s, low, high, asleep; mpc_row *row[4]; } mpc_four; /* asleep: rho a^2 where the price is 0 */
 typedef struct { __m256d pull, awake, asleep; } mpc_slope;
@@ -43,7 +42,7 @@ MPC_INLINE void mpc_wake(const mpc_four *four, __m256d push, __m256d trial, mpc_
 }
 
 MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, double lower, double upper, double *x,
-                                    mpc_row *rows, mpc_four *fours) {
+                                    mpc_row *rows, double inertia, mpc_four *fours) {
     const int64_t first = A->start[j], stop = A->start[j + 1];
     const __m256d zero = _mm256_setzero_pd();
     mpc_slope slope = {zero, zero, zero};
@@ -59,7 +58,7 @@ MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, do
     double room = push > 0 ? upper - *x : *x - lower;
     if ((room == 0) | (push == 0)) return 0;
 
-    double awake = curvatures[0] + MPC_LEAST_CURVATURE * curvatures[1];
+    double awake = curvatures[0] + inertia * curvatures[1];
     double step = mpc_min(__builtin_fabs(push) / awake, room);
     if (curvatures[1] > 0) { /* Among equations, no row is ever asleep. */
         mpc_waking waking = {_mm256_set1_pd(step), zero};
@@ -83,13 +82,13 @@ MPC_INLINE int mpc_may_read_past(const mpc_csc *A, int64_t j) { return A->start[
 /* Steps on `count` active columns, until one is too near the matrix's end. Returns how many it took.
    Fetching the rows two columns ahead doubles the speed when they do not fit the cache. */
 MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
-                                mpc_row *rows, int32_t *active, int64_t count, void *scratch) {
+                                mpc_row *rows, double inertia, int32_t *active, int64_t count, void *scratch) {
     mpc_four *fours = (mpc_four *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
     int64_t k = 0;
     for (; k < count && mpc_may_read_past(&A, active[k]); k++) {
         int64_t j = active[k], soon = active[k + 2 < count ? k + 2 : k];
         for (int64_t q = A.start[soon]; q < A.start[soon + 1]; q++) mpc_prefetch(rows + A.row[q]);
-        if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, fours)) active[k] = -1;
+        if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, inertia, fours)) active[k] = -1;
     }
     return k;
 }
@@ -97,7 +96,7 @@ MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, mpc_strided cost, mpc_strided l
 /* Steps on four columns of one or two entries at once, as in assignment and transport. Returns a bit for each column
    that is left undone, because an earlier one of the four has moved one of its rows. */
 MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x, mpc_row *rows,
-                                   int32_t *active, int64_t stride) {
+                                   double inertia, int32_t *active, int64_t stride) {
     const __m256d zero = _mm256_setzero_pd();
     mpc_four head, tail;
     __m256d costs = zero, lowers = zero, uppers = zero, values = zero;
@@ -120,7 +119,7 @@ MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strid
     __m256d room = _mm256_blendv_pd(uppers - values, values - lowers, push);
     __m256d moves = _mm256_and_pd(_mm256_cmp_pd(room, zero, _CMP_NEQ_UQ), _mm256_cmp_pd(push, zero, _CMP_NEQ_UQ));
 
-    __m256d awake = slope.awake + MPC_LEAST_CURVATURE * slope.asleep;
+    __m256d awake = slope.awake + inertia * slope.asleep;
     __m256d trial = _mm256_min_pd(mpc_abs(push) / awake, room);
     mpc_waking waking = {trial, zero};
     mpc_wake(&head, push, trial, &waking);
@@ -147,7 +146,7 @@ MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strid
 /* The same as mpc_sweep_avx2, for such columns in rising order. Neighbours often share a row, so each lane takes its
    own quarter of them. */
 MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
-                                      mpc_row *rows, int32_t *active, int64_t count) {
+                                      mpc_row *rows, double inertia, int32_t *active, int64_t count) {
     const int64_t quarter = mpc_may_read_past(&A, active[count - 1]) ? count / 4 : 0;
     for (int64_t k = 0; k < quarter; k++) {
         for (int lane = 0; lane < 4 && k + 2 < quarter; lane++) {
@@ -155,11 +154,11 @@ MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_str
             mpc_prefetch(rows + A.row[A.start[soon]]);
             mpc_prefetch(rows + A.row[A.start[soon + 1] - 1]);
         }
-        int undone = mpc_step_pairs_avx2(&A, cost, lower, upper, x, rows, active + k, quarter);
+        int undone = mpc_step_pairs_avx2(&A, cost, lower, upper, x, rows, inertia, active + k, quarter);
         for (; undone; undone &= undone - 1) {
             int64_t at = __builtin_ctz(undone) * quarter + k, j = active[at];
             mpc_four four;
-            if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, &four)) active[at] = -1;
+            if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, inertia, &four)) active[at] = -1;
         }
     }
     return 4 * quarter;

@@ -11,7 +11,8 @@ from ...model.tolerances import PROOF_MARGIN
 from ..links import Links
 from ..stage import Applied, Stage, Step
 
-LEAST_SHARE = 0.5  # Of the rows of that form. If fewer can be links, as in a chain of precedences, none are made.
+LEAST_FOLLOWERS = 0.3  # Of all columns. Links slow the sweeps down, so they must be what the model is made of.
+LEAST_SHARE = 0.75  # Of the rows of that form. If fewer can be links, as in a chain of precedences, none are made.
 
 
 class LinkRows(Step):
@@ -43,7 +44,9 @@ class LinkRows(Step):
         chosen = np.full(stage.A.n, -1, np.int32)
         chosen[follower[fitting]] = fitting  # A follower of several sites keeps the others as rows.
         chosen = chosen[chosen >= 0]
-        if chosen.size < LEAST_SHARE * rows.size:
+        if chosen.size < max(LEAST_SHARE * rows.size, LEAST_FOLLOWERS * stage.A.n):
+            return None
+        if _has_balances(stage, follower[chosen], rows[chosen]):
             return None
         links = Links(np.full(stage.A.n, -1, np.int32), np.zeros(stage.A.n))
         links.site[follower[chosen]] = site[chosen]
@@ -65,6 +68,17 @@ class LinkRows(Step):
         margin = np.where(before.upper[followers] < np.inf, 0, PROOF_MARGIN * (np.abs(cost) + np.abs(priced)))
         y[self._rows] = np.minimum(cost - priced - margin, 0) / self._entries
         return y
+
+
+def _has_balances(stage: Stage, followers: Rows, links: Ints) -> bool:
+    """Whether most other rows of the followers have them on both sides, as the balances of a network do.
+
+    Prices must then travel from row to row, and plain sweeps carry them much faster.
+    """
+    positive, negative = (
+        np.delete(count, links) > 0 for count in stage.A.columns(followers.astype(np.int64)).sign_counts
+    )
+    return bool(2 * np.count_nonzero(positive & negative) > np.count_nonzero(positive | negative))
 
 
 def _ends(stage: Stage, rows: Ints, is_at_most: Flags) -> tuple[Rows, Rows, Floats, Floats]:

@@ -13,7 +13,9 @@ class RayColumns(Step):
 
     @classmethod
     def apply(cls, stage: Stage) -> Applied | None:
-        improving = np.flatnonzero(np.where(stage.cost < 0, stage.upper == np.inf, (stage.cost > 0) & (stage.lower == -np.inf)))
+        improving = np.flatnonzero(
+            np.where(stage.cost < 0, stage.upper == np.inf, (stage.cost > 0) & (stage.lower == -np.inf))
+        )
         direction = -np.sign(stage.cost[improving])
         row, k, entry = stage.A.columns(improving).entries()
         is_stopped = np.isfinite(np.where(entry * direction[k] > 0, stage.high[row], stage.low[row]))
