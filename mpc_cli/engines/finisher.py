@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.cached import cached
-from ..model.options import HIGHS, PAPER_ENGINES
+from ..model.options import HIGHS, PAPER_ENGINES, Goal
 from ..verify.facts import Facts
 from .greedy.repair import repair_multipliers, repaired_point
 from .highs import schedule
@@ -213,7 +213,19 @@ class Finisher:
             return self.record.enter(proposal._replace(y=y, farkas=True))
         if solution.ray is not None and is_exact:
             reduction.ray = solution.ray
+        if self._drown_the_costs(solution.y):
+            proposal = proposal._replace(y=None)
         return self.record.enter(proposal._replace(x=reduction.reduce_point(solution.x)))
+
+    def _drown_the_costs(self, y: Floats) -> bool:
+        """A basis can be so nearly singular that the rounding of its multipliers' terms exceeds every cost.
+
+        Their bound then looks exact, and would displace a weaker one that the verifier does take.
+        """
+        model, comm = self.record.reduction.model, self._problem.comm
+        sizes = np.abs(model.cost), model.matrix.mapped(np.abs).dots(np.abs(y))
+        cost, terms = comm.allreduce(np.maximum, np.array([each.max(initial=0) for each in sizes]))
+        return bool(self.record.reduction.goal == Goal.OBJECTIVE and 0 < cost < np.finfo(float).eps * terms)
 
     def _with_repairs(self, solution: Solution, is_exact: bool) -> Iterator[Proposal]:
         """The result of simplex, and then its repairs, since it may miss a constraint by HiGHS's tolerance."""
@@ -222,10 +234,10 @@ class Finisher:
         yield proposal
         if not (point := proposal.point):
             return
-        assert proposal.y is not None
         level = point.measure.value
-        y = proposal.y / (self._problem.level_weight(proposal.y) or 1) if self._problem.level else proposal.y
-        yield record.enter(Proposal(y=repair_multipliers(self._problem, y, level)[0]))
+        if (y := proposal.y) is not None:
+            y = y / (self._problem.level_weight(y) or 1) if self._problem.level else y
+            yield record.enter(Proposal(y=repair_multipliers(self._problem, y, level)[0]))
         if is_exact and not record.accepts(point):
             repaired = record.enter(Proposal(self._repaired(np.asarray(point.x), level)))
             yield repaired

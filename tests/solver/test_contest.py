@@ -16,8 +16,12 @@ import mpc_cli
 from mpc_cli import engines
 from mpc_cli.engines.highs import process
 from mpc_cli.engines.proposal import NO_PROPOSAL, Finder, Proposal
+from mpc_cli.model.options import Goal, Options
+from mpc_cli.presolve import Reduction
+from mpc_cli.presolve.formulation import Solution
 from mpc_cli.solver import contestants
 from mpc_cli.solver.contest import Clock, Contestant, contest
+from mpc_cli.solver.solve import Solve
 
 from ..conftest import answers, shell
 from ..models import INF, Lp, any_signs, covering, min_max, mixed
@@ -156,6 +160,14 @@ def test_a_rough_result_of_highs_is_refined_from_its_basis(monkeypatch, newton_i
     answer = solved(long_chain())
     assert answer.vertex
     assert answer.objective == pytest.approx(long_chain().exact()[1], rel=1e-12)
+
+
+def test_huge_multipliers_of_highs_do_not_displace_a_bound_that_can_be_proved():
+    model = written("Minimize x + y", "a: x - y >= 1; b: z - w = 0; c: w - z = 0", "z <= 1; w <= 1")
+    solve = Solve(Reduction(model, Goal.OBJECTIVE), Options(goal=Goal.OBJECTIVE))
+    x = np.array([1.0, 0, 0, 0])
+    assert solve._finisher._measured(Solution(x, np.array([1, 5.0, 5.0])), is_exact=False).y is not None
+    assert solve._finisher._measured(Solution(x, np.array([1, 1e30, 1e30])), is_exact=False).y is None
 
 
 def test_a_positive_model_and_a_small_one_start_no_process(rng, started):
