@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import IO
+from typing import IO, TYPE_CHECKING, Any
 
 from . import formats
 from .core.arguments import checked_call, expect
@@ -16,9 +16,13 @@ from .model.model import MODEL_SOURCE, Model
 from .model.options import Options
 from .solver.control import Control, Progress
 from .solver.solver import Request, solve_lp
+from .starts import point_out_faults, with_start
 from .verify import models
 from .verify.standard import Standard
 from .verify.verdict import Verdict
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 ANSWER_SOURCE = "mpc_cli.solve or Answer.from_json"
 
@@ -63,7 +67,7 @@ def solve(
     inner: str = Options.inner,
     method: str | None = None,
     literal: bool = False,
-    start: Answer | None = None,
+    start: Answer | Mapping[Any, float] | ArrayLike | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
     checkpoint: Callable[[Answer], object] | None = None,
@@ -73,7 +77,9 @@ def solve(
     The solution meets every constraint within 1e-7, unless `strict` is false or `method` is "paper". The model's
     integer variables stay integer, unless `relax` is true. `integer` makes all variables integer if it declares none. A
     small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
-    `start` is an earlier answer, to this model or one that shares names with it. `progress` is called whenever the
+    `start` is an earlier answer, to this model or one that shares names with it; or a plan, which may be partial: a
+    dictionary, a Series, an array, or the path of a solution file. A fault in a plan gives a warning.
+    `progress` is called whenever the
     solution or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint`
     is given that answer now and then, at least once a minute. Raises InputError for a wrong option, and
     UnsupportedError if a model that is not positive is given to one of the paper's engines or to goal lambda.
@@ -96,14 +102,15 @@ def solve(
         literal=literal,
     )
     expect(model, Model, "model", MODEL_SOURCE)
-    if start is not None:
-        expect(start, Answer, "start", ANSWER_SOURCE)
-    return answer_request(model, Request(options, Control(options.time_limit, progress, stop), start, checkpoint))
+    request = Request(options, Control(options.time_limit, progress, stop), checkpoint=checkpoint)
+    return answer_request(model, with_start(request, start, model))
 
 
 def answer_request(model: Model, request: Request) -> Answer:
     """Solve the model as an integer program or as a linear one."""
     request = replace(request, options=request.options.for_model(model.declares_integers))
+    if request.start and request.remark:
+        point_out_faults(request, model)
     if request.options.integer:
         from .integer.solver import solve_integer
 

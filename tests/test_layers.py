@@ -17,7 +17,7 @@ LAYERS = [  # From the bottom up. Two names on one layer do not import each othe
     "presolve",
     "engines",
     "solver",
-    "distributed flow integer tomography",
+    "distributed flow integer starts tomography",
     "api",
     "changing plugins",
     "cli",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..api import ANSWER_SOURCE, answer_request
+from ..api import answer_request
 from ..core.arguments import WrongCall, check_callbacks, expect, refuse_unknown
 from ..core.errors import InputError
 from ..engines import Tuning
@@ -17,6 +17,7 @@ from ..model.model import MODEL_SOURCE, Model
 from ..model.options import Goal, Options
 from ..solver.control import Control, Progress
 from ..solver.solver import Request
+from ..starts import with_start
 from .edits import Editor
 from .parts import Column, Row
 
@@ -71,7 +72,7 @@ class Solver:
         self,
         *,
         oracle: Callable[[dict[str, float]], Iterable[Column] | None] | None = None,
-        start: Answer | None = None,
+        start: Any = None,
         progress: Callable[[Progress], object] | None = None,
         stop: Callable[[], bool] | None = None,
         checkpoint: Callable[[Answer], object] | None = None,
@@ -85,11 +86,10 @@ class Solver:
         """
         refuse_unknown(options, (*OPTIONS, "oracle", "start", "progress", "stop", "checkpoint"), "solve")
         check_callbacks({"progress": progress, "stop": stop, "checkpoint": checkpoint})
-        if start is not None:
-            expect(start, Answer, "start", ANSWER_SOURCE)
         chosen = replace(self._options, **options)
         control = Control(chosen.time_limit, progress, stop)
-        request = Request(chosen, control, start or self._last, checkpoint, self._tuning)
+        request = Request(chosen, control, checkpoint=checkpoint, tuning=self._tuning)
+        request = with_start(request, self._last if start is None else start, self.model)
         answer = answer_request(self.model, request) if oracle is None else self._generate(oracle, request)
         if answer.x is not None and answer.status != Status.UNBOUNDED:
             self._last = answer
@@ -114,6 +114,6 @@ class Solver:
         options = request.options.for_model(self.model.declares_integers)  # The oracle may have brought some.
         if not options.integer or relaxed.status == Status.INFEASIBLE:
             return relaxed
-        searched = answer_request(self.model, replace(request, start=relaxed if relaxed.x else None))
+        searched = answer_request(self.model, replace(request, start=relaxed if relaxed.x else None, remark=None))
         answer = over_all_columns(searched, relaxed, self.model, options)
         return replace(answer, stats={**answer.stats, "oracle_calls": relaxed.stats["oracle_calls"]})

@@ -20,7 +20,7 @@ from ..model.model import Model
 from ..solver.shards import gathered
 from ..solver.solver import solve_shard
 from .app import describe, say
-from .inputs import Input, read_answer
+from .inputs import Input, read_start_file
 from .job import Job, Outputs, with_reading
 from .report import Reporter
 from .signals import SIGNALS
@@ -49,7 +49,7 @@ def run(job: Job, inputs: list[Input], start: str | None, open_outputs: Callable
 def _run_rank(job: Job, source: Input, start: str | None, open_outputs: Callable[[], Outputs], ranks: Ranks) -> Answer:
     notices = check_launch(ranks.size, os.environ)
     outputs = ranks.together(lambda: open_outputs() if ranks.rank == 0 else None)
-    earlier = ranks.together(lambda: read_answer(start) if start else None)
+    earlier = ranks.together(lambda: read_start_file(start) if start else None)
     job = replace(job, quiet=job.quiet or ranks.rank > 0, start=earlier)
     with job.reporter(source) as reporter:
         reporter.notices(notices)

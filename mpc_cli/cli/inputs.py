@@ -15,6 +15,7 @@ from ..formats.streams import Watcher
 from ..model.answer import Answer
 from ..model.model import KINDS, Model
 from ..model.options import flag
+from ..starts import read_start
 from .flags import MATRIX_FLAGS
 
 
@@ -75,6 +76,12 @@ def read_text(path: str) -> tuple[bytes, str]:
 
 def read_answer(path: str) -> Answer:
     return Answer.from_json(*read_text(path))
+
+
+def read_start_file(path: str) -> Answer:
+    if path == "-" and _nothing_is_piped_in():
+        raise InputError("the start should be piped in, as in: mpc solve old.mps | mpc solve new.mps --start -")
+    return read_start(Source(path))
 
 
 def _nothing_is_piped_in() -> bool:

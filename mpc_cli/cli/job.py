@@ -20,8 +20,7 @@ from ..model.options import Goal, Options
 from ..solver.control import Control, TracePoint
 from ..solver.monitor import Saver
 from ..solver.solver import Request
-from ..solver.warm_start import shares_names
-from ..solver.wording import Wording
+from ..solver.wording import Wording, unproved_claim
 from .app import complain, describe
 from .idle_options import overruled_options
 from .inputs import Input
@@ -171,10 +170,9 @@ class Job:
         if earlier and still_stands(earlier, model, request.options):
             reporter.notices([f"{source.name}: its stored answer still holds, and is kept"])
             return model, earlier
-        if self.start and not shares_names(self.start, model):
-            reporter.notices([f"{source.name}: --start has no effect, as none of its names is in this model"])
         reporter.log(f"read {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros")
-        answer = answer_request(model, replace(request, start=earlier or self.start))
+        request = replace(request, remark=lambda fault: reporter.notices([f"{source.name}: {fault}"]))
+        answer = answer_request(model, replace(request, start=earlier, remark=None) if earlier else request)
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
 
 
@@ -237,7 +235,8 @@ def details(answer: Answer, repair_command: str | None) -> Iterator[str]:
         yield f"no {missing} was found, and there may be none" if was_read else "stopped while reading the model"
     if answer.status == Status.OPTIMAL and answer.abs_gap and (answer.gap is None or answer.gap > answer.eps):
         yield f"the objective is within the absolute gap of {answer.abs_gap:g} of the bound"
-    if answer.status == Status.FEASIBLE and (answer.gap or 0) > answer.eps:
+    yield from unproved_claim(answer)
+    if answer.status == Status.FEASIBLE and (answer.gap or 0) > answer.eps and not answer.highs_claims:
         source = "an unfinished branch-and-bound tree" if answer.tree else "the LP relaxation"
         yield f"the bound is that of {source}, so this integer solution may still be optimal"
     if answer.ray:

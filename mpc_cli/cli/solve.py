@@ -19,7 +19,7 @@ from .destinations import Folder, Lines
 from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_options, together
 from .help import Command
 from .idle_options import idle_options
-from .inputs import Input, read_answer, take_inputs
+from .inputs import Input, read_start_file, take_inputs
 from .job import Job, Outputs, Result
 from .report import Reporter
 from .signals import SIGNALS
@@ -29,7 +29,7 @@ FOR_ONE_MODEL = ("solution", "plot", "trace", "checkpoint")
 _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
     click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
     solver_flags(),
-    click.option("--start", type=FILE, metavar="ANSWER", help="Start from an earlier answer, matching names."),
+    click.option("--start", type=FILE, metavar="FILE", help="Start from an answer, or a plan as .sol or CSV."),
     output_flags,
     click.option("--output-dir", type=FILE, metavar="DIR", help="Write the answer for a.lp to DIR/a.lp.json."),
     click.option("--resume", is_flag=True, help="Keep the stored answers that still hold, and go on from the others."),
@@ -107,7 +107,7 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
 
         return cluster.run(job, inputs, given["start"], open_outputs)
 
-    job = replace(job, start=read_answer(given["start"]) if given["start"] else None)
+    job = replace(job, start=read_start_file(given["start"]) if given["start"] else None)
     destination: Lines | Folder
     if given["output_dir"]:
         destination = Folder(given["output_dir"], inputs, reporter)

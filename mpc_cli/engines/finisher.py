@@ -22,8 +22,8 @@ from .work import Counters
 if TYPE_CHECKING:
     from ..presolve.formulation import Formulation, Solution
     from .highs.first_restriction import Basis
-    from .highs.process import Process
     from .highs.simplex import Simplex
+    from .highs.whole_lp import WholeLp
 
 BY_HIGHS = Finder(HIGHS)
 MOST_POLISHINGS = 4  # After so many that did not end the solve, simplex starts.
@@ -125,7 +125,7 @@ class Finisher:
         """Simplex on all rows and columns, to its end."""
         yield from self._of_simplex(self._new_simplex(is_whole=True, basis=basis), lambda: True, is_last=True)
 
-    def after_process(self, process: Process) -> Iterator[Proposal]:
+    def after_process(self, process: WholeLp) -> Iterator[Proposal]:
         """HiGHS's result for the whole model. If that does not end the solve, simplex refines it from its basis."""
         while not process.wait():
             yield NO_PROPOSAL

@@ -21,6 +21,14 @@ if TYPE_CHECKING:
     from .guide import Guide
 
 WORK_PER_TURN = 0.05 * WORK_PER_SECOND  # A heuristic pauses after about so much, if it can.
+SAME_COST = 1e-6  # HiGHS's tolerances let its solutions seem better by about this share.
+
+
+class Tightened(NamedTuple):
+    """The relaxation with cuts, and its solution."""
+
+    program: Program
+    x: Floats
 
 
 class Turn(NamedTuple):
@@ -30,8 +38,9 @@ class Turn(NamedTuple):
     x: Floats | None = None  # A point of the program.
     y: Floats | None = None  # Multipliers of the model.
     relaxed: Floats | None = None  # A point of the program's relaxation, which goes with them.
+    tightened: Tightened | None = None
     is_idle: bool = False  # Whether it has nothing to do until more is known.
-    is_last: bool = False  # Whether it has seen all points, so that searching on is of no use.
+    is_last: bool = False  # Whether HiGHS claims to have seen all points, so that searching on is of no use.
     proof: TreeProof | None = None
     by_highs: bool = False  # Whether its point, multipliers or proof are HiGHS's work.
     work_ahead: float = np.inf  # What it foresees that it needs to close the gap,
@@ -45,6 +54,12 @@ class Known(NamedTuple):
     best: Floats | None
     value: float  # The cost of the best solution.
     cutoff: float  # A point is an improvement if it costs no more than this.
+    tightened: Tightened | None = None
+
+    @property
+    def relaxed(self) -> Floats:
+        """The solution of the strongest relaxation so far."""
+        return self.tightened.x if self.tightened else self.guide.x
 
     @property
     def least_gain(self) -> float:
@@ -66,7 +81,7 @@ class Context:
         value = dot(self.program.cost, x)
         is_better = value < self.known.value
         if is_better:
-            self.known = Known(self.known.guide, x, value, value - least_gain)
+            self.known = self.known._replace(best=x, value=value, cutoff=value - least_gain)
         return is_better
 
     def distance(self) -> float:

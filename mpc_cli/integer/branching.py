@@ -30,12 +30,8 @@ SETTINGS: dict[str, Any] = {
     "mip_allow_cut_separation_at_nodes": False,
 }
 
-MOST_NONZEROS = 40_000
-MOST_ROWS = 3000
-LARGEST_BASIS = 450
-CLAIM_TOLERANCE = (
-    1e-5  # If exact integers make HiGHS's solution worse by more than this share, its search proves nothing.
-)
+# If exact integers make HiGHS's solution worse by more than this share, its search proves nothing.
+CLAIM_TOLERANCE = 1e-5
 
 # What HiGHS costs, as if in visits to non-zeros. It asks whether to stop after each node and each round of cuts.
 WORK_PER_CALL = 4e5
@@ -57,17 +53,27 @@ class Outcome(NamedTuple):
     work: float
 
 
-def is_small(program: Program) -> bool:
+class Limits(NamedTuple):
     """HiGHS cannot be stopped while it solves its first relaxation, so that must be quick."""
-    A = program.A
-    return A.nonzeros <= MOST_NONZEROS and A.m <= MOST_ROWS and min(A.m, A.n) <= LARGEST_BASIS
+
+    nonzeros: int
+    rows: int
+    basis: int
+
+    def admit(self, program: Program) -> bool:
+        A = program.A
+        return A.nonzeros <= self.nonzeros and A.m <= self.rows and min(A.m, A.n) <= self.basis
 
 
-def branch(program: Program, cutoff: float, work_limit: float, context: Context) -> Outcome:
+ANY_PART = Limits(nonzeros=40_000, rows=3000, basis=450)
+REGION = Limits(nonzeros=40_000, rows=8000, basis=8000)  # A planning model's basis is sparse, and presolve shrinks it.
+
+
+def branch(program: Program, cutoff: float, work_limit: float, context: Context, limits: Limits = ANY_PART) -> Outcome:
     """The best solution of the program that costs no more than the cutoff, as far as that work finds."""
     if not program.A.n:
         return Outcome(None if program.A.m else np.empty(0), True, 0)
-    if not is_small(program):
+    if not limits.admit(program):
         return Outcome(None, False, 0)
     highs = Highs(SETTINGS)
     _, cost_scale = load_scaled(highs, program)

@@ -93,7 +93,7 @@ class _Dive:
         self._style = style
         self._fixed_cost = dot(context.program.cost, part.fixed)
         self._program = replace(program, lower=np.array(program.lower), upper=np.array(program.upper))
-        self._propagator = _propagator(self._program)
+        self._propagator = propagator_of(self._program)
         self._propagated = 0.0  # The propagator's work that has been counted.
         self._x = context.known.guide.x[part.columns]
         self._y = context.known.guide.y[part.rows]
@@ -221,7 +221,7 @@ class _Dive:
         return left.completed(point) if is_better else None, outcome.is_complete
 
 
-def _propagator(program: Program) -> Propagator:
+def propagator_of(program: Program) -> Propagator:
     """A propagator that changes the program's bounds in place."""
     A = program.A
     reach, _ = A.mapped(np.abs).row_maxima(np.where(program.is_integer, program.upper - program.lower, 0))

@@ -24,7 +24,7 @@ from ..verify.claims import Point
 from ..verify.points import measure_point
 from ..verify.radius import LEAST_FACTOR, reach
 from ..verify.verdict import Rejected
-from . import Known, Turn
+from . import SAME_COST, Known, Turn
 from .formulation import integer_program
 from .guide import Guide
 
@@ -55,6 +55,7 @@ class Incumbent:
         self._y: Floats | None = None
         self._y_bound: Bound | None = None
         self._tree: TreeProof | None = None
+        self._claimed_at: float | None = None  # The cost that HiGHS takes for the least.
         x = formulation.point_there(relaxed.x_array(model), relaxed.objective or 0.0)
         y = relaxed.y_array(model)
         self.known = Known(self._guide(x, y), None, np.inf, np.inf)
@@ -66,11 +67,23 @@ class Incumbent:
 
     def consider(self, proposal: Turn) -> bool:
         finder = Finder(HIGHS) if proposal.by_highs else Finder(self._engine)
+        if proposal.tightened and not self.known.tightened:
+            self.known = self.known._replace(tightened=proposal.tightened)
         better_point = proposal.x is not None and self._consider_point(proposal.x)
+        was_rejected = proposal.x is not None and dot(self.program.cost, proposal.x) <= self.known.cutoff
+        if proposal.is_last and not was_rejected:
+            self._claimed_at = self.known.value
         better_bound = self._consider_proof(proposal)
         self._point_by = finder if better_point else self._point_by
         self._bound_by = finder if better_bound else self._bound_by
         return better_point or better_bound
+
+    @property
+    def highs_claim(self) -> Status | None:
+        """What HiGHS says, with no proof, of the best solution or of the lack of one. A better one refutes that."""
+        if self._claimed_at is None or self._claimed_at > self.known.value + SAME_COST * abs(self.known.value):
+            return None
+        return Status.INFEASIBLE if self.known.best is None else Status.OPTIMAL
 
     def _consider_proof(self, proposal: Turn) -> bool:
         if proposal.proof:
@@ -93,7 +106,7 @@ class Incumbent:
 
     def _consider_tree(self, proof: TreeProof) -> bool:
         """The verifier has checked it already. A tree of one leaf needs only its multipliers."""
-        if proof.tree.columns.size == 1 and math.isfinite(proof.bound.proven):
+        if proof.tree.columns.size == 1 and not proof.tree.cuts and math.isfinite(proof.bound.proven):
             return self._consider_multipliers(proof.tree.multipliers[0].dense(self.program.A.m))
         if not (self._is_stronger(proof.bound, self._bound) and self._suits_best_solution(proof)):
             return False
@@ -133,7 +146,7 @@ class Incumbent:
             return False
         self._point = point
         step = self._cost_step or LEAST_GAIN * abs(value)
-        self.known = Known(self.known.guide, x, value, value - step)
+        self.known = self.known._replace(best=x, value=value, cutoff=value - step)
         if self._tree and not self._suits_best_solution(self._tree):
             self._tree = None
         return True
@@ -156,7 +169,8 @@ class Incumbent:
 
     def answer(self, stop_reason: StopReason) -> Answer:
         """The best so far. A point whose gap is still open is feasible, and then the answer has this stop reason."""
-        return credited(self._answer(stop_reason), self._point_by, self._bound_by)
+        answer = credited(self._answer(stop_reason), self._point_by, self._bound_by)
+        return replace(answer, highs_claims=self.highs_claim) if answer.stop_reason else answer
 
     def _answer(self, stop_reason: StopReason) -> Answer:
         conclusion = self._conclusion

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Ints, dot
 from ..presolve.program import Part
 from . import Context, Turn, regions
-from .branching import branch, is_small
+from .branching import ANY_PART, branch
 from .parameters import PARAMETERS
 
 LEAST_COLUMNS = 200
@@ -43,7 +43,7 @@ def of_cheapest_columns(context: Context) -> Iterator[Turn]:
     while True:
         in_use = int(np.count_nonzero(context.known.guide.x != context.program.rest))
         part, has_all = regions.freed(context, None, in_use + round(size))
-        if not is_small(part.program):
+        if not ANY_PART.admit(part.program):
             yield Turn(WORK_TO_CHOOSE * context.program.A.nonzeros, is_idle=True)
             continue
         turn, is_complete = _searched(context, part, work_limit)

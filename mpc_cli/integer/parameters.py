@@ -30,6 +30,7 @@ class Parameters:
     finishing_share: float = 0.5  # With this share closed, and a forecast that it will close the rest in time,
     reward_for_finishing: float = 50.0  # its share grows by this much more.
     work_for_exact_gap: float = 0.3 * WORK_PER_SECOND  # From a gap of eps, it may do this much to reach a gap of 0.
+    trial_after_claim: float = 3 * WORK_PER_SECOND  # Its work in all, once HiGHS claims that the search is over.
 
     # Diving
     dive_eps: float = 0.003  # The eps of a dive's relaxations is at most this,
@@ -68,6 +69,16 @@ class Parameters:
     first_freed: int = 10  # The columns of the best solution that the first neighbourhood frees.
     neighbourhood_growth: float = 1.25  # The factor by which it grows after a complete search, or else shrinks.
     columns_per_freed: int = 15  # The candidates to replace each freed column.
+
+    # Regions of mixed models. A shape is a reluctance to follow long rows, and whether all continuous columns are free.
+    region_shapes: tuple[tuple[float, bool], ...] = ((0, False), (1, False), (3, False), (1, True))
+    region_work: float = 0.15 * WORK_PER_SECOND  # The most for one region.
+    first_region: float = 30  # Its integer columns.
+
+    # Relax and fix
+    bias_with_cuts: float = 3.0  # Rounding down counts as this many times as far as rounding up.
+    rounded_share: float = 0.03  # What one step changes is this share of the sum of all fractions,
+    least_rounded_share: float = 0.05  # but it rounds at least this share of the fractional columns.
 
 
 PARAMETERS = Parameters()  # They are read at each use, so an experiment can set them here.

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from ..engines.work import WORK_PER_SECOND
-from ..model.options import Goal
+from ..model.options import HIGHS, Goal, Options
 from ..model.tolerances import Tolerances
 from ..presolve.formulation import Formulation
 from ..presolve.program import Program
@@ -20,6 +20,7 @@ from .choices import choices_of
 from .choices.search import by_item_moves
 from .completion import completions
 from .parameters import PARAMETERS
+from .rival import by_highs
 from .search import Heuristic, Kind
 from .sets import sets_of
 from .sets.components import by_components
@@ -29,14 +30,20 @@ from .sites.search import over_sites
 from .tree.proofs import Proofs
 
 REFINEMENT = 4.0  # The relaxation's share. It is soon done, and all others profit from it.
+REFINEMENT_OF_MIXED = 0.3  # There, simplex solves the relaxation too.
 SITES = 15.0  # The search over sites, where there are any, finds nearly all that is found.
 COMPLETION = 1.0
 TREE = 0.6
+RIVAL = 2.0
+RIVALS_PART = 0.33  # On a mixed model, HiGHS has this part of all work, so that we are never far behind it.
+HEAD_START_ON_HIGHS = 0.3 * WORK_PER_SECOND  # Starting its process takes about as long.
+DESCENTS = 20.0  # It is idle after each.
+REGIONS = 4.0
 MOST_ROWS_TO_COMPLETE = 50_000  # With more, one LP for each set of sites takes too long.
 MOST_ROWS_TO_FIX = 10_000  # With more, one descent of pricing, greedy and fixing takes too long.
 LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run,
 HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the main one has done this much.
-SIZES_FOR_TREE = (5000, 200_000), (1000, LARGE)  # The most rows and non-zeros. With few rows, its LP stays small.
+SIZES_FOR_TREE = (20_000, 200_000), (1000, LARGE)  # The most rows and non-zeros. With few rows, its LP stays small.
 
 
 # The first shares of the time, by the kind of program.
@@ -47,6 +54,7 @@ FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0, "cheapest": 0.2}
 FOR_ONE_KIND_OF_ROW = FOR_ALL_OTHERS | {"weighting": 4.0, "exchanges": 0.4}
 FOR_EQUATIONS = FOR_ALL_OTHERS | {"weighting": 0.3, "exchanges": 0.1, "walk": 0.5, "dives": 3.0, "short": 1.0}
 FOR_BOTH_KINDS = FOR_ALL_OTHERS | {"weighting": 0.6, "exchanges": 1.0, "walk": 3.0}
+FOR_MIXED = {"neighbourhoods": 2.0, "dives": 0.3, "weighting": 0.1, "walk": 0.1}
 FOR_CLAUSES = {"walk": 15.0}  # It ends with the first solution, and no other heuristic is likely to find that.
 LONGEST_CLAUSE = 5  # The mean length of such a model's rows is at most this.
 ITEMS_WITH_COSTS = 1.5
@@ -68,12 +76,14 @@ HEURISTICS: dict[str, Heuristic] = {
 
 def heuristics_for(program: Program) -> list[Kind]:
     """In the order in which they get their first turns."""
-    kinds = _general(program)
     choices = choices_of(program)
     layout = None if choices and not choices.have_costs else layout_of(program)
+    has_continuous = np.count_nonzero(~program.is_integer) > 1
+    is_mixed = has_continuous and not (layout and layout.is_direct) and program.A.nonzeros <= LARGE
+    kinds = _for_mixed_models(program) if is_mixed else _general(program, _first_shares(program))
     if layout and (layout.is_direct or layout.shared_rows.size <= MOST_ROWS_TO_COMPLETE):
         kinds = [Kind("sites", partial(over_sites, layout), SITES), *(kinds if program.A.nonzeros <= LARGE else [])]
-    elif np.count_nonzero(~program.is_integer) > 1:
+    elif has_continuous:
         kinds.insert(0, Kind("completion", completions, COMPLETION, most_copies=1))
     if choices:
         share = ITEMS_WITH_COSTS if choices.have_costs else ITEMS_WITHOUT_COSTS
@@ -82,8 +92,29 @@ def heuristics_for(program: Program) -> list[Kind]:
     return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
 
 
-def _general(program: Program) -> list[Kind]:
-    shares = dict(_first_shares(program))
+def _for_mixed_models(program: Program) -> list[Kind]:
+    from .planning.fix_and_optimise import by_regions
+    from .planning.relax_and_fix import by_relax_and_fix
+
+    own = [Kind("descents", by_relax_and_fix, DESCENTS, most_copies=1), Kind("regions", by_regions, REGIONS)]
+    return own + _general(program, FOR_MIXED)
+
+
+def _is_for_mixed_model(kinds: list[Kind]) -> bool:
+    return any(kind.name == "regions" for kind in kinds)
+
+
+def of_highs(program: Program, options: Options, kinds: list[Kind]) -> list[Kind]:
+    """On a model of sets, our heuristics are far better, so it only helps to find a first solution."""
+    if options.engine not in ("auto", HIGHS) or program.A.nonzeros > LARGE or "highs" in PARAMETERS.switched_off:
+        return []
+    heuristic = partial(by_highs, only_first=sets_of(program) is not None)
+    part = RIVALS_PART if _is_for_mixed_model(kinds) else 0.0
+    return [Kind("highs", heuristic, RIVAL, most_copies=1, head_start=HEAD_START_ON_HIGHS, least_part=part)]
+
+
+def _general(program: Program, first_shares: dict[str, float]) -> list[Kind]:
+    shares = dict(first_shares)
     # On a partition, fixing gains a little in every turn, and would starve the dives, which gain much at their end.
     unrewarded = "fixing" if shares == FOR_PARTITIONS else None
     if program.A.m > MOST_ROWS_TO_FIX:
@@ -116,7 +147,8 @@ def _first_shares(program: Program) -> dict[str, float]:
 def of_refinement(refine: Heuristic, program: Program, kinds: list[Kind]) -> Kind:
     """A second relaxation of a large program takes much memory, so the heuristics may first try to close the gap."""
     head_start = HEAD_START / max(kind.share for kind in kinds) if program.A.nonzeros > LARGE else 0.0
-    return Kind("refinement", refine, REFINEMENT, most_copies=1, used=head_start)
+    share = REFINEMENT_OF_MIXED if _is_for_mixed_model(kinds) else REFINEMENT
+    return Kind("refinement", refine, share, most_copies=1, used=head_start)
 
 
 def of_tree(conclusion: Conclusion, formulation: Formulation, tolerances: Tolerances, most_work: float) -> list[Kind]:

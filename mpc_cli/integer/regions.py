@@ -72,18 +72,18 @@ def freed(context: Context, columns: Ints | None, most_columns: int) -> tuple[Pa
     lower, upper = known.guide.bounds_within(known.cutoff)
     point = program.rest if known.best is None else known.best
     if columns is not None:
-        is_kept = (point != program.rest) & ~_followers(program)
+        is_kept = (point != program.rest) & ~followers(program)
         is_kept[columns] = False
         lower[is_kept] = upper[is_kept] = point[is_kept]
     narrowed = replace(program, lower=lower, upper=upper).tightened()
     is_free = narrowed.lower < narrowed.upper
-    chosen = is_free & ((point != program.rest) | (narrowed.rest != program.rest) | _followers(program))
+    chosen = is_free & ((point != program.rest) | (narrowed.rest != program.rest) | followers(program))
     others = known.guide.order[(is_free & ~chosen)[known.guide.order]]
     chosen[others[:most_columns]] = True
     return narrowed.part(np.flatnonzero(chosen), narrowed.rest), others.size <= most_columns
 
 
-def _followers(program: Program) -> Flags:
+def followers(program: Program) -> Flags:
     """The level, and continuous columns that are in one row, are always free."""
     follows = ~program.is_integer & (program.A.lengths() == 1)
     if program.level is not None:

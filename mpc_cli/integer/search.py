@@ -8,13 +8,15 @@ from __future__ import annotations
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from dataclasses import dataclass, field
+from statistics import median_high
 
 import numpy as np
 
-from ..core.arrays import dot
 from ..core.workers.pool import abandoned_when
 from ..engines.work import WORK_PER_SECOND
 from ..presolve.program import Program
@@ -26,6 +28,7 @@ from .parameters import PARAMETERS
 Heuristic = Callable[[Context], Iterator[Turn]]
 
 POLL = 0.05  # Seconds, after which the solve gets to see the clock.
+RECENT_GAINS = 8
 WORK_AROUND_A_TURN = 2e5  # What the Python around any turn costs.
 
 
@@ -39,6 +42,8 @@ class Kind:
     most_copies: float = math.inf
     earns_rewards: bool = True  # Whether a better solution raises its share.
     proves: bool = False  # Whether it works on the bound. It then goes on after the others, while it makes progress.
+    head_start: float = 0.0  # It waits until the search has done this work, or all others are idle.
+    least_part: float = 0.0  # It goes first while it has had less than this part of all work, whatever its share.
     copies: list[_Copy] = field(default_factory=list)
     reward: float = 0.0
     used: float = 0.0  # Its work so far, over its share at the time.
@@ -91,11 +96,11 @@ class Search:
         self._running: dict[_Copy, Future[tuple[Turn, float]]] = {}
         self._clock = 0.0
         self._gained_at = 0.0
-        self._has_seen_all = False  # Whether a heuristic has shown, without a proof, that no better solution exists.
+        self._gains: deque[float] = deque(maxlen=RECENT_GAINS)
 
     def steps(self) -> Generator[bool, None, None]:
         """Each step has the incumbent measure one turn's result. Closing the iterator ends the threads."""
-        with ThreadPoolExecutor(self._threads) as pool:
+        with closing(self), ThreadPoolExecutor(self._threads) as pool:
             try:
                 while any(map(self._is_wanted, self._kinds)) and self._fill(pool):
                     while not (copy := self._next_to_end()):
@@ -103,23 +108,29 @@ class Search:
                     turn, seconds = self._running.pop(copy).result()
                     known = self._incumbent.known
                     yield self._incumbent.consider(turn)
-                    self._account(copy, turn, seconds, has_gained=self._incumbent.known.value < known.value)
-                    self._has_seen_all |= turn.is_last and not self._was_rejected(turn)
+                    self._account(copy, turn, seconds, known.value - self._incumbent.known.value)
             finally:
                 self._is_stopped = True
 
-    def _was_rejected(self, turn: Turn) -> bool:
-        """Whether its point would have been an improvement. Then the subproblem's "optimal" proves nothing."""
-        return turn.x is not None and dot(self._program.cost, turn.x) <= self._incumbent.known.cutoff
+    def close(self) -> None:
+        """A heuristic may hold a process."""
+        for kind in self._kinds:
+            for copy in kind.copies:
+                if isinstance(copy.turns, Generator):
+                    copy.turns.close()
+
+    @property
+    def _has_seen_all(self) -> bool:
+        return self._incumbent.highs_claim is not None
 
     def _is_wanted(self, kind: Kind) -> bool:
         if self._work_left() <= 0:
             return False
         if not kind.proves:
             return not self._has_seen_all and self._has_patience()
-        if self._incumbent.known.best is None or kind.is_closing or kind.work < PARAMETERS.trial_of_tree:
-            return True
-        return not self._has_seen_all and self._has_patience()
+        if self._has_seen_all and self._incumbent.known.best is not None:
+            return kind.is_closing or kind.work < PARAMETERS.trial_after_claim
+        return kind.is_closing or kind.work < PARAMETERS.trial_of_tree or self._has_patience()
 
     def _work_left(self) -> float:
         if self._is_timed:
@@ -144,8 +155,10 @@ class Search:
             ready = [copy for kind in filter(self._is_wanted, self._kinds) if (copy := self._ready_copy(kind))]
             if not ready:
                 break
-            copy = min(ready, key=lambda copy: copy.kind.used)
-            least_used = copy.kind.used
+            copy = min(ready, key=lambda copy: self._place_in_line(copy.kind))
+            if self._running and self._clock < copy.kind.head_start:
+                break
+            least_used = min(other.kind.used for other in ready)
             # The tree runs Python between its many short LPs, and a busy thread beside it can halve its speed. So
             # while it is finishing, the others keep to their shares, even if that leaves a thread free.
             if any(other.kind.is_finishing and other.kind.used < least_used for other in self._running):
@@ -159,6 +172,10 @@ class Search:
             copy.kind.charge(copy.expected_work)
             self._running[copy] = pool.submit(_take_turn, copy)
         return bool(self._running)
+
+    def _place_in_line(self, kind: Kind) -> tuple[bool, bool, float]:
+        has_its_part = kind.work >= kind.least_part * sum(other.work for other in self._kinds)
+        return self._clock < kind.head_start, has_its_part, kind.used
 
     def _ready_copy(self, kind: Kind) -> _Copy | None:
         for copy in kind.copies:
@@ -181,7 +198,7 @@ class Search:
         done, _ = wait([self._running[copy] for copy in awaited], POLL, FIRST_COMPLETED)
         return next((copy for copy in awaited if self._running[copy] in done), None)
 
-    def _account(self, copy: _Copy, turn: Turn, seconds: float, has_gained: bool) -> None:
+    def _account(self, copy: _Copy, turn: Turn, seconds: float, gain: float) -> None:
         kind = copy.kind
         work = seconds * WORK_PER_SECOND if self._is_timed else turn.work + WORK_AROUND_A_TURN
         copy.idle_at = copy.context.known if turn.is_idle else None
@@ -193,9 +210,14 @@ class Search:
         if turn.work_ahead < self._work_left():
             kind.closing_until = PARAMETERS.belief * kind.work
         kind.reward *= math.exp(-work / PARAMETERS.memory)
-        if has_gained:
-            kind.reward = min(kind.reward + PARAMETERS.reward, PARAMETERS.most_reward) * kind.earns_rewards
+        if gain > 0:
+            kind.reward = min(kind.reward + self._reward_for(gain), PARAMETERS.most_reward) * kind.earns_rewards
             self._gained_at = self._clock
+
+    def _reward_for(self, gain: float) -> float:
+        """A gain that is small beside the recent ones earns little."""
+        self._gains.append(gain)
+        return PARAMETERS.reward * min(gain / median_high(self._gains), 1) if gain < math.inf else PARAMETERS.reward
 
 
 def _take_turn(copy: _Copy) -> tuple[Turn, float]:

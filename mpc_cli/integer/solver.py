@@ -25,6 +25,7 @@ from . import Turn
 from .incumbent import Incumbent
 from .parameters import PARAMETERS
 from .rounding import rounded
+from .start import completed_start
 
 FIRST_EPS = 0.01  # Of the relaxation, before the first rounding. The search refines it.
 MOST_NONZEROS_TO_CLOSE = 50_000  # With more, even the first LP of branch and bound would be noticed.
@@ -36,6 +37,8 @@ def solve_integer(model: Model, request: Request) -> Answer:
     options = replace(request.options, goal=request.options.goal_for(has_objective=bool(model.cost.any())))
     control = request.control
     conclusion = Conclusion(model, options, Counters(), SERIAL)
+    with np.errstate(all="ignore"):
+        request = replace(request, start=completed_start(conclusion, request, solve_integer))
     rounded_facts = conclusion.prover.proof_facts
     relaxed = solve_lp(rounded_facts.model, _request_for_relaxation(request))
     if relaxed.status == Status.INFEASIBLE:
@@ -109,6 +112,7 @@ def _search(
         refine = partial(refinement.refinements, model, options, formulation, *start)
         kinds.insert(0, portfolio.of_refinement(refine, program, kinds))
     kinds += portfolio.of_tree(conclusion, formulation, conclusion.tolerances, math.inf)
+    kinds += portfolio.of_highs(program, options, kinds)
     yield from Search(program, incumbent, kinds, threads, options.seed, control).steps()
 
 

@@ -137,6 +137,7 @@ class Answer(Certified):
     An integer answer may have a branch-and-bound `tree`, as in the JSON, which is then the proof in place of y.
     `found_by` says whose work the solution and the bound are, and `method` whether the paper's figure or our
     accelerated variant found the answer. `settings` has what is needed to find it again.
+    `highs_claims` is "optimal" or "infeasible" where HiGHS's branch and bound has said so, but nothing proves it.
     The answer of a repair lists the `changes` that it has made to the model.
     """
 
@@ -145,6 +146,7 @@ class Answer(Certified):
     paper_tolerances: bool = False
     method: str | None = None
     found_by: Mapping[str, str] | None = None
+    highs_claims: str | None = None
     abs_gap: float | None = None
     x: Mapping[str, float] | None = None
     y: Mapping[str, float] | None = None
@@ -181,7 +183,7 @@ class Answer(Certified):
         if self.abs_gap is not None:
             body["abs_gap"] = self.abs_gap
         what_ran = {"method": self.method, "found_by": self.found_by, "settings": self.settings}
-        body |= {name: value for name, value in what_ran.items() if value}
+        body |= {name: value for name, value in (what_ran | {"highs_claims": self.highs_claims}).items() if value}
         body |= {"x": self.x, "certificate": self._certificate()}
         if self.explanation:
             body["explanation"] = self.explanation
@@ -216,6 +218,7 @@ class Answer(Certified):
             vertex=bool(document.get("vertex", bool)),
             method=document.get("method", str),
             found_by=document.texts("found_by"),
+            highs_claims=document.get("highs_claims", str),
             abs_gap=document.number("abs_gap"),
             x=document.values("x"),
             y=certificate.values("y"),

@@ -39,6 +39,13 @@ class Document:
             content = _with_windows_letters(content)
         return cls(content, source)
 
+    @classmethod
+    def of_values(cls, text: bytes, source: str) -> Values:
+        """A whole file that is one object of numbers."""
+        values = cls({"values": _decode(text, source)}, source).values("values")
+        assert values is not None
+        return values
+
     def __contains__(self, name: str) -> bool:
         return name in self._content
 

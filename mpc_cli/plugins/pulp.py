@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from ..core.arguments import refuse_unknown
 from ..core.errors import MpcError, UnsupportedError, missing_extra, quote
 from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model
 from ..model.tolerances import CANCELLED
-from ..solver.warm_start import start_at
+from ..starts import as_start
 from .building import (
     FINEST_EPS,
     KEYWORDS,
@@ -90,9 +88,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
         if "gapAbs" in options:
             own["abs_gap"] = options["gapAbs"]
         if options.get("warmStart"):
-            own.setdefault(
-                "start", start_at(model, np.array([variable.varValue or 0.0 for variable in variables], float))
-            )
+            own.setdefault("start", as_start([variable.varValue for variable in variables], model))
         return {"time_limit": self.timeLimit, "relax": not self.mip, **own}
 
 

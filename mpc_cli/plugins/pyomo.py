@@ -15,8 +15,8 @@ from ..core.arguments import refuse_unknown
 from ..core.errors import InputError, missing_extra
 from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model
-from ..solver.warm_start import start_at
 from ..solver.wording import cause_of_stop
+from ..starts import as_start
 from .building import KEYWORDS, has_usable_point, is_unfinished
 from .log import solve_with_log
 
@@ -146,7 +146,7 @@ def _settings(translation: Translation, given: dict[str, Any], warmstart: bool) 
     given.setdefault("time_limit", given.pop("timelimit"))
     given.setdefault("relax", bool(given.pop("relax_integrality", False)))
     if warmstart:
-        given.setdefault("start", start_at(translation.model, translation.current_point()))
+        given.setdefault("start", as_start(translation.current_point(), translation.model))
     return given
 
 

@@ -73,8 +73,9 @@ class Translation:
         return Column(variable.name, self._ends(variable), variable.is_integer())
 
     def current_point(self) -> Floats:
-        values = np.array([variable.value or 0 for variable in self._columns], np.float64)
-        return np.where(np.isfinite(values), values, 0)
+        """With NaN for a variable that has no value."""
+        values = np.array([variable.value for variable in self._columns], np.float64)
+        return np.where(np.isfinite(values), values, np.nan)
 
     def _imported_suffixes(self) -> dict[str, Any]:
         """The suffixes that the model, or the block that is solved, wants to import."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..engines.proposal import Proposal
 
 if TYPE_CHECKING:
-    from ..engines.highs.process import Process
+    from ..engines.highs.whole_lp import WholeLp
 
 
 @dataclass(eq=False)
@@ -19,7 +19,7 @@ class Contestant:
     is_due: Callable[[], bool] = lambda: True  # It joins once this is true, or once nobody else is left.
     credit: float = 0.0  # The time that it has to itself when it joins.
     cores: int = 1  # How many it keeps busy during its turn.
-    process: Process | None = None  # While that is at work, `proposals` only waits for it.
+    process: WholeLp | None = None  # While that is at work, `proposals` only waits for it.
     used: float = 0.0  # The time that it has had, divided by its share.
 
     @property

@@ -159,11 +159,11 @@ class Contestants:
         return clip(SHORT_HEAD_START / schedule.work_of_pass(self._task.problem), *SHORT_HEAD_START_PASSES)
 
     def _rival(self, method: str) -> Contestant:
-        from ..engines.highs.process import Process
+        from ..engines.highs.whole_lp import WholeLp
 
         finisher = self._finisher.twin()
         self._finishers.append(finisher)
-        process = Process(self._finisher.formulation, method)
+        process = WholeLp(self._finisher.formulation, method)
         return Contestant(finisher.after_process(process), share=lambda: SHARES[method], process=process)
 
 

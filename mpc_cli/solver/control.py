@@ -66,6 +66,9 @@ class Control:
         other.report = report
         return other
 
+    def cut_short(self) -> None:
+        self.stop_reason = StopReason.SIGNAL
+
     def expired(self) -> bool:
         """Whether the solve must end. Once that is so, it stays so."""
         if not self.stop_reason and self.seconds() >= self._time_limit:

@@ -79,16 +79,19 @@ def _within(count: int, limiting: list[dict[str, Any]]) -> str:
 
 def explain_tree(facts: Facts, tree: Tree) -> dict[str, Any]:
     """The rows that weigh most in the leaves together, each on the side on which it is used most."""
-    y = np.zeros(facts.model.matrix.m)
+    y = np.zeros(facts.model.matrix.m + tree.cut_count)
     for rows, values, _ in tree.multipliers:
         y[rows] += values / np.abs(values).sum()
+    for side in (tree.cuts.below, tree.cuts.above) if tree.cuts else ():
+        y += side.on_rows.sum(axis=0) / max(abs(side.on_rows).sum(), 1)
     branched = tree.columns[tree.columns >= 0]
     summary = (
         "there is no integer solution, though there are fractional ones: "
         f"branching on {counted(np.unique(branched).size, 'variable')} gives {counted(branched.size + 1, 'case')}, "
         "and in each the constraints cannot all hold"
     )
-    return _explanation(summary, facts, y)
+    summary += f", as {counted(tree.cut_count, 'cut')} that follow from them show" if tree.cuts else ""
+    return _explanation(summary, facts, y[: facts.model.matrix.m])
 
 
 def _explanation(summary: str, facts: Facts, y: Floats) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -35,6 +36,7 @@ class Request:
     start: Answer | None = None
     checkpoint: Saver | None = None
     tuning: Tuning | None = None
+    remark: Callable[[str], object] | None = None  # It hears of what is wrong with the start.
 
 
 def solve_lp(model: Model, request: Request) -> Answer:

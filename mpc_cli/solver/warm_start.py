@@ -13,17 +13,13 @@ from ..model.options import Goal, Options
 from ..presolve import Reduction
 
 
-def start_at(model: Model, x: Floats, y: Floats | None = None) -> Answer:
+def start_from(x: Values, y: Values | None = None) -> Answer:
     """An answer that claims nothing, and only serves as a start."""
-    return Answer(
-        input=model.source,
-        goal=Goal.OBJECTIVE,
-        status=Status.LIMIT,
-        eps=Options.eps,
-        engine="",
-        x=Values(model.column_names, x),
-        y=None if y is None else Values(model.row_names, y),
-    )
+    return Answer(input="", goal=Goal.OBJECTIVE, status=Status.LIMIT, eps=Options.eps, engine="", x=x, y=y)
+
+
+def start_at(model: Model, x: Floats, y: Floats | None = None) -> Answer:
+    return start_from(Values(model.column_names, x), None if y is None else Values(model.row_names, y))
 
 
 def proposal_from(start: Answer | None, reduction: Reduction) -> Proposal:

@@ -65,7 +65,18 @@ def cause_of_stop(answer: Outcome) -> list[str]:
         StopReason.STALLED: f"stopped for lack of progress; {advice}",
         StopReason.PRECISION: "stopped because double precision cannot prove more; rescale the model, or raise eps",
     }
+    if isinstance(answer, Answer) and answer.highs_claims and answer.stop_reason == StopReason.STALLED:
+        return ["stopped since searching on is of no use, and no proof is in reach"]
     return [causes[answer.stop_reason]] if answer.stop_reason in causes else []
+
+
+def unproved_claim(answer: Outcome) -> list[str]:
+    """The line that tells what HiGHS's branch and bound says from what is proved."""
+    claims: dict[str | None, str] = {
+        Status.OPTIMAL: "HiGHS claims that no better solution exists; what is proved is only the bound",
+        Status.INFEASIBLE: "HiGHS claims that no integer solution exists, but that is not proved",
+    }
+    return [claims[answer.highs_claims]] if isinstance(answer, Answer) and answer.highs_claims in claims else []
 
 
 def strictness(answer: Outcome) -> list[str]:

@@ -7,9 +7,12 @@ The bounds only multiply rounding errors, so their order of size is enough. Each
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.arrays import Floats, Ints
+from ..model.tolerances import FAR
 from .facts import Facts, finite_or_zero
 from .rounding import NEGLIGIBLE, relative_error
 
@@ -18,6 +21,16 @@ MOST_WORK = 2e7  # Visits to entries. A large model gets fewer rounds.
 LEAST_ROUNDS = 5
 MOST_TOGETHER = 50  # Variables.
 OUTWARDS = 1e-4  # The share of a constraint's magnitude that is given away. Its sum's error is far smaller.
+
+
+def implied_bounds(facts: Facts, cost: Floats, cutoff: float) -> Floats:
+    """Lower and upper bounds on every solution that costs at most the cutoff, in place of infinite or far ones."""
+    model = facts.model
+    lower = np.where(model.lower < -FAR, -np.inf, model.lower)
+    upper = np.where(model.upper > FAR, np.inf, model.upper)
+    if np.isfinite(lower).all() and np.isfinite(upper).all():
+        return np.array([lower, upper])
+    return np.array(propagated_bounds(Facts(replace(model, lower=lower, upper=upper)), cost, cutoff))
 
 
 def propagated_bounds(facts: Facts, cost: Floats, cutoff: float) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ bounds on Ax and on x give a lower bound on each term of that sum. With c = 0, a
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil, floor, gcd, inf
 from typing import Any
@@ -64,14 +64,14 @@ def check(lp: Lp, answer: dict[str, Any]) -> str:
     require(answer.get("strict"), "the answer has no strict solution", is_clear=False)
     x = vector(answer["x"], lp.columns)
     check_feasible(lp, x, integers)
-    if status == "unbounded":
-        check_ray(lp, vector(certificate["ray"], lp.columns))
-        return f"the model has {kind}solutions whose objective improves without end"
     objective = dot(lp.cost, x) + lp.offset
     near_zero = ROUNDING * min([Fraction(1), *(abs(cost) for cost in lp.cost.values() if cost)])  # For an optimum of 0.
     error = 0 if answer["objective"] is None else abs(Fraction(answer["objective"]) - objective)
     noticeable = CLEARLY * (1 + magnitude(lp.cost, x) + abs(lp.offset))
     require(error <= STRICT * abs(objective) + near_zero, "the stated objective is not that of x", error > noticeable)
+    if status == "unbounded":
+        check_ray(lp, vector(certificate["ray"], lp.columns))
+        return f"the model has {kind}solutions whose objective improves without end"
     findings = f"the {kind}solution is feasible, with objective {float(objective):.12g}"
     if answer["bound"] is None:
         require(status != "optimal", "the answer has no bound")
@@ -129,28 +129,50 @@ def proven_bound(lp: Lp, cost: Vector, certificate: dict[str, Any], integers: se
     root = {j: inwards(bounds, int(j in integers)) for j, bounds in lp.columns.items()}
     if any(lower > upper for lower, upper in rows.values()):
         return inf
-    by_column: dict[str, Vector] = {j: {} for j in lp.columns}
-    for i, row in lp.entries.items():
-        for j, entry in row.items():
-            by_column[j][i] = entry
-
-    def bound_within(box: Bounds, y: Vector, c: Vector) -> Number:
-        y = corrected(y, by_column, c, lambda j, d: least_product(d, box[j]) == -inf)
-        terms = [least_product(y[i], rows[i]) for i in y]
-        terms += [least_product(c.get(j, 0) - dot(by_column[j], y), box[j]) for j in box]
-        return -inf if -inf in terms else sum(terms, Fraction(0))
-
     plain = {"nodes": [0], "multipliers": [{"farkas" if needed == inf else "y": certificate.get("y") or {}}]}
-    tree = certificate.get("tree") or plain
+    tree: dict[str, Any] = certificate.get("tree") or plain
+    known = replace(lp, entries=dict(lp.entries), rows=rows, columns=root, integers=integers)
+    for position, cut in enumerate(tree.get("cuts", [])):
+        add_cut(known, f"cut {position}", cut)
     weakest: Number = inf
     for box, proof in leaves(tree, root, integers):
         if "farkas" in proof:
-            is_empty = bound_within(box, vector(proof["farkas"], rows), {}) > 0
+            is_empty = least_value(known, {}, multipliers(known, proof, "farkas"), box) > 0
             weakest = weakest if is_empty else -inf
         else:
-            y = {i: lp.sense * value for i, value in vector(proof["y"], rows).items()}
-            weakest = min(weakest, bound_within(box, y, cost))
+            y = {i: lp.sense * value for i, value in multipliers(known, proof, "y").items()}
+            weakest = min(weakest, least_value(known, cost, y, box))
     return inwards((weakest, inf), step_of(cost, integers))[0]
+
+
+def least_value(lp: Lp, c: Vector, y: Vector, box: Bounds) -> Number:
+    """The lower bound on c.x within the box that follows from these multipliers."""
+    by_column: dict[str, Vector] = {j: {} for j in c}
+    for i in y:
+        for j, entry in lp.entries[i].items():
+            by_column.setdefault(j, {})[i] = entry
+    y = corrected(y, by_column, c, lambda j, d: least_product(d, box[j]) == -inf)
+    terms = [least_product(y[i], lp.rows[i]) for i in y]
+    terms += [least_product(c.get(j, 0) - dot(column, y), box[j]) for j, column in by_column.items()]
+    return -inf if -inf in terms else sum(terms, Fraction(0))
+
+
+def add_cut(lp: Lp, name: str, cut: dict[str, Any]) -> None:
+    """Every integer solution has split.x <= at or split.x >= at + 1. The cut gets what holds on both sides."""
+    entries, split, at = vector(cut["entries"], lp.columns), vector(cut["split"], lp.columns), Fraction(cut["at"])
+    require(at.denominator == 1 and (step_of(split, lp.integers) or not split), f"{name} has no integer split")
+    lower, lp.entries["the split"] = Fraction(cut["lower"]), split
+    for side, proof in zip(((-inf, at), (at + 1, inf)), cut["proofs"], strict=True):
+        lp.rows["the split"] = side
+        y = multipliers(lp, proof, "y") | vector({"the split": proof["split"]}, lp.rows)
+        lower = min(lower, least_value(lp, entries, y, lp.columns))
+    del lp.rows["the split"]
+    lp.entries[name], lp.rows[name] = entries, (lower, inf)
+
+
+def multipliers(lp: Lp, proof: dict[str, Any], key: str) -> Vector:
+    """The names of the cuts have a blank, as none in an MPS file has."""
+    return vector(proof[key] | {f"cut {k}": value for k, value in proof.get("cuts", {}).items()}, lp.rows)
 
 
 def leaves(tree: dict[str, Any], root: Bounds, integers: set[str]) -> Iterator[tuple[Bounds, dict[str, Any]]]:

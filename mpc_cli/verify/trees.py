@@ -2,7 +2,7 @@
 
 Each branch splits an integer variable into x <= k and x >= k + 1, so every integer solution lies in the box of some
 leaf. A leaf's multipliers prove a bound on its box, or that it holds no solution, by the sum in bounds.py. The tree
-proves the weakest of those bounds.
+proves the weakest of those bounds. Its cuts, which cuts.py checks first, count as further constraints.
 
 A run of leaves with the same multipliers costs one pass over the matrix. After its first leaf, only the terms of the
 variables whose bounds have changed are summed again. So the time is at most proportional to the size of the tree.
@@ -18,12 +18,12 @@ from functools import partial
 import numpy as np
 
 from ..core.arrays import Floats, Ints, constant
-from ..model.tolerances import FAR, ROUNDING
+from ..model.tolerances import ROUNDING
 from . import bounds, integers
 from .bounds import Bound, RowTerms
 from .columns import is_rounding_error, reduced_costs
 from .facts import Facts
-from .propagation import propagated_bounds
+from .propagation import implied_bounds
 from .rounding import UNDERFLOW, relative_error, sum_at_least
 from .tree_format import LEAF, Multipliers, Tree
 from .verdict import Rejected, require
@@ -92,18 +92,16 @@ class TreeCheck:
     """Checks a tree against the `claimed` bound, or against infeasibility if that is None.
 
     `facts` are those of the model with its bounds rounded inwards. Within this class the cost is minimised, and has no
-    constant. Take all the `steps`, which raise Rejected for a faulty tree, and then read the `bound`.
+    constant. Take all the `steps`, and then read the `bound`. A faulty tree raises Rejected.
     """
 
     def __init__(self, facts: Facts, tree: Tree, claimed: float | None, radius: float = math.inf) -> None:
         model = facts.model
-        self._facts = facts
         self._tree = tree
         self._radius = radius
         self._cost = model.sense * model.cost
         self._walk = Walk(tree, model.lower, model.upper)
         self._all_columns = np.arange(model.matrix.n)
-        self._error_share = relative_error(model.matrix.lengths() + 1)
 
         # Solutions that cost more than the cutoff cannot refute the claim, so the proof need not cover them.
         self._enough = self._weakest = cutoff = math.inf
@@ -112,7 +110,13 @@ class TreeCheck:
             step = integers.cost_step(facts)
             self._enough = needed - (step * (1 - SURE_TO_ROUND_UP) if step else ROUNDING * abs(claimed))
             self._weakest = cutoff = needed + abs(needed)
-        self._implied = _implied_bounds(facts, self._cost, cutoff)
+        self._implied = implied_bounds(facts, self._cost, cutoff)
+        self._facts = self._own_facts = facts
+        if tree.cuts:
+            from .cuts import with_cuts
+
+            self._facts = Facts(with_cuts(model, tree.cuts, self._implied))
+        self._error_share = relative_error(self._facts.model.matrix.lengths() + 1)
 
     def steps(self) -> Iterator[None]:
         """One for each run of leaves."""
@@ -131,7 +135,7 @@ class TreeCheck:
         if self._weakest == math.inf:
             return Bound(model.sense * math.inf, model.sense * math.inf, self._radius)
         proven = model.sense * sum_at_least(np.array([self._weakest, model.sense * model.offset]))
-        return integers.rounded_bound(self._facts, Bound(proven, proven, self._radius))
+        return integers.rounded_bound(self._own_facts, Bound(proven, proven, self._radius))
 
     def _check_run(self, leaves: Ints, multipliers: Multipliers) -> None:
         """A leaf whose sum falls short gets the further arguments of columns.py, on its own box."""
@@ -206,16 +210,6 @@ class _WorstTerms:
         error = self._error[columns]
         at_ends = (self._reduced[columns] - np.copysign(error, ends)) * ends
         return np.where(error == 0, 0, np.minimum(*at_ends))  # Without an error there is no term at all.
-
-
-def _implied_bounds(facts: Facts, cost: Floats, cutoff: float) -> Floats:
-    """Lower and upper bounds on every solution that costs at most the cutoff, in place of infinite or far ones."""
-    model = facts.model
-    lower = np.where(model.lower < -FAR, -np.inf, model.lower)
-    upper = np.where(model.upper > FAR, np.inf, model.upper)
-    if np.isfinite(lower).all() and np.isfinite(upper).all():
-        return np.array([lower, upper])
-    return np.array(propagated_bounds(Facts(replace(model, lower=lower, upper=upper)), cost, cutoff))
 
 
 def tree_bound(facts: Facts, tree: Tree, claimed: float | None, radius: float = math.inf) -> Bound:

@@ -1,6 +1,7 @@
 """Small integer programs, and their optima by enumeration."""
 
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -120,6 +121,36 @@ def knapsacks(rng):
     return Lp(A, -INF, A.sum(axis=1) // 2, A.mean(axis=0).round() + rng.integers(0, 20, 25), upper=3, maximize=True)
 
 
+def lot_sizing(rng, products=3, weeks=10):
+    """Setups, amounts made, and stocks. Returns the model, and which variables are integer."""
+    n = products * weeks
+    orders = rng.integers(20, 180, (products, weeks))
+    one, none = np.eye(n), np.zeros((n, n))
+    balance = np.hstack([none, one, np.kron(np.eye(products), np.eye(weeks, k=-1)) - one])
+    setup = np.hstack([-np.diag(orders[:, ::-1].cumsum(axis=1)[:, ::-1].ravel()), one, none])
+    line = np.hstack([none[:weeks], np.tile(np.eye(weeks), products), none[:weeks]])
+    low = np.r_[orders.ravel(), np.full(n + weeks, -INF)]
+    high = np.r_[orders.ravel(), np.zeros(n), np.full(weeks, 220 * products)]
+    cost = np.r_[np.repeat(rng.uniform(200, 800, products), weeks), np.zeros(n), np.ones(n)]
+    upper = np.r_[np.ones(n), np.full(2 * n, INF)]
+    return Lp(np.vstack([balance, setup, line]), low, high, cost, upper=upper), np.arange(3 * n) < n
+
+
+def fixed_charge_network(rng, places=10):
+    """One plant supplies all places, on links that are leased. Returns the model, and which variables are integer."""
+    links = [(tail, (tail + step) % places) for tail in range(places) for step in (1, 3, -1)]
+    n = len(links)
+    flows = np.zeros((places, n))
+    for j, link in enumerate(links):
+        flows[link, j] = -1, 1
+    need = rng.integers(5, 50, places).astype(float)
+    need[0] -= need.sum()
+    A = np.block([[np.zeros((places, n)), flows], [need[0] * np.eye(n), np.eye(n)]])
+    cost = np.r_[rng.uniform(200, 900, n), rng.uniform(1, 3, n)]
+    upper = np.r_[np.ones(n), np.full(n, INF)]
+    return Lp(A, np.r_[need, np.full(n, -INF)], np.r_[need, np.zeros(n)], cost, upper=upper), np.arange(2 * n) < n
+
+
 def branched(lp, whole=True):
     """HiGHS's optimum."""
     solver = lp.highs()
@@ -130,9 +161,20 @@ def branched(lp, whole=True):
     return solver.getObjectiveValue()
 
 
-def alone(heuristic, lp, turns):
+def on_own_thread(function):
+    """As in a search. HiGHS keeps its settings for each thread, and other tests have made those of the main one."""
+
+    def run(*arguments, **keywords):
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(function, *arguments, **keywords).result()
+
+    return run
+
+
+@on_own_thread
+def alone(heuristic, lp, turns, whole=True):
     """The objective that one heuristic reaches in so many turns, or None."""
-    model = marked(lp)
+    model = marked(lp, whole)
     relaxed = mpc_cli.solve(model, eps=1e-3, relax=True)
     conclusion = Conclusion(model, Options(integer=True, goal=relaxed.goal), Counters(), SERIAL)
     with np.errstate(all="ignore"):

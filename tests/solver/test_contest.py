@@ -15,6 +15,7 @@ import pytest
 import mpc_cli
 from mpc_cli import engines
 from mpc_cli.engines.highs import process
+from mpc_cli.engines.highs.whole_lp import WholeLp
 from mpc_cli.engines.proposal import NO_PROPOSAL, Finder, Proposal
 from mpc_cli.model.options import Goal, Options
 from mpc_cli.presolve import Reduction
@@ -150,13 +151,13 @@ def test_a_contradiction_that_the_presolve_of_highs_finds_is_proved(one_method, 
 
 
 def test_a_rough_result_of_highs_is_refined_from_its_basis(monkeypatch, newton_is_useless, started):
-    take_result = process.Process.take_result
+    take_result = WholeLp.take_result
 
     def rough(self):
         result = take_result(self)
         return result._replace(solution=result.solution._replace(x=0.99 * result.solution.x))
 
-    monkeypatch.setattr(process.Process, "take_result", rough)
+    monkeypatch.setattr(WholeLp, "take_result", rough)
     answer = solved(long_chain())
     assert answer.vertex
     assert answer.objective == pytest.approx(long_chain().exact()[1], rel=1e-12)

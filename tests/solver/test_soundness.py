@@ -9,7 +9,7 @@ import mpc_cli
 from mpc_cli.engines.highs import adapter as highs
 
 from ..conftest import answers, claims_hold, shell
-from ..models import break_even, covering, penalised, wild
+from ..models import break_even, covering, packing, penalised, wild
 from .checks import assert_between, solved, written
 
 
@@ -58,7 +58,7 @@ def test_a_far_bound_that_binds_is_reached():
 def test_a_solve_ends_by_itself_when_highs_always_fails(rng, monkeypatch):
     monkeypatch.setattr(highs, "_ENDINGS", {})
     monkeypatch.setattr("mpc_cli.engines.finisher.STALLED_PASSES", 300)
-    answer = mpc_cli.solve(covering(rng).model(), eps=1e-16, engine="newton")
+    answer = mpc_cli.solve(packing(rng).model(), eps=1e-16, engine="newton")
     assert (answer.status, answer.stop_reason) == ("limit", "stalled")
     assert answer.strict
     assert answer.gap < 0.01

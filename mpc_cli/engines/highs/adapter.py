@@ -96,6 +96,9 @@ class Highs:
     def delete_columns(self, columns: Ints) -> None:
         self._note(self._highs.deleteCols(columns.size, columns.astype(np.int32)))
 
+    def delete_rows(self, rows: Ints) -> None:
+        self._note(self._highs.deleteRows(rows.size, rows.astype(np.int32)))
+
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._note(self._highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper))
 
@@ -164,6 +167,16 @@ class Highs:
         """HiGHS calls this with its count of nodes, after each node and each round of cuts."""
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop(event.data_out.mip_node_count)))
 
+    def exchange_solutions(self, take: Callable[[Floats], None], give: Callable[[], Floats | None]) -> None:
+        """Its branch and bound hands each better solution to `take`, and now and then asks `give` for one of ours."""
+
+        def ask(event: Any) -> None:
+            if (x := give()) is not None:
+                event.data_in.setSolution(x)
+
+        self._highs.cbMipImprovingSolution.subscribe(lambda event: take(np.array(event.data_out.mip_solution)))
+        self._highs.cbMipUserSolution.subscribe(ask)
+
     def stop_watching(self) -> None:
         """Drop the callbacks, which would keep this object's memory until Python next looks for reference cycles."""
         self._highs.cbIpmInterrupt.clear()
@@ -219,6 +232,14 @@ class Highs:
         rows = np.linspace(0, self._highs.getNumRow() - 1, FILL_SAMPLES).astype(int).tolist()
         columns = map(self._highs.getBasisInverseCol, rows)
         return sum(int(np.count_nonzero(column)) for status, column in columns if _succeeded(status)) // FILL_SAMPLES
+
+    def inverse_rows(self, columns: Ints) -> Iterator[Floats]:
+        """The rows of the basis's inverse, for those of these columns that are basic."""
+        listed, basic = self._highs.getBasicVariables()
+        for position in np.flatnonzero(np.isin(basic, columns)).tolist() if _succeeded(listed) else ():
+            status, row = self._highs.getBasisInverseRow(position)
+            if _succeeded(status):
+                yield row
 
     def activities(self) -> Floats:
         return np.array(self._highs.getSolution().row_value)

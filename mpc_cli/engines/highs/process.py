@@ -1,4 +1,4 @@
-"""One of HiGHS's methods on the whole model, in a process of its own. worker.py is the other end.
+"""HiGHS on a whole model, in a process of its own. worker.py is the other end.
 
 A thread would not do. HiGHS can go for many seconds without a callback, so only a process can be paused and ended at
 once. And a process returns its memory.
@@ -12,49 +12,41 @@ import signal
 import subprocess
 import sys
 import threading
+from collections import deque
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ...presolve.formulation import Formulation, Solution
-from .first_restriction import Basis
-
-if TYPE_CHECKING:
-    from .worker import Outcome
+from ...presolve.program import Program
 
 WAIT_SECONDS = 0.02  # The longest that the solve goes without a look at the clock.
-NOISE = 1e-12  # HiGHS leaves values of up to this size where a vertex has 0.
-
-
-class Result(NamedTuple):
-    solution: Solution | None  # There is none if the model is unbounded, or if HiGHS has no proof of infeasibility.
-    iterations: int  # Of simplex.
 
 
 class Process:
-    """It starts when it is first set running. A thread sends it the model, and waits for its result."""
+    """It starts when it is first set running. A thread sends it its job, and collects its `messages`.
 
-    def __init__(self, formulation: Formulation, method: str) -> None:
-        self._formulation = formulation
-        self._method = method
+    `method` is "simplex", "ipx" or "branching".
+    """
+
+    def __init__(self, program: Program, method: str) -> None:
+        self._job = (
+            method,
+            program.is_integer,
+            program.A,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.low,
+            program.high,
+        )
         self._child: subprocess.Popen[bytes] | None = None
         self._listener = threading.Thread(target=self._listen, name="mpc-highs-listener", daemon=True)
-        self._outcome: Outcome | None = None
-        self._basis: Basis | None = None
-        self._ended = threading.Event()
+        self._news = threading.Event()
+        self.messages: deque[Any] = deque()
         self.is_starting = False  # Until the child has tied its life to ours, a pause could leave it behind for ever.
-
-    @property
-    def has_ended(self) -> bool:
-        return self._ended.is_set()
-
-    @property
-    def has_unread_result(self) -> bool:
-        return self._outcome is not None
+        self.is_gone = False
 
     def set_running(self, runs: bool) -> None:
-        if self.has_ended:
+        if self.is_gone:
             return
         if self._child and not self.is_starting:
             self._child.send_signal(signal.SIGCONT if runs else signal.SIGSTOP)
@@ -64,7 +56,7 @@ class Process:
     def _start(self) -> None:
         """The child has a process group of its own, so that Ctrl-C reaches only us, and we end it."""
         if getattr(sys, "frozen", False) or not sys.executable:  # There is no Python interpreter to start.
-            self._ended.set()
+            self._note_end()
             return
         try:
             self._child = subprocess.Popen(
@@ -76,55 +68,48 @@ class Process:
                 process_group=0,
             )
         except OSError:  # The system allows no more processes. The other contestants go on.
-            self._ended.set()
+            self._note_end()
             return
         self.is_starting = True
         self._listener.start()
 
     def _listen(self) -> None:
-        """A child that dies, as for lack of memory, leaves no result."""
+        """A child that dies, as for lack of memory, just says no more."""
         child = self._child
-        assert child and child.stdin and child.stdout
-        program = self._formulation.program
-        arrays = program.A, program.cost, program.lower, program.upper, program.low, program.high
+        assert child and child.stdout
         try:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
-                pickle.dump((self._method, *arrays), child.stdin, pickle.HIGHEST_PROTOCOL)
-                child.stdin.flush()
+                self.send(self._job)
                 pickle.load(child.stdout)
                 self.is_starting = False
-                self._outcome = pickle.load(child.stdout)
-                self._ended.set()
-                flags = pickle.load(child.stdout)
-                self._basis = flags and Basis(*flags)
+                while True:
+                    self.messages.append(pickle.load(child.stdout))
+                    self._news.set()
         finally:
             self.is_starting = False
-            self._ended.set()
+            self._note_end()
 
-    def wait(self) -> bool:
-        """Wait for a moment. Returns whether the process has ended."""
-        return self._ended.wait(WAIT_SECONDS)
+    def _note_end(self) -> None:
+        self.is_gone = True
+        self._news.set()
 
-    def take_result(self) -> Result | None:
-        """In the terms of the user's model. It is None if HiGHS has failed."""
-        outcome, self._outcome = self._outcome, None
-        if outcome is None:
-            return None
-        x, y, iterations = outcome
-        if y is None:
-            return Result(None, iterations)
-        program = self._formulation.program
-        if x is not None:
-            x = np.clip(np.where(np.abs(x) < NOISE, 0, x), program.lower, program.upper)
-        return Result(self._formulation.back(x, program.with_backed_signs(y)), iterations)
+    def send(self, message: object) -> None:
+        """The process must be running, or a long message would wait for ever."""
+        assert self._child and self._child.stdin
+        with suppress(OSError):
+            pickle.dump(message, self._child.stdin, pickle.HIGHEST_PROTOCOL)
+            self._child.stdin.flush()
 
-    def take_basis(self) -> Basis | None:
-        """That of the result, if it has one. The process is closed."""
-        assert self._child
-        self._child.send_signal(signal.SIGCONT)  # It may have been paused just as it sent the result.
+    def wait(self, seconds: float = WAIT_SECONDS) -> bool:
+        """Wait at most this long for a message, or for the end. Returns whether either has come."""
+        self._news.clear()
+        return bool(self.messages) or self.is_gone or self._news.wait(seconds)
+
+    def finish(self) -> None:
+        """Let it run to its end."""
+        self.set_running(True)
         self._listener.join()
         self.close()
-        return self._basis
 
     def close(self) -> None:
         if child := self._child:
@@ -134,4 +119,4 @@ class Process:
             with suppress(OSError), child:  # That closes its pipes, and waits for it.
                 pass
         self._child = None
-        self._ended.set()
+        self._note_end()

@@ -1,4 +1,4 @@
-"""The program that process.py starts. It reads a linear program from standard input, and writes HiGHS's result.
+"""The program that process.py starts. It reads its job from standard input, and writes what HiGHS finds.
 
 HiGHS gets the model as its own users would give it: unscaled, and with its default presolve and tolerances.
 """
@@ -11,6 +11,9 @@ import pickle
 import signal
 import sys
 import threading
+from collections import deque
+from collections.abc import Callable
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
@@ -19,6 +22,7 @@ from ...core.arrays import Floats
 from .adapter import Ending, Highs
 
 PR_SET_PDEATHSIG = 1  # From Linux's prctl.h.
+BRANCHING = {"mip_rel_gap": 0.0}
 
 # x, y and the iterations of simplex. Without x, y is a Farkas certificate. The basis follows, since it takes longer.
 Outcome = tuple[Floats | None, Floats | None, int]
@@ -26,41 +30,61 @@ Outcome = tuple[Floats | None, Floats | None, int]
 
 def main() -> None:
     results = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # Whatever HiGHS prints must not mix with the result.
-    method, *program = pickle.load(sys.stdin.buffer)
-    _end_with_parent()
-    _send("started", results)
-    highs = Highs({"solver": method}, runs_on_callers_thread=True)
+    os.dup2(2, 1)  # Whatever HiGHS prints must not mix with the messages.
+    send = partial(_send, results)
+    method, is_integer, *program = pickle.load(sys.stdin.buffer)
+    offered = _listen_to_parent()
+    send("started")
+    highs = Highs(BRANCHING if method == "branching" else {"solver": method}, runs_on_callers_thread=True)
     highs.load(*program)
     del program
-    if highs.run(np.inf) in (Ending.OPTIMAL, Ending.INFEASIBLE, Ending.UNBOUNDED):
-        _send(_outcome(highs), results)
-        _send(highs.basis(), results)
+    if method == "branching":
+        highs.set_integrality(is_integer)
+        _branch(highs, offered, send)
+    else:
+        highs.run(np.inf)
+        send(_outcome(highs))
+        send(highs.basis())
     os._exit(0)
 
 
-def _end_with_parent() -> None:
-    """The parent may be killed. Our input then ends, but only Linux can tell a process that is paused."""
+def _listen_to_parent() -> deque[Floats]:
+    """Returns the place for the latest solution that the parent offers.
+
+    The parent may be killed. Our input then ends, but only Linux can tell a process that is paused.
+    """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    offered: deque[Floats] = deque(maxlen=1)
 
-    def wait_for_end_of_input() -> None:
-        os.read(0, 1)
-        os._exit(1)
+    def listen() -> None:
+        try:
+            while True:
+                offered.append(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(1)
 
-    threading.Thread(target=wait_for_end_of_input, daemon=True).start()
+    threading.Thread(target=listen, daemon=True).start()
+    return offered
+
+
+def _branch(highs: Highs, offered: deque[Floats], send: Callable[[object], None]) -> None:
+    """Each message is a better solution, and whether HiGHS takes it for the best. The last may have none."""
+    highs.exchange_solutions(lambda x: send((x, False)), lambda: offered.pop() if offered else None)
+    if highs.run(np.inf) in (Ending.OPTIMAL, Ending.INFEASIBLE) and highs.has_all_entries:
+        send((highs.solution()[0] if highs.has_feasible_solution else None, True))
 
 
 def _outcome(highs: Highs) -> Outcome:
     iterations = highs.iterations
     if highs.ending == Ending.INFEASIBLE:
         return None, highs.farkas_multipliers(may_solve_again=True), iterations
-    if highs.ending == Ending.UNBOUNDED:
+    if highs.ending != Ending.OPTIMAL:
         return None, None, iterations
     return *highs.solution(), iterations
 
 
-def _send(message: object, results: BinaryIO) -> None:
+def _send(results: BinaryIO, message: object) -> None:
     pickle.dump(message, results, pickle.HIGHEST_PROTOCOL)
     results.flush()
 

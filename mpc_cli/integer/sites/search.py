@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, dot
 from .. import WORK_PER_TURN, Context, Turn
-from ..branching import branch, is_small
+from ..branching import ANY_PART, branch
 from ..parameters import PARAMETERS
 from ..rounding import rounded
 from .completion import Completed, DirectCompletion, LpCompletion
@@ -133,7 +133,7 @@ class SiteSearch:
         may_move = np.append(is_open, True)[layout.site_of]
         may_move[layout.sites] = False
         part = program.part(np.flatnonzero(may_move), x)
-        if not is_small(part.program):
+        if not ANY_PART.admit(part.program):
             return part.completed(rounded(part.program, x[part.columns], self._context.known.guide.y[part.rows]))
         cutoff = self._context.known.cutoff - dot(program.cost, part.fixed)
         outcome = branch(part.program, cutoff, PARAMETERS.neighbourhood_work, self._context)

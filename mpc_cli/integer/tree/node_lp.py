@@ -7,7 +7,7 @@ So a wide model has a narrow LP, and the certificate needs no branch to rule out
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,7 +18,8 @@ from ...core.matrix import Matrix
 from ...core.names import tidied
 from ...engines.greedy.pricing import best_columns
 from ...engines.highs.adapter import Ending, Highs
-from ...engines.highs.loading import load_scaled, scales_for_highs
+from ...engines.highs.loading import entry_ranges, load_scaled, scales_for_highs
+from ...model.model import stacked
 from ...model.tolerances import FAR, ROUNDING
 from ...presolve.program import Program
 from ...verify.columns import reduced_costs
@@ -110,6 +111,33 @@ class NodeLP:
         self.columns = columns
         self._box = box
         self._nonzeros = int((self.program.A.start[columns + 1] - self.program.A.start[columns]).sum())
+
+    def add_rows(self, entries: Matrix, low: Floats) -> None:
+        """Cuts, which say entries @ x >= low."""
+        program = self.program
+        scale = np.exp2(-np.round(np.log2(entry_ranges(entries)[1])))
+        high = np.full(low.size, np.inf)
+        held = entries.columns(self.columns).scaled(scale, np.ones(self.columns.size))
+        self._highs.add_rows(held.transposed, low * scale, high)
+        self._row_scale = np.append(self._row_scale, scale)
+        self._set_rows(stacked([program.A, entries]), np.append(program.low, low), np.append(program.high, high))
+
+    def drop_rows(self, rows: Ints) -> None:
+        program = self.program
+        kept = np.delete(np.arange(program.A.m), rows)
+        self._highs.delete_rows(rows)
+        self._row_scale = self._row_scale[kept]
+        self._set_rows(program.A.rows(kept), program.low[kept], program.high[kept])
+
+    def _set_rows(self, A: Matrix, low: Floats, high: Floats) -> None:
+        self.program = replace(self.program, A=A, low=low, high=high, tolerance=constant(0, A.m))
+        self._hold(self.columns, self._box)
+
+    def inverse_rows(self, columns: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """For each of these columns that is basic, the rows and weights whose sum has it and no other basic one."""
+        for row in self._highs.inverse_rows(np.flatnonzero(np.isin(self.columns, columns))):
+            where = np.flatnonzero(row)
+            yield where, row[where] * self._row_scale[where]
 
     @property
     def _work_per_iteration(self) -> float:

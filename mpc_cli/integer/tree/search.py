@@ -42,11 +42,15 @@ Steps = Iterator[Floats | None]  # Each may offer an integer solution.
 
 
 class BranchAndBound:
-    """A node is closed once its bound reaches `cutoff()`, which falls as better solutions are found."""
+    """A node is closed once its bound reaches `cutoff()`, which falls as better solutions are found.
 
-    def __init__(self, lp: NodeLP, cutoff: Callable[[], float]) -> None:
+    The root begins with the `known` multipliers, if there are any.
+    """
+
+    def __init__(self, lp: NodeLP, cutoff: Callable[[], float], known: Dual | None = None) -> None:
         self.lp = lp
-        self.root = Node(None, None, 0, -math.inf, NO_MULTIPLIERS)
+        self.root = Node(None, None, 0, *((known.bound, known.multipliers) if known else (-math.inf, NO_MULTIPLIERS)))
+        self._work_before = lp.work
         self.nodes = 1  # The most nodes, and the most multipliers, that its certificate can have.
         self.multipliers = 1
         self._closed_share = 0.0  # Of the tree, if each branch splits what is below it in half.
@@ -77,7 +81,7 @@ class BranchAndBound:
         """
         if not self._history or not self._current:
             return math.inf if self._current else 0.0
-        work = self.lp.work
+        work = self.lp.work - self._work_before
         _, earlier_bound, earlier_share = self._history[max(bisect_left(self._history, (work / 4,)) - 1, 0)]
         gap = self._cutoff() - self.bound
         gain = (self.bound - earlier_bound) / 2
@@ -101,7 +105,7 @@ class BranchAndBound:
                 _, _, child = heapq.heappop(self._open)
                 box = child.box_within(self.lp.root_box)
             self._current = child
-            self._history.append((self.lp.work, self.bound, self._closed_share))
+            self._history.append((self.lp.work - self._work_before, self.bound, self._closed_share))
             yield None
 
     def _expand(self, node: Node, box: Floats) -> Generator[Floats | None, None, Node | None]:
