@@ -40,6 +40,7 @@ class Turn(NamedTuple):
     relaxed: Floats | None = None  # A point of the program's relaxation, which goes with them.
     tightened: Tightened | None = None
     is_idle: bool = False  # Whether it has nothing to do until more is known.
+    is_urgent: bool = False  # Whether its next turn is worth more than any other's.
     is_last: bool = False  # Whether HiGHS claims to have seen all points, so that searching on is of no use.
     proof: TreeProof | None = None
     by_highs: bool = False  # Whether its point, multipliers or proof are HiGHS's work.

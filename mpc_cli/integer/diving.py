@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, dot
+from ..core.arrays import Floats, Ints, as_numbers, dot
 from ..engines.work import WORK_PER_SECOND
 from ..model.answer import Status
 from ..model.options import Goal, Options
@@ -50,7 +50,7 @@ def dives(context: Context) -> Iterator[Turn]:
     for attempt in count():
         is_first = context.known.best is None or (context.distance() > POOR and not has_succeeded)
         in_use = int(np.count_nonzero(context.known.guide.x != program.rest))
-        part, _ = regions.freed(
+        part = regions.freed(
             context, None if is_first else _columns_to_free(context, attempt), in_use + COLUMNS_PER_ROW * program.A.m
         )
         dive = _Dive(context, part, _style(context, attempt, is_first))
@@ -97,6 +97,7 @@ class _Dive:
         self._propagated = 0.0  # The propagator's work that has been counted.
         self._x = context.known.guide.x[part.columns]
         self._y = context.known.guide.y[part.rows]
+        self._urgency = 1 + PARAMETERS.urgency * _share_of_hard_rows(program)
         self._choices: list[_Choice] = []
         self.work = WORK_PER_STEP + WORK_PER_NONZERO * context.program.A.nonzeros / 2
 
@@ -163,7 +164,8 @@ class _Dive:
         propagator = self._propagator
         first_depth = propagator.depth
         share = x[fractions] - np.floor(x[fractions])
-        order = np.argsort(-share * (1 - self._style.noise * self._context.random.random(share.size)))
+        merit = share * self._urgency[fractions] * (1 - self._style.noise * self._context.random.random(share.size))
+        order = np.argsort(-merit)
         wanted = max(round(PARAMETERS.fixed_share * share.sum()), 1, int(np.count_nonzero(share > 1 - NEARLY_INTEGER)))
         floors = np.floor(x + INTEGRALITY)
         for j in np.flatnonzero(program.is_integer & (floors > program.lower)).tolist():
@@ -219,6 +221,14 @@ class _Dive:
         point = rounded(program, x, y)
         is_better = program.is_met_by(point) and dot(program.cost, point) <= self._cutoff(left)
         return left.completed(point) if is_better else None, outcome.is_complete
+
+
+def _share_of_hard_rows(program: Program) -> Floats:
+    """For each column. An equation is hard if no column is in it alone, so a dive must not leave it to the end."""
+    lengths = program.A.lengths()
+    has_single = program.pattern.times(as_numbers(lengths == 1)) > 0
+    is_hard = (program.low == program.high) & ~has_single
+    return program.pattern.dots(as_numbers(is_hard)) / np.maximum(lengths, 1)
 
 
 def propagator_of(program: Program) -> Propagator:

@@ -41,6 +41,7 @@ class Parameters:
     first_bonuses: tuple[float, float] = (0.3, 1.5)  # times a factor from this range in the first dive,
     later_bonuses: tuple[float, float] = (0.05, 1.0)  # and from this one in later dives.
     fixed_share: float = 0.05  # Each step rounds up the largest fractions until they sum to this share of all.
+    urgency: float = 5.0  # A fraction counts for more by this factor, times its column's share of hard equations.
     few_fractions: int = 60  # With no more fractional columns than this, HiGHS finishes the dive.
     most_backtracks: int = 6  # In one dive.
     dive_noise: float = 0.2  # Later dives perturb the fractions by up to this share.

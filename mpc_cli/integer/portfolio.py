@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -48,13 +47,13 @@ SIZES_FOR_TREE = (20_000, 200_000), (1000, LARGE)  # The most rows and non-zeros
 
 # The first shares of the time, by the kind of program.
 FOR_COVERS_AND_PACKINGS = {"components": 4.0, "restarts": 1.5, "dives": 2.5, "neighbourhoods": 0.3}
-FOR_WEIGHTED_COVERS = {"components": 2.5, "fixing": 3.5, "dives": 2.0, "neighbourhoods": 0.5, "cheapest": 0.1}
-FOR_PARTITIONS = {"short": 2.0, "dives": 8.0, "fixing": 1.0, "neighbourhoods": 0.7, "cheapest": 0.3, "walk": 0.3}
-FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0, "cheapest": 0.2}
+FOR_WEIGHTED_COVERS = {"components": 2.5, "fixing": 3.5, "dives": 2.0, "neighbourhoods": 0.5}
+FOR_PARTITIONS = {"short": 2.0, "dives": 8.0, "fixing": 1.0, "neighbourhoods": 0.7, "walk": 0.3}
+FOR_ALL_OTHERS = {"neighbourhoods": 0.7, "dives": 1.0}
 FOR_ONE_KIND_OF_ROW = FOR_ALL_OTHERS | {"weighting": 4.0, "exchanges": 0.4}
 FOR_EQUATIONS = FOR_ALL_OTHERS | {"weighting": 0.3, "exchanges": 0.1, "walk": 0.5, "dives": 3.0, "short": 1.0}
 FOR_BOTH_KINDS = FOR_ALL_OTHERS | {"weighting": 0.6, "exchanges": 1.0, "walk": 3.0}
-FOR_MIXED = {"neighbourhoods": 2.0, "dives": 0.3, "weighting": 0.1, "walk": 0.1}
+FOR_MIXED = {"neighbourhoods": 2.0, "dives": 0.3, "weighting": 0.1, "short": 0.1, "walk": 0.1}
 FOR_CLAUSES = {"walk": 15.0}  # It ends with the first solution, and no other heuristic is likely to find that.
 LONGEST_CLAUSE = 5  # The mean length of such a model's rows is at most this.
 ITEMS_WITH_COSTS = 1.5
@@ -69,7 +68,6 @@ HEURISTICS: dict[str, Heuristic] = {
     "exchanges": local_search.by_exchanges,
     "walk": local_search.by_random_walk,
     "neighbourhoods": neighbourhoods.around_the_best,
-    "cheapest": neighbourhoods.of_cheapest_columns,
     "fixing": by_fixing,
 }
 
@@ -79,12 +77,14 @@ def heuristics_for(program: Program) -> list[Kind]:
     choices = choices_of(program)
     layout = None if choices and not choices.have_costs else layout_of(program)
     has_continuous = np.count_nonzero(~program.is_integer) > 1
-    is_mixed = has_continuous and not (layout and layout.is_direct) and program.A.nonzeros <= LARGE
+    is_mixed = (
+        has_continuous and not (sets_of(program) or (layout and layout.is_direct)) and program.A.nonzeros <= LARGE
+    )
     kinds = _for_mixed_models(program) if is_mixed else _general(program, _first_shares(program))
     if layout and (layout.is_direct or layout.shared_rows.size <= MOST_ROWS_TO_COMPLETE):
         kinds = [Kind("sites", partial(over_sites, layout), SITES), *(kinds if program.A.nonzeros <= LARGE else [])]
     elif has_continuous:
-        kinds.insert(0, Kind("completion", completions, COMPLETION, most_copies=1))
+        kinds.insert(0, Kind("completion", completions, COMPLETION, most_copies=1, earns_rewards=False))
     if choices:
         share = ITEMS_WITH_COSTS if choices.have_costs else ITEMS_WITHOUT_COSTS
         kinds.insert(0, Kind("items", partial(by_item_moves, choices), share))
@@ -119,14 +119,11 @@ def _general(program: Program, first_shares: dict[str, float]) -> list[Kind]:
     unrewarded = "fixing" if shares == FOR_PARTITIONS else None
     if program.A.m > MOST_ROWS_TO_FIX:
         shares.pop("fixing", None)
-    kinds = [
-        Kind(name, heuristic, shares[name], 1 if name == "cheapest" else math.inf, earns_rewards=name != unrewarded)
+    return [
+        Kind(name, heuristic, shares[name], earns_rewards=name != unrewarded)
         for name, heuristic in HEURISTICS.items()
         if name in shares
     ]
-    if program.A.n <= neighbourhoods.FIRST_CANDIDATES:  # The first candidate set is then all, which may settle it.
-        kinds.sort(key=lambda kind: kind.name != "cheapest")
-    return kinds
 
 
 def _first_shares(program: Program) -> dict[str, float]:

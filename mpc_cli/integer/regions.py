@@ -63,9 +63,9 @@ def _doubts(context: Context, columns: Ints) -> Floats:
     return (disagreement + 0.1) * context.random.exponential(size=columns.size)
 
 
-def freed(context: Context, columns: Ints | None, most_columns: int) -> tuple[Part, bool]:
+def freed(context: Context, columns: Ints | None, most_columns: int) -> Part:
     """The program with only these columns of the best solution free, or all. Of the columns that then fit, the part has
-    the cheapest. Also returns whether it has them all.
+    the cheapest.
     """
     program = context.program
     known = context.known
@@ -80,7 +80,7 @@ def freed(context: Context, columns: Ints | None, most_columns: int) -> tuple[Pa
     chosen = is_free & ((point != program.rest) | (narrowed.rest != program.rest) | followers(program))
     others = known.guide.order[(is_free & ~chosen)[known.guide.order]]
     chosen[others[:most_columns]] = True
-    return narrowed.part(np.flatnonzero(chosen), narrowed.rest), others.size <= most_columns
+    return narrowed.part(np.flatnonzero(chosen), narrowed.rest)
 
 
 def followers(program: Program) -> Flags:

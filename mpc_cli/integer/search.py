@@ -49,6 +49,7 @@ class Kind:
     used: float = 0.0  # Its work so far, over its share at the time.
     expected_work: float = WORK_PER_TURN
     work: float = 0.0
+    is_urgent: bool = False
     gap_closed: float = 0.0
     closing_until: float = 0.0  # Once it foresees closing the gap in time, it is believed until it has done this work.
 
@@ -173,9 +174,9 @@ class Search:
             self._running[copy] = pool.submit(_take_turn, copy)
         return bool(self._running)
 
-    def _place_in_line(self, kind: Kind) -> tuple[bool, bool, float]:
+    def _place_in_line(self, kind: Kind) -> tuple[bool, bool, bool, float]:
         has_its_part = kind.work >= kind.least_part * sum(other.work for other in self._kinds)
-        return self._clock < kind.head_start, has_its_part, kind.used
+        return self._clock < kind.head_start, has_its_part, not kind.is_urgent, kind.used
 
     def _ready_copy(self, kind: Kind) -> _Copy | None:
         for copy in kind.copies:
@@ -206,7 +207,7 @@ class Search:
         kind.charge(work - copy.expected_work)
         kind.expected_work = work
         kind.work += work
-        kind.gap_closed = turn.gap_closed
+        kind.is_urgent, kind.gap_closed = turn.is_urgent, turn.gap_closed
         if turn.work_ahead < self._work_left():
             kind.closing_until = PARAMETERS.belief * kind.work
         kind.reward *= math.exp(-work / PARAMETERS.memory)

@@ -108,11 +108,13 @@ def test_continuous_variables_are_solved_for_again():
     assert next(completions(context_of(program, best=np.array([4.0, 4, 1])))).x == pytest.approx([2.5, 1.5, 1])
 
 
-def test_a_rejected_optimum_of_a_subproblem_does_not_end_the_search(monkeypatch):
+def test_a_rejected_optimum_of_highs_does_not_end_the_search(monkeypatch):
     monkeypatch.setattr("mpc_cli.integer.solver._first_points", lambda *_: [])
     monkeypatch.setattr("mpc_cli.integer.portfolio.layout_of", lambda _: None)
     lies = [Turn(1, np.zeros(6), is_last=True), Turn(1, np.array([0, 0, 1.0, 0, 0, 1]), is_last=True)]
-    monkeypatch.setattr("mpc_cli.integer.neighbourhoods.of_cheapest_columns", lambda _: iter(lies))
+    monkeypatch.setattr("mpc_cli.integer.portfolio.by_highs", lambda *_, **__: iter(lies))
+    monkeypatch.setattr("mpc_cli.integer.portfolio.HEAD_START_ON_HIGHS", 0)
+    monkeypatch.setattr("mpc_cli.integer.portfolio.RIVAL", 1e9)
     monkeypatch.setattr("mpc_cli.integer.portfolio.completions", lambda _: iter([]))
     assert mpc_cli.solve(marked(fixed_charges(1, 1e7), [3, 4, 5]), integer=True, threads=1).objective == 9
 

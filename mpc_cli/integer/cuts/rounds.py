@@ -28,8 +28,10 @@ LAST_ROUNDS = 4  # The rounds end when so many together
 LEAST_SHARE = 0.05  # have closed less than this share of the gap that is left,
 LEAST_SHARE_OF_GAIN = 0.01  # or, if there is no solution yet, have added less than this share to the rise so far.
 WORTHWHILE = 0.03  # Cuts that close less than this share of the gap are not worth their place in the proof.
+PROMISING = 0.1  # With this share of the gap closed, they get more time.
 WIDEST_GAP = 0.05  # As a share of the bound. Of a wider gap, a poor solution is the likely cause.
 LEVEL = 0.04  # The bound has levelled off when a round adds less than this share to its rise.
+STEEP = 0.02  # The share of the bound that a steep round adds.
 WORK_PER_ROUND = 4e6
 WORK_PER_ENTRY = 150  # Of a candidate.
 WORK_PER_INVERSE_ROW = 2e4
@@ -91,6 +93,18 @@ class Rounds:
     def is_worthwhile(self) -> bool:
         first, last = self._bounds[0], self._bounds[-1]
         return last - first > WORTHWHILE * min(self._cutoff() - first, WIDEST_GAP * abs(last))
+
+    def is_promising(self) -> bool:
+        """On a mixed model, cuts nearly always pay. On others, they must show that they are closing the gap."""
+        if not self._model.is_integer.all():
+            return True
+        bounds = self._bounds
+        return bool(bounds) and bounds[-1] - bounds[0] > PROMISING * (self._cutoff() - bounds[0])
+
+    def is_steep(self) -> bool:
+        """While it is, the relaxation is too weak to guide the heuristics."""
+        bounds = self._bounds
+        return len(bounds) > 1 and bounds[-1] - bounds[-2] > STEEP * abs(bounds[-1]) and not self.is_level()
 
     def is_level(self) -> bool:
         bounds = self._bounds

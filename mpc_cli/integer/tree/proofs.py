@@ -101,7 +101,8 @@ class Proofs:
                 tightened = Tightened(lp.program, rounds.x)
             if is_solved or self._is_pause_due(lp):
                 root = BranchAndBound(lp, self._cutoff, rounds.dual)
-                yield self._turn(root)._replace(work_ahead=0, tightened=tightened if rounds.is_level() else None)
+                turn = self._turn(root)._replace(work_ahead=0 if rounds.is_promising() else math.inf)
+                yield turn._replace(tightened=tightened if rounds.is_level() else None, is_urgent=rounds.is_steep())
                 if is_solved and self._is_worth_offering(root):
                     yield from self._offer(root)
         self._offered_at = 0
