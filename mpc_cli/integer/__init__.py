@@ -29,6 +29,7 @@ class Tightened(NamedTuple):
 
     program: Program
     x: Floats
+    is_far_stronger: bool  # If so, what was built on the plain relaxation is probably poor.
 
 
 class Turn(NamedTuple):
@@ -56,6 +57,7 @@ class Known(NamedTuple):
     value: float  # The cost of the best solution.
     cutoff: float  # A point is an improvement if it costs no more than this.
     tightened: Tightened | None = None
+    seems_infeasible: bool = False  # Whether HiGHS claims so.
 
     @property
     def relaxed(self) -> Floats:

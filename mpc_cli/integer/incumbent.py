@@ -73,6 +73,7 @@ class Incumbent:
         was_rejected = proposal.x is not None and dot(self.program.cost, proposal.x) <= self.known.cutoff
         if proposal.is_last and not was_rejected:
             self._claimed_at = self.known.value
+            self.known = self.known._replace(seems_infeasible=self.known.best is None)
         better_bound = self._consider_proof(proposal)
         self._point_by = finder if better_point else self._point_by
         self._bound_by = finder if better_bound else self._bound_by
@@ -146,7 +147,7 @@ class Incumbent:
             return False
         self._point = point
         step = self._cost_step or LEAST_GAIN * abs(value)
-        self.known = self.known._replace(best=x, value=value, cutoff=value - step)
+        self.known = self.known._replace(best=x, value=value, cutoff=value - step, seems_infeasible=False)
         if self._tree and not self._suits_best_solution(self._tree):
             self._tree = None
         return True

@@ -18,6 +18,7 @@ class Parameters:
     least_patience: float = 0.3 * WORK_PER_SECOND  # The work without a better solution that ends it is at least this,
     patience_per_nonzero: float = 2e4  # or this much for each non-zero,
     most_patience: float = 6 * WORK_PER_SECOND  # but at most this.
+    trial_of_highs: float = 2 * WORK_PER_SECOND  # On a mixed model, it does not end before HiGHS has done this work.
     longest_search: float = 12 * WORK_PER_SECOND  # It ends after this work in all, even with no solution,
     passes_of_a_long_search: int = 600  # or after so many passes, if that is more.
 
@@ -29,6 +30,8 @@ class Parameters:
     promising_share: float = 0.2  # Having closed this share of the gap earns the larger share too.
     finishing_share: float = 0.5  # With this share closed, and a forecast that it will close the rest in time,
     reward_for_finishing: float = 50.0  # its share grows by this much more.
+    narrow_gap: float = 0.01  # If the heuristics stall within this gap,
+    part_for_narrow_gap: float = 0.7  # it gets this part of all work.
     work_for_exact_gap: float = 0.3 * WORK_PER_SECOND  # From a gap of eps, it may do this much to reach a gap of 0.
     trial_after_claim: float = 3 * WORK_PER_SECOND  # Its work in all, once HiGHS claims that the search is over.
 

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ..core.arrays import is_constant
 from ..engines.work import WORK_PER_SECOND
 from ..model.options import HIGHS, Goal, Options
 from ..model.tolerances import Tolerances
 from ..presolve.formulation import Formulation
 from ..presolve.program import Program
 from ..solver.conclusion import Conclusion
-from . import Context, Turn, diving, local_search, neighbourhoods
+from . import diving, local_search, neighbourhoods
 from .choices import choices_of
 from .choices.search import by_item_moves
 from .completion import completions
@@ -33,13 +33,14 @@ REFINEMENT_OF_MIXED = 0.3  # There, simplex solves the relaxation too.
 SITES = 15.0  # The search over sites, where there are any, finds nearly all that is found.
 COMPLETION = 1.0
 TREE = 0.6
-RIVAL = 2.0
+RIVAL = 0.8
 RIVALS_PART = 0.33  # On a mixed model, HiGHS has this part of all work, so that we are never far behind it.
 HEAD_START_ON_HIGHS = 0.3 * WORK_PER_SECOND  # Starting its process takes about as long.
 DESCENTS = 20.0  # It is idle after each.
 REGIONS = 4.0
 MOST_ROWS_TO_COMPLETE = 50_000  # With more, one LP for each set of sites takes too long.
 MOST_ROWS_TO_FIX = 10_000  # With more, one descent of pricing, greedy and fixing takes too long.
+LEAST_CONTINUOUS = 0.02  # The share of a mixed model's columns.
 LARGE = 3_000_000  # With more non-zeros than this, only the main heuristics run,
 HEAD_START = 3 * WORK_PER_SECOND  # and the relaxation goes on only after the main one has done this much.
 SIZES_FOR_TREE = (20_000, 200_000), (1000, LARGE)  # The most rows and non-zeros. With few rows, its LP stays small.
@@ -77,9 +78,7 @@ def heuristics_for(program: Program) -> list[Kind]:
     choices = choices_of(program)
     layout = None if choices and not choices.have_costs else layout_of(program)
     has_continuous = np.count_nonzero(~program.is_integer) > 1
-    is_mixed = (
-        has_continuous and not (sets_of(program) or (layout and layout.is_direct)) and program.A.nonzeros <= LARGE
-    )
+    is_mixed = has_continuous and _is_mixed(program) and not (layout and layout.is_direct)
     kinds = _for_mixed_models(program) if is_mixed else _general(program, _first_shares(program))
     if layout and (layout.is_direct or layout.shared_rows.size <= MOST_ROWS_TO_COMPLETE):
         kinds = [Kind("sites", partial(over_sites, layout), SITES), *(kinds if program.A.nonzeros <= LARGE else [])]
@@ -90,6 +89,12 @@ def heuristics_for(program: Program) -> list[Kind]:
         kinds.insert(0, Kind("items", partial(by_item_moves, choices), share))
     kinds = [kind for kind in kinds if kind.name not in PARAMETERS.switched_off]
     return kinds if program.A.nonzeros <= LARGE else _within_memory(kinds)
+
+
+def _is_mixed(program: Program) -> bool:
+    """A model of sets with some continuous variables is still best searched as one of sets."""
+    share = float(np.mean(~program.is_integer))
+    return share >= LEAST_CONTINUOUS and program.A.nonzeros <= LARGE and not is_constant(program.A.value)
 
 
 def _for_mixed_models(program: Program) -> list[Kind]:
@@ -155,10 +160,11 @@ def of_tree(conclusion: Conclusion, formulation: Formulation, tolerances: Tolera
     if conclusion.goal == Goal.LAMBDA or not A.n or not has_small_lp or "tree" in PARAMETERS.switched_off:
         return []
 
-    def turns(context: Context) -> Iterator[Turn]:
-        return Proofs(formulation, conclusion.prover, tolerances, most_work, context).turns()
-
-    return [Kind("tree", turns, TREE, most_copies=1, proves=True)]
+    proofs = partial(Proofs, formulation, conclusion.prover, tolerances, most_work)
+    return [
+        Kind("tree", lambda context: proofs(context).turns(), TREE, most_copies=1, proves=True),
+        Kind("refutation", lambda context: proofs(context).refutations(), TREE, most_copies=1, proves=True),
+    ]
 
 
 def _within_memory(kinds: list[Kind]) -> list[Kind]:

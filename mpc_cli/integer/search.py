@@ -54,6 +54,10 @@ class Kind:
     closing_until: float = 0.0  # Once it foresees closing the gap in time, it is believed until it has done this work.
 
     @property
+    def is_idle(self) -> bool:
+        return any(copy.idle_at for copy in self.copies)
+
+    @property
     def is_closing(self) -> bool:
         return self.proves and self.work < max(self.closing_until, PARAMETERS.first_look)
 
@@ -142,6 +146,8 @@ class Search:
     def _has_patience(self) -> bool:
         if self._is_timed or self._incumbent.known.best is None:
             return True
+        if any(kind.least_part and kind.work < PARAMETERS.trial_of_highs for kind in self._kinds if not kind.is_idle):
+            return True
         nonzeros = self._program.A.nonzeros
         least = PARAMETERS.passes_of_a_long_search * nonzeros
         patience = min(
@@ -175,8 +181,14 @@ class Search:
         return bool(self._running)
 
     def _place_in_line(self, kind: Kind) -> tuple[bool, bool, bool, float]:
-        has_its_part = kind.work >= kind.least_part * sum(other.work for other in self._kinds)
+        part = PARAMETERS.part_for_narrow_gap if kind.proves and self._lacks_only_a_proof() else kind.least_part
+        has_its_part = kind.work >= part * sum(other.work for other in self._kinds)
         return self._clock < kind.head_start, has_its_part, not kind.is_urgent, kind.used
+
+    def _lacks_only_a_proof(self) -> bool:
+        """Whether the gap is narrow, and the heuristics have found nothing in the last third of the search."""
+        gap = self._incumbent.figures().gap
+        return gap is not None and gap < PARAMETERS.narrow_gap and self._clock > 1.5 * self._gained_at
 
     def _ready_copy(self, kind: Kind) -> _Copy | None:
         for copy in kind.copies:

@@ -1,18 +1,28 @@
 """Mixed models: the heuristics for plans, and HiGHS's branch and bound as a contestant."""
 
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
 
 import mpc_cli
+from mpc_cli.core.workers.communicator import SERIAL
+from mpc_cli.engines.work import Counters
+from mpc_cli.integer import Context, Turn
 from mpc_cli.integer.completion import completions
+from mpc_cli.integer.incumbent import Incumbent
 from mpc_cli.integer.parameters import PARAMETERS
 from mpc_cli.integer.planning.fix_and_optimise import by_regions
 from mpc_cli.integer.planning.graph import Graph
 from mpc_cli.integer.planning.relax_and_fix import by_relax_and_fix
 from mpc_cli.integer.rival import by_highs
+from mpc_cli.integer.tree.proofs import Proofs
+from mpc_cli.model.options import Goal, Options
+from mpc_cli.presolve.formulation import Formulation
 from mpc_cli.solver import wording
+from mpc_cli.solver.conclusion import Conclusion
+from mpc_cli.verify.facts import Facts
 
 from . import programs
 
@@ -73,3 +83,28 @@ def test_a_claim_of_highs_ends_the_search_and_is_no_proof(rng, no_tree, monkeypa
 def test_a_named_engine_runs_without_the_contestant(rng, no_tree):
     model = programs.marked(*programs.lot_sizing(rng))
     assert mpc_cli.solve(model, engine="newton").highs_claims is None
+
+
+def test_a_conflict_in_one_corner_is_proved_whatever_the_objective_does_elsewhere(rng):
+    """Three more binary variables, of which each two sum to 1, beside a plan with a wide gap."""
+    lp, is_integer = programs.lot_sizing(rng, products=8, weeks=12)
+    for _ in range(3):
+        lp = lp.with_column(np.zeros(lp.low.size), upper=1)
+    for pair in ([1, 1, 0], [0, 1, 1], [1, 0, 1]):
+        lp = lp.with_row(np.r_[np.zeros(is_integer.size), pair], 1, 1)
+    model = programs.marked(lp, np.r_[is_integer, True, True, True])
+    formulation = Formulation(Facts(model), Goal.OBJECTIVE, optimises=True)
+    conclusion = Conclusion(model, Options(integer=True, goal=Goal.OBJECTIVE), Counters(), SERIAL)
+
+    @programs.on_own_thread
+    def status():
+        incumbent = Incumbent(conclusion, formulation, mpc_cli.solve(model, relax=True))
+        incumbent.consider(Turn(0, is_last=True))
+        context = Context(incumbent.program, incumbent.known, rng, lambda: False)
+        proofs = Proofs(formulation, conclusion.prover, conclusion.tolerances, np.inf, context)
+        with np.errstate(all="ignore"):
+            for turn in islice(proofs.refutations(), 50):
+                incumbent.consider(turn)
+        return incumbent.status()
+
+    assert status() == "infeasible"

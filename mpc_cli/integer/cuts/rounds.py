@@ -104,7 +104,12 @@ class Rounds:
     def is_steep(self) -> bool:
         """While it is, the relaxation is too weak to guide the heuristics."""
         bounds = self._bounds
-        return len(bounds) > 1 and bounds[-1] - bounds[-2] > STEEP * abs(bounds[-1]) and not self.is_level()
+        if len(bounds) < 2 or self.is_level():
+            return False
+        return self.has_doubled() or bounds[-1] - bounds[-2] > STEEP * abs(bounds[-1])
+
+    def has_doubled(self) -> bool:
+        return self._bounds[-1] > 2 * self._bounds[0] > 0
 
     def is_level(self) -> bool:
         bounds = self._bounds

@@ -62,6 +62,7 @@ class _Descent:
         self._box = self._lp.root_box.copy()
         self._propagator = propagator_of(replace(own, lower=self._box[0], upper=self._box[1]))
         self._noise = noise
+        self._is_urgent = bool(context.known.tightened and context.known.tightened.is_far_stronger)
         self._bias = PARAMETERS.bias_with_cuts if program is not own else np.inf
         self._context = context
         self._reported = 0.0
@@ -82,7 +83,7 @@ class _Descent:
         """It reports the work since the last one."""
         work = self._lp.work - self._reported
         self._reported += work
-        return Turn(work)
+        return Turn(work, is_urgent=self._is_urgent)
 
     def _roundings(self, x: Floats, fractions: Ints) -> list[_Rounding]:
         """The smallest ones, as long as they add up to little.

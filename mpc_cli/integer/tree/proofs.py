@@ -13,6 +13,7 @@ from ...core.arrays import dot
 from ...engines.work import WORK_PER_SECOND
 from ...model.tolerances import CANCELLED_SUM, ROUNDING, SAFETY_FACTOR, Tolerances
 from ...presolve.formulation import Formulation
+from ...presolve.program import Program
 from ...solver.proofs import Prover, TreeProof
 from ...verify import integers
 from ...verify.named_numbers import MOST_NUMBERS
@@ -21,6 +22,7 @@ from ...verify.trees import TreeCheck
 from ...verify.verdict import Cause, Rejected
 from .. import WORK_PER_TURN, Context, Tightened, Turn
 from ..parameters import PARAMETERS
+from .conflicts import Conflicts
 from .node_lp import NodeLP
 from .nodes import TreeWriter
 from .search import BranchAndBound
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 
 PLAIN_TRIAL = 0.1 * WORK_PER_SECOND  # A tree without cuts gets this work, and then more while its end is this near,
 LONGEST_TRIAL = 4 * PLAIN_TRIAL  # up to this.
+RESTART_GROWTH = 2
 MOST_NONZEROS_TO_CUT = 200_000
 STEP_MARGIN = 1e-6  # A bound rounds up to the next multiple of the cost step if it is this share of a step past one.
 OFFER_GROWTH = 2.5  # An unfinished tree is offered whenever the work has grown, or the time left shrunk, by this factor
@@ -64,15 +67,39 @@ class Proofs:
 
     def turns(self) -> Iterator[Turn]:
         """A plain tree is the simplest proof, so that is tried first. If it does not end soon, cuts come before it."""
-        context = self._context
-        guide = context.known.guide
-        lp = NodeLP(self._program, guide.x, guide.y, lambda: context.seconds_left)
+        lp = self._new_lp(self._program)
         may_cut = self._program.A.nonzeros <= MOST_NONZEROS_TO_CUT and self._most_work == math.inf
-        if (
-            yield from self._branch(BranchAndBound(lp, self._cutoff), may_cut and "cuts" not in PARAMETERS.switched_off)
-        ):
+        is_trial = may_cut and "cuts" not in PARAMETERS.switched_off
+        if (yield from self._branch(BranchAndBound(lp, self._cutoff), is_trial)):
             yield from self._cut(lp)
             yield from self._branch(BranchAndBound(lp, self._cutoff), is_trial=False)
+
+    def refutations(self) -> Iterator[Turn]:
+        """Once HiGHS claims that there is no solution: trees without the objective, which would only distract them.
+
+        Each starts afresh, with what the others have learnt of the variables that conflict.
+        """
+        while not self._context.known.seems_infeasible:
+            yield Turn(0, is_idle=True)
+        lp = self._new_lp(replace(self._program, cost=np.zeros(self._program.A.n)))
+        conflicts = Conflicts(lp)
+        while True:
+            search = BranchAndBound(lp, lambda: math.inf, chooser=conflicts)
+            limit = RESTART_GROWTH * lp.work + WORK_PER_TURN
+            for x in search.steps():
+                if x is not None or self._is_pause_due(lp):
+                    yield self._turn(search)._replace(x=x, is_urgent=x is None)
+                if x is not None or self._is_too_large(search):
+                    return
+                if lp.work > limit:
+                    break
+            else:
+                yield from self._offer(search)
+                return
+
+    def _new_lp(self, program: Program) -> NodeLP:
+        context = self._context
+        return NodeLP(program, context.known.guide.x, context.known.guide.y, lambda: context.seconds_left)
 
     def _branch(self, search: BranchAndBound, is_trial: bool) -> Generator[Turn, None, bool]:
         """Returns whether it was a trial, and has been given up."""
@@ -98,7 +125,7 @@ class Proofs:
         tightened = None
         for is_solved in rounds.steps():
             if is_solved and rounds.x is not None and rounds.is_worthwhile():
-                tightened = Tightened(lp.program, rounds.x)
+                tightened = Tightened(lp.program, rounds.x, rounds.has_doubled())
             if is_solved or self._is_pause_due(lp):
                 root = BranchAndBound(lp, self._cutoff, rounds.dual)
                 turn = self._turn(root)._replace(work_ahead=0 if rounds.is_promising() else math.inf)

@@ -8,7 +8,7 @@ from collections.abc import Generator
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from .node_lp import NodeLP
+from .node_lp import Dual, NodeLP
 from .nodes import Branch
 
 RELIABLE = 2  # A variable's pseudocosts are trusted after so many branches on each side. Until then it is tried.
@@ -27,6 +27,9 @@ class Pseudocosts:
         self._total = 0.0
         self._count = 0
         self._trial_work = 0.0
+
+    def learn(self, branch: Branch, before: float, dual: Dual, cutoff: float) -> None:
+        self.record(branch, before, dual.bound, cutoff)
 
     def record(self, branch: Branch, before: float, after: float, cutoff: float) -> None:
         """A branch that ends its node counts as twice the rise that would have done that."""
@@ -61,7 +64,7 @@ class Pseudocosts:
         untrusted = ranked[self._counts[:, candidates[ranked]].min(axis=0) < reliable][:MOST_TRIALS]
 
         def tried(side: int, place: int) -> float:
-            branch = _branches(int(candidates[place]), x)[side]
+            branch = branches_on(int(candidates[place]), x)[side]
             work = self._lp.work
             after = self._lp.estimate(box, branch)
             self._trial_work += self._lp.work - work
@@ -78,7 +81,7 @@ class Pseudocosts:
                 break
             scores[place] = gains[weaker, place] * tried(1 - weaker, place)
             yield
-        return _branches(int(candidates[scores.argmax()]), x)
+        return branches_on(int(candidates[scores.argmax()]), x)
 
     def _expected_gains(self, candidates: Ints, x: Floats) -> Floats:
         """One row for the branches down, and one for those up."""
@@ -88,6 +91,6 @@ class Pseudocosts:
         return np.array([down * fraction, up * (1 - fraction)])
 
 
-def _branches(column: int, x: Floats) -> tuple[Branch, Branch]:
+def branches_on(column: int, x: Floats) -> tuple[Branch, Branch]:
     k = math.floor(x[column])
     return Branch(column, k, True, float(x[column] - k)), Branch(column, k, False, float(k + 1 - x[column]))

@@ -14,6 +14,7 @@ from ...core.arrays import Floats, Ints
 from ...model.tolerances import ROUNDING
 from ...verify.columns import reduced_costs
 from ...verify.tree_format import Multipliers
+from .conflicts import Conflicts
 from .node_lp import Dual, NodeLP
 from .nodes import Branch, Fixings, Node
 from .pseudocosts import Pseudocosts
@@ -47,7 +48,9 @@ class BranchAndBound:
     The root begins with the `known` multipliers, if there are any.
     """
 
-    def __init__(self, lp: NodeLP, cutoff: Callable[[], float], known: Dual | None = None) -> None:
+    def __init__(
+        self, lp: NodeLP, cutoff: Callable[[], float], known: Dual | None = None, chooser: Conflicts | None = None
+    ) -> None:
         self.lp = lp
         self.root = Node(None, None, 0, *((known.bound, known.multipliers) if known else (-math.inf, NO_MULTIPLIERS)))
         self._work_before = lp.work
@@ -56,7 +59,7 @@ class BranchAndBound:
         self._closed_share = 0.0  # Of the tree, if each branch splits what is below it in half.
         self._history: list[tuple[float, float, float]] = []  # After each node: the work, the bound and that share.
         self._cutoff = cutoff
-        self._pseudocosts = Pseudocosts(lp)
+        self._chooser = chooser or Pseudocosts(lp)
         self._open: list[tuple[float, int, Node]] = []
         self._newest_first = count(0, -1)
         self._current: Node | None = self.root
@@ -151,7 +154,7 @@ class BranchAndBound:
             self._fix(node, box)
             candidates = candidates[(box[0, candidates] < x[candidates]) & (x[candidates] < box[1, candidates])]
             if candidates.size:
-                return (yield from self._pseudocosts.choose(candidates, x, box, node.bound, self._cutoff()))
+                return (yield from self._chooser.choose(candidates, x, box, node.bound, self._cutoff()))
         return self._blind_branches(box, x)
 
     def _blind_branches(self, box: Floats, x: Floats | None) -> tuple[Branch, ...]:
@@ -188,7 +191,7 @@ class BranchAndBound:
         if not dual or dual.bound < node.bound - ROUNDING * abs(node.bound):
             return
         if node.branch:
-            self._pseudocosts.record(node.branch, node.bound, dual.bound, self._cutoff())
+            self._chooser.learn(node.branch, node.bound, dual, self._cutoff())
         node.bound = dual.bound
         node.multipliers = dual.multipliers
         self.multipliers += max(dual.multipliers.rows.size, 1)
