@@ -6,10 +6,9 @@ import codecs
 import io
 import os
 import sys
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from itertools import chain
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
+from itertools import chain, islice
 from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -17,8 +16,9 @@ import numpy as np
 from ..core.arguments import WrongCall
 from ..core.errors import InputError, UnsupportedError, counted, quote
 from ..core.workers.cores import usable_cores
+from .compression import KINDS, Corrupt, Piece, plain_pieces
 from .decoding import as_utf8
-from .streams import Foreign, Replay, Watcher
+from .streams import Cursor, Foreign, Replay, Watcher, read_ahead
 
 T = TypeVar("T")
 Path = str | os.PathLike[str]
@@ -38,7 +38,6 @@ STANDARD_INPUT = "standard input"
 UTF16_MARKS = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 
-_COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 _ARCHIVES = {b"PK\3\4": "a zip archive or spreadsheet", b"\x28\xb5\x2f\xfd": "compressed with zstd"}
 
 
@@ -100,9 +99,20 @@ class Source:
         self.name, file = _opened(path, self._cleanup)
         self.raw = Replay(file)
         self._cleanup.callback(self.raw.close)
-        self.threads = 1  # For a pipe, whose size is unknown, and for a short file.
-        if (self.raw.size or 0) > BLOCKS_FOR_THREADS * BLOCK:
-            self.threads = threads or usable_cores()
+        self._reading = self._cleanup.enter_context(ExitStack())
+        self._peeked: tuple[list[Piece], Iterator[Piece]] | None = None
+        self._consumed = 0  # Of the file, by that reading.
+        self._cores = 1  # For a pipe, whose size is unknown, and for a short file.
+        if (self.raw.size or 0) > BLOCK // 2:
+            self._cores = threads or usable_cores()
+        self._is_compressed = False
+
+    @property
+    def threads(self) -> int:
+        """For parsing. Decompression takes the other cores."""
+        if self._is_compressed:
+            return max(self._cores // 2, 1)
+        return self._cores if (self.raw.size or 0) > BLOCKS_FOR_THREADS * BLOCK else 1
 
     @property
     def is_named_file(self) -> bool:
@@ -159,10 +169,9 @@ class Source:
 
     def blocks(self) -> Iterator[Block]:
         """The text from its start. This ends any earlier reading."""
-        self.raw.rewind()
         for block in self.split(self.decoded(self._unpacked())):
             if self._watch:
-                self._watch(self.raw.position, self.raw.size)
+                self._watch(self._consumed, self.raw.size)
             if not block.is_blank:
                 yield block
 
@@ -172,12 +181,10 @@ class Source:
 
     def head(self) -> bytes:
         """The first piece of the text, however long its first line is."""
-        self.raw.rewind()
         return next(self.decoded(self._unpacked()), b"")
 
     def text(self) -> bytes:
         """The whole text at once, for formats that have no lines."""
-        self.raw.rewind()
         return b"".join(as_utf8(self.name, self._unpacked()))
 
     def split(self, pieces: Iterator[bytes], line: int = 1) -> Iterator[Block]:
@@ -212,7 +219,7 @@ class Source:
         for magic, what in _ARCHIVES.items():
             if head.startswith(magic):
                 raise InputError(f"{self.name}: is {what}; unpack or export it first (gzip, bzip2 and xz are read)")
-        return next((kind for magic, kind in _COMPRESSED.items() if head.startswith(magic)), None)
+        return next((kind for magic, kind in KINDS.items() if head.startswith(magic)), None)
 
     def _unpacked(self) -> Iterator[bytes]:
         """The plain bytes, of the file itself or of the one file in a tar archive."""
@@ -226,7 +233,6 @@ class Source:
         if not self._holds_one_file:
             archives.check_one_file(self.name, chain([first], pieces))
             self._holds_one_file = True
-        self.raw.rewind()
         pieces = archives.content(self.name, self._decompressed())
         first = next(pieces, b"")
         if kind := self.compression(first):
@@ -236,36 +242,55 @@ class Source:
         yield from chain([first], pieces)
 
     def _decompressed(self) -> Iterator[bytes]:
-        kind = self.compression(self.raw.read(8))
-        self.raw.rewind()
-        stream, faults = _open_compressed(kind, cast(IO[bytes], self.raw))
-        faults = (OSError, EOFError, zlib.error, *faults)
+        """From the start. This ends any earlier reading."""
         size = 0
+        for content, consumed in self._from_the_start():
+            size, self._consumed = size + len(content), consumed
+            self._check_size(size, consumed)
+            if not self._is_measured and size > SUSPECT_EXPANSION * consumed:
+                self._measure()
+            yield content
+
+    def _from_the_start(self) -> Iterator[Piece]:
+        """A reading that has only been peeked at goes on, since starting a decompressor takes time."""
+        if not self._peeked:
+            self._reading.close()
+            pieces = self._reading.enter_context(closing(self._pieces()))
+            self._peeked = list(islice(pieces, 1)), pieces
+        first, rest = self._peeked
+        yield from first
+        self._peeked = None
+        yield from rest
+
+    def _pieces(self) -> Generator[Piece, None, None]:
+        kind = None
         try:
-            while piece := stream.read(BLOCK if size else max(BLOCK, len(codecs.BOM_UTF32))):
-                size += len(piece)
-                self._check_size(size)
-                if not self._is_measured and size > SUSPECT_EXPANSION * self.raw.position:
-                    self._measure()
-                yield piece
-        except faults as error:
+            cursor = Cursor(self.raw)
+            kind = self.compression(cursor.read(8))
+            self._is_compressed = kind is not None
+            while kind == "bzip2" and self.raw.size is None and cursor.read(BLOCK):
+                self._check_size(cursor.tell(), cursor.tell())
+            pieces = plain_pieces(kind, self.raw, max(BLOCK, len(codecs.BOM_UTF32)), max(self._cores - 1, 1))
+            # A thread that waited on a stalled pipe could not be stopped.
+            yield from read_ahead(pieces) if kind and self.raw.size and self._cores > 1 else pieces
+        except (OSError, Corrupt) as error:
             cause = f"the {kind} stream is truncated or corrupt, so copy it again" if kind else "cannot be read"
             raise InputError(f"{self.name}: {cause}: {error}") from None
 
     def _measure(self) -> None:
         """Go through the whole file without parsing it. Parsing up to the limit on expansion could take minutes."""
         self._is_measured = True
-        position = self.raw.position
-        self.raw.rewind()
-        for _ in self._decompressed():
-            pass
-        self.raw.rewind(position)
+        size = 0
+        with closing(self._pieces()) as pieces:
+            for content, consumed in pieces:
+                size += len(content)
+                self._check_size(size, consumed)
 
-    def _check_size(self, size: int) -> None:
+    def _check_size(self, size: int, consumed: int) -> None:
         largest = self._max_size or LARGEST_FILE
         if size > largest:
             raise InputError(f"{self.name}: over the size limit of {largest:,} bytes; raise it with --max-size")
-        if not self._max_size and size > max(EXPANSION_AFTER, EXPANSION * self.raw.position):
+        if not self._max_size and size > max(EXPANSION_AFTER, EXPANSION * consumed):
             raise InputError(f"{self.name}: expands over the limit of {EXPANSION} times; lift it with --max-size")
 
     def check_declared(self, line: int, count: int, noun: str, mentioned: int) -> None:
@@ -324,20 +349,3 @@ def is_tar(head: bytes) -> bool:
 def line_ends(text: bytes) -> int:
     """The number of line feeds. NumPy counts them several times as fast as bytes.count."""
     return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
-
-
-def _open_compressed(kind: str | None, raw: IO[bytes]) -> tuple[Any, tuple[type[Exception], ...]]:
-    """A stream of the plain bytes, and the errors of its own that it may raise."""
-    if kind == "gzip":
-        import gzip
-
-        return gzip.GzipFile(fileobj=raw, mode="rb"), ()
-    if kind == "bzip2":
-        import bz2
-
-        return bz2.BZ2File(raw), ()
-    if kind == "xz":
-        import lzma
-
-        return lzma.LZMAFile(raw), (lzma.LZMAError,)
-    return raw, ()

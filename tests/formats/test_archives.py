@@ -1,9 +1,13 @@
 """Tar archives of one file, and the PACE challenge's format for solutions."""
 
+import bz2
 import gzip
 import io
+import lzma
 import tarfile
+import threading
 
+import numpy as np
 import pytest
 
 import mpc_cli
@@ -60,3 +64,20 @@ def test_pace_gets_the_count_and_then_the_vertices(tmp_path):
 def test_a_sound_archive_of_two_files_is_not_called_corrupt():
     with pytest.raises(mpc_cli.InputError, match="^input: is a tar archive with several files"):
         mpc_cli.read(io.BytesIO(archive({"a.hgr": SETS, "b.hgr": SETS})))
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.parametrize("threads", [1, 4])
+def test_a_long_compressed_file_is_read_whole_or_refused_and_leaves_no_thread(compress, threads, tmp_path):
+    costs = np.random.default_rng(0).random(40_000)
+    columns = "".join(f" x{j} cost {cost!r} row 1\n" for j, cost in enumerate(costs.tolist()))
+    packed = compress(f"NAME\nROWS\n N cost\n G row\nCOLUMNS\n{columns}RHS\n b row 1\nENDATA\n".encode())
+    before = threading.active_count()
+    (path := tmp_path / "model").write_bytes(packed)
+    assert np.array_equal(mpc_cli.read(path, threads=threads).cost, costs)
+    assert np.array_equal(mpc_cli.read(io.BytesIO(packed), threads=threads).cost, costs)
+    for damaged in packed[:-20_000], packed[:-20_000] + bytes([packed[-20_000] ^ 1]) + packed[-19_999:]:
+        path.write_bytes(damaged)
+        with pytest.raises(mpc_cli.InputError):
+            mpc_cli.read(path, threads=threads)
+    assert threading.active_count() == before
