@@ -3,9 +3,10 @@
 import argparse
 import json
 import math
+import subprocess
 import sys
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import median
 
 import highspy
 import numpy as np
@@ -14,36 +15,11 @@ import mpc_cli
 
 from . import generators, phantom
 from .accuracy import accuracy
-from .generators import FOLDER, KINDS, ROOT, model_file
+from .generators import FOLDER, ROOT, model_file
 from .integer import heuristics, integer
-from .runs import PEERS, PRESOLVE, lap, mpc, peer, peer_within, timed
+from .race import race
+from .runs import PRESOLVE, lap, mpc, peer, timed
 from .scale import batch, cluster, scaling, threads
-
-
-def race(args: argparse.Namespace) -> None:
-    """To a proven 1%, against the fastest peer whose objective lands within 1%, in its better setting."""
-    ratios = []
-    for path in sorted(args.models.glob("*.mps*")) if args.models else [model_file(FOLDER, kind) for kind in KINDS]:
-        ours = mpc("solve", path, "--engine", args.engine, runs=3)
-        optimum = mpc("solve", path, "--eps", 0.002).said.get("objective")
-        if ours.said.get("status") != "optimal":
-            print(f"{path.name}: left out, as mpc gives no optimum")
-            continue
-        best = None
-        name = f"none within {args.seconds:g} s"
-        for other in reversed(PEERS):
-            run = peer_within(path, other, 0.01, optimum, best.solve if best else args.seconds)
-            best, name = (run, other) if run else (best, name)
-        ratios.append(
-            (best.solve / ours.solve, best.whole / ours.whole)
-            if best
-            else (args.seconds / ours.solve, args.seconds / ours.whole)
-        )
-        print(
-            f"{path.name:22} {ours.solve:5.2f} s, {ours.passes:3.0f} passes: solve {ratios[-1][0]:5.1f}x, "
-            f"whole {ratios[-1][1]:4.1f}x ({name})"
-        )
-    print("geometric mean: solve {:.1f}x, whole {:.1f}x".format(*map(geometric_mean, zip(*ratios, strict=True))))
 
 
 def overheads(_: argparse.Namespace) -> None:
@@ -63,7 +39,7 @@ def overheads(_: argparse.Namespace) -> None:
 
 
 def reading(_: argparse.Namespace) -> None:
-    """Files of about 30 MB, against HiGHS's reader."""
+    """Files of about 30 MB, against HiGHS's reader; and compressed, against unpacking alone."""
     for kind, scale, suffix in [
         ("set-cover", 1, "mps"),
         ("scheduling", 1, "mps"),
@@ -76,6 +52,16 @@ def reading(_: argparse.Namespace) -> None:
         theirs = timed(solver.readModel, str(path))
         ours = median(timed(mpc_cli.read, path) for _ in range(3))
         print(f"{path.name:18} {path.stat().st_size / 1e6:3.0f} MB in {ours:.2f} s: {theirs / ours:.1f}x")
+    path = model_file(FOLDER, "set-cover")
+    plain = median(timed(mpc_cli.read, path) for _ in range(3))
+    for tool, suffix in {"gzip": "gz", "bzip2": "bz2", "xz": "xz"}.items():
+        if not (packed := path.with_suffix(f".mps.{suffix}")).exists():
+            subprocess.run([tool, "--keep", path], check=True)
+        ours = median(timed(mpc_cli.read, packed) for _ in range(3))
+        theirs = median(timed(subprocess.check_call, [tool, "--test", packed]) for _ in range(3))
+        print(
+            f"{packed.name:22} takes {ours / theirs:.2f} of {tool}'s time, and {ours / plain:.1f} of the plain file's"
+        )
 
 
 def paper(_: argparse.Namespace) -> None:
@@ -183,7 +169,9 @@ if __name__ == "__main__":
         "--models", type=Path, help="for race, accuracy, integer, heuristics, threads and cluster: a folder of models"
     )
     parser.add_argument("--engine", default="auto", help="for race, threads and cluster")
-    parser.add_argument("--runs", type=int, default=5, help="for threads, cluster and batch")
+    parser.add_argument("--runs", type=int, default=3, help="for race, threads, cluster and batch")
+    parser.add_argument("--eps", type=float, default=0.01, help="for race")
+    parser.add_argument("--search", action="store_true", help="for race: try every peer in every setting")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit of a peer")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(known):

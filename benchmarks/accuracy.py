@@ -11,7 +11,7 @@ EPSES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8]
 
 
 def accuracy(args: argparse.Namespace) -> None:
-    """Time against eps, beside four peers; drawn into docs/accuracy.png."""
+    """Time against eps, beside the peers; drawn into docs/accuracy.png."""
     from matplotlib.figure import Figure
 
     generated = [model_file(FOLDER, "set-cover", 0.1), model_file(FOLDER, "allocation", 0.1)]

@@ -16,7 +16,7 @@ def _scattered(rng: np.random.Generator, rows: int, values: np.ndarray) -> sp.cs
     return sp.csc_array((values.ravel(), rng.integers(0, rows, values.size), starts), shape=(rows, len(values)))
 
 
-def _min_max(P: sp.sparray, C: sp.sparray) -> tuple:
+def min_max(P: sp.sparray, C: sp.sparray) -> tuple:
     A = sp.block_array([[P, -np.ones((P.shape[0], 1))], [C, None]])
     sizes = [P.shape[0], C.shape[0]]
     return A, np.repeat([-np.inf, 1], sizes), np.repeat([0, np.inf], sizes), np.r_[np.zeros(P.shape[1]), 1]
@@ -37,27 +37,33 @@ def matching(rng: np.random.Generator, scale: float = 1) -> tuple:
 
 
 def scheduling(rng: np.random.Generator, scale: float = 1) -> tuple:
-    jobs = int(50_000 * scale)
-    hours = np.repeat(rng.lognormal(0, 1, jobs), 8) * rng.uniform(0.5, 2, 8 * jobs)
-    return _min_max(_scattered(rng, jobs // 25, hours[:, None]), sp.kron(sp.eye_array(jobs), np.ones((1, 8)), "csc"))
+    """Split jobs over unrelated machines, so that the last ends soonest."""
+    jobs, machines = int(50_000 * scale), int(2_000 * scale)
+    job = np.repeat(np.arange(jobs), 8)
+    machine, column = rng.integers(0, machines, job.size), np.arange(job.size)
+    hours = rng.lognormal(0, 1, jobs)[job] * rng.uniform(0.5, 2, job.size) / rng.lognormal(0, 0.5, machines)[machine]
+    return min_max(sp.csc_array((hours, (machine, column))), sp.csc_array((np.ones(job.size), (job, column))))
 
 
 def allocation(rng: np.random.Generator, scale: float = 1) -> tuple:
     """Sell each item at most once, to one of six bidders, who have budgets."""
-    items = int(100_000 * scale)
-    bidders = int(2_000 * scale)
-    bids = rng.lognormal(0, 0.8, 6 * items)
-    A = sp.vstack([sp.kron(sp.eye_array(items), np.ones((1, 6)), "csc"), _scattered(rng, bidders, bids[:, None])])
+    items, bidders = int(100_000 * scale), int(2_000 * scale)
+    item = np.repeat(np.arange(items), 6)
+    reach, column = rng.pareto(1.5, bidders) + 1, np.arange(item.size)
+    bidder = rng.choice(bidders, item.size, p=reach / reach.sum())
+    bids = rng.lognormal(0, 0.7, bidders)[bidder] * rng.lognormal(0, 0.5, item.size)
+    spent = sp.csc_array((bids, (bidder, column)), shape=(bidders, item.size))
+    A = sp.vstack([sp.csc_array((np.ones(item.size), (item, column))), spent])
     limits = np.r_[np.ones(items), rng.lognormal(4, 1, bidders)]
     return A, np.full(limits.size, -np.inf), limits, -bids * rng.uniform(0.5, 1.5, bids.size)
 
 
-def mixed(rng: np.random.Generator, scale: float = 1, width: float | None = None) -> tuple:
+def mixed(rng: np.random.Generator, scale: float = 1, width: float | None = None, columns: int | None = None) -> tuple:
     """A min-max model. With `width`, the coefficients are spread evenly over that range, on a logarithmic scale."""
     m = int(10_000 * scale)
-    shape = (int(50_000 * scale), 8)
+    shape = (columns or 5 * m, 8)
     values = (rng.lognormal(0, 1, shape) if width is None else width ** rng.uniform(-0.5, 0.5, shape) for _ in range(2))
-    return _min_max(*(_scattered(rng, m, entries) for entries in values))
+    return min_max(*(_scattered(rng, m, entries) for entries in values))
 
 
 KINDS = {

@@ -26,15 +26,17 @@ def highs(path: str, method: str, tolerance: float, seconds: float, presolve: st
     return time.perf_counter() - began, solver.getObjectiveValue()
 
 
-def pdlp(path: str, tolerance: float, seconds: float) -> tuple[float, float]:
+def pdlp(path: str, is_rowwise: bool, tolerance: float, seconds: float) -> tuple[float, float]:
     from ortools.pdlp import solvers_pb2
     from ortools.pdlp.python import pdlp
 
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=len(os.sched_getaffinity(0)))
     settings.termination_criteria.time_sec_limit = seconds
+    if is_rowwise:
+        settings.termination_criteria.optimality_norm = solvers_pb2.OPTIMALITY_NORM_L_INF_COMPONENTWISE
     criteria = settings.termination_criteria.simple_optimality_criteria
     criteria.eps_optimal_relative = tolerance
-    criteria.eps_optimal_absolute = 1e-9
+    criteria.eps_optimal_absolute = tolerance if is_rowwise else 1e-9
     program = pdlp.read_quadratic_program_or_die(path)
     began = time.perf_counter()
     x = pdlp.primal_dual_hybrid_gradient(program, settings).primal_solution
@@ -47,8 +49,8 @@ if __name__ == "__main__":
     name = sys.argv[2]
     limits = (float(sys.argv[3]), float(sys.argv[4]))
     took, objective = (
-        pdlp(path, *limits)
-        if name == "ortools-pdlp"
+        pdlp(path, name.endswith("-rowwise"), *limits)
+        if name.startswith("ortools-pdlp")
         else highs(path, name.removeprefix("highs-"), *limits, sys.argv[5])
     )
     print(json.dumps({"solve": took, "objective": objective}))

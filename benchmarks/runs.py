@@ -1,6 +1,8 @@
 """Timing whole processes."""
 
 import json
+import re
+import shutil
 import subprocess
 import sys
 import time
@@ -8,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 BIN = Path(sys.executable).parent
-PEERS = ("highs-simplex", "highs-ipm", "highs-hipdlp", "ortools-pdlp")
+PEERS = ("highs-simplex", "highs-ipm", "highs-hipdlp", "ortools-pdlp", "clp-primalsimplex", "clp-dualsimplex")
 PRESOLVE = ("on", "off")
 # A small parent, as a child's peak memory starts from its parent's. It reports the largest of its descendants.
 _METER = "import os,sys,time; t=time.perf_counter(); _,_,u=os.wait4(os.spawnv(1,sys.argv[1],sys.argv[1:]),0)"
@@ -34,9 +36,15 @@ class Lap(NamedTuple):
 
 
 def lap(*command: object) -> Lap:
+    said, whole, megabytes = _metered(*command)
+    return Lap(whole, megabytes, json.loads(said[-1]) if said else {})
+
+
+def _metered(*command: object) -> tuple[list[str], float, float]:
     done = subprocess.run([sys.executable, "-S", "-c", _METER, *map(str, command)], capture_output=True, text=True)
     *said, meter = done.stdout.splitlines()
-    return Lap(*map(float, meter.split()), json.loads(said[-1]) if said else {})
+    seconds, megabytes = map(float, meter.split())
+    return said, seconds, megabytes
 
 
 def mpc(*arguments: object, runs: int = 1, ranks: int = 0) -> Lap:
@@ -49,7 +57,21 @@ def mpc(*arguments: object, runs: int = 1, ranks: int = 0) -> Lap:
 
 
 def peer(path: Path, name: str, tolerance: float, seconds: float, presolve: str) -> Lap:
-    return lap(sys.executable, Path(__file__).with_name("peer.py"), path, name, tolerance, seconds, presolve)
+    if name.startswith("clp-"):
+        run = _clp(path, name.removeprefix("clp-"), seconds)
+    else:
+        run = lap(sys.executable, Path(__file__).with_name("peer.py"), path, name, tolerance, seconds, presolve)
+    return run._replace(said=run.said and run.said | {"settings": f"{name} {tolerance:g} {presolve}"})
+
+
+def _clp(path: Path, method: str, seconds: float) -> Lap:
+    """The program `clp`, which is exact."""
+    program = shutil.which("clp") or sys.exit("clp is not on the PATH; on Debian, install coinor-clp")
+    with path.open("rb") as file:
+        sense = ["-max"] if re.search(rb"OBJSENSE\s+MAX", file.read(4096)) else []  # Clp does not read that section.
+    said, whole, megabytes = _metered(program, path, *sense, "-seconds", seconds, f"-{method}")
+    solved = re.search(r"Optimal objective (\S+) - \d+ iterations time ([\d.]+)", " ".join(said))
+    return Lap(whole, megabytes, {"objective": float(solved[1]), "solve": float(solved[2])} if solved else {})
 
 
 def peer_within(path: Path, name: str, eps: float, optimum: float, seconds: float) -> Lap | None:
