@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from .highs.whole_lp import WholeLp
 
 BY_HIGHS = Finder(HIGHS)
+NEAR_MISS = 2  # If the first polishing ends within so many times eps, the engine will soon finish.
+OUT_OF_REACH = 3
 MOST_POLISHINGS = 4  # After so many that did not end the solve, simplex starts.
 SLOW_PASSES = 200  # After so many, or after a polishing that did not end the solve, newton counts as slow.
 MOST_PASSES_ALONE = 3000  # After so many, it starts from any point, unless HiGHS competes on the whole model.
@@ -108,8 +110,10 @@ class Finisher:
             return True
         if is_newton and self._passes > MOST_PASSES_ALONE and not is_contested:
             return True
-        is_slow = self._passes > SLOW_PASSES or self._strictness.polishings > 0
-        return is_newton and schedule.is_due(self.record, self._engines_work, is_slow)
+        record = self.record
+        has_just_missed = record.accepts(record.point) and record.gap(record.point) < NEAR_MISS * record.tolerances.gap
+        is_slow = self._passes > SLOW_PASSES or self._strictness.polishings > has_just_missed
+        return is_newton and schedule.is_due(record, self._engines_work, is_slow)
 
     def _simplex_turn(self) -> Iterator[Proposal]:
         record = self.record
@@ -119,6 +123,8 @@ class Finisher:
             simplex = self._new_simplex()
         simplex.may_use_interior_point = schedule.needs_simplex(record)
         allowed = schedule.work_beside_engine(record, self._passes)
+        if schedule.needs_simplex(record) and not simplex.is_committed and simplex.likely_work > OUT_OF_REACH * allowed:
+            allowed = 0  # Its turn would be long, and would end far from the optimum.
         return self._of_simplex(simplex, lambda: simplex.work < allowed)
 
     def whole_simplex(self, basis: Basis | None = None) -> Iterator[Proposal]:

@@ -90,6 +90,11 @@ class Simplex:
     def _work_per_iteration(self) -> float:
         return work_of_iteration(self._rows, self._restricted.nonzeros or self._nonzeros, self._fill)
 
+    @property
+    def likely_work(self) -> float:
+        """For the first restricted LP."""
+        return ITERATIONS_PER_ROW * self._rows * self._work_per_iteration
+
     def _rounds(self, first: FirstRestriction, basis: Basis | None) -> Generator[Solution | None, None, None]:
         """Yields the solution of each restricted LP, and None to let the solve see the clock."""
         rows = first.rows

@@ -7,6 +7,10 @@ from dataclasses import dataclass
 class Parameters:
     # A round
     updates: int = 4  # Of the multipliers, in each round.
+    early_rounds: int = 3  # After these, the working set changes little, so
+    cheap_updates: int = 8  # there are so many updates if
+    cheap_sweeps: float = 15  # so many sweeps cost less than pricing and
+    work_around_round: float = 6e5  # the Python around a round, as if in visits to non-zeros.
     first_sweeps: int = 2  # Between two updates.
     most_sweeps: int = 48  # The count grows up to this while there is no progress.
     progress: float = 0.9  # The error must fall to this share of its least so far to count as progress.

@@ -28,6 +28,7 @@ class PositiveRun(Run):
             start = first_iterate(problem, Proposal(task.start.x), likely_level=1.0)
         super().__init__(task, problem, start, seed)
         self._needed = start.needed  # Columns with which every row can be covered.
+        self._rounds = 0
         self._penalty = Penalty(problem, start.scale)
         self._certifier = Certifier(task, problem, self._penalty)
         if task.tuning and task.tuning.penalty_scale and start.is_warm and task.start.x is not None:
@@ -58,6 +59,10 @@ class PositiveRun(Run):
         columns, x = self._working_set(self._needed)
         part = self._problem.restricted(columns)
         rho = penalty.update(self._iterate, self._certifier.likely_level(self._iterate.level))
+        self._rounds += 1
+        is_cheap = part.A.nonzeros * PARAMETERS.cheap_sweeps < self._problem.nonzeros + PARAMETERS.work_around_round
+        is_late = self._rounds > PARAMETERS.early_rounds and self._problem.comm.size == 1
+        self._updates = PARAMETERS.cheap_updates if is_cheap and is_late else PARAMETERS.updates
         residual_worth = yield from self._minimise(part, x, rho, penalty.unit, penalty.span)
         report, self._score = self._certifier.examine(part, columns, x, self._iterate, residual_worth)
         self._note_used(columns, x)
