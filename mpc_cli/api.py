@@ -60,6 +60,8 @@ def solve(
     integer: bool = False,
     relax: bool = False,
     vertex: bool | None = None,
+    solutions: int | None = None,
+    ranging: bool = False,
     exact: str = Options.exact,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -79,10 +81,11 @@ def solve(
     small model gets its exact optimum, at a vertex. `vertex=True` asks for that on any model, and `False` on none.
     `start` is an earlier answer, to this model or one that shares names with it; or a plan, which may be partial: a
     dictionary, a Series, an array, or the path of a solution file. A fault in a plan gives a warning.
-    `progress` is called whenever the
-    solution or the bound improves. `stop` is polled; once it is true, the best answer so far is returned. `checkpoint`
-    is given that answer now and then, at least once a minute. Raises InputError for a wrong option, and
-    UnsupportedError if a model that is not positive is given to one of the paper's engines or to goal lambda.
+    `solutions` asks for a list of `alternatives`, and `ranging` for the ranges of the costs and the bounds.
+    `progress` is called whenever the solution or the bound improves. `stop` is polled; once it is true, the best answer
+    so far is returned. `checkpoint` is given that answer now and then, at least once a minute. Raises InputError for a
+    wrong option, and UnsupportedError if a model that is not positive is given to one of the paper's engines or to goal
+    lambda.
     """
     options = Options(
         eps=eps,
@@ -93,6 +96,8 @@ def solve(
         integer=integer,
         relax=relax,
         vertex=vertex,
+        solutions=solutions,
+        ranging=ranging,
         exact=exact,
         time_limit=time_limit,
         threads=threads,
@@ -111,11 +116,26 @@ def answer_request(model: Model, request: Request) -> Answer:
     request = replace(request, options=request.options.for_model(model.declares_integers))
     if request.start and request.remark:
         point_out_faults(request, model)
-    if request.options.integer:
-        from .integer.solver import solve_integer
+    if request.options.ranging:
+        from .solver.ranging import solve_with_ranging
 
-        return solve_integer(model, request)
-    return solve_lp(model, request)
+        answer = solve_with_ranging(model, request)
+    elif request.options.solutions:
+        from .integer.alternatives import with_alternatives
+
+        answer = with_alternatives(model, request, _solved)
+    else:
+        answer = _solved(model, request)
+    return replace(answer, _labels=model.labels)
+
+
+def _solved(model: Model, request: Request) -> Answer:
+    if not request.options.integer:
+        return solve_lp(model, request)
+    from .integer.either_or import solve_with_rules
+    from .integer.solver import solve_integer
+
+    return (solve_with_rules if model.rules else solve_integer)(model, request)
 
 
 @checked_call

@@ -18,7 +18,7 @@ from .core.names import Names, Values
 from .formats.source import Source
 from .model.answer import Answer
 from .model.document import Document
-from .model.labels import checked_names
+from .model.labels import checked_names, name_for
 from .model.model import Model
 from .model.plan import Plan, faults
 from .solver.solver import Request
@@ -59,7 +59,7 @@ def as_start(given: Any, model: Model) -> Answer:
         raise WrongCall(f"start must be {KINDS}, and its values must be numbers") from None
     names = model.column_names
     if is_labelled and (isinstance(given, Mapping) or labels != list(range(len(names)))):
-        names = Names.of(checked_names(labels, len(labels), "start", None))
+        names = Names.of(checked_names([name_for(label, model.labels) for label in labels], len(labels), "start", None))
     if values.shape != (len(names),):
         raise WrongCall(f"start must be {KINDS}, with one number for each of the {len(names):,} variables")
     if (j := first_true(np.isinf(values))) is not None:

@@ -10,6 +10,9 @@ EXPECTED = {
     "cutting_stock.py": "This plan needs",
     "facility_location.py": "None costs less than",
     "fair_allocation.py": "optimal (goal objective, eps 0.01, strict)",
+    "fair_levels.py": "Level 7: c\nLevel 11: d",
+    "power_dispatch.py": "At 12:00 the price is 80",
+    "round_trip.py": "The shortest round trip is",
     "roster_repair.py": "It works without: leave_",
     "scenarios.py": "short of timber",
 }

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,10 +15,14 @@ from ..core.cached import cached
 from ..core.errors import InputError, quote
 from ..core.matrix import Matrix
 from ..core.names import Names
-from ..model.model import Model, stacked
+from ..model.model import Model, as_matrix, stacked
+from ..model.rules import Rules, as_written, with_rules
 from .parts import Column, Row, bounds, coefficient
+from .places import Places
 
 T = TypeVar("T", Column, Row)
+
+SENSES = {"min": False, "minimize": False, "minimise": False, "max": True, "maximize": True, "maximise": True}
 
 
 class CheckedColumn(NamedTuple):
@@ -27,6 +32,13 @@ class CheckedColumn(NamedTuple):
     upper: float
     is_integer: bool
     entries: tuple[tuple[int, float], ...]  # By row number, in order.
+
+
+class CheckedRow(NamedTuple):
+    name: str
+    lower: float
+    upper: float
+    entries: tuple[tuple[int, float], ...]  # By column number, in order.
 
 
 class Editor:
@@ -42,26 +54,88 @@ class Editor:
         return self._model
 
     @cached
-    def rows(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self._model.row_names)}
+    def rows(self) -> Places:
+        return Places(self._model.row_names, "constraint")
 
     @cached
-    def columns(self) -> dict[str, int]:
-        return {name: j for j, name in enumerate(self.model.column_names)}
+    def columns(self) -> Places:
+        return Places(self.model.column_names, "variable", self._model.labels)
 
-    def set_costs(self, costs: Mapping[str, float]) -> None:
+    def set_costs(self, costs: Any) -> None:
         cost = np.array(self.model.cost)
-        for j, name, value in _placed(costs, self.columns, "variable"):
+        for j, name, value in self.columns.placed(costs):
             cost[j] = coefficient(value, "the cost of", name)
         self._model = replace(self.model, cost=cost)
 
-    def set_bounds(self, pairs: Mapping[str, Any]) -> None:
-        lower, upper = _changed_bounds(self.model.lower, self.model.upper, pairs, self.columns, "variable")
-        self._model = replace(self.model, lower=lower, upper=upper)
+    def set_sense(self, sense: str) -> None:
+        if not (isinstance(sense, str) and sense.lower() in SENSES):
+            raise InputError(f"the sense is {sense!r}, but must be 'min' or 'max'")
+        self._model = replace(self.model, maximize=SENSES[sense.lower()])
 
-    def set_row_bounds(self, pairs: Mapping[str, Any]) -> None:
-        lower, upper = _changed_bounds(self.model.row_lower, self.model.row_upper, pairs, self.rows, "constraint")
-        self._model = replace(self.model, row_lower=lower, row_upper=upper)
+    def set_bounds(self, pairs: Any) -> None:
+        written = as_written(self.model)
+        lower, upper = _changed_bounds(written.lower, written.upper, pairs, self.columns)
+        self._model = with_rules(replace(written, lower=lower, upper=upper), written.rules or Rules())
+
+    def set_row_bounds(self, pairs: Any) -> None:
+        written = as_written(self.model)
+        lower, upper = _changed_bounds(written.row_lower, written.row_upper, pairs, self.rows)
+        self._model = with_rules(replace(written, row_lower=lower, row_upper=upper), written.rules or Rules())
+
+    def set_coefficients(self, given: Any) -> None:
+        A = self.model.matrix
+        changes = dict(self._coefficients(given))
+        new_row, new_column = np.array(list(changes), np.int64).reshape(-1, 2).T
+        row, column, value = A.entries()
+        stays = ~np.isin(column * A.m + row, new_column * A.m + new_row)
+        others = Matrix.from_entries(A.m, A.n, row[stays], column[stays], value[stays])
+        matrix = others.with_entries(A.m, A.n, new_row, new_column, np.array(list(changes.values())))
+        self._model = replace(self.model, matrix=matrix)
+
+    def _coefficients(self, given: Any) -> Iterator[tuple[tuple[int, int], float]]:
+        if hasattr(given, "columns") and hasattr(given, "iloc"):
+            given = dict(zip(product(given.index, given.columns), given.to_numpy().flat, strict=True))
+        if not hasattr(given, "items") or hasattr(given, "tocoo"):
+            yield from self._whole_matrix(as_matrix(given, "the matrix"))
+            return
+        for key, value in given.items():
+            if not (isinstance(key, tuple) and len(key) == 2):
+                raise WrongCall(f"each key must be a pair (constraint, variable), not {key!r}")
+            place = self.rows.of(key[0]), self.columns.of(key[1])
+            yield place, coefficient(value, f"the entry of {quote(str(key[0]))} for", str(key[1]))
+
+    def _whole_matrix(self, new: Matrix) -> Iterator[tuple[tuple[int, int], float]]:
+        old = self.model.matrix
+        if (new.m, new.n) != (old.m, old.n):
+            raise InputError(f"the matrix is {new.m:,} x {new.n:,}, but the model's is {old.m:,} x {old.n:,}")
+        for matrix, factor in ((old, 0), (new, 1)):
+            row, column, value = matrix.entries()
+            yield from zip(zip(row.tolist(), column.tolist(), strict=True), (factor * value).tolist(), strict=True)
+
+    def remove(self, rows: Any = (), columns: Any = ()) -> None:
+        model = self.model
+        kept_rows, kept = self.rows.all_but(rows), self.columns.all_but(columns)
+        new_row, new_column = np.full(model.matrix.m, -1), np.full(model.matrix.n, -1)
+        new_row[kept_rows], new_column[kept] = np.arange(kept_rows.size), np.arange(kept.size)
+        rules = (model.rules or Rules()).renumbered(new_row, new_column)
+        if orphan := next((each for each in rules.indicators if each.column < 0), None):
+            name = quote(model.row_names[int(kept_rows[orphan.row])])
+            raise InputError(f"the constraint {name} is switched by a variable that is to go; remove it first")
+        marked = None if model.marked is None else model.marked[kept]
+        self._model = replace(
+            model,
+            matrix=model.matrix.columns(kept).rows(kept_rows),
+            cost=model.cost[kept],
+            lower=model.lower[kept],
+            upper=model.upper[kept],
+            row_lower=model.row_lower[kept_rows],
+            row_upper=model.row_upper[kept_rows],
+            row_names=model.row_names.take(kept_rows),
+            column_names=model.column_names.take(kept),
+            marked=marked if marked is not None and marked.any() else None,
+            rules=rules if any(rules) else None,
+        )
+        del self.rows, self.columns
 
     def checked_columns(self, columns: Iterable[Column]) -> list[CheckedColumn]:
         """Their names may still be taken."""
@@ -71,7 +145,7 @@ class Editor:
                 coefficient(column.cost, "the cost of", column.name),
                 *bounds((column.lower, column.upper), "variable", column.name),
                 bool(column.integer),
-                _entries(column.entries, self.rows, "constraint", column.name),
+                _entries(column.entries, self.rows, column.name),
             )
             for column in _listed(columns, Column)
         ]
@@ -82,13 +156,21 @@ class Editor:
             self.columns[column.name] = len(self.columns)
         self._pending += columns
 
-    def add_rows(self, given: Iterable[Row]) -> None:
-        rows = _listed(given, Row)
+    def checked_rows(self, rows: Iterable[Row]) -> list[CheckedRow]:
+        """Their names may still be taken."""
+        return [
+            CheckedRow(
+                row.name,
+                *bounds((row.lower, row.upper), "constraint", row.name),
+                _entries(row.entries, self.columns, row.name),
+            )
+            for row in _listed(rows, Row)
+        ]
+
+    def add_rows(self, rows: list[CheckedRow]) -> None:
         _check_new([row.name for row in rows], self.rows, "constraint")
-        lower, upper = (
-            np.array([bounds((row.lower, row.upper), "constraint", row.name) for row in rows]).reshape(-1, 2).T
-        )
-        entries = [_entries(row.entries, self.columns, "variable", row.name) for row in rows]
+        lower, upper = [row.lower for row in rows], [row.upper for row in rows]
+        entries = [row.entries for row in rows]
         model = self.model
         self._model = replace(
             model,
@@ -121,31 +203,17 @@ def _with_columns(model: Model, columns: list[CheckedColumn]) -> Model:
     )
 
 
-def _placed(values: Mapping[str, Any], places: dict[str, int], kind: str) -> Iterator[tuple[int, str, Any]]:
-    """Each value with its position and its name. A pandas Series serves as well as a dictionary."""
-    if not hasattr(values, "items"):
-        raise WrongCall(f"give a dictionary by the {kind}s' names, not a {type(values).__name__}")
-    for name, value in values.items():
-        if name not in places:
-            raise InputError(f"the model has no {kind} {quote(str(name))}")
-        yield places[name], name, value
-
-
-def _entries(
-    values: Mapping[str, float], places: dict[str, int], kind: str, owner: str
-) -> tuple[tuple[int, float], ...]:
+def _entries(values: Any, places: Places, owner: str) -> tuple[tuple[int, float], ...]:
     what = f"the entry of {quote(owner)} for"
-    entries = ((place, coefficient(value, what, name)) for place, name, value in _placed(values, places, kind))
+    entries = ((place, coefficient(value, what, name)) for place, name, value in places.placed(values))
     return tuple(sorted({place: entry for place, entry in entries if entry}.items()))
 
 
-def _changed_bounds(
-    lower: Floats, upper: Floats, pairs: Mapping[str, Any], places: dict[str, int], kind: str
-) -> tuple[Floats, Floats]:
+def _changed_bounds(lower: Floats, upper: Floats, pairs: Any, places: Places) -> tuple[Floats, Floats]:
     lower = np.array(lower)
     upper = np.array(upper)
-    for k, name, pair in _placed(pairs, places, kind):
-        lower[k], upper[k] = bounds(pair, kind, name)
+    for k, name, pair in places.placed(pairs):
+        lower[k], upper[k] = bounds(pair, places.kind, name)
     return lower, upper
 
 

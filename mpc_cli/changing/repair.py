@@ -1,4 +1,4 @@
-"""Makes an infeasible model feasible by the least change to its constraints' bounds, and then solves it.
+"""Makes an infeasible model feasible by the least change to its bounds, and then solves it.
 
 Each bound that may move gets a slack variable. The first solve minimises the sum of the slacks. The second optimises
 the objective with that sum held, since several repairs may be equally small. The third gives the answer for the
@@ -29,6 +29,7 @@ from ..solver.control import Control, Progress
 from ..solver.solver import Request
 from ..solver.warm_start import start_at
 from ..verify.facts import Facts
+from .bounds_as_rows import BoundsAsRows
 
 OPTIONS = ("eps", "abs_gap", "integer", "relax", "vertex", "time_limit", "threads", "seed")
 TIME_SHARES = 0.2, 0.65, 0.85  # By when the check of the model as it is, and each of the first two solves, must end.
@@ -46,6 +47,7 @@ def repair(
     *,
     only: str | Iterable[str] = (),
     keep: str | Iterable[str] = (),
+    bounds: bool = False,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
     **options: Any,
@@ -53,31 +55,37 @@ def repair(
     """Move the constraints' bounds by as little as possible in all, so that the model is feasible, and solve it.
 
     `only` and `keep` are patterns such as "leave_*", of the constraints that may change and of those that may not.
+    With `bounds`, the bounds of variables may move too, and the patterns match their names as well.
     If the search for the least change is cut short, the answer has a `stop_reason`, and is not optimal.
     If those cannot make it feasible, the model comes back as it is, with an answer that proves that.
     It takes the options eps, abs_gap, integer, relax, vertex, time_limit, threads and seed of `mpc_cli.solve`.
     """
-    refuse_unknown(options, (*OPTIONS, "only", "keep", "progress", "stop"), "repair")
+    refuse_unknown(options, (*OPTIONS, "only", "keep", "bounds", "progress", "stop"), "repair")
     check_callbacks({"progress": progress, "stop": stop})
     expect(model, Model, "model", MODEL_SOURCE)
     chosen = Options(**options)
-    return repaired(model, movable_rows(model, only, keep), Request(chosen, Control(chosen.time_limit, progress, stop)))
+    request = Request(chosen, Control(chosen.time_limit, progress, stop))
+    return repaired(model, movable(model, only, keep, bounds), request)
 
 
-def movable_rows(model: Model, only: str | Iterable[str], keep: str | Iterable[str]) -> Flags:
-    names = list(model.row_names)
-    allowed = _matching(names, only, "--only") if only else np.ones(len(names), bool)
-    return allowed & ~_matching(names, keep, "--keep")
+def movable(model: Model, only: str | Iterable[str], keep: str | Iterable[str], bounds: bool) -> Flags:
+    """For each constraint, and then for each variable."""
+    names = [*model.row_names, *(model.column_names if bounds else ())]
+    kinds = "constraint or variable" if bounds else "constraint"
+    allowed = _matching(names, only, "--only", kinds) if only else np.ones(len(names), bool)
+    return np.append(
+        allowed & ~_matching(names, keep, "--keep", kinds), np.zeros(0 if bounds else model.matrix.n, bool)
+    )
 
 
-def _matching(names: list[str], patterns: str | Iterable[str], flag: str) -> Flags:
+def _matching(names: list[str], patterns: str | Iterable[str], flag: str, kinds: str) -> Flags:
     """Only * and ? are special, since brackets are common in names."""
     matches = np.zeros(len(names), bool)
     for pattern in [patterns] if isinstance(patterns, str) else map(str, patterns):
         escaped = pattern.replace("[", "[[]")
         found = [fnmatchcase(name, escaped) for name in names]
         if not any(found):
-            raise InputError(f"{flag} {quote(pattern)} matches the name of no constraint")
+            raise InputError(f"{flag} {quote(pattern)} matches the name of no {kinds}")
         matches |= found
     return matches
 
@@ -96,15 +104,18 @@ def repaired(model: Model, is_movable: Flags, request: Request, for_lp_file: boo
     as_it_is = solve(model, TIME_SHARES[0])
     if as_it_is.strict:
         return finished(model, as_it_is)
-    elastic = _Elastic(model, is_movable, request.options.for_model(model.declares_integers).integer)
+    as_rows = BoundsAsRows(model, is_movable)
+    elastic = _Elastic(as_rows.model, as_rows.is_movable, request.options.for_model(model.declares_integers).integer)
     least = solve(elastic.model, TIME_SHARES[1], goal=Goal.OBJECTIVE, abs_gap=None)
     if least.status == Status.INFEASIBLE:
-        return Repair(model, solve(_without_rows(model, is_movable), 1, goal=Goal.FEASIBLE))
+        return Repair(
+            model, solve(as_rows.back(_without_rows(as_rows.model, as_rows.is_movable)), 1, goal=Goal.FEASIBLE)
+        )
     if not least.strict or least.objective is None:
         return Repair(model, solve(model, 1))
     best = solve(elastic.within(least.objective), TIME_SHARES[2], least) if model.cost.any() else least
     x = (best if best.strict else least).x_array(elastic.model)
-    changed = elastic.with_moved_bounds(x)
+    changed = as_rows.back(elastic.with_moved_bounds(x))
     written, answer = finished(changed, start_at(changed, x[: model.matrix.n]))
     return Repair(written, _cut_short(answer, least.stop_reason or best.stop_reason))
 
@@ -211,11 +222,13 @@ def _has_integer_slack(facts: Facts) -> Flags:
 
 
 def _changes(old: Model, new: Model) -> tuple[dict[str, Any], ...]:
-    sides = ("at least", old.row_lower, new.row_lower), ("at most", old.row_upper, new.row_upper)
-    moved = sorted(
-        (i, k) for k, (_, before, after) in enumerate(sides) for i in np.flatnonzero(before != after).tolist()
-    )
-    return tuple(
-        {"row": old.row_names[i], "side": sides[k][0], "from": float(sides[k][1][i]), "to": float(sides[k][2][i]) + 0.0}
-        for i, k in moved
-    )
+    rows = _moves("row", old.row_names, (old.row_lower, old.row_upper), (new.row_lower, new.row_upper))
+    return *rows, *_moves("column", old.column_names, (old.lower, old.upper), (new.lower, new.upper))
+
+
+def _moves(kind: str, names: Names, old: tuple[Floats, Floats], new: tuple[Floats, Floats]) -> list[dict[str, Any]]:
+    sides = "at least", "at most"
+    return [
+        {kind: names[k], "side": sides[side], "from": float(old[side][k]), "to": float(new[side][k]) + 0.0}
+        for k, side in np.argwhere(np.transpose(old) != np.transpose(new)).tolist()
+    ]

@@ -10,6 +10,7 @@ from click.core import ParameterSource
 
 from ..model.model import Model
 from ..model.options import Goal, Options, flag
+from ..verify.facts import Facts
 
 
 def idle_options(options: Options, given: Mapping[str, Any], models: int) -> list[str]:
@@ -32,11 +33,14 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
 
 
 def overruled_options(options: Options, model: Model) -> list[str]:
-    """Those that concern only linear programs, if this model gets an integer solution."""
-    if not options.for_model(model.declares_integers).integer:
-        return []
+    """Those that do not suit this model, and what --relax does to its rules."""
+    is_integer = options.for_model(model.declares_integers).integer
     reasons = {
-        "--vertex has no effect on an integer model; for a gap of 0, give --eps 1e-9": options.vertex,
-        "--no-strict has no effect on an integer model, whose solution is always strict": options.strict is False,
+        "--vertex has no effect on an integer model; for a gap of 0, give --eps 1e-9": is_integer and options.vertex,
+        "--no-strict has no effect on an integer model, whose solution is always strict": is_integer
+        and options.strict is False,
+        "--solutions lists only one, since no variable is integer": options.solutions
+        and not (is_integer and Facts(model).integer_columns.any()),
+        f"--relax drops its {model.rules}": options.relax and model.rules,
     }
     return [f"{model.source}: {notice}" for notice, applies in reasons.items() if applies]

@@ -236,6 +236,8 @@ def details(answer: Answer, repair_command: str | None) -> Iterator[str]:
     if answer.status == Status.OPTIMAL and answer.abs_gap and (answer.gap is None or answer.gap > answer.eps):
         yield f"the objective is within the absolute gap of {answer.abs_gap:g} of the bound"
     yield from unproved_claim(answer)
+    if answer.alternatives:
+        yield f"listed {counted(len(answer.alternatives), 'solution')}"
     if answer.status == Status.FEASIBLE and (answer.gap or 0) > answer.eps and not answer.highs_claims:
         source = "an unfinished branch-and-bound tree" if answer.tree else "the LP relaxation"
         yield f"the bound is that of {source}, so this integer solution may still be optimal"

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..changing.repair import OPTIONS, movable_rows, repaired
+from ..changing.repair import OPTIONS, movable, repaired
 from ..core.errors import InputError, counted, quote
 from ..model.answer import Answer, Status
 from ..model.writing import format_for, text_of
@@ -32,6 +32,7 @@ CHANGES_SHOWN = 10
 @click.argument("files", nargs=-1, type=FILE, metavar="[FILE]")
 @click.option("--only", multiple=True, metavar="PATTERN", help="Change only such constraints, as in 'leave_*'.")
 @click.option("--keep", multiple=True, metavar="PATTERN", help="Do not change such constraints.")
+@click.option("--bounds", is_flag=True, help="Let the bounds of variables move too.")
 @click.option("--write", type=FILE, metavar="FILE", help="Save the repaired model, as .mps or .lp.")
 @solver_flags(*OPTIONS)
 @output_flags
@@ -64,7 +65,7 @@ def repair(
         reporter.notices(model.notices)
         SIGNALS.defer()
         control = Control(time_left(options, reading), reporter.solving, SIGNALS.pending)
-        is_movable = movable_rows(model, only, keep)
+        is_movable = movable(model, only, keep, given["bounds"])
         model, answer = repaired(model, is_movable, Request(options, control), for_lp_file=format == "lp")
     answer = replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
     deliver(answer, output, reporter)
@@ -92,6 +93,7 @@ def _changes(answer: Answer) -> Iterator[str]:
     if total and answer.stop_reason:
         yield "the search was cut short, so a smaller or better change may exist"
     for change in answer.changes[:CHANGES_SHOWN]:
-        yield f"  {quote(change['row'])} {change['side']} {change['to']:.7g}, in place of {change['from']:.7g}"
+        name = quote(change["row"]) if "row" in change else f"the variable {quote(change['column'])}"
+        yield f"  {name} {change['side']} {change['to']:.7g}, in place of {change['from']:.7g}"
     if len(answer.changes) > CHANGES_SHOWN:
         yield f"  and {len(answer.changes) - CHANGES_SHOWN:,} more, in the answer's changes"

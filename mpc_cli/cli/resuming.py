@@ -18,5 +18,13 @@ def still_stands(answer: Answer, model: Model, options: Options) -> bool:
         (answer.strict or not options.wants_strict) and (answer.vertex or options.integer or not options.vertex)
     )
     is_same_engine = options.engine in ("auto", answer.engine) and options.method in (None, answer.method)
-    suits = is_final and is_same_question and is_as_fine and is_as_exact and is_same_engine
+    has_extras = (answer.ranging or not options.ranging) and len(answer.alternatives or ()) >= (options.solutions or 0)
+    suits = (
+        bool(has_extras or answer.x is None)
+        and is_final
+        and is_same_question
+        and is_as_fine
+        and is_as_exact
+        and is_same_engine
+    )
     return suits and bool(api.verify(model, answer, as_claimed=True))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..core.arrays import Floats
 from ..core.errors import printable
-from ..core.names import Values, tidied
+from ..core.names import Names, Values, tidied
 from ..model.answer import Answer, Status
 from ..model.model import Model
 from ..model.options import Goal
@@ -21,6 +21,7 @@ from ..solver.wording import percent
 from . import comparison
 from .stored import Stored, StoredFlow
 
+CHANGES_SHOWN = 5
 EXACT_GAP = 1e-6  # Up to here, the gap of a vertex is rounding.
 
 Line = Callable[[int], Sequence[Any]]
@@ -64,6 +65,58 @@ def _of_model(model: Model, answer: Answer, top: int) -> Iterator[Table]:
         yield _table("Unbounded direction", ("variable", "rate"), np.abs(ray), lambda j: (columns[j], ray[j]), top)
     elif answer.status == Status.INFEASIBLE or answer.bound is not None:
         yield _rows(model, answer, x, top)
+    if answer.changes:
+        yield _changes(answer.changes, top)
+    if answer.alternatives:
+        yield _alternatives(model, answer, x, top)
+    if answer.ranging:
+        yield from _ranges(model, answer, x, top)
+
+
+def _changes(changes: Sequence[Any], top: int) -> Table:
+    """Those of a repair. The verifier has not checked even their form."""
+
+    def line(k: int) -> list[str]:
+        change = changes[k] if isinstance(changes[k], dict) else {}
+        kind = "column" if "column" in change else "row"
+        cells = (change.get(key, "") for key in (kind, "side", "from", "to"))
+        return [
+            {"row": "constraint", "column": "variable"}[kind],
+            *(f"{c:,.7g}" if isinstance(c, float) else str(c) for c in cells),
+        ]
+
+    return _table("Changes, as stated", ("", "name", "", "from", "to"), np.arange(len(changes), 0, -1.0), line, top)
+
+
+def _alternatives(model: Model, answer: Answer, x: Floats, top: int) -> Table:
+    listed = answer.alternatives or ()
+
+    def line(k: int) -> list[Any]:
+        other, _ = Values.of(listed[k]["x"]).arranged(model.column_names)
+        changed = np.argsort(-np.abs(other - x), kind="stable")[: np.count_nonzero(other != x)].tolist()
+        shown = [f"{model.column_names[j]} = {_number(other[j])}" for j in changed[:CHANGES_SHOWN]]
+        more = f" and {len(changed) - CHANGES_SHOWN:,} more" if len(changed) > CHANGES_SHOWN else ""
+        return [k + 1, listed[k]["objective"] or 0.0, ", ".join(shown) + more]
+
+    return _table("Alternatives", ("", "objective", "changes"), np.arange(len(listed), 0, -1.0), line, top)
+
+
+def _ranges(model: Model, answer: Answer, x: Floats, top: int) -> Iterator[Table]:
+    """Those with the least room come first. The verifier does not check them."""
+    activity = model.matrix.times(x)
+    bound = np.where(model.row_upper - activity <= activity - model.row_lower, model.row_upper, model.row_lower)
+    ranging = answer.ranging or {}
+    yield _range_table("variable", "cost", model.column_names, model.cost, ranging["costs"], top)
+    yield _range_table("constraint", "bound", model.row_names, bound, ranging["rows"], top)
+
+
+def _range_table(owner: str, what: str, names: Names, now: Floats, ranges: Mapping[str, Any], top: int) -> Table:
+    ends = np.array([ranges.get(name, (None, None)) for name in names], float).reshape(-1, 2)
+    ends = np.where(np.isnan(ends), (-np.inf, np.inf), ends)
+    with np.errstate(all="ignore"):
+        tightness = np.nan_to_num(1 / (1 + np.abs(ends - now[:, None]).min(axis=1) / (1 + np.abs(now))))
+    title = f"Ranges of the {what}s, as stated"
+    return _table(title, (owner, what, "from", "to"), tightness, lambda k: (names[k], now[k], *ends[k]), top)
 
 
 def has_reduced_costs(answer: Answer) -> bool:

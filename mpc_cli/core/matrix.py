@@ -243,6 +243,13 @@ class Matrix(_matrix.Columns):
         row = np.append(self.row[self.span], other.row[other.span])
         return Matrix(self.m, start, row, np.append(self.value[self.span], other.value[other.span])).packed()
 
+    def with_entries(self, m: int, n: int, row: Ints, column: Ints, value: Floats) -> Matrix:
+        """This matrix in the corner of one that may be larger, with these entries added."""
+        own_row, own_column, own_value = self.entries()
+        return Matrix.from_entries(
+            m, n, np.r_[own_row, row], np.append(own_column, column), np.append(own_value, value)
+        )
+
     @cached
     def transposed(self) -> Matrix:
         """A.T, whose columns are the rows."""

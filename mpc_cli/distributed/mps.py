@@ -106,6 +106,9 @@ class _PartAssembly(Assembly):
         self.marker_open = False
         self._own: np.ndarray | None = None
 
+    def take_rule(self, section: str, line: int, text: bytes) -> None:
+        self.source.unsupport(line, f"section {section} holds either-or rules, which --distributed does not read")
+
     def keep_own_bounds(self) -> None:
         """Every rank has read all bounds. It keeps those of its columns; the last also takes the columns nobody has."""
         if records := self._records.get("BOUNDS"):

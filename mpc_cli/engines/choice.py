@@ -64,6 +64,8 @@ def check_distributed(options: Options) -> None:
             "the integer search needs the whole model in one memory, so it cannot be --distributed; "
             "--relax solves the LP relaxation"
         )
+    if options.ranging or options.solutions:
+        raise InputError("--ranging and --solutions need the whole model in one memory, so leave out --distributed")
     if options.engine == HIGHS:
         raise InputError("HiGHS needs the whole model in one memory; with --distributed use newton or parallel")
     if options.stepping_engine in SEQUENTIAL_ENGINES:

@@ -12,7 +12,8 @@ from ..core.errors import quote
 from ..model.model import Model
 from ._lp import Collector
 from ._lp_tokens import Lexer
-from .lp_records import assemble
+from .lp_records import Extras, assemble
+from .rule_records import SET_TYPES, RuleRecords
 from .source import INFINITE, LineError, Source
 
 MINIMIZE = (b"min", b"minimize", b"minimise", b"minimum")
@@ -27,8 +28,8 @@ _SPELLINGS = {
     "general constraints": "general constraints, general constraint",
     "general": "generals, general, gen, integers, integer, int",
     "binary": "binaries, binary, bin",
-    "semi-continuous variables": "semi - continuous, semis, semi",
-    "special ordered sets (SOS)": "sos",
+    "semi": "semi - continuous, semis, semi",
+    "sos": "sos",
     "a piecewise linear objective": "pwlobj",
     "end": "end",
 }
@@ -77,7 +78,9 @@ class _Reader:
         self.lexer = Lexer(source.blocks(), [words[0] for words, _ in HEADERS])
         self.collector = Collector(self.lexer)
         self.seen: set[str] = set()
-        self.lists = {"general": Buffer(np.int32), "binary": Buffer(np.int32)}
+        self.lists = {name: Buffer(np.int32) for name in ("general", "binary", "semi")}
+        self.rules = RuleRecords(source)
+        self.conditions: list[int] = []
         self.cuts: list[range] = []
         self.columns_in_rows = 0
 
@@ -88,6 +91,8 @@ class _Reader:
                 self._rows(section)
             elif section == "bounds":
                 self._bounds()
+            elif section == "sos":
+                self._sets()
             elif section in self.lists:
                 self._names(self.lists[section])
             elif not self._at_section_end():
@@ -95,10 +100,9 @@ class _Reader:
                 self._skip_to(())
         if self._peek().kind != "end of file":
             raise self._fault("text after End", "move it above End, or remove it")
-        lists = self.lists["general"].take(), self.lists["binary"].take()
-        return assemble(
-            self.source, self.lexer.words, self.collector, maximize, self.cuts, *lists, self.columns_in_rows
-        )
+        general, binary, semi = (listed.take() for listed in self.lists.values())
+        extras = Extras(self.cuts, general, binary, semi, self.conditions, self.rules)
+        return assemble(self.source, self.lexer.words, self.collector, maximize, extras, self.columns_in_rows)
 
     # Sections
 
@@ -190,6 +194,8 @@ class _Reader:
 
     def _row(self) -> None:
         label = self._label()
+        if self._is_condition():
+            self._condition()
         line = self._peek().line
         row = f"row {quote(label)}" if label else "a row"
         left, direction = self._left_side()
@@ -202,6 +208,19 @@ class _Reader:
         if lower == math.inf or upper == -math.inf:
             raise self.source.error(line, f"{row} has an infinite limit that cannot be met; make it finite")
         self.collector.end_row(self.lexer.words.find(label) if label else -1, lower, upper)
+
+    def _is_condition(self) -> bool:
+        return [self._peek(k).kind for k in range(4)] == ["word", "=", "number", "->"]
+
+    def _condition(self) -> None:
+        """The start of an indicator, `b = 1 ->`, is collected as a row of its own."""
+        value = self._peek(2).value
+        if value not in (0, 1):
+            raise self._fault("the condition of an indicator is wrong", "write b = 0 or b = 1")
+        self.collector.term(False)
+        self.lexer.skip(3)
+        self.conditions.append(len(self.collector.row_end))
+        self.collector.end_row(-1, value, value)
 
     def _left_side(self) -> tuple[float | None, str]:
         """Take the number and the comparison with which a range begins, if there are any."""
@@ -241,9 +260,8 @@ class _Reader:
     def _right_side(self, row: str) -> float:
         value, size = self._number()
         if self._peek(size).kind == "->":
-            self.source.unsupport(self._peek().line, f"{row} is an indicator row")
-            size += 1
-        elif not self._is_right_side(0):
+            raise self._fault(f"the condition of {row} is wrong", "write an indicator as b = 1 -> x + y <= 3")
+        if not self._is_right_side(0):
             raise self._fault(f"the right side of {row} is not one number", "move variables and sums to the left")
         self.lexer.skip(size)
         return value
@@ -276,6 +294,22 @@ class _Reader:
                 forms = "write one a line, as x <= 4, 1 <= x <= 4, x = 2 or x free, with no coefficient or sum"
                 raise self._fault("this is no bound", forms)
 
+    def _sets(self) -> None:
+        """Each is written `name: S1:: x:1 y:2`, where the name is optional."""
+        while not self._at_section_end():
+            name = self._label() if [self._peek(k).kind for k in range(2, 5)] == ["word", ":", ":"] else b""
+            token = self._peek()
+            weight, size = self._number(2)
+            is_labelled = token.kind == "word" and self._peek(1).kind == ":"
+            if is_labelled and token.text.upper() in SET_TYPES and self._peek(2).kind == ":":
+                self.rules.open_set(token.line, name, SET_TYPES[token.text.upper()])
+                self.lexer.skip(3)
+            elif is_labelled and size:
+                self.rules.add_member(token.line, token.text, weight)
+                self.lexer.skip(2 + size)
+            else:
+                raise self._fault("this is no special ordered set", "write one as name: S1:: x:1 y:2")
+
     def _names(self, into: Buffer) -> None:
         while True:
             token = self._peek()
@@ -288,7 +322,7 @@ class _Reader:
             if self._at_section_end():
                 return
             if token.kind != "word":
-                raise self._fault("a list of general or binary variables holds names only", "remove the rest")
+                raise self._fault("a list of variables holds names only", "remove the rest")
             self.collector.names(True, into)
 
     # Tokens

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._buffers import NameTable
@@ -10,37 +12,43 @@ from ..core.errors import quote
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..model.model import Model
+from ..model.rules import Indicator
 from ._lp import Collector
 from .limits import integer_marks, unreachable
+from .rule_records import RuleRecords
 from .slips import check_empty_columns, check_marks
 from .source import Source
 
 
+class Extras(NamedTuple):
+    """Rows go by the collector's numbers, in which 0 is the objective."""
+
+    cuts: list[range]  # The rows of user cuts.
+    general: Rows
+    binary: Rows
+    semi: Rows
+    conditions: list[int]  # The rows that hold the condition of an indicator, whose constraint is the next row.
+    rules: RuleRecords
+
+
 def assemble(
-    source: Source,
-    table: NameTable,
-    collected: Collector,
-    maximize: bool,
-    cuts: list[range],
-    general: Rows,
-    binary: Rows,
-    columns_in_rows: int,
+    source: Source, table: NameTable, collected: Collector, maximize: bool, extras: Extras, columns_in_rows: int
 ) -> Model:
-    """The collector's row 0 is the objective. `cuts` are the rows to drop."""
+    cuts, general, binary, semi, conditions, rules = extras
     row_word = collected.row_word.take()
     made_up, word_of_row = _name_rows(source, table, row_word[1:].astype(np.int64))
     words = Names.joined([Names(*table.take()), made_up])
     columns = words.take(collected.column_word.take().astype(np.int64))
     cost, matrix = _cost_and_matrix(collected, len(columns))
 
-    kept = np.arange(matrix.m)
-    if dropped := [i - 1 for section in cuts for i in section]:
-        source.notice("user cuts are dropped", count=len(dropped))
-        kept = np.delete(kept, dropped)
-        matrix = matrix.rows(kept)
+    row_lower = collected.row_lower.take()
+    source.notice("user cuts are dropped", count=sum(map(len, cuts)))
+    kept = np.delete(np.arange(matrix.m), [i - 1 for section in (*cuts, conditions) for i in section])
+    indicators = _indicators(matrix, row_lower, conditions, kept)
+    matrix = matrix.rows(kept) if kept.size < matrix.m else matrix
     check_marks(source, columns, has_operators=True)
     bound_column = collected.bound_column.take()
-    check_empty_columns(source, columns, columns_in_rows, np.concatenate([bound_column, general, binary]))
+    check_empty_columns(source, columns, columns_in_rows, np.concatenate([bound_column, general, binary, semi]))
     if len(columns) > columns_in_rows:
         ruling = "a name first met in bounds or in a list is a new, empty column"
         source.notice(ruling, count=len(columns) - columns_in_rows, example=quote(columns[columns_in_rows]))
@@ -50,8 +58,7 @@ def assemble(
     integer[binary] = True
     marked = integer_marks(integer)
 
-    row_lower = collected.row_lower.take()
-    return Model(
+    model = Model(
         matrix=matrix,
         cost=cost,
         offset=float(0 - row_lower[0]),  # The objective was collected as a row with a limit of 0.
@@ -66,6 +73,17 @@ def assemble(
         notices=source.notices(),
         marked=marked,
     )
+    return rules.applied_to(model, semi.tolist(), indicators)
+
+
+def _indicators(matrix: Matrix, row_lower: Floats, conditions: list[int], kept: Ints) -> list[Indicator]:
+    """The matrix lacks the objective, so its row i is the collector's i + 1."""
+    rows = np.intersect1d(np.array(conditions, np.int64), kept)
+    if not rows.size:
+        return []
+    columns, _, _ = matrix.transposed.columns(rows - 1).entries()
+    fields = np.searchsorted(kept, rows), columns, row_lower[rows].astype(int)
+    return list(map(Indicator, *(field.tolist() for field in fields)))
 
 
 def _cost_and_matrix(collected: Collector, n: int) -> tuple[Floats, Matrix]:

@@ -30,13 +30,22 @@ PAIR_SECTIONS = ("COLUMNS", "RHS", "RANGES")  # Their lines are a name, and pair
 EXTENSIONS = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX"], "a quadratic objective"),
     **dict.fromkeys(["QSECTION", "QCMATRIX"], "quadratic terms"),
-    **dict.fromkeys(["SOS", "SETS"], "special ordered sets (SOS)"),
     "CSECTION": "a cone",
-    "INDICATORS": "indicator rows",
     "GENCONS": "general constraints",
     "PWLOBJ": "a piecewise linear objective",
 }
-SECTIONS = {"NAME", "OBJSENSE", "OBJNAME", "COLUMNS", "ENDATA", *ROW_SECTIONS, *LIMIT_SECTIONS, *EXTENSIONS}
+RULE_SECTIONS = ("SOS", "SETS", "INDICATORS")
+SECTIONS = {
+    *RULE_SECTIONS,
+    "NAME",
+    "OBJSENSE",
+    "OBJNAME",
+    "COLUMNS",
+    "ENDATA",
+    *ROW_SECTIONS,
+    *LIMIT_SECTIONS,
+    *EXTENSIONS,
+}
 LAYOUTS = {
     "ROWS": "a type and a row name",
     "COLUMNS": "a column name and one or two pairs of row and value",
@@ -52,7 +61,7 @@ FAULTS = {
     "unknown row": "row {field} in {line} is not declared; add it to the ROWS section",
     "row twice": "row {field} is declared twice; rename or remove one",
     "entry twice": "{line} gives its column's entry in row {field} twice; keep one, or write their sum",
-    "bound type": "unknown bound type {field} in {line}; use LO, UP, FX, MI, PL, FR, BV, LI or UI",
+    "bound type": "unknown bound type {field} in {line}; use LO, UP, FX, MI, PL, FR, BV, LI, UI, SC or SI",
     "marker": "unknown marker {field}; use 'INTORG' or 'INTEND'",
     "long name": "the name {field} is over the limit of 4,096 characters; shorten it",
 }
@@ -195,7 +204,7 @@ class MpsReader:
         seen = self._seen
         if "ENDATA" in seen:
             raise self._source.error(line, f"section {section} comes after ENDATA; keep one model in a file")
-        if section in seen and section not in EXTENSIONS:
+        if section in seen and section not in (*EXTENSIONS, *RULE_SECTIONS):
             raise self._source.error(line, f"section {section} appears twice; join the two")
         if not _may_follow(section, seen):
             order = "NAME, ROWS, COLUMNS, then RHS, RANGES and BOUNDS, then ENDATA"
@@ -209,6 +218,8 @@ class MpsReader:
             self._maximize = SENSES[text.upper()]
         elif self._awaits_value:
             self._assembly.objective_name = text, line
+        elif self._section in RULE_SECTIONS:
+            self._assembly.take_rule(self._section, line, text)
         elif self._section in EXTENSIONS:
             self._source.unsupport(line, f"section {self._section} holds {EXTENSIONS[self._section]}")
         elif self._section == "ENDATA":
@@ -222,7 +233,7 @@ class MpsReader:
         fields = left.text.split(None, MOST_FIELDS_SHOWN)
         layout = self._layout
         if _is_sos_marker(layout, left, fields):
-            self._source.unsupport(left.line, "the marker 'SOSORG' opens a special ordered set (SOS)")
+            self._source.unsupport(left.line, "the marker 'SOSORG' opens a set; list it in an SOS section instead")
         elif layout == "ROWS" and _is_ranked_objective(fields):
             self._source.unsupport(left.line, f"row {quote(fields[1])} is one of several objectives (multi-objective)")
             self._scanner.declare_free_row(fields[1])

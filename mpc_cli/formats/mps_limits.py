@@ -51,6 +51,7 @@ class Bounds(NamedTuple):
     upper: Floats
     remarks: dict[str, str]  # For each column that a negative upper bound has freed, a remark that says so.
     marked: Flags | None  # The integer columns, if there are any.
+    semis: list[int]  # The semi-continuous ones.
 
 
 def objective_constant(source: Source, rows: DeclaredRows, rhs: Records) -> float:
@@ -95,22 +96,26 @@ def column_bounds(source: Source, names: Names, declared: int, marked: Rows, rec
     check_marks(source, names, has_operators=False)
     check_empty_columns(source, names, declared, records.target)
     if not records.line.size and not marked.size:
-        return Bounds(constant(0, n), constant(np.inf, n), {}, None)
+        return Bounds(constant(0, n), constant(np.inf, n), {}, None, [])
     is_type = records.of_type
     value = unbounded(records.value)
     low = np.select([is_type("MI", "FR"), is_type("LO", "LI", "FX")], [-np.inf, value], 0)
-    high = np.select([is_type("BV"), is_type("UP", "UI", "FX")], [1, value], np.inf)
+    is_semi = is_type("SC", "SI")
+    has_upper = is_type("UP", "UI", "FX") | (
+        is_semi & (value != 0)
+    )  # Writers put 0 for a semi-continuous one with none.
+    high = np.select([is_type("BV"), has_upper], [1, value], np.inf)
     _check_records(source, names, declared, records, unreachable(low, high))
 
     is_integer = np.zeros(n, bool)
     is_integer[marked] = True
-    is_integer[records.target[is_type("BV", "LI", "UI")]] = True
+    is_integer[records.target[is_type("BV", "LI", "UI", "SI")]] = True
     marks = integer_marks(is_integer)
 
     lower = np.zeros(n)
     upper = np.where(_implicitly_binary(source, n, marked, records), 1, np.inf)
     sets_lower = is_type("LO", "LI", "FX", "MI", "FR", "BV")
-    sets_upper = is_type("UP", "UI", "FX", "PL", "FR", "BV")
+    sets_upper = is_type("PL", "FR", "BV") | has_upper
     lower[records.target[sets_lower]] = low[sets_lower]
     upper[records.target[sets_upper]] = high[sets_upper]
 
@@ -119,7 +124,7 @@ def column_bounds(source: Source, names: Names, declared: int, marked: Rows, rec
     lower[freeing.target] = -np.inf
     source.notice(FREED, freeing.first_line, freeing.line.size)
     remarks = {names[j]: f"line {line}: {FREED}" for j, line in zip(freeing.target, freeing.line, strict=True)}
-    return Bounds(lower, upper, remarks, marks)
+    return Bounds(lower, upper, remarks, marks, records.target[is_semi].tolist())
 
 
 def _check_records(source: Source, names: Names, declared: int, records: Records, is_unreachable: Flags) -> None:
@@ -129,8 +134,6 @@ def _check_records(source: Source, names: Names, declared: int, records: Records
     if (k := first_true(is_unreachable)) is not None:
         message = f"column {column(k)} has an infinite bound that cannot be met; make it finite"
         raise source.error(records.line[k], message)
-    if (k := first_true(records.of_type("SC", "SI"))) is not None:
-        source.unsupport(records.line[k], f"column {column(k)} is semi-continuous")
     if (k := first_true(records.target == declared)) is not None:
         ruling = "a name first met in BOUNDS is a new, empty column"
         source.notice(ruling, records.line[k], len(names) - declared, column(k))

@@ -12,6 +12,7 @@ from ..model.model import Model
 from ._mps import Scanner
 from .limits import first_repeat
 from .mps_limits import DROPPED, OBJECTIVE, DeclaredRows, Records, column_bounds, objective_constant, row_limits
+from .rule_records import RuleRecords
 from .source import LineError, Source
 
 
@@ -28,6 +29,10 @@ class Assembly:
         self._declared_columns = 0
         self._values: Floats = np.empty(0)
         self._records: dict[str, Records] = {}
+        self._rules = RuleRecords(source)
+
+    def take_rule(self, section: str, line: int, text: bytes) -> None:
+        (self._rules.take_indicator_line if section == "INDICATORS" else self._rules.take_sos_line)(line, text)
 
     def close(self, section: str) -> None:
         """Take what the scanner has collected in a section."""
@@ -77,7 +82,7 @@ class Assembly:
         offset, row_lower, row_upper = self._right_sides(row_names)
         marked = self._marked(run_column)
         bounds = column_bounds(self.source, column_names, self._declared_columns, marked, self._section("BOUNDS"))
-        return Model(
+        model = Model(
             matrix=matrix,
             cost=cost,
             offset=offset,
@@ -93,6 +98,7 @@ class Assembly:
             remarks=bounds.remarks,
             marked=bounds.marked,
         )
+        return self._rules.applied_to(model, bounds.semis, [])
 
     def _column_names(self) -> Names:
         return Names(*self.scanner.columns.take())

@@ -14,6 +14,7 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, quote
 from ..core.names import Names, Values
 from .document import FORMAT, Document
+from .labels import Labels, name_for
 from .model import MODEL_SOURCE, Model
 from .options import GOALS, KINDS_OF_CONSTRAINT, PAPER_ENGINES
 
@@ -138,7 +139,8 @@ class Answer(Certified):
     `found_by` says whose work the solution and the bound are, and `method` whether the paper's figure or our
     accelerated variant found the answer. `settings` has what is needed to find it again.
     `highs_claims` is "optimal" or "infeasible" where HiGHS's branch and bound has said so, but nothing proves it.
-    The answer of a repair lists the `changes` that it has made to the model.
+    The answer of a repair lists the `changes` that it has made to the model. `alternatives` and `ranging` are as in the
+    JSON.
     """
 
     integer: bool = False
@@ -154,14 +156,18 @@ class Answer(Certified):
     radius: float | None = None
     tree: Mapping[str, Any] | None = None
     changes: Sequence[Mapping[str, Any]] | None = None
+    alternatives: Sequence[Mapping[str, Any]] | None = None
+    ranging: Mapping[str, Mapping[str, Sequence[float | None]]] | None = None
+    _labels: Labels | None = field(default=None, repr=False, compare=False)
 
-    def value(self, name: str) -> float:
-        """A variable's value, which is 0 if it is not in use.
+    def value(self, name: Any) -> float:
+        """A variable's value, by its name or its label. It is 0 if the variable is not in use.
 
         An answer that comes straight from a solve knows all its model's names, and raises InputError for any other.
         """
         if self.x is None:
             raise InputError(f"the answer has no solution: its status is {self.status}")
+        name = name_for(name, self._labels)
         if isinstance(self.x, Values) and name not in self.x and self.x.lacks(name):
             raise InputError(f"the model has no variable {quote(str(name))}")
         return self.x.get(name, 0.0)
@@ -171,9 +177,23 @@ class Answer(Certified):
         expect(model, Model, "model", MODEL_SOURCE)
         return _arranged(self.x, model.column_names, "variable")
 
+    def to_series(self, model: Model) -> Any:
+        """x as a pandas Series, with its zeros, under the labels that the model was given."""
+        import pandas as pd
+
+        x = self.x_array(model)
+        if self.x is None:
+            raise InputError(f"the answer has no solution: its status is {self.status}")
+        names, levels = model.labels or ({}, [])
+        label_of = {name: label for label, name in names.items()}
+        index = pd.Index([label_of.get(name, name) for name in model.column_names])
+        return pd.Series(x, index.set_names(levels) if len(levels) == index.nlevels else index)
+
     def y_array(self, model: Model) -> Floats:
         """y in the order of the model's constraints."""
         expect(model, Model, "model", MODEL_SOURCE)
+        if model.rules:  # Their switches have constraints of their own.
+            return Values.of(self.y or {}).arranged(model.row_names)[0].copy()
         return _arranged(self.y, model.row_names, "constraint")
 
     def _body(self) -> dict[str, Any]:
@@ -189,7 +209,8 @@ class Answer(Certified):
             body["explanation"] = self.explanation
         if self.changes is not None:
             body["changes"] = list(self.changes)
-        return body
+        extras = {"alternatives": self.alternatives, "ranging": self.ranging}
+        return body | {name: part for name, part in extras.items() if part is not None}
 
     def _certificate(self) -> dict[str, Any] | None:
         if self.ray is not None:
@@ -226,6 +247,8 @@ class Answer(Certified):
             radius=certificate.number("radius"),
             tree=certificate.get("tree", dict),
             changes=document.get("changes", list),
+            alternatives=document.alternatives(),
+            ranging=document.ranging(),
         )
 
 

@@ -97,6 +97,22 @@ class Document:
             raise self.wrong(culprit, "a finite number")
         return Values.of(values)
 
+    def alternatives(self) -> list[dict[str, Any]] | None:
+        listed = self.get("alternatives", list)
+        if not all(isinstance(each, dict) and each.get("x") is not None for each in listed or ()):
+            raise self.wrong("alternatives", "a list of objects, each with an objective and an x")
+        parts = (Document(each, self._source) for each in listed or ())
+        return listed and [{"objective": part.number("objective"), "x": part.values("x")} for part in parts]
+
+    def ranging(self) -> dict[str, dict[str, list[float | None]]] | None:
+        if self.get("ranging", dict) is None:
+            return None
+        ranging = {kind: self.part("ranging").get(kind, dict) or {} for kind in ("costs", "rows")}
+        for name, ends in (pair for ranges in ranging.values() for pair in ranges.items()):
+            if not (isinstance(ends, list) and len(ends) == 2 and all(end is None or is_number(end) for end in ends)):
+                raise self.wrong(name, "a pair of numbers or nulls")
+        return ranging
+
 
 def _with_windows_letters(content: dict[str, Any]) -> dict[str, Any]:
     """Up to release 0.4.0, Windows-1252 was read as Latin-1, so answers have control codes for letters such as €."""

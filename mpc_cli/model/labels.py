@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from ..core.errors import InputError, quote
 
@@ -17,6 +17,7 @@ class Axis:
 
     def __init__(self) -> None:
         self.labels: list[Any] | None = None
+        self.index: Iterable[Any] | None = None  # What they came from.
         self._source = ""
         self._is_numbered = False
 
@@ -27,7 +28,7 @@ class Axis:
         if (repeated := _repeated(labels)) is not None:
             raise InputError(f"{source} has the label {quote(repeated)} twice")
         if self.labels is None or (self._is_numbered and set(labels) != set(self.labels)):
-            self.labels, self._source, self._is_numbered = labels, source, is_numbered
+            self.labels, self.index, self._source, self._is_numbered = labels, index, source, is_numbered
             return slice(None)
         place = {label: k for k, label in enumerate(labels)}
         if place.keys() == set(self.labels):
@@ -53,7 +54,27 @@ class Axis:
 
     @property
     def names(self) -> list[str] | None:
-        return None if self.labels is None or self._is_numbered else list(map(_name, self.labels))
+        return None if self.labels is None or self._is_numbered else _names(self.labels)
+
+
+class Labels(NamedTuple):
+    """The labels of a model's variables, where those are not just their names."""
+
+    names: dict[Any, str]
+    levels: list[Any]  # What a pandas index calls each of its levels.
+
+    @classmethod
+    def of(cls, index: Iterable[Any] | None, names: Iterable[str]) -> Labels | None:
+        if index is None:
+            return None
+        pairs = zip(index, names, strict=False)
+        own = {label: name for label, name in pairs if not isinstance(label, str)}
+        levels = list(getattr(index, "names", ()))
+        return cls(own, levels) if own or any(levels) else None
+
+
+def name_for(label: Any, labels: Labels | None) -> str:
+    return labels.names[label] if labels and isinstance(label, Hashable) and label in labels.names else _name(label)
 
 
 def arranged_table(table: Any, rows: Axis, columns: Axis, source: str) -> Any:
@@ -66,7 +87,7 @@ def arranged_table(table: Any, rows: Axis, columns: Axis, source: str) -> Any:
 
 def checked_names(names: Any, count: int, source: str, labels: list[str] | None) -> list[str]:
     """The names replace the data's `labels` by position. So none may be the label of another position."""
-    listed = [] if isinstance(names, str) or not isinstance(names, Iterable) else list(map(_name, names))
+    listed = [] if isinstance(names, str) or not isinstance(names, Iterable) else _names(list(names))
     if len(listed) != count:
         raise InputError(f"{source} must be a list of {count:,} names")
     if (repeated := _repeated(listed)) is not None:
@@ -79,6 +100,21 @@ def checked_names(names: Any, count: int, source: str, labels: list[str] | None)
                 f"leave out {source}, or list them in the order of the labels"
             )
     return listed
+
+
+def _names(labels: list[Any]) -> list[str]:
+    """Different labels that would have one name, as ("a_b", "c") and ("a", "b_c") do, get a further _."""
+    names: dict[Any, str] = {}
+    taken = set()
+    for label in labels:
+        key = label if isinstance(label, Hashable) else str(label)
+        if key not in names:
+            name = _name(label)
+            while name in taken:
+                name += "_"
+            names[key] = name
+            taken.add(name)
+    return [names[label if isinstance(label, Hashable) else str(label)] for label in labels]
 
 
 def _name(label: Any) -> str:

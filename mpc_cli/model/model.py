@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,8 @@ from ..core.arrays import Flags, Floats, compact, constant, first_true
 from ..core.errors import InputError
 from ..core.matrix import Matrix
 from ..core.names import Names
-from .labels import Axis, arranged_table, checked_names
+from .labels import Axis, Labels, arranged_table, checked_names
+from .rules import Rules, as_written
 
 if TYPE_CHECKING:
     from .writing.common import Contents
@@ -50,6 +51,8 @@ class Model:
     notices: tuple[str, ...] = ()  # How the reader settled disputed points.
     remarks: Mapping[str, str] = field(default_factory=dict)  # By column: why it has no lower bound.
     marked: Flags | None = None  # The columns that are marked as integer, if any are.
+    rules: Rules | None = None  # Either-or rules, which all that works on an LP ignores.
+    labels: Labels | None = None  # The variables' labels, as they were given.
 
     @staticmethod
     @checked_call
@@ -120,9 +123,12 @@ class Model:
     def _contents(self) -> Contents:
         from .writing.common import Contents
 
-        numbers = self.cost, self.offset, self.maximize, self.row_lower, self.row_upper, self.lower, self.upper
+        own = as_written(self)
+        numbers = own.cost, own.offset, own.maximize, own.row_lower, own.row_upper, own.lower, own.upper
         is_integer = np.zeros(self.matrix.n, bool) if self.marked is None else self.marked
-        return Contents(self.matrix, *numbers, list(self.row_names), list(self.column_names), is_integer)
+        return Contents(
+            self.matrix, *numbers, list(self.row_names), list(self.column_names), is_integer, self.rules or Rules()
+        )
 
     def __repr__(self) -> str:
         matrix = self.matrix
@@ -135,7 +141,8 @@ class Model:
 
     @property
     def declares_integers(self) -> bool:
-        return self.marked is not None
+        """Either-or rules count, since they need an integer search too."""
+        return self.marked is not None or self.rules is not None
 
     def shard(self, rank: int, size: int) -> Model:
         """One of `size` runs of columns with about equal work. It shares this model's arrays."""
@@ -175,11 +182,11 @@ def _with_variables(model: Model, columns: Axis, bounds: Any, integrality: Any, 
     marks = as_vector(columns.arranged(False if integrality is None else integrality, "integrality"), n, "integrality")
     if not np.isin(marks, (0, 1)).all():
         raise InputError("integrality must be true or 1 for an integer variable, and false or 0 for a continuous one")
-    names = columns.names if names is None else names
-    column_names = model.column_names if names is None else Names.of(checked_names(names, n, "names", columns.names))
-    return replace(
-        model, lower=lower, upper=upper, marked=marks == 1 if marks.any() else None, column_names=column_names
-    )
+    given = list(names) if isinstance(names, Iterator) else columns.names if names is None else names
+    column_names = model.column_names if given is None else Names.of(checked_names(given, n, "names", columns.names))
+    labels = Labels.of(columns.index if names is None else given, column_names)
+    marked = marks == 1 if marks.any() else None
+    return replace(model, lower=lower, upper=upper, marked=marked, column_names=column_names, labels=labels)
 
 
 def distinct_row_names(by_kind: Mapping[str, Sequence[str]]) -> list[str]:

@@ -98,6 +98,16 @@ class Options:
         bool,
         "Go on to the exact optimum at a vertex, or stop at eps.  [default: go on if that is cheap, under auto]",
     )
+    solutions: int | None = _option(
+        None,
+        int,
+        "List up to so many solutions that differ in their integer values, best first.",
+        is_valid=lambda count: count >= 1,
+        valid_range="an integer, 1 or more",
+    )
+    ranging: bool = _option(
+        False, bool, "Solve to a vertex, and say how far each cost and constraint's bound may move."
+    )
     exact: str = _option(
         "covering",
         str,
@@ -140,6 +150,8 @@ class Options:
             if value is not None or option.default is not None:
                 object.__setattr__(self, option.name, option.metadata["declaration"].checked(option.name, value))
         self._check_method()
+        if self.ranging and self.vertex is False:
+            raise InputError("--ranging needs a vertex, so leave out --no-vertex")
         if self.integer and self.relax:
             raise InputError("--integer asks for integer values and --relax for fractions; give only one of them")
         if self.integer and self.strict is False:
@@ -189,7 +201,9 @@ class Options:
 
     def for_newton(self) -> Options:
         """The same question, for an LP that our own code has newton solve."""
-        return replace(self, engine="newton", method=None, literal=False, integer=False, vertex=False, abs_gap=None)
+        return replace(
+            self, engine="newton", method=None, literal=False, integer=False, vertex=False, abs_gap=None, ranging=False
+        )
 
     def settings(self) -> dict[str, Any]:
         """What an answer needs, besides its question and its engine, to be found again."""

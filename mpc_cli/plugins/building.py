@@ -18,6 +18,7 @@ from ..formats.source import INFINITE
 from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model
 from ..model.options import Goal, Options
+from ..model.rules import Rules, with_rules
 from ..model.tolerances import CANCELLED, STRICT
 
 Ends = tuple[float | None, float | None]  # A lower and an upper bound, each None if there is none.
@@ -48,7 +49,7 @@ class Column(NamedTuple):
 
 
 def build_model(
-    source: str, objective: Linear, maximize: bool, rows: Sequence[Row], columns: Sequence[Column]
+    source: str, objective: Linear, maximize: bool, rows: Sequence[Row], columns: Sequence[Column], rules: Rules
 ) -> Model:
     row = np.repeat(np.arange(len(rows)), [len(row.terms.columns) for row in rows])
     column = np.array([j for row in rows for j in row.terms.columns], np.int64)
@@ -72,7 +73,7 @@ def build_model(
         source=source,
         marked=np.array([column.is_integer for column in columns], bool),
     )
-    return checked(model)
+    return with_rules(checked(model), rules)
 
 
 def checked(model: Model) -> Model:

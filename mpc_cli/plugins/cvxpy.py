@@ -77,14 +77,17 @@ class MPC(SCIPY):  # type: ignore[misc]
         cache = {} if solver_cache is None else solver_cache
         try:
             model = _model(data, _was_maximised())
+            signs = _signs(model)
+            model = _with_signs(model, signs)
             if warm_start:
-                given.setdefault("start", _start(model, data[settings.PARAM_PROB], cache.get(self.name())))
+                given.setdefault("start", _start(model, signs, data[settings.PARAM_PROB], cache.get(self.name())))
             self.answer = cache[self.name()] = solve_with_log(model, given, verbose)
         except MpcError as error:
             raise SolverError(str(error)) from error
         result = scipy_result(model, self.answer)
         result.farkas = self.answer.y_array(model)
         if result.fun is not None:  # CVXPY adds the constant and the sign again.
+            result.x = result.x * signs + 0.0
             result.fun = model.sense * (result.fun - model.offset)
         if is_unfinished(self.answer) and not has_usable_point(self.answer):
             result.status = NO_POINT
@@ -107,17 +110,30 @@ class MPC(SCIPY):  # type: ignore[misc]
         return dict(utilities.get_dual_values(-y, utilities.extract_dual_value, constraints))
 
 
-def _start(model: Model, problem: Any, last: Answer | None) -> Answer | None:
+def _start(model: Model, signs: Floats, problem: Any, last: Answer | None) -> Answer | None:
     """The variables' values, where they have any, on top of the last answer."""
     x, _ = Values.of(last.x or {} if last else {}).arranged(model.column_names)
     x = x.copy()
     with_values = [variable for variable in problem.variables if variable.value is not None]
     for variable in with_values:
         first = problem.var_id_to_col[variable.id]
-        x[first : first + variable.size] = np.nan_to_num(np.ravel(variable.value, order="F"), posinf=0, neginf=0)
+        own = slice(first, first + variable.size)
+        x[own] = signs[own] * np.nan_to_num(np.ravel(variable.value, order="F"), posinf=0, neginf=0)
     if not with_values:
         return last
     return replace(last, x=Values(model.column_names, x)) if last else start_at(model, x)
+
+
+def _signs(model: Model) -> Floats:
+    """CVXPY writes Maximize(min(...)) with a variable for minus that minimum. Negated, it is the t of a max-min."""
+    is_negated = (model.cost < 0) & np.isinf(model.lower) & np.isinf(model.upper)
+    return np.where(is_negated & model.maximize & (np.count_nonzero(model.cost) == 1), -1.0, 1.0)
+
+
+def _with_signs(model: Model, signs: Floats) -> Model:
+    if (signs > 0).all():
+        return model
+    return replace(model, matrix=model.matrix.scaled(np.ones(model.matrix.m), signs), cost=model.cost * signs)
 
 
 def _was_maximised() -> bool:

@@ -11,12 +11,13 @@ import numpy as np
 
 from ..core.arguments import checked_call
 from ..core.arrays import Flags, Floats
-from ..core.errors import InputError, UnsupportedError
+from ..core.errors import InputError
 from ..core.matrix import Matrix
 from ..core.names import Names
 from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model, as_matrix, as_reals, as_vector, stacked
 from ..model.options import Options
+from ..model.rules import Rules, Semi, with_rules
 from ..solver.warm_start import start_at
 from ..solver.wording import cause_of_stop
 from .building import FINEST_EPS, Solved, checked, has_duals, has_usable_point, solve_as_expected
@@ -26,6 +27,7 @@ SCIPYS_OPTIONS = ("disp", "presolve", "mip_rel_gap")
 PARTS = ("ineqlin", "eqlin", "lower", "upper")
 STOPPED_EARLY = 1
 NUMERICAL_DIFFICULTIES = 4
+INTEGER = (1, 3)
 SEMI_CONTINUOUS = (2, 3)
 STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully, within a proven gap."),
@@ -58,7 +60,6 @@ def linprog(
     Returns SciPy's OptimizeResult, with `bound`, `gap` and mpc's own `answer` besides. `options` takes the keywords of
     `mpc_cli.solve`. `method` is accepted and has no effect. `callback` is given a `Progress`. With `integrality`, a
     solution whose gap stays open has the status 1.
-    Raises UnsupportedError for semi-continuous variables.
     """
     from scipy.optimize import OptimizeWarning
 
@@ -67,8 +68,10 @@ def linprog(
     if unknown := sorted(set(options) - {*OPTIONS, *SCIPYS_OPTIONS}):
         warnings.warn(f"Unrecognized options are ignored: {', '.join(unknown)}", OptimizeWarning, stacklevel=2)
     cost = as_vector(np.atleast_1d(c), np.size(c), "c")
-    is_integer = _integers(integrality, cost.size)
+    kinds = _kinds(integrality, cost.size)
+    is_integer = np.isin(kinds, INTEGER)
     model = array_model("linprog", cost, (A_ub, b_ub), (A_eq, b_eq), _bounds(bounds, cost.size), is_integer)
+    model = with_rules(model, Rules(semis=list(map(Semi, np.flatnonzero(np.isin(kinds, SEMI_CONTINUOUS)).tolist()))))
     if x0 is not None:
         settings["start"] = start_at(model, as_vector(x0, cost.size, "x0"))
     if "mip_rel_gap" in options:
@@ -99,13 +102,11 @@ def array_model(
     return checked(model)
 
 
-def _integers(integrality: Any, n: int) -> Flags:
+def _kinds(integrality: Any, n: int) -> Floats:
     kinds = as_vector(0 if integrality is None else np.squeeze(integrality), n, "integrality")
-    if np.isin(kinds, SEMI_CONTINUOUS).any():
-        raise UnsupportedError("linprog: semi-continuous variables, with an integrality of 2 or 3, are not supported")
-    if not np.isin(kinds, (0, 1)).all():
-        raise InputError("integrality must be 0 for a continuous variable, and 1 for an integer one")
-    return kinds == 1
+    if not np.isin(kinds, (0, *INTEGER, *SEMI_CONTINUOUS)).all():
+        raise InputError("integrality must be 0 for continuous, 1 for integer, 2 for semi-continuous or 3 for both")
+    return kinds
 
 
 def _rows(A: Any, b: Any, n: int, kind: str) -> tuple[Matrix, Floats]:
@@ -151,18 +152,18 @@ def scipy_result(model: Model, answer: Answer) -> Any:
         status=status,
         message=message,
         nit=round(answer.stats["passes"]),
+        crossover_nit=answer.stats.get("simplex_iterations", 0),
         bound=answer.bound,
         gap=answer.gap,
         answer=answer,
     )
     for name, (residual, marginals) in parts.items():
         result[name] = OptimizeResult(residual=residual, marginals=marginals if has_duals(answer) else None)
-    if answer.integer:
-        result.update(
-            mip_gap=answer.gap,
-            mip_dual_bound=answer.bound,
-            mip_node_count=len(answer.tree["nodes"]) if answer.tree else 0,
-        )
+    result.update(
+        mip_gap=answer.gap if answer.integer else 0.0,
+        mip_dual_bound=answer.bound if answer.integer else 0.0,
+        mip_node_count=len(answer.tree["nodes"]) if answer.tree else 0,
+    )
     result.slack = result.ineqlin.residual
     result.con = result.eqlin.residual
     return result

@@ -14,7 +14,7 @@ from ..model.answer import Answer
 from ..model.model import Model
 from ..model.options import Options
 from ..solver.control import Progress
-from ..solver.wording import Wording, cause_of_stop, strictness
+from ..solver.wording import Wording, cause_of_stop, strictness, unproved_claim
 from .building import solve_as_expected
 
 LONGEST_SILENCE = 0.5  # Seconds between two lines of progress. Early ones come sooner.
@@ -25,13 +25,15 @@ def solve_with_log(model: Model, settings: dict[str, Any], is_shown: bool, path:
     if not is_shown and not path:
         return solve_as_expected(model, settings)
     with _streams(is_shown, path) as streams:
-        log = _Log(streams, Wording(settings.get("eps") or Options.eps), settings.get("progress"))
-        matrix = model.matrix
-        log.write(
-            f"mpc {__version__}: {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros"
-        )
-        answer = solve_as_expected(model, {**settings, "progress": log.progress})
-        log.conclude(answer)
+        return solve_with_streams(model, settings, streams)
+
+
+def solve_with_streams(model: Model, settings: dict[str, Any], streams: list[IO[str]]) -> Answer:
+    log = _Log(streams, Wording(settings.get("eps") or Options.eps), settings.get("progress"))
+    matrix = model.matrix
+    log.write(f"mpc {__version__}: {matrix.m:,} constraints, {matrix.n:,} variables and {matrix.nonzeros:,} non-zeros")
+    answer = solve_as_expected(model, {**settings, "progress": log.progress})
+    log.conclude(answer)
     return answer
 
 
@@ -67,7 +69,7 @@ class _Log:
 
     def conclude(self, answer: Answer) -> None:
         self.write(self._wording.verdict(answer))
-        for line in (*cause_of_stop(answer), *strictness(answer)):
+        for line in (*cause_of_stop(answer), *unproved_claim(answer), *strictness(answer)):
             self.write(line)
         if answer.explanation:
             self.write(answer.explanation["summary"])

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 from ..core.arguments import refuse_unknown
-from ..core.errors import MpcError, UnsupportedError, missing_extra, quote
+from ..core.errors import MpcError, missing_extra, quote
 from ..model.answer import Answer, Status, StopReason
 from ..model.model import Model
+from ..model.rules import OrderedSet, Rules
 from ..model.tolerances import CANCELLED
 from ..starts import as_start
 from .building import (
@@ -62,7 +64,7 @@ class MPC(pulp.LpSolver):  # type: ignore[misc]
     def actualSolve(self, lp: Any, **_: Any) -> Any:
         """Returns what this release of PuLP expects: a status, or from PuLP 4 on the solve's statistics."""
         began = pulp.apis.core.clocks() if IS_PULP_4 else None
-        variables = lp.exported_variables() if IS_PULP_4 else lp.variables()
+        variables = _variables(lp)
         constraints = _constraints(lp)
         try:
             model = _model(lp, variables, constraints)
@@ -104,8 +106,6 @@ def _constraints(lp: Any) -> dict[str, Any]:
 
 
 def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
-    if lp.has_sos() if IS_PULP_4 else lp.sos1 or lp.sos2:
-        raise UnsupportedError(f"{lp.name}: special ordered sets (SOS) are not supported; use a general MIP solver")
     if len(constraints) < lp.numConstraints():
         raise pulp.PulpSolverError("two constraints have the same name; give each its own")
     place: dict[str, int] = {}
@@ -120,7 +120,25 @@ def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
     rows = [_row(name, linear(constraint), constraint) for name, constraint in constraints.items()]
     columns = [Column(v.name, (v.lowBound, v.upBound), v.cat == pulp.LpInteger) for v in variables]
     objective = Linear([], []) if lp.objective is None else linear(lp.objective, lp.objective.constant)
-    return build_model(lp.name, objective, lp.sense == pulp.LpMaximize, rows, columns)
+    sets = [
+        OrderedSet.by_weights(str(name), size, [place[member.name] for member in members], list(members.values()))
+        for size, name, members in _ordered_sets(lp)
+    ]
+    return build_model(lp.name, objective, lp.sense == pulp.LpMaximize, rows, columns, Rules(sets=sets))
+
+
+def _ordered_sets(lp: Any) -> list[tuple[int, Any, dict[Any, float]]]:
+    """Each one's type, name, and weights by variable."""
+    by_type = lp._sos_dicts_for_xpress() if IS_PULP_4 else (lp.sos1, lp.sos2)
+    return [(size, name, members) for size, sets in enumerate(by_type, 1) for name, members in sets.items()]
+
+
+def _variables(lp: Any) -> list[Any]:
+    """Before PuLP 4, a problem does not list a variable that is only in a set."""
+    if IS_PULP_4:
+        return list(lp.exported_variables())
+    members = (member for *_, members in _ordered_sets(lp) for member in members)
+    return list({id(variable): variable for variable in (*lp.variables(), *members)}.values())
 
 
 def _row(name: str, terms: Linear, constraint: Any) -> Row:
@@ -148,7 +166,12 @@ def _statuses(answer: Answer) -> tuple[int, int]:
 def _reason_to_stop(answer: Answer) -> int:
     reasons = pulp.LpSolveStatus
     if is_unfinished(answer):
-        return reasons.TimeLimit if answer.stop_reason == StopReason.TIME else reasons.Stopped
+        named: dict[str | None, int] = {
+            StopReason.TIME: reasons.TimeLimit,
+            StopReason.SIGNAL: reasons.Interrupted,
+            StopReason.PRECISION: reasons.NumericalError,
+        }
+        return named.get(answer.stop_reason, reasons.Stopped)
     return {Status.INFEASIBLE: reasons.Infeasible, Status.UNBOUNDED: reasons.Unbounded}.get(
         answer.status, reasons.Optimal
     )
@@ -165,8 +188,10 @@ def _assign(solved: Solved, variables: list[Any], constraints: Iterable[Any], wi
 
 
 def _clear(variables: list[Any], constraints: Iterable[Any]) -> None:
-    """Values that an earlier solve has left must not pass for this one's."""
+    """Values that an earlier solve has left must not pass for this one's. PuLP 4 keeps a value that is set to None."""
     for variable in variables:
         variable.varValue = variable.dj = None
+        if variable.varValue is not None:
+            variable.varValue = math.nan
     for constraint in constraints:
         constraint.pi = constraint.slack = None

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import shlex
 import time
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from importlib.util import find_spec
 from typing import Any
 
 from .. import __version__
@@ -101,7 +103,7 @@ class MPC:
         more = {name: setting for name, setting in more.items() if name not in FOR_FILES}
         given = {"timelimit": timelimit, **_parsed(self.options), **_parsed(options), **_parsed(options_string), **more}
         refuse_unknown(given, OPTIONS, "the solver mpc")
-        refuse_unknown(suffixes or (), SUFFIXES, "suffixes")
+        wanted = _matching_suffixes(suffixes or ())
         translation = Translation(block)
         settings = _settings(translation, given, warmstart)
         translated = time.perf_counter()
@@ -110,7 +112,7 @@ class MPC:
 
         results = _results(translation.model, answer)
         if has_usable_point(answer):
-            solution, results._smap = translation.solution(answer, suffixes or ())
+            solution, results._smap = translation.solution(answer, wanted)
             solution.status = SolutionStatus.stoppedByLimit if is_unfinished(answer) else SolutionStatus.optimal
             results.solution.insert(solution)
             if load_solutions:
@@ -121,7 +123,29 @@ class MPC:
         return results
 
 
-SolverFactory.register("mpc", doc="Positive linear programs, to a proven accuracy")(MPC)
+def _register() -> None:
+    """The newer factory, of the releases that have it, also registers its solver with the older one."""
+    doc = "Positive linear programs, to a proven accuracy"
+    SolverFactory.register("mpc", doc=doc)(MPC)
+    if find_spec("pyomo.contrib.solver.common"):
+        from pyomo.contrib.solver.common.factory import SolverFactory as NewFactory
+
+        from .pyomo_contrib import NewMPC
+
+        NewFactory.register("mpc", legacy_name="mpc_v2", doc=doc)(NewMPC)
+
+
+_register()
+
+
+def _matching_suffixes(patterns: Collection[str]) -> list[str]:
+    """As with Pyomo's direct solvers, each is a regular expression."""
+    try:
+        matches = {pattern: [name for name in SUFFIXES if re.match(pattern, name)] for pattern in patterns}
+    except (re.error, TypeError) as error:
+        raise InputError(f"a suffix is no regular expression: {error}") from None
+    refuse_unknown([pattern for pattern, names in matches.items() if not names], SUFFIXES, "suffixes")
+    return [name for names in matches.values() for name in names]
 
 
 def _parsed(options: Mapping[str, Any] | str | None) -> dict[str, Any]:

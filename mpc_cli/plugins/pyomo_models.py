@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from pyomo.common.collections import ComponentMap
-from pyomo.core import Constraint, Objective, Suffix, SymbolMap, maximize, value
+from pyomo.core import Constraint, Objective, SOSConstraint, Suffix, SymbolMap, maximize, value
 from pyomo.opt import Solution
 from pyomo.repn import generate_standard_repn
 
 from ..core.arrays import Floats
 from ..core.errors import InputError, UnsupportedError, quote
 from ..model.answer import Answer
+from ..model.rules import OrderedSet, Rules
 from .building import Column, Ends, Linear, Row, Solved, build_model, has_duals
 
 # The kinds of component that are translated, or that ask nothing of a solver.
-TRANSLATED = {"Block", "Var", "Constraint", "Objective"}
+TRANSLATED = {"Block", "Var", "Constraint", "Objective", "SOSConstraint"}
 HARMLESS = {"Param", "Set", "RangeSet", "SetOf", "Expression", "Suffix", "BuildAction", "BuildCheck"}
 HARMLESS_UNLESS_USED = {"BooleanVar", "Port", "Connector", "ExternalFunction", "ContinuousSet"}
 REMEDIES = {
@@ -41,10 +41,18 @@ class Translation:
             names = " and ".join(quote(objective.name) for objective in self._objectives[:2])
             raise UnsupportedError(f"{block.name}: has several objectives, {names}; deactivate all but one")
         goal = self._objectives[0] if self._objectives else None
+        self.has_objective = goal is not None
         objective = Linear([], []) if goal is None else self._linear(goal, goal.expr)
         rows = [Row(row.name, self._linear(row, row.body), self._ends(row)) for row in self._rows]
+        rules = Rules(sets=list(map(self._ordered_set, block.component_data_objects(SOSConstraint, active=True))))
         columns = [self._column(variable) for variable in self._columns]
-        self.model = build_model(block.name, objective, goal is not None and goal.sense == maximize, rows, columns)
+        is_maximised = goal is not None and goal.sense == maximize
+        self.model = build_model(block.name, objective, is_maximised, rows, columns, rules)
+
+    def _ordered_set(self, ordered: Any) -> OrderedSet:
+        members = list(ordered.get_items())
+        columns = [self._columns.setdefault(variable, len(self._columns)) for variable, _ in members]
+        return OrderedSet.by_weights(ordered.name, ordered.level, columns, [value(weight) for _, weight in members])
 
     def _linear(self, owner: Any, expression: Any) -> Linear:
         try:
@@ -70,7 +78,14 @@ class Translation:
         if not variable.is_continuous() and not variable.is_integer():
             fault = f"variable {quote(variable.name)} has the domain {quote(str(variable.domain))}"
             raise UnsupportedError(f"{self._block.name}: {fault}, which is neither an interval nor a run of integers")
-        return Column(variable.name, self._ends(variable), variable.is_integer())
+        bounds = (variable.value, variable.value) if variable.fixed else self._ends(variable)  # In a set, it may be.
+        return Column(variable.name, bounds, variable.is_integer())
+
+    def by_variable(self, values: Floats) -> Any:
+        return ComponentMap(zip(self._columns, values.tolist(), strict=True))
+
+    def by_constraint(self, values: Floats) -> dict[Any, float]:
+        return dict(zip(self._rows, values.tolist(), strict=True))
 
     def current_point(self) -> Floats:
         """With NaN for a variable that has no value."""
@@ -84,10 +99,15 @@ class Translation:
         return {suffix.local_name: suffix for suffix in suffixes if suffix.import_enabled()}
 
     def _extras(self, solved: Solved) -> dict[str, Floats]:
-        """By the name of the suffix. `rc` is for the variables, and the others for the constraints."""
-        model = self.model
-        room = np.minimum(model.row_upper - solved.activity, solved.activity - model.row_lower)
-        return {"rc": solved.reduced_costs, "dual": solved.y, "slack": np.where(room < math.inf, room, 0)}
+        """By the name of the suffix. `rc` is for the variables, and the others for the constraints.
+
+        As in Pyomo's interfaces to Gurobi and CPLEX, a slack is the bound less the activity. Of a range, it is that of
+        the farther bound.
+        """
+        to_lower, to_upper = self.model.row_lower - solved.activity, self.model.row_upper - solved.activity
+        to_lower, to_upper = (np.where(np.isinf(room), 0, room) for room in (to_lower, to_upper))
+        slack = np.where(np.abs(to_upper) > np.abs(to_lower), to_upper, to_lower)
+        return {"rc": solved.reduced_costs, "dual": solved.y, "slack": slack}
 
     def solution(self, answer: Answer, suffixes: Collection[str]) -> tuple[Any, Any]:
         """Pyomo's Solution, and the SymbolMap of its names."""

@@ -14,6 +14,7 @@ from . import reference
 
 def check_exactly(model: Model, answer: Answer) -> str:
     """Say what is proved, or raise the reference checker's Rejected or Undecided."""
+    reference.require(not (model.rules and answer.integer), "either-or rules are not covered", is_clear=False)
     rows, columns = list(model.row_names), list(model.column_names)
     lp = reference.Lp(
         sense=model.sense,

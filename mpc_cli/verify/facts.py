@@ -182,6 +182,8 @@ class Facts:
         model = self.model
         if model.marked is not None:
             return model.marked
+        if model.rules:
+            return np.zeros(model.matrix.n, bool)
         is_integer = np.ones(model.matrix.n, bool)
         if self.level_column is not None:
             is_integer[self.level_column] = False

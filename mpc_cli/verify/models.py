@@ -24,6 +24,7 @@ from .points import measure_point
 from .radius import check_radius
 from .rays import check_ray
 from .rounding import NEGLIGIBLE
+from .rules import check_rules
 from .standard import Established, Standard
 from .verdict import Rejected, Verdict, require
 
@@ -42,6 +43,10 @@ def verify(model: Model, answer: Answer, standard: Standard) -> Verdict:
     try:
         with np.errstate(all="ignore"):  # Each check looks for overflow itself.
             claims.check_form(answer)
+            if answer.alternatives is not None:
+                _check_alternatives(model, answer)
+            if model.rules and answer.integer:
+                model, answer = _switched(model, answer)
             facts = Facts(model)
             measured = _measure(facts, answer, standard.unconditional)
             statement = judge(facts, answer, measured)
@@ -51,6 +56,24 @@ def verify(model: Model, answer: Answer, standard: Standard) -> Verdict:
             return standard.verdict(established, _departures(facts, answer, established, standard))
     except Rejected as rejection:
         return Verdict(False, str(rejection))
+
+
+def _check_alternatives(model: Model, answer: Answer) -> None:
+    from .alternatives import check_alternatives
+
+    _by_position(answer.x, model.column_names, "variable")
+    check_alternatives(model, answer, lambda other: verify(model, other, Standard(as_claimed=True)))
+
+
+def _switched(model: Model, answer: Answer) -> tuple[Model, Answer]:
+    """The solution must obey the rules themselves. The certificate is for the model that has switches for them."""
+    from ..model.switches import Switched
+
+    switched = Switched(model)
+    if (x := _by_position(answer.x, model.column_names, "variable")) is not None:
+        check_rules(model, x)
+        answer = replace(answer, x=Values(switched.model.column_names, switched.with_switches(x)))
+    return switched.model, answer
 
 
 def _departures(facts: Facts, answer: Answer, established: Established, standard: Standard) -> Iterator[str]:
@@ -63,6 +86,8 @@ def _departures(facts: Facts, answer: Answer, established: Established, standard
     if wants_integers and not answer.integer and point and not point.strict_fault:
         try:
             integers.check_point(facts, answer.x_array(model), point, answer.goal)
+            if model.rules:
+                check_rules(model, answer.x_array(model))
         except Rejected as rejection:
             yield f"{rejection}; --relax allows that"
     if answer.integer and not wants_integers and not _holds_for_fractions(facts, answer, established, standard):

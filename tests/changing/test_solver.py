@@ -89,7 +89,7 @@ TestChanges.settings = settings(settings.get_profile("seeded"), max_examples=60,
     [
         (lambda solver: solver.set_costs({"rice": 9, "rize": 1}), "no variable 'rize'"),
         (lambda solver: solver.set_costs({"beans": 1, "rice": float("nan")}), "cost of 'rice' is nan"),
-        (lambda solver: solver.set_costs([1, 2]), "dictionary"),
+        (lambda solver: solver.set_costs(7), "dictionary"),
         (lambda solver: solver.set_bounds({"beans": (0, 0), "rice": 3}), "must be a pair"),
         (lambda solver: solver.set_row_bounds({"energy": (INF, None)}), "no number can meet"),
         (lambda solver: solver.add_columns([Column("oats", 0, {"energy": 9}), Column("rice")]), "'rice' already"),

@@ -101,3 +101,11 @@ def test_the_variables_values_are_a_start():
     x.value = np.array([1, 0, 1])
     problem = cp.Problem(cp.Maximize(np.array([5, 6, 5]) @ x), [np.array([5, 6, 5]) @ x <= 10])
     assert problem.solve(solver=MPC(), warm_start=True, time_limit=0) == 10
+
+
+def test_a_max_min_is_a_positive_model():
+    x = cp.Variable(3, nonneg=True)
+    problem = cp.Problem(cp.Maximize(cp.min(np.array([[3, 1, 0], [0, 2, 1], [1, 0, 4]]) @ x)), [cp.sum(x) <= 10])
+    assert problem.solve(solver=MPC(), engine="phases", eps=0.05) == pytest.approx(12.5, rel=0.05)
+    level = cp.Variable()
+    assert cp.Problem(cp.Maximize(-level), [level >= 2]).solve(solver=MPC()) == -2 == -level.value

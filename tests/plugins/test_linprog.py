@@ -73,3 +73,10 @@ def test_the_message_gives_the_true_reason_for_a_stop(rng):
     assert (timed_out.status, too_fine.status) == (1, 4)
     assert "time limit" in timed_out.message
     assert "precision" in too_fine.message
+
+
+@pytest.mark.parametrize("integrality", [0, 1, 2, 3])
+def test_the_result_has_all_of_scipys_fields_for_each_kind_of_variable(integrality):
+    arguments = {"A_ub": [[-1, -2]], "b_ub": [-4.5], "bounds": [(2.5, 9), (3.5, 9)], "integrality": integrality}
+    ours, theirs = mpc_cli.linprog([2, 3], **arguments), scipy.optimize.linprog([2, 3], **arguments)
+    assert set(theirs) <= set(ours) and ours.fun == pytest.approx(theirs.fun)

@@ -52,7 +52,7 @@ def test_values_prices_and_slacks():
     assert [row.pi for row in rows] + [rows[2].slack] == pytest.approx([1, 1, 0, 3], abs=1e-2)
     problem += x >= 4
     assert status(problem, MPC()) == INFEASIBLE
-    assert x.value() is None
+    assert math.isnan(x.value()) if IS_PULP_4 else x.value() is None
 
 
 def test_integers_are_whole_unless_the_relaxation_is_asked_for():
@@ -77,14 +77,17 @@ def test_pulps_own_options(tmp_path, capsys):
     assert "optimal" in capsys.readouterr().out
 
 
-def test_special_ordered_sets_are_refused():
-    problem, x, _ = plan()
+def test_a_special_ordered_set_holds():
+    problem = pulp.LpProblem("crops", pulp.LpMaximize)
+    make = getattr(problem, "add_variable", pulp.LpVariable)
+    x, y = make("x", 0, 4), make("y", 0, 3)
+    problem += x + 2 * y
     if IS_PULP_4:
-        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1})
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1, y: 2})
     else:
-        problem.sos1["one"] = {x: 1}
-    with pytest.raises(pulp.PulpSolverError, match="SOS"):
-        problem.solve(MPC())
+        problem.sos1["one"] = {x: 1, y: 2}
+    problem.solve(MPC())
+    assert (x.value(), y.value()) == (0, 3)
 
 
 def test_a_bound_of_nan_is_refused():

@@ -67,11 +67,6 @@ def logical(model):
     return pyo.LogicalConstraint(expr=pyo.lnot(model.flag))
 
 
-def ordered_set(model):
-    model.z = pyo.Var([1, 2], bounds=(0, 1))
-    return pyo.SOSConstraint(var=model.z, sos=1)
-
-
 @pytest.mark.parametrize(
     "make",
     [
@@ -83,7 +78,6 @@ def ordered_set(model):
         lambda model: pyo.Objective(expr=model.x),
         arc,
         logical,
-        ordered_set,
     ],
 )
 def test_what_cannot_be_solved_is_refused_by_name(make):
@@ -182,3 +176,43 @@ def test_a_variable_with_an_empty_domain_is_named():
     model.cost = pyo.Objective(expr=model.x)
     with pytest.raises(mpc_cli.InputError, match="'x' has an empty domain"):
         solve(model)
+
+
+def mix():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([1, 2], bounds=(0, 10))
+    model.cost = pyo.Objective(expr=2 * model.x[1] + 5 * model.x[2])
+    model.need = pyo.Constraint(expr=model.x[1] + 2 * model.x[2] >= 4)
+    model.least = pyo.Constraint(expr=model.x[1] >= 1)
+    model.most = pyo.Constraint(expr=model.x[1] <= 9)
+    model.between = pyo.Constraint(expr=(-3, model.x[1], 5))
+    return model
+
+
+def test_a_slack_is_the_bound_less_the_activity_and_suffixes_are_patterns():
+    model = mix()
+    model.slack = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    pyo.SolverFactory("mpc").solve(model, suffixes=[".*"])
+    assert [model.slack[row] for row in (model.need, model.least, model.most, model.between)] == [0, -3, 5, -7]
+
+
+def test_a_piecewise_price_by_a_special_ordered_set():
+    model = pyo.ConcreteModel()
+    model.amount, model.price = pyo.Var(bounds=(3, 6)), pyo.Var()
+    points = {"pw_pts": [0, 2, 4, 6], "f_rule": [0, 6, 8, 9]}
+    model.curve = pyo.Piecewise(model.price, model.amount, pw_repn="SOS2", pw_constr_type="EQ", **points)
+    model.cost = pyo.Objective(expr=model.price)
+    pyo.assert_optimal_termination(pyo.SolverFactory("mpc").solve(model))
+    assert model.price.value == pytest.approx(7)
+
+
+def test_the_newer_interface_agrees_with_that_to_highs():
+    factory = pytest.importorskip("pyomo.contrib.solver.common.factory").SolverFactory
+    model = mix()
+    ours, theirs = factory("mpc").solve(model), factory("highs").solve(model)
+    assert (ours.termination_condition, ours.solution_status) == (theirs.termination_condition, theirs.solution_status)
+    assert ours.incumbent_objective == pytest.approx(theirs.incumbent_objective)
+    assert ours.solution_loader.get_duals() == pytest.approx(theirs.solution_loader.get_duals())
+    model.x[1].setub(0)
+    results = factory("mpc").solve(model, load_solutions=False, raise_exception_on_nonoptimal_result=False)
+    assert results.termination_condition.name == "provenInfeasible" and results.incumbent_objective is None

@@ -212,6 +212,15 @@ class Highs:
         kinds = highspy.HighsBasisStatus
         return (statuses == int(kinds.kBasic), statuses == int(kinds.kUpper)) if basis.valid else None
 
+    def ranging(self) -> tuple[Floats, Floats] | None:
+        """The least and the most that each cost, and then each row's active bound, may be under the optimal basis."""
+        status, ranges = self._call(self._highs.getRanging).result()
+        if not _succeeded(status):
+            return None
+        n, m = self._highs.getNumCol(), self._highs.getNumRow()
+        costs = np.array([ranges.col_cost_dn.value_[:n], ranges.col_cost_up.value_[:n]])
+        return costs, np.array([ranges.row_bound_dn.value_[:m], ranges.row_bound_up.value_[:m]])
+
     def farkas_multipliers(self, may_solve_again: bool = False) -> Floats | None:
         """Multipliers that prove the problem infeasible. Only dual simplex without presolve leaves them."""
         if not self._highs.getNumNz():  # HiGHS gives none for a matrix without entries.

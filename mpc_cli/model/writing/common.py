@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...core.arrays import Flags, Floats
 from ...core.errors import InputError, quote
 from ...core.matrix import Matrix
+from ..rules import Rules
 
 LONGEST_NAME = 255  # Other solvers allow no more.
 
@@ -26,6 +27,7 @@ class Contents(NamedTuple):
     row_names: list[str]
     column_names: list[str]
     is_integer: Flags
+    rules: Rules  # The bounds above are those that their user wrote.
 
 
 def number(value: float) -> str:

@@ -24,6 +24,7 @@ def lines(model: Contents) -> Iterator[str]:
     """The objective lists every variable, so that they are read back in their order."""
     check_names("LP", "constraint", model.row_names, _fault)
     check_names("LP", "variable", model.column_names, _fault)
+    check_names("LP", "set", (each.name for each in model.rules.sets), _fault)
     names = model.column_names
     if model.row_names and not names:
         raise InputError("an LP file cannot hold constraints without any variable; write an MPS file")
@@ -36,10 +37,12 @@ def lines(model: Contents) -> Iterator[str]:
     yield "Subject To"
     rows = model.matrix.transposed
     starts = rows.start.tolist()
+    conditions = {each.row: [f"{names[each.column]} = {each.value} ->"] for each in model.rules.indicators}
     for i, name in enumerate(model.row_names):
         span = slice(starts[i], starts[i + 1])
         entries = zip(rows.value[span].tolist(), rows.row[span].tolist(), strict=True)
         terms_of_row = [_term(entry, names[j]) for entry, j in entries] or [_term(0.0, names[0])]
+        terms_of_row = conditions.get(i, []) + terms_of_row
         first, *second = _comparisons(float(model.row_lower[i]), float(model.row_upper[i]))
         yield from _wrapped([f"{name}:", *terms_of_row, first])
         for comparison in second:
@@ -52,7 +55,19 @@ def lines(model: Contents) -> Iterator[str]:
     if model.is_integer.any():
         yield "General"
         yield from _wrapped(name for name, is_integer in zip(names, model.is_integer, strict=True) if is_integer)
+    yield from _rules(model)
     yield "End"
+
+
+def _rules(model: Contents) -> Iterator[str]:
+    names = model.column_names
+    if model.rules.semis:
+        yield "Semi-Continuous"
+        yield from _wrapped(names[semi.column] for semi in model.rules.semis)
+    if model.rules.sets:
+        yield "SOS"
+    for name, size, columns in model.rules.sets:
+        yield from _wrapped([f"{name}: S{size}::", *(f"{names[j]}:{k}" for k, j in enumerate(columns, 1))])
 
 
 def _bounds(name: str, lower: float, upper: float) -> str:

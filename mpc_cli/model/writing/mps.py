@@ -36,10 +36,42 @@ def lines(model: Contents) -> Iterator[str]:
         yield "RANGES"
         yield from (f"    {ranges} {name} {number(width)}" for name, _, _, width in rows if width)
     yield "BOUNDS"
-    columns = zip(model.column_names, model.lower.tolist(), model.upper.tolist(), model.is_integer, strict=True)
-    for name, lower, upper, is_integer in columns:
-        yield from (f" {kind} {bounds} {name} {value}".rstrip() for kind, value in _bounds(lower, upper, is_integer))
+    yield from _all_bounds(model, bounds)
+    yield from _rules(model)
     yield "ENDATA"
+
+
+def _all_bounds(model: Contents, set_name: str) -> Iterator[str]:
+    semis = {semi.column for semi in model.rules.semis}
+    columns = zip(model.column_names, model.lower.tolist(), model.upper.tolist(), model.is_integer, strict=True)
+    for j, (name, lower, upper, is_integer) in enumerate(columns):
+        records = (
+            _semi_bounds(lower, upper) if j in semis and not lower <= 0 <= upper else _bounds(lower, upper, is_integer)
+        )
+        yield from (f" {kind} {set_name} {name} {value}".rstrip() for kind, value in records)
+
+
+def _semi_bounds(lower: float, upper: float) -> Iterator[tuple[str, str]]:
+    """Readers take an upper bound of 0 for none. Above a positive lower bound, it leaves only 0."""
+    if upper == 0:
+        yield "FX", "0"
+        return
+    yield ("MI", "") if lower == -math.inf else ("LO", number(lower))
+    yield "SC", number(min(upper, -NO_BOUND))
+
+
+def _rules(model: Contents) -> Iterator[str]:
+    names = model.column_names
+    if model.rules.sets:
+        check_names("MPS", "set", (each.name for each in model.rules.sets), _fault_of_row)
+        yield "SOS"
+    for name, size, columns in model.rules.sets:
+        yield f" S{size} SOS {name} 1"
+        yield from (f"    {names[j]} {k}" for k, j in enumerate(columns, 1))
+    if model.rules.indicators:
+        yield "INDICATORS"
+    for each in model.rules.indicators:
+        yield f" IF {model.row_names[each.row]} {names[each.column]} {each.value}"
 
 
 def _fault_of_row(name: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Where the readers of a format disagree. mpc and HiGHS read every written file as it is meant."""
+"""Where the readers of a format disagree. mpc reads every written file as it is meant."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ def misreadings(model: Contents, format: str) -> Iterator[str]:
     """What CBC or GLPK would misread or refuse in this model's file."""
     if model.maximize and format == "mps":
         yield "the objective is maximised, but CBC ignores OBJSENSE and GLPK refuses it; write an LP file"
+    if any(model.rules):
+        yield "GLPK reads no either-or rules, and CBC and HiGHS only some kinds"
     if model.offset:
         yield "CBC and GLPK may drop, negate or refuse the objective's constant; a fixed variable is portable"
     for name in (*model.column_names, *model.row_names):
