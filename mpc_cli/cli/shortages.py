@@ -49,15 +49,20 @@ class _BlasGuard:
 
 def guard_imports() -> None:
     """Under a limit on memory, make sure of the room before a library is loaded that cannot do without it."""
-    limits = resource.RLIMIT_AS, resource.RLIMIT_DATA
-    if any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits):
+    if _is_memory_limited():
         sys.meta_path.insert(0, _BlasGuard)
+
+
+def _is_memory_limited() -> bool:
+    limits = resource.RLIMIT_AS, resource.RLIMIT_DATA
+    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
 
 
 def shortage_behind(error: BaseException | None) -> str | None:
     """What has run out, if that is the cause of this error or of one that led to it."""
     while error:
-        if isinstance(error, MemoryError):
+        # At the very end of its memory, Python may fail to make even the MemoryError.
+        if isinstance(error, MemoryError) or (isinstance(error, SystemError) and _is_memory_limited()):
             return NO_MEMORY
         if isinstance(error, OSError) and error.errno in BY_NUMBER:
             return BY_NUMBER[error.errno]

@@ -20,10 +20,8 @@ def cases():
 
 
 def solve(path):
-    matrix = ".mtx" in path.name
-    return mpc_cli.solve(
-        MatrixFiles({"covering": str(path)}).read() if matrix else mpc_cli.read(path), eps=0.001, relax=True
-    )
+    model = MatrixFiles({"covering": str(path)}).read() if ".mtx" in path.name else mpc_cli.read(path)
+    return mpc_cli.solve(model, eps=0.001, relax=not model.rules)
 
 
 @pytest.mark.parametrize("block", [5, source.BLOCK])
