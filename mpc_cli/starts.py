@@ -20,10 +20,12 @@ from .model.answer import Answer
 from .model.document import Document
 from .model.labels import checked_names, name_for
 from .model.model import Model
-from .model.plan import Plan, faults
+from .model.plan import Plan, faults, stated
 from .solver.solver import Request
 from .solver.warm_start import shares_names, start_from
 from .verify.facts import Facts
+from .verify.rules import check_rules
+from .verify.verdict import Rejected
 
 KINDS = "an Answer, a dictionary, a Series, an array or the path of a file"
 
@@ -43,6 +45,12 @@ def point_out_faults(request: Request, model: Model) -> None:
         is_integer = Facts(model).integer_columns & request.options.integer
         for fault in faults(Values.of(start.x), model, is_integer):
             request.remark(fault)
+        x, is_known = stated(Values.of(start.x), model)
+        if model.rules and request.options.integer and is_known.all():
+            try:
+                check_rules(model, x)
+            except Rejected as rejection:
+                request.remark(f"the start is infeasible: {rejection}")
     elif not shares_names(start, model):
         request.remark("--start has no effect, as none of its names is in this model")
 

@@ -63,7 +63,8 @@ class Rules(NamedTuple):
 
     def __str__(self) -> str:
         nouns = "semi-continuous variable", "special ordered set", "indicator"
-        return " and ".join(counted(len(kind), noun) for kind, noun in zip(self, nouns, strict=True) if kind)
+        *others, last = (counted(len(kind), noun) for kind, noun in zip(self, nouns, strict=True) if kind)
+        return f"{', '.join(others)} and {last}" if others else last
 
     def renumbered(self, new_row: Ints, new_column: Ints) -> Rules:
         """A number of -1 stands for one that is removed. A removed variable counts as 0 in its sets."""

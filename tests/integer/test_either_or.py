@@ -137,3 +137,9 @@ def test_the_command_line_solves_shows_and_says_what_it_relaxes(tmp_path):
     assert done.returncode == 0 and "objective 10" in done.stdout
     relaxed = shell("mpc solve m.lp --relax", tmp_path)
     assert answers(relaxed.stdout)[0]["objective"] == 17 and "drops its 1 special ordered set" in relaxed.stderr
+
+
+def test_a_start_that_breaks_a_rule_is_pointed_out():
+    with pytest.warns(UserWarning, match="infeasible: the set 's'"):
+        answer = mpc_cli.solve(read("r: x <= 9", more="SOS\n s: S1:: x:1 y:2"), start=[1, 1, 1])
+    assert answer.objective == 18

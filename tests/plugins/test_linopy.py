@@ -1,13 +1,13 @@
 """The plug-in for linopy, against linopy's own interface to HiGHS."""
 
-import linopy
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 import mpc_cli
-from mpc_cli.plugins.linopy import solve
+
+linopy, xr = pytest.importorskip("linopy"), pytest.importorskip("xarray")
+solve = pytest.importorskip("mpc_cli.plugins.linopy").solve
 
 PLANTS, HOURS = pd.Index(["wind", "gas"], name="plant"), pd.Index([6, 12, 18], name="hour")
 
