@@ -14,6 +14,7 @@ from ..model.model import Model
 from ..model.options import Goal
 from ..model.tolerances import Tolerances
 from ..solver.solver import Request
+from ..solver.warm_start import start_at
 from ..verify.facts import Facts
 
 FIRST_TIME = 0.5  # The share of a time limit for the first solution and its proof. The others share the rest.
@@ -31,10 +32,11 @@ def with_alternatives(model: Model, request: Request, solve: Callable[[Model, Re
         return first
     found = [first]
     x = first.x_array(model)
+    near = start_at(model, x)  # It is ruled out, but a repair of it is a good first solution.
     narrowed = _bounded(model, columns, x)
     for share in shares[1:].tolist() if first.status != Status.UNBOUNDED else ():
         narrowed = _without(narrowed, columns, x[columns])
-        other = solve(narrowed, Request(request.options, control.for_part(share, None)))
+        other = solve(narrowed, Request(request.options, control.for_part(share, None), near))
         if other.x is None:
             break
         x = other.x_array(narrowed)[: model.matrix.n]
