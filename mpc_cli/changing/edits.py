@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple, TypeVar
@@ -83,34 +83,31 @@ class Editor:
         self._model = with_rules(replace(written, row_lower=lower, row_upper=upper), written.rules or Rules())
 
     def set_coefficients(self, given: Any) -> None:
+        if hasattr(given, "columns") and hasattr(given, "iloc"):
+            given = dict(zip(product(given.index, given.columns), given.to_numpy().flat, strict=True))
+        is_by_name = hasattr(given, "items") and not hasattr(given, "tocoo")
+        matrix = self._with_entries(given) if is_by_name else self._whole_matrix(given)
+        self._model = replace(self.model, matrix=matrix)
+
+    def _with_entries(self, given: Any) -> Matrix:
+        changes = {}
+        for key, entry in given.items():
+            if not (isinstance(key, tuple) and len(key) == 2):
+                raise WrongCall(f"each key must be a pair (constraint, variable), not {key!r}")
+            place = self.rows.of(key[0]), self.columns.of(key[1])
+            changes[place] = coefficient(entry, f"the entry of {quote(str(key[0]))} for", str(key[1]))
         A = self.model.matrix
-        changes = dict(self._coefficients(given))
         new_row, new_column = np.array(list(changes), np.int64).reshape(-1, 2).T
         row, column, value = A.entries()
         stays = ~np.isin(column * A.m + row, new_column * A.m + new_row)
         others = Matrix.from_entries(A.m, A.n, row[stays], column[stays], value[stays])
-        matrix = others.with_entries(A.m, A.n, new_row, new_column, np.array(list(changes.values())))
-        self._model = replace(self.model, matrix=matrix)
+        return others.with_entries(A.m, A.n, new_row, new_column, np.array(list(changes.values())))
 
-    def _coefficients(self, given: Any) -> Iterator[tuple[tuple[int, int], float]]:
-        if hasattr(given, "columns") and hasattr(given, "iloc"):
-            given = dict(zip(product(given.index, given.columns), given.to_numpy().flat, strict=True))
-        if not hasattr(given, "items") or hasattr(given, "tocoo"):
-            yield from self._whole_matrix(as_matrix(given, "the matrix"))
-            return
-        for key, value in given.items():
-            if not (isinstance(key, tuple) and len(key) == 2):
-                raise WrongCall(f"each key must be a pair (constraint, variable), not {key!r}")
-            place = self.rows.of(key[0]), self.columns.of(key[1])
-            yield place, coefficient(value, f"the entry of {quote(str(key[0]))} for", str(key[1]))
-
-    def _whole_matrix(self, new: Matrix) -> Iterator[tuple[tuple[int, int], float]]:
-        old = self.model.matrix
+    def _whole_matrix(self, given: Any) -> Matrix:
+        new, old = as_matrix(given, "the matrix"), self.model.matrix
         if (new.m, new.n) != (old.m, old.n):
             raise InputError(f"the matrix is {new.m:,} x {new.n:,}, but the model's is {old.m:,} x {old.n:,}")
-        for matrix, factor in ((old, 0), (new, 1)):
-            row, column, value = matrix.entries()
-            yield from zip(zip(row.tolist(), column.tolist(), strict=True), (factor * value).tolist(), strict=True)
+        return new
 
     def remove(self, rows: Any = (), columns: Any = ()) -> None:
         model = self.model

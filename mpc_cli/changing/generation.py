@@ -120,8 +120,7 @@ class Generation:
         if column.name in self._offered:
             return self._offered[column.name].entries == column.entries
         j = self._editor.columns[column.name]
-        rows, _, entries = self._editor.model.matrix.columns(slice(j, j + 1)).entries()
-        return tuple(sorted(zip(rows.tolist(), entries.tolist(), strict=True))) == column.entries
+        return self._editor.model.matrix.entries_of(j) == dict(column.entries)
 
     def _improves(self, column: CheckedColumn, prices: list[float], heeds_cost: bool) -> bool:
         terms = [column.cost * heeds_cost, *(-prices[i] * entry for i, entry in column.entries)]

@@ -75,9 +75,8 @@ class Separation:
         if row.name not in self._editor.rows:
             return False
         model, i = self._editor.model, self._editor.rows[row.name]
-        columns, _, entries = model.matrix.transposed.columns(slice(i, i + 1)).entries()
-        own = tuple(zip(columns.tolist(), entries.tolist(), strict=True))
-        return row[1:] == (model.row_lower[i], model.row_upper[i], own)
+        has_its_bounds = (row.lower, row.upper) == (model.row_lower[i], model.row_upper[i])
+        return has_its_bounds and dict(row.entries) == model.matrix.transposed.entries_of(i)
 
 
 def _is_violated(row: CheckedRow, x: Floats) -> bool:

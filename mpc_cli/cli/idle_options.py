@@ -35,12 +35,13 @@ def idle_options(options: Options, given: Mapping[str, Any], models: int) -> lis
 def overruled_options(options: Options, model: Model) -> list[str]:
     """Those that do not suit this model, and what --relax does to its rules."""
     is_integer = options.for_model(model.declares_integers).integer
-    reasons = {
-        "--vertex has no effect on an integer model; for a gap of 0, give --eps 1e-9": is_integer and options.vertex,
-        "--no-strict has no effect on an integer model, whose solution is always strict": is_integer
-        and options.strict is False,
-        "--solutions lists only one, since no variable is integer": options.solutions
-        and not (is_integer and Facts(model).integer_columns.any()),
-        f"--relax drops its {model.rules}": options.relax and model.rules,
-    }
-    return [f"{model.source}: {notice}" for notice, applies in reasons.items() if applies]
+    notices = []
+    if is_integer and options.vertex:
+        notices.append("--vertex has no effect on an integer model; for a gap of 0, give --eps 1e-9")
+    if is_integer and options.strict is False:
+        notices.append("--no-strict has no effect on an integer model, whose solution is always strict")
+    if options.solutions and not (is_integer and Facts(model).integer_columns.any()):
+        notices.append("--solutions lists only one, since no variable is integer")
+    if options.relax and model.rules:
+        notices.append(f"--relax drops its {model.rules}")
+    return [f"{model.source}: {notice}" for notice in notices]

@@ -14,17 +14,17 @@ def still_stands(answer: Answer, model: Model, options: Options) -> bool:
     is_final = answer.status != Status.LIMIT and answer.stop_reason is None and answer.changes is None
     is_same_question = (answer.goal, answer.integer, answer.exact) == (options.goal, options.integer, options.exact)
     is_as_fine = answer.eps <= options.eps and (answer.abs_gap or 0) <= (options.abs_gap or 0)
-    is_as_exact = answer.x is None or (
-        (answer.strict or not options.wants_strict) and (answer.vertex or options.integer or not options.vertex)
-    )
     is_same_engine = options.engine in ("auto", answer.engine) and options.method in (None, answer.method)
-    has_extras = (answer.ranging or not options.ranging) and len(answer.alternatives or ()) >= (options.solutions or 0)
-    suits = (
-        bool(has_extras or answer.x is None)
-        and is_final
-        and is_same_question
-        and is_as_fine
-        and is_as_exact
-        and is_same_engine
-    )
+    suits = is_final and is_same_question and is_as_fine and is_same_engine and _has_all_that_is_asked(answer, options)
     return suits and bool(api.verify(model, answer, as_claimed=True))
+
+
+def _has_all_that_is_asked(answer: Answer, options: Options) -> bool:
+    """Of its solution, if it has one."""
+    lacks = (
+        options.wants_strict and not answer.strict,
+        options.vertex and not (answer.vertex or options.integer),
+        options.ranging and not answer.ranging,
+        (options.solutions or 0) > len(answer.alternatives or ()),
+    )
+    return answer.x is None or not any(lacks)

@@ -75,6 +75,11 @@ class Matrix(_matrix.Columns):
         """Column j, dense."""
         return self.columns(slice(j, j + 1)).times(np.ones(1))
 
+    def entries_of(self, j: int) -> dict[int, float]:
+        """Column j's entries, by row. For a row's, ask the `transposed` matrix."""
+        span = slice(self.start[j], self.start[j + 1])
+        return dict(zip(self.row[span].tolist(), self.value[span].tolist(), strict=True))
+
     def packed(self) -> Matrix:
         """The same matrix, storing one value if all are equal."""
         value = compact(self.value[self.span])

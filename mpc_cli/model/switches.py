@@ -82,8 +82,7 @@ class Switched:
         """While it is off, a big M moves the bound to the farthest that the activity can go."""
         row, switch, value, low, high = indicator
         name = self._given.row_names[row]
-        columns, _, entries = self._given.matrix.transposed.columns(slice(row, row + 1)).entries()
-        terms = dict(zip(columns.tolist(), entries.tolist(), strict=True))
+        terms = self._given.matrix.transposed.entries_of(row)
         for sign, bound, side in ((1, high, "most"), (-1, low, "least")):
             if math.isinf(bound):
                 continue

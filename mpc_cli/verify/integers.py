@@ -52,8 +52,7 @@ def _check_integer_rows(facts: Facts, x: Floats, activity: Floats, magnitude: Fl
     is_counted_exactly = magnitude < LARGEST_INTEGER
     suspects = np.flatnonzero(facts.integer_rows & ((activity < low) | (activity > high) | ~is_counted_exactly))
     for i in suspects.tolist():
-        columns, _, entries = model.matrix.transposed.columns(slice(i, i + 1)).entries()
-        total = sum(int(entry) * int(value) for entry, value in zip(entries.tolist(), x[columns].tolist(), strict=True))
+        total = sum(int(entry) * int(x[j]) for j, entry in model.matrix.transposed.entries_of(i).items())
         row_bound = min(max(total, float(low[i])), float(high[i]))  # Python compares an int and a float exactly.
         require(
             total == row_bound,

@@ -82,7 +82,7 @@ def _rounded(coefficients: Floats, f: Floats) -> Floats:
 
 
 def _with_integer_slacks(weights: Csr, f: Floats, vertex: Vertex) -> Csr:
-    """A slack that is an integer may join the split. That comes to the same as taking a whole number off its weight."""
+    """A slack that is an integer may join the split. That comes to the same as taking an integer off its weight."""
     direction = vertex.rows.direction[weights.indices]
     is_integer = vertex.has_integer_activity[weights.indices]
     weights.data += is_integer * direction * _rounded(-weights.data * direction, f[owners(weights)])

@@ -18,8 +18,8 @@ from ..completion import completed
 from ..diving import propagator_of
 from ..parameters import PARAMETERS
 from ..tree.node_lp import NodeLP
+from ..tree.search import NEARLY_INTEGER
 
-NEARLY_INTEGER = 1e-6
 MOST_TRIES = 5
 MOST_STEPS = 1000  # Integers without bounds could go on for ever.
 

@@ -35,18 +35,7 @@ def lines(model: Contents) -> Iterator[str]:
     yield from _wrapped([f"{unused_name('objective', taken)}:", *terms, *constant])
 
     yield "Subject To"
-    rows = model.matrix.transposed
-    starts = rows.start.tolist()
-    conditions = {each.row: [f"{names[each.column]} = {each.value} ->"] for each in model.rules.indicators}
-    for i, name in enumerate(model.row_names):
-        span = slice(starts[i], starts[i + 1])
-        entries = zip(rows.value[span].tolist(), rows.row[span].tolist(), strict=True)
-        terms_of_row = [_term(entry, names[j]) for entry, j in entries] or [_term(0.0, names[0])]
-        terms_of_row = conditions.get(i, []) + terms_of_row
-        first, *second = _comparisons(float(model.row_lower[i]), float(model.row_upper[i]))
-        yield from _wrapped([f"{name}:", *terms_of_row, first])
-        for comparison in second:
-            yield from _wrapped([f"{name_of_upper_side(name, taken)}:", *terms_of_row, comparison])
+    yield from _constraints(model, taken)
 
     yield "Bounds"
     for name, lower, upper in zip(names, model.lower.tolist(), model.upper.tolist(), strict=True):
@@ -57,6 +46,18 @@ def lines(model: Contents) -> Iterator[str]:
         yield from _wrapped(name for name, is_integer in zip(names, model.is_integer, strict=True) if is_integer)
     yield from _rules(model)
     yield "End"
+
+
+def _constraints(model: Contents, taken: set[str]) -> Iterator[str]:
+    names = model.column_names
+    conditions = {each.row: [f"{names[each.column]} = {each.value} ->"] for each in model.rules.indicators}
+    for i, name in enumerate(model.row_names):
+        entries = model.matrix.transposed.entries_of(i) or {0: 0.0}
+        left = conditions.get(i, []) + [_term(entry, names[j]) for j, entry in entries.items()]
+        first, *second = _comparisons(float(model.row_lower[i]), float(model.row_upper[i]))
+        yield from _wrapped([f"{name}:", *left, first])
+        for comparison in second:
+            yield from _wrapped([f"{name_of_upper_side(name, taken)}:", *left, comparison])
 
 
 def _rules(model: Contents) -> Iterator[str]:
