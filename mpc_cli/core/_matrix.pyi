@@ -8,8 +8,8 @@ class Columns:
 
     def __init__(self, rows: int, start: Ints, row: Rows, value: Floats, constant: bool) -> None: ...
 
-def has_avx2() -> bool:
-    """Whether this processor runs the AVX2 kernels."""
+def has_lanes() -> bool:
+    """Whether this processor runs the vector kernels."""
 
 class ColumnKernel(Kernel):
     """A loop over the columns of A = `matrix` from `first` up to `stop`. Subclasses name their other arguments.
@@ -23,7 +23,7 @@ class Times(ColumnKernel):
     """out[0] += A @ x, or A[:, columns] @ x unless that is None. A second row of `out` gets the magnitudes."""
 
 class Dots(ColumnKernel):
-    """out = A.T @ y, with or without `avx2`. y must not be empty."""
+    """out = A.T @ y, with or without `in_lanes`. y must not be empty."""
 
 class Scores(ColumnKernel):
     """out = (cost - A.T @ y) / (abs(cost) + abs(A).T @ abs(y)) in single precision, likewise."""

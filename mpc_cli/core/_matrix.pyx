@@ -3,9 +3,9 @@
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t
 
-cdef extern from "avx2.h" nogil:
-    bint mpc_has_avx2()
-    int64_t mpc_dots_avx2(Csc A, const double* y, double* out, double* magnitudes)
+cdef extern from "lanes.h" nogil:
+    bint mpc_has_lanes()
+    int64_t mpc_dots_lanes(Csc A, const double* y, double* out, double* magnitudes)
 
 cdef enum:
     CHUNK = 512  # The columns that are scored at a time, so that their sums stay in the cache.
@@ -24,8 +24,8 @@ cdef class Columns:
             self.csc.mask = 0 if constant else -1
 
 
-def has_avx2():
-    return mpc_has_avx2()
+def has_lanes():
+    return mpc_has_lanes()
 
 
 cdef class ColumnKernel(Kernel):
@@ -57,14 +57,14 @@ cdef class Times(ColumnKernel):
 
 
 cdef void dots(Csc A, Py_ssize_t first, Py_ssize_t stop, const double* y, double* out, double* magnitudes,
-               bint avx2) noexcept nogil:
+               bint in_lanes) noexcept nogil:
     """out = A[:, first:stop].T @ y; and unless it is NULL, magnitudes = the same in absolute values."""
     cdef Py_ssize_t j
     cdef int64_t q
     cdef double total, size
     A.start = A.start + first
     A.columns = stop - first
-    for j in range(mpc_dots_avx2(A, y, out, magnitudes) if avx2 else 0, A.columns):
+    for j in range(mpc_dots_lanes(A, y, out, magnitudes) if in_lanes else 0, A.columns):
         total = size = 0
         for q in range(A.start[j], A.start[j + 1]):
             total += entry(&A, q) * y[A.row[q]]
@@ -77,25 +77,25 @@ cdef void dots(Csc A, Py_ssize_t first, Py_ssize_t stop, const double* y, double
 cdef class Dots(ColumnKernel):
     cdef public const double[::1] y
     cdef public double[::1] out
-    cdef public bint avx2
+    cdef public bint in_lanes
 
     cdef void run(self) noexcept nogil:
         if self.first < self.stop:
-            dots(self.matrix.csc, self.first, self.stop, &self.y[0], &self.out[self.first], NULL, self.avx2)
+            dots(self.matrix.csc, self.first, self.stop, &self.y[0], &self.out[self.first], NULL, self.in_lanes)
 
 
 cdef class Scores(ColumnKernel):
     cdef public const double[:] cost
     cdef public const double[::1] y
     cdef public float[::1] out
-    cdef public bint avx2
+    cdef public bint in_lanes
 
     cdef void run(self) noexcept nogil:
         cdef double[CHUNK] products, magnitudes
         cdef Py_ssize_t first, stop, j
         for first from self.first <= first < self.stop by CHUNK:
             stop = min(first + CHUNK, self.stop)
-            dots(self.matrix.csc, first, stop, &self.y[0], products, magnitudes, self.avx2)
+            dots(self.matrix.csc, first, stop, &self.y[0], products, magnitudes, self.in_lanes)
             for j in range(first, stop):
                 self.out[j] = <float>((self.cost[j] - products[j - first])
                                       / (fabs(self.cost[j]) + magnitudes[j - first] + 1e-300))

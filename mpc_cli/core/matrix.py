@@ -17,11 +17,11 @@ from .workers import pool
 
 K = TypeVar("K", bound=_matrix.ColumnKernel)
 
-AVX2 = _matrix.has_avx2()
+HAS_LANES = _matrix.has_lanes()
 LEAST_RUN = 20_000  # The non-zeros that are worth handing to another thread.
 PROBES_PER_CUT = 64  # The work is measured at so many columns for each cut, and interpolated between them.
 COLUMN_OVERHEAD = 2  # A column costs as much as so many more entries.
-LEAST_AVX2_LENGTH = 2.5  # Shorter columns, on average, would leave its lanes idle.
+LEAST_LENGTH_FOR_LANES = 2.5  # Shorter columns, on average, would leave its lanes idle.
 
 
 class Matrix(_matrix.Columns):
@@ -147,7 +147,7 @@ class Matrix(_matrix.Columns):
     def dots(self, y: Floats) -> Floats:
         """A.T @ y"""
         out = np.empty(self.n)
-        pool.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, avx2=self._avx2))
+        pool.run(self._by_columns(_matrix.Dots, y=self._readable(y), out=out, in_lanes=self._in_lanes))
         return out
 
     def scores(self, cost: Floats, y: Floats) -> Singles:
@@ -159,11 +159,11 @@ class Matrix(_matrix.Columns):
     def scoring(self, cost: Floats, y: Floats, out: Singles) -> list[_matrix.Scores]:
         """The kernels that will put those in `out`."""
         assert cost.size == out.size == self.n
-        return self._by_columns(_matrix.Scores, cost=cost, y=self._readable(y), out=out, avx2=self._avx2)
+        return self._by_columns(_matrix.Scores, cost=cost, y=self._readable(y), out=out, in_lanes=self._in_lanes)
 
     @property
-    def _avx2(self) -> bool:
-        return AVX2 and self.nonzeros > LEAST_AVX2_LENGTH * self.n
+    def _in_lanes(self) -> bool:
+        return HAS_LANES and self.nonzeros > LEAST_LENGTH_FOR_LANES * self.n
 
     def _readable(self, y: Floats) -> Floats:
         assert y.size == self.m

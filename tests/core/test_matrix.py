@@ -23,10 +23,10 @@ def any_pool(request, monkeypatch):
         yield
 
 
-@pytest.mark.parametrize("avx2", {False, matrix_module.AVX2})
+@pytest.mark.parametrize("in_lanes", {False, matrix_module.HAS_LANES})
 @pytest.mark.parametrize("seed", range(12))
-def test_products_match_numpy(seed, avx2, any_pool, monkeypatch):
-    monkeypatch.setattr(matrix_module, "AVX2", avx2)
+def test_products_match_numpy(seed, in_lanes, any_pool, monkeypatch):
+    monkeypatch.setattr(matrix_module, "HAS_LANES", in_lanes)
     rng = np.random.default_rng(seed)
     m, n = rng.integers(1, [20, 60])
     A = (rng.random((m, n)) < rng.random()) * (rng.normal(size=(m, n)) if seed % 3 else 2.0)

@@ -17,7 +17,7 @@ def test_a_pool_runs_the_last_kernel_last_and_outlives_a_failure():
         for _ in range(200):
             first = np.zeros(2)
             second = np.zeros(2)
-            dots = partial(_matrix.Dots, matrix=matrix, avx2=False)
+            dots = partial(_matrix.Dots, matrix=matrix, in_lanes=False)
             pieces = [dots(y=np.ones(2), out=first, first=j, stop=j + 1) for j in (0, 1)]
             with pytest.raises(KeyError), pool.in_background(pieces, dots(y=first, out=second, first=0, stop=2)):
                 assert matrix.dots(np.ones(2)).tolist() == [2, 2]

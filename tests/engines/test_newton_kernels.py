@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from mpc_cli.core.matrix import AVX2
+from mpc_cli.core.matrix import HAS_LANES
 from mpc_cli.engines.newton import _rows, _sweep
 from mpc_cli.model.model import as_matrix
 
@@ -37,9 +37,9 @@ def sweep_twin(A, cost, lower, upper, x, state):
         s += a * step
 
 
-@pytest.mark.parametrize("avx2", {False, AVX2})
+@pytest.mark.parametrize("in_lanes", {False, HAS_LANES})
 @pytest.mark.parametrize("seed", range(6))
-def test_a_sweep_matches_its_twin_and_descends(seed, avx2):
+def test_a_sweep_matches_its_twin_and_descends(seed, in_lanes):
     rng = np.random.default_rng(seed)
     A = sparse(rng, M, N, rng.uniform(0.05, 0.9), decades=seed % 2) * rng.choice([1, -1 if seed > 2 else 1], (M, N))
     lower = rng.choice([0, -0.5, -np.inf], N) if seed > 2 else np.zeros(N)
@@ -53,7 +53,14 @@ def test_a_sweep_matches_its_twin_and_descends(seed, avx2):
     state = first_state.copy()
     scratch = np.empty(_sweep.scratch_size(M))
     sweep = _sweep.Sweep(
-        matrix=as_matrix(A, "A"), cost=cost, lower=lower, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2
+        matrix=as_matrix(A, "A"),
+        cost=cost,
+        lower=lower,
+        upper=upper,
+        x=x,
+        state=state,
+        scratch=scratch,
+        in_lanes=in_lanes,
     )
     sweep.active = np.arange(N, dtype=np.int32)
     sweep.count = N
@@ -109,7 +116,7 @@ def test_shards_merge_their_changes(rng):
     assert_allclose(agreed, expected[common, 0])
 
 
-def swept_pairs(rows, m, rng, avx2):
+def swept_pairs(rows, m, rng, in_lanes):
     """Sweep columns that have entries in `rows`, where a repeated row stands for a column of one entry."""
     n = len(rows)
     A = np.zeros((m, n))
@@ -124,7 +131,14 @@ def swept_pairs(rows, m, rng, avx2):
     state = first_state.copy()
     scratch = np.empty(_sweep.scratch_size(2))
     sweep = _sweep.Sweep(
-        matrix=as_matrix(A, "A"), cost=cost, lower=lower, upper=upper, x=x, state=state, scratch=scratch, avx2=avx2
+        matrix=as_matrix(A, "A"),
+        cost=cost,
+        lower=lower,
+        upper=upper,
+        x=x,
+        state=state,
+        scratch=scratch,
+        in_lanes=in_lanes,
     )
     sweep.pairs = True
     sweep.active = active = np.arange(n, dtype=np.int32)
@@ -137,17 +151,17 @@ def swept_pairs(rows, m, rng, avx2):
     return A, cost, lower, upper, start, first_state, x
 
 
-@pytest.mark.parametrize("avx2", {False, AVX2})
-def test_four_pairs_at_once_take_the_steps_that_each_would_take_alone(avx2, rng):
+@pytest.mark.parametrize("in_lanes", {False, HAS_LANES})
+def test_four_pairs_at_once_take_the_steps_that_each_would_take_alone(in_lanes, rng):
     rows = np.arange(180).reshape(90, 2)
     rows[::7, 1] = rows[::7, 0]
-    A, cost, lower, upper, twin_x, state, x = swept_pairs(rows, 180, rng, avx2)
+    A, cost, lower, upper, twin_x, state, x = swept_pairs(rows, 180, rng, in_lanes)
     sweep_twin(A, cost, lower, upper, twin_x, state)
     assert_allclose(x, twin_x, atol=1e-12)
 
 
-@pytest.mark.parametrize("avx2", {False, AVX2})
+@pytest.mark.parametrize("in_lanes", {False, HAS_LANES})
 @pytest.mark.parametrize("m", [2, 5, 40])
-def test_pairs_that_share_rows_still_descend(m, avx2, rng):
-    A, cost, _, _, start, state, x = swept_pairs(rng.integers(m, size=(90, 2)), m, rng, avx2)
+def test_pairs_that_share_rows_still_descend(m, in_lanes, rng):
+    A, cost, _, _, start, state, x = swept_pairs(rng.integers(m, size=(90, 2)), m, rng, in_lanes)
     assert lagrangian(A, cost, x, state, start) < lagrangian(A, cost, start, state, start)

@@ -30,6 +30,6 @@ class Sweep(Kernel):
         x: Floats,
         state: Floats,
         scratch: Floats,
-        avx2: bool,
+        in_lanes: bool,
         inertia: float,
     ) -> None: ...

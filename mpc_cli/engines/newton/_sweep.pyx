@@ -11,8 +11,8 @@ cdef extern from "sweep.h" nogil:
     ctypedef struct Strided "mpc_strided":
         const double* at
         int64_t step
-    int64_t mpc_sweep_avx2(Csc, Strided, Strided, Strided, double*, Row*, double, int32_t*, int64_t, void*)
-    int64_t mpc_sweep_pairs_avx2(Csc, Strided, Strided, Strided, double*, Row*, double, int32_t*, int64_t)
+    int64_t mpc_sweep_lanes(Csc, Strided, Strided, Strided, double*, Row*, double, int32_t*, int64_t, void*)
+    int64_t mpc_sweep_pairs_lanes(Csc, Strided, Strided, Strided, double*, Row*, double, int32_t*, int64_t)
 
 
 cdef inline bint step_column(const Csc* A, Py_ssize_t j, double cost, double lower, double upper, double* x,
@@ -87,7 +87,7 @@ cdef class Sweep(Kernel):
     cdef public int32_t[::1] active
     cdef public const int64_t[::1] order
     cdef public Py_ssize_t count, block
-    cdef public bint avx2, pairs
+    cdef public bint in_lanes, pairs
     cdef public double inertia
 
     cdef void run(self) noexcept nogil:
@@ -107,10 +107,10 @@ cdef class Sweep(Kernel):
         for b in range(self.order.shape[0]):
             first = self.order[b] * self.block
             stop = min(first + self.block, self.count)
-            if self.avx2 and self.pairs:
-                first += mpc_sweep_pairs_avx2(A, cost, lower, upper, x, rows, inertia, active + first, stop - first)
-            if self.avx2:
-                first += mpc_sweep_avx2(A, cost, lower, upper, x, rows, inertia, active + first, stop - first, scratch)
+            if self.in_lanes and self.pairs:
+                first += mpc_sweep_pairs_lanes(A, cost, lower, upper, x, rows, inertia, active + first, stop - first)
+            if self.in_lanes:
+                first += mpc_sweep_lanes(A, cost, lower, upper, x, rows, inertia, active + first, stop - first, scratch)
             for k in range(first, stop):
                 j = active[k]
                 if not step_column(&A, j, self.cost[j], self.lower[j], self.upper[j], &x[j], rows, inertia):

@@ -58,7 +58,7 @@ class Shard:
             x=x,
             state=state,
             scratch=scratch,
-            avx2=matrix.AVX2,
+            in_lanes=matrix.HAS_LANES,
             inertia=LEAST_INERTIA,
         )
         self._sweep.pairs = shortest >= 1 and longest <= 2

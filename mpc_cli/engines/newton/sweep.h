@@ -1,14 +1,14 @@
 /* The AVX2 twins of `step_column` in _sweep.pyx, which is the one to read. A vector has four lanes. They hold four
    entries of one column; or, where no column has more than two entries, one entry each of four columns. */
 #pragma once
-#include "avx2.h"
+#include "lanes.h"
 
 typedef struct { double s, rho, low, high; } mpc_row;
 typedef struct { const double *at; int64_t step; } mpc_strided; /* a vector, which may be a constant */
 static inline double mpc_at(mpc_strided vector, int64_t j) { return vector.at[j * vector.step]; }
 
 #ifdef MPC_X86
-#define MPC_INLINE MPC_AVX2 __attribute__((always_inline))
+#define MPC_INLINE MPC_VECTOR __attribute__((always_inline))
 
 typedef struct { __m256d a, s, low, high, asleep; mpc_row *row[4]; } mpc_four; /* asleep: rho a^2 where the price is 0 */
 typedef struct { __m256d pull, awake, asleep; } mpc_slope;
@@ -41,7 +41,7 @@ MPC_INLINE void mpc_wake(const mpc_four *four, __m256d push, __m256d trial, mpc_
     waking->nearest = _mm256_min_pd(waking->nearest, _mm256_blendv_pd(trial, distance, wakes));
 }
 
-MPC_INLINE int mpc_step_column_avx2(const mpc_csc *A, int64_t j, double cost, double lower, double upper, double *x,
+MPC_INLINE int mpc_step_column_lanes(const mpc_csc *A, int64_t j, double cost, double lower, double upper, double *x,
                                     mpc_row *rows, double inertia, mpc_four *fours) {
     const int64_t first = A->start[j], stop = A->start[j + 1];
     const __m256d zero = _mm256_setzero_pd();
@@ -81,21 +81,21 @@ MPC_INLINE int mpc_may_read_past(const mpc_csc *A, int64_t j) { return A->start[
 
 /* Steps on `count` active columns, until one is too near the matrix's end. Returns how many it took.
    Fetching the rows two columns ahead doubles the speed when they do not fit the cache. */
-MPC_AVX2 int64_t mpc_sweep_avx2(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
+MPC_VECTOR int64_t mpc_sweep_lanes(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
                                 mpc_row *rows, double inertia, int32_t *active, int64_t count, void *scratch) {
     mpc_four *fours = (mpc_four *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
     int64_t k = 0;
     for (; k < count && mpc_may_read_past(&A, active[k]); k++) {
         int64_t j = active[k], soon = active[k + 2 < count ? k + 2 : k];
         for (int64_t q = A.start[soon]; q < A.start[soon + 1]; q++) mpc_prefetch(rows + A.row[q]);
-        if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, inertia, fours)) active[k] = -1;
+        if (!mpc_step_column_lanes(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, inertia, fours)) active[k] = -1;
     }
     return k;
 }
 
 /* Steps on four columns of one or two entries at once, as in assignment and transport. Returns a bit for each column
    that is left undone, because an earlier one of the four has moved one of its rows. */
-MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x, mpc_row *rows,
+MPC_INLINE int mpc_step_pairs_lanes(const mpc_csc *A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x, mpc_row *rows,
                                    double inertia, int32_t *active, int64_t stride) {
     const __m256d zero = _mm256_setzero_pd();
     mpc_four head, tail;
@@ -143,9 +143,9 @@ MPC_INLINE int mpc_step_pairs_avx2(const mpc_csc *A, mpc_strided cost, mpc_strid
     return undone;
 }
 
-/* The same as mpc_sweep_avx2, for such columns in rising order. Neighbours often share a row, so each lane takes its
+/* The same as mpc_sweep_lanes, for such columns in rising order. Neighbours often share a row, so each lane takes its
    own quarter of them. */
-MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
+MPC_VECTOR int64_t mpc_sweep_pairs_lanes(const mpc_csc A, mpc_strided cost, mpc_strided lower, mpc_strided upper, double *x,
                                       mpc_row *rows, double inertia, int32_t *active, int64_t count) {
     const int64_t quarter = mpc_may_read_past(&A, active[count - 1]) ? count / 4 : 0;
     for (int64_t k = 0; k < quarter; k++) {
@@ -154,16 +154,16 @@ MPC_AVX2 int64_t mpc_sweep_pairs_avx2(const mpc_csc A, mpc_strided cost, mpc_str
             mpc_prefetch(rows + A.row[A.start[soon]]);
             mpc_prefetch(rows + A.row[A.start[soon + 1] - 1]);
         }
-        int undone = mpc_step_pairs_avx2(&A, cost, lower, upper, x, rows, inertia, active + k, quarter);
+        int undone = mpc_step_pairs_lanes(&A, cost, lower, upper, x, rows, inertia, active + k, quarter);
         for (; undone; undone &= undone - 1) {
             int64_t at = __builtin_ctz(undone) * quarter + k, j = active[at];
             mpc_four four;
-            if (!mpc_step_column_avx2(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, inertia, &four)) active[at] = -1;
+            if (!mpc_step_column_lanes(&A, j, mpc_at(cost, j), mpc_at(lower, j), mpc_at(upper, j), x + j, rows, inertia, &four)) active[at] = -1;
         }
     }
     return 4 * quarter;
 }
 #else
-#define mpc_sweep_avx2(...) 0
-#define mpc_sweep_pairs_avx2(...) 0
+#define mpc_sweep_lanes(...) 0
+#define mpc_sweep_pairs_lanes(...) 0
 #endif
