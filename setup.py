@@ -6,6 +6,7 @@ MPC_CHECKED=1 builds them with bounds checks and AddressSanitizer; see docs/deve
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -14,6 +15,7 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("MPC_CHECKED") == "1"
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 OPTIMISE = ["-O1", "-g"] if CHECKED else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+FLAGS = [] if "MSC" in sys.version else OPTIMISE + SANITIZE  # setuptools tells Microsoft's compiler to optimise.
 RUNTIME = "mpc_cli.core._cython"  # Cython's memoryview support, compiled once for all kernels.
 OLDEST_SERVED = f"cp3{sys.version_info.minor}"
 CORES = os.cpu_count() or 1
@@ -27,7 +29,7 @@ def extension(name: str, source: str) -> Extension:
         depends=[str(header) for header in Path("mpc_cli").rglob("*.h")],
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,
-        extra_compile_args=OPTIMISE + SANITIZE,
+        extra_compile_args=FLAGS,
         extra_link_args=SANITIZE,
     )
 
@@ -40,6 +42,8 @@ def remove_kernels_of_earlier_releases() -> None:
 
 
 if __name__ == "__main__":  # Cython's worker processes may import this file.
+    if sysconfig.get_config_var("Py_GIL_DISABLED"):
+        sys.exit("mpc does not build on a free-threaded Python, which has no stable ABI; use the usual build of Python")
     remove_kernels_of_earlier_releases()
     sources = sorted(Path("mpc_cli").rglob("*.pyx"))
     kernels = [extension(".".join(path.with_suffix("").parts), str(path)) for path in sources]

@@ -1,17 +1,27 @@
-/* The few lines that depend on the processor or the compiler. */
+/* The few lines that depend on the processor or the compiler. The vector instructions are in lanes.h. */
 #pragma once
 #include <stdint.h>
 
-#if defined(__GNUC__)
+#if defined(__GNUC__) || defined(__clang__)
+#define MPC_GNU 1 /* Otherwise the compiler is Microsoft's. */
+#endif
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define MPC_X86 1
+#include <emmintrin.h>
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define MPC_ARM 1
+#endif
+
+#if defined(MPC_GNU)
 #define mpc_prefetch(address) __builtin_prefetch(address)
+#elif defined(MPC_X86)
+#define mpc_prefetch(address) _mm_prefetch((const char *)(address), _MM_HINT_T0)
 #else
 #define mpc_prefetch(address) ((void)0)
 #endif
 
-#if defined(__GNUC__) && defined(__x86_64__)
-#define MPC_X86 1
-#include <emmintrin.h>
-
+#ifdef MPC_X86
 /* GCC turns min and max into branches when it can, and on this data the branches are unpredictable. */
 static inline double mpc_min(double a, double b) { return _mm_cvtsd_f64(_mm_min_pd(_mm_set1_pd(a), _mm_set1_pd(b))); }
 static inline double mpc_max(double a, double b) { return _mm_cvtsd_f64(_mm_max_pd(_mm_set1_pd(a), _mm_set1_pd(b))); }

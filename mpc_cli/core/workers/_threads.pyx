@@ -1,30 +1,31 @@
 """How threads meet without the GIL. They spin rather than sleep: a core that sleeps can take milliseconds to wake."""
 
 from cpython.ref cimport PyObject
+from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 
 cdef extern from "threads.h" nogil:
-    long load "mpc_load"(long* at)
-    long add "mpc_add"(long* at, long amount)
-    PyObject* peek "mpc_load"(PyObject** at)
+    int64_t load "mpc_load"(int64_t* at)
+    int64_t add "mpc_add"(int64_t* at, int64_t amount)
+    PyObject* peek "mpc_peek"(PyObject** at)
     PyObject* swap "mpc_swap"(PyObject** at, PyObject* item)
     void pause "mpc_pause"()
     int this_core "mpc_this_core"()
     void keep_off "mpc_keep_off"(int core)
-    int sched_yield()
-    int usleep(unsigned microseconds)
+    void give_way "mpc_yield"()
+    void nap "mpc_nap"()
 
 cdef enum:
     TRIES_PER_YIELD = 1024
     TRIES_BEFORE_SLEEP = 1 << 20
 
 
-cdef inline void linger(long tries) noexcept nogil:
+cdef inline void linger(int64_t tries) noexcept nogil:
     """Now and then let another thread have the core; and sleep after some tens of milliseconds."""
     if tries > TRIES_BEFORE_SLEEP:
-        usleep(100)
+        nap()
     elif tries % TRIES_PER_YIELD == TRIES_PER_YIELD - 1:
-        sched_yield()
+        give_way()
     else:
         pause()
 
@@ -52,12 +53,12 @@ cdef void run_chain(PyObject* kernel) noexcept nogil:
 cdef class Queue:
     cdef PyObject** slots  # Whoever swaps a kernel out of its slot runs it.
     cdef Kernel last
-    cdef long unfinished, closed  # The first counts the posted kernels, and `last`.
-    cdef long core  # The posting thread's.
-    cdef readonly long capacity
+    cdef int64_t unfinished, closed  # The first counts the posted kernels, and `last`.
+    cdef int64_t core  # The posting thread's.
+    cdef readonly int64_t capacity
     cdef readonly list posted
 
-    def __cinit__(self, long capacity):
+    def __cinit__(self, int64_t capacity):
         self.slots = <PyObject**>calloc(capacity, sizeof(PyObject*))
         self.capacity = capacity
         self.core = this_core()
@@ -78,15 +79,15 @@ cdef class Queue:
             swap(&self.slots[k], <PyObject*>self.posted[k])
 
     def finish(self):
-        cdef long tries = 0
+        cdef int64_t tries = 0
         with nogil:
             while load(&self.unfinished):
                 tries = 0 if self.take_one(0) else tries + 1
                 linger(tries)
         self.posted = self.last = None
 
-    def serve(self, long own):
-        cdef long tries = 0
+    def serve(self, int64_t own):
+        cdef int64_t tries = 0
         with nogil:
             while not load(&self.closed):
                 if tries % TRIES_PER_YIELD == 0:
@@ -97,10 +98,10 @@ cdef class Queue:
     def close(self):
         add(&self.closed, 1)
 
-    cdef bint take_one(self, long own) noexcept nogil:
+    cdef bint take_one(self, int64_t own) noexcept nogil:
         """A thread tries its own slot first, so that it tends to get the same shard again, still in its cache."""
         cdef PyObject* kernel = NULL
-        cdef long k
+        cdef int64_t k
         for k in range(self.capacity):
             if peek(&self.slots[k]):
                 kernel = swap(&self.slots[own], NULL) or swap(&self.slots[k], NULL)
@@ -114,17 +115,17 @@ cdef class Queue:
 
 
 cdef class Barrier:
-    cdef long parties, arrivals, broken
+    cdef int64_t parties, arrivals, broken
 
-    def __init__(self, long parties):
+    def __init__(self, int64_t parties):
         self.parties = parties
 
     def abort(self):
         add(&self.broken, 1)
 
     def wait(self):
-        cdef long goal
-        cdef long tries = 0
+        cdef int64_t goal
+        cdef int64_t tries = 0
         with nogil:
             goal = (add(&self.arrivals, 1) + self.parties - 1) // self.parties * self.parties
             while load(&self.arrivals) < goal and not load(&self.broken):

@@ -1,11 +1,38 @@
 /* What _threads.pyx needs of the compiler and the system. */
 #pragma once
+#include <stdint.h>
+
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#define NOMINMAX
+#include <windows.h>
+
+static inline int64_t mpc_load(const void *at) {
+    int64_t value = *(const volatile int64_t *)at;
+#ifdef _M_ARM64
+    MemoryBarrier(); /* On x86-64 a load keeps its place by itself. */
+#else
+    _ReadWriteBarrier();
+#endif
+    return value;
+}
+#define mpc_peek(at) ((void *)mpc_load(at)) /* A pointer has 64 bits too. */
+static inline int64_t mpc_add(int64_t *at, int64_t amount) { return InterlockedExchangeAdd64(at, amount) + amount; }
+#define mpc_swap(at, item) InterlockedExchangePointer((void **)(at), item)
+#define mpc_pause() YieldProcessor()
+#define mpc_yield() SwitchToThread()
+#define mpc_nap() Sleep(1)
+
+#else
 #include <sched.h>
 #include <unistd.h>
 
 #define mpc_load(at) __atomic_load_n(at, __ATOMIC_ACQUIRE)
+#define mpc_peek mpc_load
 #define mpc_add(at, amount) __atomic_add_fetch(at, amount, __ATOMIC_ACQ_REL)
 #define mpc_swap(at, item) __atomic_exchange_n(at, item, __ATOMIC_ACQ_REL)
+#define mpc_yield() sched_yield()
+#define mpc_nap() usleep(100)
 
 /* Leaves more of a core to its other hardware thread. */
 #if defined(__x86_64__)
@@ -14,6 +41,7 @@
 #define mpc_pause() __asm__ volatile("yield")
 #else
 #define mpc_pause() ((void)0)
+#endif
 #endif
 
 #ifdef __linux__

@@ -12,23 +12,24 @@ static inline mpc_pair mpc_column_prices(const mpc_csc *A, int64_t j, const mpc_
     int64_t q = A->start[j], stop = A->start[j + 1];
 #ifdef MPC_X86
 #define MPC_PRICE(q) _mm_castpd_ps(_mm_load_sd((const double *)(prices + A->row[q])))
+#define MPC_TERM(q) _mm_mul_ps(MPC_PRICE(q), _mm_set1_ps((float)A->value[q]))
     __m128 even = _mm_setzero_ps(), odd = even;
     if (A->mask) {
         for (; q + 1 < stop; q += 2) {
-            even += MPC_PRICE(q) * (float)A->value[q];
-            odd += MPC_PRICE(q + 1) * (float)A->value[q + 1];
+            even = _mm_add_ps(even, MPC_TERM(q));
+            odd = _mm_add_ps(odd, MPC_TERM(q + 1));
         }
-        if (q < stop) even += MPC_PRICE(q) * (float)A->value[q];
-        even += odd;
+        if (q < stop) even = _mm_add_ps(even, MPC_TERM(q));
+        even = _mm_add_ps(even, odd);
     } else {
         for (; q + 1 < stop; q += 2) {
-            even += MPC_PRICE(q);
-            odd += MPC_PRICE(q + 1);
+            even = _mm_add_ps(even, MPC_PRICE(q));
+            odd = _mm_add_ps(odd, MPC_PRICE(q + 1));
         }
-        if (q < stop) even += MPC_PRICE(q);
-        even = (even + odd) * (float)A->value[0];
+        if (q < stop) even = _mm_add_ps(even, MPC_PRICE(q));
+        even = _mm_mul_ps(_mm_add_ps(even, odd), _mm_set1_ps((float)A->value[0]));
     }
-    return (mpc_pair){even[0], even[1]};
+    return (mpc_pair){_mm_cvtss_f32(even), _mm_cvtss_f32(_mm_shuffle_ps(even, even, 1))};
 #else
     mpc_pair sums = {0, 0};
     for (; q < stop; q++) {
@@ -41,9 +42,9 @@ static inline mpc_pair mpc_column_prices(const mpc_csc *A, int64_t j, const mpc_
 
 /* Scales each increment by a rational function that is nearly (gain / cost)^response, and stays between two constants.
    The loop has no branch, so the compiler turns it into vector code. */
-static inline void mpc_respond(int count, const float *restrict costs, const float *restrict gains,
-                               float *restrict increment, float *restrict total, const float *restrict least,
-                               const float *restrict upper, const float *restrict coefficient, mpc_pair of_objective,
+static inline void mpc_respond(int count, const float *__restrict costs, const float *__restrict gains,
+                               float *__restrict increment, float *__restrict total, const float *__restrict least,
+                               const float *__restrict upper, const float *__restrict coefficient, mpc_pair of_objective,
                                float scale, float response) {
     const float more = 1 + response, less = 1 - response;
     for (int k = 0; k < count; k++) {
