@@ -1,9 +1,5 @@
 import json
-import os
-import signal
-import subprocess
-import sys
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import jsonschema
@@ -13,30 +9,13 @@ from hypothesis import settings
 
 import mpc_cli
 
+from .processes import child
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
-SAMPLES = ROOT / "sample_instances"
 SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "mpc_cli/model/answer.schema.json").read_text()))
-ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-
-
-def _restore_default_signals():
-    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGTSTP):
-        signal.signal(number, signal.SIG_DFL)
-
-
-@contextmanager
-def child(command, env=ENV, **more):
-    """A process that heeds signals even if the tests run under nohup. It ends with the block, and so do its own."""
-    arguments = list(map(str, command))
-    with subprocess.Popen(arguments, env=env, process_group=0, preexec_fn=_restore_default_signals, **more) as process:
-        try:
-            yield process
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
 
 
 @pytest.fixture
@@ -46,13 +25,9 @@ def start_child():
         yield lambda command, **more: children.enter_context(child(command, **more))
 
 
-def shell(command, cwd=SAMPLES, input=None, stdin=subprocess.DEVNULL):
-    """Run a command line that uses the installed `mpc`. No traceback may show."""
-    streams = {"stdin": stdin if input is None else subprocess.PIPE, "stdout": subprocess.PIPE}
-    with child(["bash", "-o", "pipefail", "-c", command], cwd=cwd, stderr=subprocess.PIPE, text=True, **streams) as job:
-        output, errors = job.communicate(input, timeout=120)
-    assert "Traceback" not in errors
-    return subprocess.CompletedProcess(command, job.returncode, output, errors)
+def from_extra(extra, module):
+    """Import a module, or skip what needs it."""
+    return pytest.importorskip(module, reason=f"needs the extra `{extra}`, for {module}")
 
 
 def answers(text):

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 import mpc_cli
 
-from .conftest import SAMPLES
 from .models import sparse
+from .processes import SAMPLES
 
 
 def test_matrices_are_left_unchanged_and_nothing_is_printed(rng, capfd):

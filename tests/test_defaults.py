@@ -8,7 +8,8 @@ import pytest
 import mpc_cli
 from mpc_cli.model.options import PAPER_ENGINES
 
-from .conftest import answers, shell
+from .conftest import answers
+from .processes import shell
 
 KNAPSACK = "Maximize\n 10 a + 6 b + 4 c\nSubject To\n room: 5 a + 4 b + 3 c <= 7\nBinary\n a b c\nEnd\n"
 SHORTAGE = "Minimize\n a + b + 1000 short\nSubject To\n order: a + b + short >= 1005\n room: a + b <= 1000\nEnd\n"

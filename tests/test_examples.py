@@ -2,7 +2,8 @@
 
 import pytest
 
-from .conftest import ROOT, shell
+from .conftest import ROOT, from_extra
+from .processes import bash, shell
 
 EXPECTED = {
     "batch_pipeline.sh": "All 6 proofs hold",
@@ -16,11 +17,19 @@ EXPECTED = {
     "roster_repair.py": "It works without: leave_",
     "scenarios.py": "short of timber",
 }
+NEEDS = {
+    "facility_location.py": ("plot", "matplotlib"),
+    "power_dispatch.py": ("linopy", "linopy"),
+    "scenarios.py": ("test", "pandas"),
+}
 
 
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.*")), ids=lambda path: path.name)
 def test_an_example_runs(example, tmp_path):
-    done = shell(f"MPLBACKEND=agg {'python' if example.suffix == '.py' else 'bash'} '{example}'", tmp_path)
+    if example.name in NEEDS:
+        from_extra(*NEEDS[example.name])
+    run, program = (shell, "python") if example.suffix == ".py" else (bash, "bash")
+    done = run(f"MPLBACKEND=agg {program} '{example}'", tmp_path)
     assert done.returncode == 0, done.stderr
     assert EXPECTED[example.name] in done.stdout
     assert (tmp_path / "depots.png").exists() == (example.stem == "facility_location")

@@ -6,7 +6,8 @@ import pytest
 
 import mpc_cli
 
-from .conftest import ROOT, SAMPLES, claims_hold
+from .conftest import ROOT, claims_hold
+from .processes import SAMPLES
 
 STORED = ROOT / "tests" / "stored"
 

@@ -4,12 +4,14 @@ import csv
 import io
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import mpc_cli
 
-from .conftest import shell
+from .conftest import from_extra
+from .processes import shell
+
+pd = from_extra("test", "pandas")
 
 FOODS = pd.DataFrame({"oats": [380, 13, 4], "beans": [340, 21, 5]}, index=["kcal", "protein", "iron"])
 NEED = pd.Series({"iron": 12, "protein": 50, "kcal": 2000})

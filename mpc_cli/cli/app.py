@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import os
-import shlex
 import sys
 from importlib import import_module
 
@@ -12,6 +11,7 @@ import click
 
 from .. import __version__
 from ..core.errors import InputError, MpcError, printable, quote
+from ..core.system import system
 from .paths import STANDARD_ERROR, STANDARD_OUTPUT
 from .shortages import guard_imports, shortage_behind
 from .signals import SIGNALS, Blocked
@@ -29,9 +29,6 @@ COMMANDS = {
     "schema": "schema",
 }
 CLOSED_PIPE = 141  # The exit status of a process that SIGPIPE has ended.
-M_TRIM_THRESHOLD = -1  # These are glibc's names and numbers for the settings of malloc.
-M_MMAP_THRESHOLD = -3
-M_ARENA_MAX = -8
 RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCID")
 
 
@@ -43,7 +40,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command = getattr(import_module(f"{__package__}.{COMMANDS[cmd_name]}"), cmd_name)
-        _keep_freed_memory()
+        system.keep_freed_memory()
         gc.freeze()
         gc.enable()
         return command
@@ -60,19 +57,9 @@ def _hint(word: str) -> str:
     from difflib import get_close_matches
 
     if os.path.isfile(word) or "." in word or word == "-":
-        return f"to solve a model, write: mpc solve {shlex.quote(word)}"
+        return f"to solve a model, write: mpc solve {system.quoted(word)}"
     near = get_close_matches(word.lower(), COMMANDS, n=1)
     return f"did you mean: mpc {near[0]}" if near else f"the commands are {', '.join(COMMANDS)}"
-
-
-def _keep_freed_memory() -> None:
-    """By default glibc hands large arrays back to the system, and every new one is paid for again in page faults."""
-    import ctypes
-
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(M_TRIM_THRESHOLD, 256 << 20)
-        mallopt(M_MMAP_THRESHOLD, 16 << 20)
-        mallopt(M_ARENA_MAX, 1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80})
@@ -136,9 +123,11 @@ def _discard(descriptor: int) -> None:
 
 
 def run() -> int:
+    system.prepare_streams()
     guard_imports()
     try:
-        return mpc.main(prog_name="mpc", standalone_mode=False) or 0
+        # On Windows click would expand every argument, even a pattern of constraints. See `flags.files_argument`.
+        return mpc.main(prog_name="mpc", standalone_mode=False, windows_expand_args=False) or 0
     except click.exceptions.NoArgsIsHelpError as help:
         say(help.format_message())
         return 2

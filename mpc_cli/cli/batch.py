@@ -2,55 +2,64 @@
 
 from __future__ import annotations
 
-import ctypes
 import multiprocessing
-import os
-import signal
-import sys
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
-from typing import cast
+from multiprocessing.connection import wait
+from typing import Any
 
+from ..core.system import system
+from .batch_worker import work
 from .inputs import Input
-from .job import Job, Result, failure
+from .job import Job, Result, Stored, failure
 from .signals import SIGNALS
 
 POLL_SECONDS = 0.1  # Between two looks for a signal.
-PR_SET_PDEATHSIG = 1  # Linux's number for the wish to be signalled when the parent dies.
 
 
 class _Worker:
-    """A process that is sent the number of an input, and sends back the result."""
+    """Our end of batch_worker.py."""
 
-    def __init__(self, job: Job, inputs: Sequence[Input], others: list[Connection]) -> None:
-        context = multiprocessing.get_context("fork")
+    def __init__(self) -> None:
+        context: Any = multiprocessing.get_context(system.START_METHOD)
         self.connection, its_end = context.Pipe()
-        arguments = job, inputs, its_end, [self.connection, *others], os.getpid()
-        self.process = context.Process(target=_work, args=arguments)
+        stop_request, self._stopper = context.Pipe(duplex=False)
+        self.process = context.Process(target=work, args=(its_end, stop_request))
         self.process.start()
         its_end.close()
+        stop_request.close()
         self.number: int | None = None  # Of the input that it has.
+        self._has_job = False
 
-    def give(self, number: int) -> None:
+    def give(self, number: int, job: Job, source: Input, stored: bytes | None) -> None:
         """If it has died, that shows when its result is collected."""
         self.number = number
         with suppress(OSError):
-            self.connection.send(number)
+            if not self._has_job:
+                self.connection.send(job)
+                self._has_job = True
+            self.connection.send((source, stored))
+
+    def stop(self) -> None:
+        """Ask for its best answer now."""
+        with suppress(OSError), self._stopper:
+            self._stopper.send(None)
 
     def end(self) -> None:
-        self.connection.close()
         self.process.kill()
         self.process.join()
+        self.connection.close()
+        self._stopper.close()
 
 
 class _Crew:
-    def __init__(self, job: Job, inputs: Sequence[Input], size: int) -> None:
+    def __init__(self, job: Job, inputs: Sequence[Input], size: int, stored: Stored) -> None:
         self._job = job
         self._inputs = inputs
         self._size = size
-        self._workers: dict[Connection, _Worker] = {}
+        self._stored = stored
+        self._workers: dict[Any, _Worker] = {}  # By their connections.
         self._waiting = deque(range(len(inputs)))
 
     @property
@@ -62,22 +71,23 @@ class _Crew:
         if SIGNALS.pending():
             self._waiting.clear()
             for worker in self._workers.values():
-                worker.process.terminate()
+                worker.stop()
         while len(self._workers) < self._size and self._waiting:
-            worker = _Worker(self._job, self._inputs, list(self._workers))
+            worker = _Worker()
             self._workers[worker.connection] = worker
         for worker in self._workers.values():
             if worker.number is None and self._waiting:
-                worker.give(self._waiting.popleft())
+                number = self._waiting.popleft()
+                worker.give(number, self._job, self._inputs[number], self._stored(self._inputs[number]))
 
     def collect(self) -> Iterator[tuple[int, Result]]:
         """The results that are ready. A worker that has died, or has been told to stop, is let go."""
-        for connection in cast(list[Connection], wait(self._workers, POLL_SECONDS)):
+        for connection in wait(self._workers, POLL_SECONDS):
             worker = self._workers[connection]
             number = worker.number
             worker.number = None
             try:
-                result, goes_on = connection.recv()
+                result, goes_on = worker.connection.recv()
             except (EOFError, OSError):
                 worker.process.join()
                 result = None if number is None else _death(self._inputs[number], worker.process.exitcode)
@@ -92,9 +102,11 @@ class _Crew:
             worker.end()
 
 
-def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Generator[tuple[int, Result], None, None]:
+def in_processes(
+    job: Job, inputs: Sequence[Input], jobs: int, stored: Stored
+) -> Generator[tuple[int, Result], None, None]:
     """Each result as soon as it is ready, with the number of its input."""
-    crew = _Crew(job, inputs, jobs)
+    crew = _Crew(job, inputs, jobs, stored)
     try:
         crew.hand_out()
         while crew.has_work:
@@ -105,27 +117,6 @@ def in_processes(job: Job, inputs: Sequence[Input], jobs: int) -> Generator[tupl
         crew.end()
 
 
-def _work(job: Job, inputs: Sequence[Input], connection: Connection, inherited: list[Connection], parent: int) -> None:
-    _die_with(parent)
-    for other in inherited:  # Then sending fails, and does not hang, if the parent is gone.
-        other.close()
-    with suppress(EOFError, OSError):
-        while True:
-            source = inputs[connection.recv()]
-            if source.path == "-":
-                sys.stdin = os.fdopen(0, closefd=False)  # multiprocessing has replaced it.
-            connection.send((job.run_among_others(source), not SIGNALS.pending()))
-
-
-def _die_with(parent: int) -> None:
-    if prctl := getattr(ctypes.CDLL(None), "prctl", None):
-        prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != parent:
-        os._exit(1)
-
-
 def _death(source: Input, exit_code: int | None) -> Result:
-    cause = (
-        "was killed, perhaps for lack of memory" if exit_code == -signal.SIGKILL else f"died with status {exit_code}"
-    )
+    cause = "was killed, perhaps for lack of memory" if exit_code == system.KILLED else f"died with status {exit_code}"
     return failure(source, f"{source.name}: its process {cause}", 1)

@@ -12,7 +12,7 @@ from .inputs import Input, read_text
 from .job import Result
 from .keeping import nothing_learnt
 from .output import Output
-from .paths import check_paths
+from .paths import check_paths, comparable
 from .report import Reporter
 
 
@@ -59,9 +59,10 @@ class Folder:
             if source.paths[0] == "-":
                 raise InputError("--output-dir names each answer after its model's file, and standard input has none")
             path = self.path_of(source)
-            if (other := owners.setdefault(path, source.name)) != source.name:
+            if (other := owners.setdefault(comparable(path), source.name)) != source.name:
                 raise InputError(f"the answers of {other} and {source.name} would both be {path}; rename one")
-        check_paths((path for source in inputs for path in source.paths), {"--output-dir": list(owners)})
+        answers = list(map(self.path_of, inputs))
+        check_paths((path for source in inputs for path in source.paths), {"--output-dir": answers})
         try:
             os.makedirs(folder, exist_ok=True)
         except OSError as error:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from ..core.errors import InputError
+from ..core.system import system
 from ..formats import FORMATS
 from ..model.model import KINDS
 from ..model.options import Options, flag
@@ -95,3 +96,10 @@ output_flags: Callable[[Any], Any] = together(
 plot_flag: Callable[[Any], Any] = click.option(
     "--plot", type=FILE, metavar="FILE.png", help="Also draw the objective and the bound closing in."
 )
+
+
+def files_argument(metavar: str) -> Callable[[F], F]:
+    def matching(_context: click.Context, _parameter: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(path for argument in given for path in system.matching_paths(argument))
+
+    return click.argument("files", nargs=-1, type=FILE, metavar=metavar, callback=matching)

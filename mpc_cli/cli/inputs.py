@@ -10,6 +10,7 @@ import click
 
 from .. import api
 from ..core.errors import InputError
+from ..core.system import system
 from ..formats.source import Source
 from ..formats.streams import Watcher
 from ..model.answer import Answer
@@ -17,6 +18,7 @@ from ..model.model import KINDS, Model
 from ..model.options import flag
 from ..starts import read_start
 from .flags import MATRIX_FLAGS
+from .paths import STANDARD_INPUT
 
 
 @dataclass(frozen=True)
@@ -85,4 +87,4 @@ def read_start_file(path: str) -> Answer:
 
 
 def _nothing_is_piped_in() -> bool:
-    return sys.stdin is None or sys.stdin.isatty()
+    return sys.stdin is None or system.is_terminal(STANDARD_INPUT)

@@ -34,6 +34,8 @@ from .trace import Trace
 
 RAY_COLUMNS_SHOWN = 5
 
+Stored = Callable[[Input], bytes | None]  # Under --resume: the text of an input's earlier answer.
+
 
 class Result(NamedTuple):
     line: bytes
@@ -95,7 +97,6 @@ class Job:
     verbose: bool
     live: bool
     start: Answer | None = None
-    earlier: Callable[[Input], bytes | None] | None = None  # Under --resume: the stored answer for an input.
     trace: Callable[[TracePoint], object] | None = None
     indent: bool = False
 
@@ -106,10 +107,10 @@ class Job:
         control = Control(time_left(self.options, reading), reporter.solving, SIGNALS.pending, self.trace)
         return Request(replace(self.options, goal=goal), control, self.start, checkpoint)
 
-    def run_alone(self, source: Input, outputs: Outputs) -> int:
+    def run_alone(self, source: Input, stored: bytes | None, outputs: Outputs) -> int:
         with self.reporter(source) as reporter:
             checkpoint = partial(outputs.save_checkpoint, reporter=reporter) if outputs.checkpoint else None
-            model, answer = self._read_and_solve(source, reporter, checkpoint)
+            model, answer = self._read_and_solve(source, stored, reporter, checkpoint)
         self.finish(model, answer, outputs, reporter)
         return answer.status.exit_status
 
@@ -121,11 +122,11 @@ class Job:
     def _repair_command(self) -> str:
         return "mpc repair MODEL" + " --integer" * self.options.integer + " --relax" * self.options.relax
 
-    def run_among_others(self, source: Input) -> Result:
+    def run_among_others(self, source: Input, stored: bytes | None) -> Result:
         """A failure is a result too."""
         try:
             with self.reporter(source) as reporter:
-                _, answer = self._read_and_solve(source, reporter, None)
+                _, answer = self._read_and_solve(source, stored, reporter, None)
         except Exception as error:
             return failure(source, *describe(error))
         reporter.summary(answer, details(answer, self._repair_command))
@@ -138,13 +139,6 @@ class Job:
         fields = unread(source.name, self.options, seconds)
         return Answer(**fields, integer=self.options.integer, abs_gap=self.options.abs_gap)
 
-    def _earlier_answer(self, source: Input) -> Answer | None:
-        """The record of an error is none, and neither is a damaged file."""
-        text = self.earlier(source) if self.earlier else None
-        with suppress(InputError):
-            return Answer.from_json(text) if text else None
-        return None
-
     def _result(self, answer: Answer) -> Result:
         line = answer.to_json(2 if self.indent else None).encode()
         return Result(line, answer.status, answer.status.exit_status, has_learnt(answer))
@@ -153,7 +147,7 @@ class Job:
         return Reporter(source.name, self.options, self.quiet, self.verbose, self.live, source.place)
 
     def _read_and_solve(
-        self, source: Input, reporter: Reporter, checkpoint: Saver | None
+        self, source: Input, stored: bytes | None, reporter: Reporter, checkpoint: Saver | None
     ) -> tuple[Model | None, Answer]:
         began = time.perf_counter()
         try:
@@ -165,7 +159,7 @@ class Job:
         matrix = model.matrix
         reporter.notices(model.notices)
         reporter.notices(overruled_options(self.options, model))
-        earlier = self._earlier_answer(source)
+        earlier = _earlier_answer(stored)
         request = self.request(reading, bool(model.cost.any()), reporter, checkpoint)
         if earlier and still_stands(earlier, model, request.options):
             reporter.notices([f"{source.name}: its stored answer still holds, and is kept"])
@@ -174,6 +168,13 @@ class Job:
         request = replace(request, remark=lambda fault: reporter.notices([f"{source.name}: {fault}"]))
         answer = answer_request(model, replace(request, start=earlier, remark=None) if earlier else request)
         return model, replace(answer, input=source.name, stats=with_reading(answer.stats, reading))
+
+
+def _earlier_answer(text: bytes | None) -> Answer | None:
+    """The record of an error is none, and neither is a damaged file."""
+    with suppress(InputError):
+        return Answer.from_json(text) if text else None
+    return None
 
 
 def time_left(options: Options, seconds: float) -> float | None:

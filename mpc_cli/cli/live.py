@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 import time
 from contextlib import suppress
@@ -18,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..solver.control import Progress
+from .paths import STANDARD_ERROR
 
 
 class _Terminal:
@@ -26,8 +26,8 @@ class _Terminal:
     encoding = sys.stderr.encoding
 
     def write(self, text: str) -> None:
-        with suppress(OSError):
-            os.write(2, text.encode(self.encoding, "replace"))
+        with suppress(OSError), open(STANDARD_ERROR, "wb", buffering=0, closefd=False) as terminal:
+            terminal.write(text.encode(self.encoding, "replace"))
 
     def flush(self) -> None:
         return None
@@ -51,7 +51,7 @@ class LiveDisplay:
         self._detail = ""
         self._share: float | None = None
         self._live = Live(
-            console=_Console(file=cast(IO[str], _Terminal()), force_terminal=True),
+            console=_Console(file=cast(IO[str], _Terminal()), force_terminal=True, legacy_windows=False),
             get_renderable=self._render,
             transient=True,
             redirect_stdout=False,

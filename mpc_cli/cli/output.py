@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-import select
 import stat
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import IO
 
 from ..core.errors import InputError
-from ..core.files import packed_for, whole_file
+from ..core.files import check_writable, packed_for, whole_file
+from ..core.system import system
 from .app import ClosedPipe
 from .paths import STANDARD_INPUT, STANDARD_OUTPUT, descriptor_named
-from .signals import SIGNALS, TICK
+from .signals import SIGNALS
 
 CHUNK = 1 << 16  # Bytes. A pipe takes about so many at once, so a slow reader is told from none.
+RETRY_SECONDS = 0.002  # For a full pipe that whoever opened it has set not to block.
 
 
 class Output:
@@ -33,7 +35,7 @@ class Output:
             self.is_file = self._descriptor is None and _is_writable_file(self.path)
             if self._descriptor is not None:
                 os.fstat(self._descriptor)
-        self.is_terminal = is_for_reading and self._descriptor is not None and os.isatty(self._descriptor)
+        self.is_terminal = is_for_reading and self._descriptor is not None and system.is_terminal(self._descriptor)
         self._may_page = self.is_terminal and self._descriptor == STANDARD_OUTPUT and _is_person_waiting()
         self._held = bytearray()  # For the pager.
         self.was_paged = False
@@ -89,11 +91,9 @@ class Output:
             unsent = memoryview(data)
             while unsent:
                 with SIGNALS.waiting():
-                    while not select.select([], [stream], [], TICK)[
-                        1
-                    ]:  # Whoever opened it may have set it not to block.
-                        pass
-                    unsent = unsent[stream.write(unsent[:CHUNK]) or 0 :]
+                    while (sent := stream.write(unsent[:CHUNK])) is None:
+                        time.sleep(RETRY_SECONDS)
+                unsent = unsent[sent:]
 
     def _open(self) -> IO[bytes]:
         """Open the output with no buffer, so that closing it never has to wait."""
@@ -108,9 +108,9 @@ class Output:
     def _failing(self) -> Iterator[None]:
         try:
             yield
-        except BrokenPipeError:
-            raise ClosedPipe from None
         except OSError as error:
+            if self._stream and not self.is_file and system.is_closed_pipe(error):
+                raise ClosedPipe from None
             name = "standard output" if self.path == "-" else self.path
             raise InputError(f"{name}: cannot be written: {error.strerror}") from None
 
@@ -120,13 +120,13 @@ def _is_writable_file(path: str) -> bool:
     mode = 0
     with suppress(FileNotFoundError):
         mode = os.stat(path).st_mode
-    if path.endswith(os.sep) or stat.S_ISDIR(mode):
+    if path.endswith((os.sep, "/")) or stat.S_ISDIR(mode):
         raise InputError(f"{path}: cannot be written: it is a directory")
     if mode and not os.access(path, os.W_OK):
         raise InputError(f"{path}: cannot be written: Permission denied")
     if mode and not stat.S_ISREG(mode):
         return False
-    _nameless_file_beside(path).close()
+    check_writable(path)
     return True
 
 
@@ -138,10 +138,7 @@ def _nameless_file_beside(path: str) -> IO[bytes]:
 
 def _is_person_waiting() -> bool:
     """Whether the input is a terminal too, and this job is in its foreground."""
-    try:
-        return os.isatty(STANDARD_INPUT) and os.tcgetpgrp(STANDARD_INPUT) == os.getpgrp()
-    except OSError:  # It is not this job's own terminal, so nothing can put the job in the background.
-        return True
+    return system.is_terminal(STANDARD_INPUT) and system.is_in_foreground(STANDARD_INPUT)
 
 
 def show(text: str) -> None:

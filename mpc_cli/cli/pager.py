@@ -9,9 +9,9 @@ import subprocess
 from contextlib import suppress
 from tempfile import TemporaryFile
 
+from ..core.system import system
 from .signals import SIGNALS, TICK
 
-PAGERS = ("less", "more")
 LINES_FOR_THE_SUMMARY = 4
 
 
@@ -21,7 +21,9 @@ def paged(text: bytes) -> bool:
     click.echo_via_pager cannot serve: it gives PAGER to no shell, and does not tell when the pager fails.
     """
     fits = text.count(b"\n") + LINES_FOR_THE_SUMMARY <= shutil.get_terminal_size().lines
-    command = os.environ.get("PAGER", next(filter(shutil.which, PAGERS), "")).strip()  # An empty one asks for none.
+    command = os.environ.get(
+        "PAGER", next(filter(shutil.which, system.PAGERS), "")
+    ).strip()  # An empty one asks for none.
     if fits or not command or os.environ.get("TERM") == "dumb" or SIGNALS.pending():
         return False
     handler = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the pager's now.

@@ -8,13 +8,14 @@ import stat
 from collections.abc import Iterable, Mapping
 
 from ..core.errors import InputError
+from ..core.system import system
 
 STANDARD_INPUT = 0
 STANDARD_OUTPUT = 1
 STANDARD_ERROR = 2
 HOLD_RESULTS = ("-o", "--output-dir", "--solution", "--checkpoint", "--trace")
 
-Identity = tuple[int, int] | str  # A device and an inode; or, for a file that is yet to be made, its real path.
+Identity = tuple[int, int] | str  # A device and an inode; or, for a file that has none yet, its real path.
 
 
 def descriptor_named(path: str) -> int | None:
@@ -60,6 +61,17 @@ def _identity(place: str | int, only_files: bool = False) -> Identity | None:
     try:
         about = os.stat(place)
     except (OSError, ValueError):
-        return os.path.realpath(place) if isinstance(place, str) and not only_files and "\0" not in place else None
+        return _by_path(place) if not only_files else None
     is_of_interest = stat.S_ISREG(about.st_mode) if only_files else not stat.S_ISCHR(about.st_mode)
-    return (about.st_dev, about.st_ino) if is_of_interest else None
+    if not is_of_interest:
+        return None
+    return (about.st_dev, about.st_ino) if about.st_ino else _by_path(place)  # Some network disks number no file.
+
+
+def _by_path(place: str | int) -> str | None:
+    return comparable(os.path.realpath(place)) if isinstance(place, str) and "\0" not in place else None
+
+
+def comparable(path: str) -> str:
+    """In a form that is the same for all spellings that this system takes for one."""
+    return path.casefold() if system.IGNORES_CASE else path

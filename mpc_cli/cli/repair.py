@@ -16,7 +16,7 @@ from ..model.writing import format_for, text_of
 from ..model.writing.portability import misreadings
 from ..solver.control import Control
 from ..solver.solver import Request
-from .flags import FILE, input_flags, output_flags, solver_flags, take_options
+from .flags import FILE, files_argument, input_flags, output_flags, solver_flags, take_options
 from .help import Command
 from .inputs import take_inputs
 from .job import deliver, details, time_left, with_reading
@@ -29,7 +29,7 @@ CHANGES_SHOWN = 10
 
 
 @click.command(cls=Command, short_help="Make an infeasible model feasible by the least change.")
-@click.argument("files", nargs=-1, type=FILE, metavar="[FILE]")
+@files_argument("[FILE]")
 @click.option("--only", multiple=True, metavar="PATTERN", help="Change only such constraints, as in 'leave_*'.")
 @click.option("--keep", multiple=True, metavar="PATTERN", help="Do not change such constraints.")
 @click.option("--bounds", is_flag=True, help="Let the bounds of variables move too.")

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING
 import click
 
 from ..core.errors import printable
+from ..core.system import system
 from ..model.answer import Certified, Outcome, Status, StopReason
 from ..model.options import Options
 from ..solver.control import Progress
 from ..solver.wording import Wording, cause_of_stop, condition_of_proof, strictness
 from .app import say
+from .paths import STANDARD_ERROR
 from .signals import SIGNALS
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class Reporter:
         """`place` is the job's in its batch, such as "[3/20] ". Only a terminal shows it."""
         self._name = printable("standard input" if name == "-" else name)
         self._options = options or Options()
-        self._place = place if sys.stderr is not None and sys.stderr.isatty() else ""
+        self._place = place if system.is_terminal(STANDARD_ERROR) else ""
         self.wording = Wording.of(self._options.goal, self._options.eps)
         self._quiet = quiet
         self._verbose = verbose and not quiet
@@ -134,5 +136,5 @@ class Reporter:
 
 
 def _terminal_takes_colour() -> bool:
-    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    is_terminal = sys.stderr is not None and system.is_terminal(STANDARD_ERROR)
     return is_terminal and os.environ.get("TERM") != "dumb" and not os.environ.get("NO_COLOR")

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import errno
-import mmap
-import resource
 import sys
+
+from ..core.system import system
 
 NO_MEMORY = "there is not enough memory for this job; raise its limit (ulimit -v, or the scheduler's)"
 NO_THREADS = (
@@ -40,29 +40,21 @@ class _BlasGuard:
 
     @staticmethod
     def find_spec(name: str, _path: object = None, _target: object = None) -> None:
-        if name in BRING_BLAS:
-            try:
-                mmap.mmap(-1, ROOM_FOR_BLAS, mmap.MAP_PRIVATE).close()
-            except OSError:
-                raise MemoryError from None
+        if name in BRING_BLAS and not system.has_room_for(ROOM_FOR_BLAS):
+            raise MemoryError
 
 
 def guard_imports() -> None:
     """Under a limit on memory, make sure of the room before a library is loaded that cannot do without it."""
-    if _is_memory_limited():
+    if system.is_memory_limited():
         sys.meta_path.insert(0, _BlasGuard)
-
-
-def _is_memory_limited() -> bool:
-    limits = resource.RLIMIT_AS, resource.RLIMIT_DATA
-    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
 
 
 def shortage_behind(error: BaseException | None) -> str | None:
     """What has run out, if that is the cause of this error or of one that led to it."""
     while error:
         # At the very end of its memory, Python may fail to make even the MemoryError.
-        if isinstance(error, MemoryError) or (isinstance(error, SystemError) and _is_memory_limited()):
+        if isinstance(error, MemoryError) or (isinstance(error, SystemError) and system.is_memory_limited()):
             return NO_MEMORY
         if isinstance(error, OSError) and error.errno in BY_NUMBER:
             return BY_NUMBER[error.errno]

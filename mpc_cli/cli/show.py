@@ -14,13 +14,14 @@ from rich.console import Console
 from rich.text import Text
 
 from ..core.errors import InputError, printable
+from ..core.system import system
 from ..model.answer import Answer, Certified, Status
 from ..solver.wording import Wording, strictness, what_ran
 from ..verify.verdict import Verdict
 from . import comparison, tables
 from .answer_files import answers_at
 from .app import complain
-from .flags import FILE, MATRIX_FLAGS, input_flags
+from .flags import MATRIX_FLAGS, files_argument, input_flags
 from .help import Command
 from .output import Output
 from .paths import STANDARD_OUTPUT
@@ -31,7 +32,7 @@ from .wrapping import wrapped
 
 
 @click.command(cls=Command, short_help="Explain a stored answer in tables.")
-@click.argument("files", nargs=-1, type=FILE, metavar="[MODEL] ANSWER")
+@files_argument("[MODEL] ANSWER")
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="Lines in each table.")
 @click.option("--csv", "as_csv", is_flag=True, help="Write every constraint with its activity and price, as CSV.")
 @input_flags
@@ -100,7 +101,7 @@ def _show_csv(stored: Stored, verdict: Verdict, reporter: Reporter) -> int:
 
 def _write_csv(headers: Sequence[str], lines: Iterable[Sequence[str | float | None]]) -> None:
     """A name must not steer a terminal."""
-    if os.isatty(STANDARD_OUTPUT):
+    if system.is_terminal(STANDARD_OUTPUT):
         lines = ([printable(cell) if isinstance(cell, str) else cell for cell in line] for line in lines)
     Output().save(csv_text(headers, lines).encode(errors="backslashreplace"))
 

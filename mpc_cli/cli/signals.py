@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+from ..core.system import system
+
 READING_GRACE = 0.3  # Seconds past the time limit in which reading may finish, so that the answer has a point.
 TICK = 0.2  # Seconds. While it reads, and after a signal, the job is looked at so often.
 LONGEST_WAIT = 1.0  # Seconds. After a signal, a write that has been blocked for so long is given up.
@@ -23,7 +24,7 @@ class Blocked(Interrupted):
 class Signals:
     def __init__(self) -> None:
         self.received = 0
-        self._interrupting = False
+        self._interrupting = True
         self._deadline = math.inf
         self._waiting_since: float | None = None
 
@@ -32,11 +33,7 @@ class Signals:
         return 128 + self.received if self.received else 0
 
     def listen(self) -> None:
-        """A job under nohup goes on ignoring SIGHUP."""
-        self._interrupting = True
-        for number in (*STOP_SIGNALS, signal.SIGALRM):
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, self._handle)
+        system.listen(self._handle, self._is_overdue, TICK)
 
     def defer(self) -> None:
         """From now on a signal is only recorded, and interrupts nothing."""
@@ -45,7 +42,13 @@ class Signals:
     def end(self) -> None:
         """Python drops its handlers as it exits, and a late tick would then kill it."""
         self.defer()
-        signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        signal.signal(system.TICK_SIGNAL, signal.SIG_IGN)
+
+    def note(self, number: int) -> None:
+        """Act as if this signal had come. Any thread may call it."""
+        if number != system.TICK_SIGNAL and not self.received:
+            self.received = number
+            self._set_ticks()
 
     def pending(self) -> bool:
         return self.received != 0
@@ -61,7 +64,7 @@ class Signals:
         try:
             if self.received:
                 raise Interrupted
-            signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
+            system.set_ticks(TICK)
             yield
         finally:
             self._interrupting = False
@@ -77,26 +80,29 @@ class Signals:
             self._waiting_since = None
 
     def _set_ticks(self) -> None:
-        interval = TICK if self.received else 0
-        signal.setitimer(signal.ITIMER_REAL, interval, interval)
+        system.set_ticks(TICK if self.received else 0)
 
-    def _handle(self, number: int, _frame: object) -> None:
-        if number != signal.SIGALRM and not self.received:
-            self.received = number
-            self._set_ticks()
-        elif number == signal.SIGALRM and self.received:
-            self._tick()
-        if self._interrupting and (self.received or time.monotonic() > self._deadline):
+    def _handle(self, number: int) -> None:
+        is_tick = number == system.TICK_SIGNAL
+        if is_tick and self.received == signal.SIGINT:
+            # A second Ctrl-C now ends the job at once. One that came sooner was a copy, as `timeout` sends.
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if not self._is_overdue(number):
+            return
+        if self._interrupting:
             self._interrupting = False
             raise Interrupted
-
-    def _tick(self) -> None:
-        """A second Ctrl-C now ends the job at once. One that came sooner was a copy, as `timeout` sends."""
-        if self.received == signal.SIGINT:
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-        if self._waiting_since is not None and time.monotonic() - self._waiting_since > LONGEST_WAIT:
+        if is_tick:  # So a write that was waiting already has until then.
             self._waiting_since = None
             raise Blocked
+
+    def _is_overdue(self, number: int) -> bool:
+        """Whether the job must leave what it is doing, now that this signal has come."""
+        self.note(number)
+        if self._interrupting:
+            return self.pending() or time.monotonic() > self._deadline
+        since = self._waiting_since
+        return self.pending() and since is not None and time.monotonic() - since > LONGEST_WAIT
 
 
 SIGNALS = Signals()

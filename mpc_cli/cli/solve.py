@@ -16,18 +16,18 @@ from ..engines import load
 from ..model.options import Goal, Options
 from .app import speaks_for_ranks
 from .destinations import Folder, Lines
-from .flags import FILE, input_flags, output_flags, plot_flag, solver_flags, take_options, together
+from .flags import FILE, files_argument, input_flags, output_flags, plot_flag, solver_flags, take_options, together
 from .help import Command
 from .idle_options import idle_options
 from .inputs import Input, read_start_file, take_inputs
-from .job import Job, Outputs, Result
+from .job import Job, Outputs, Result, Stored
 from .report import Reporter
 from .signals import SIGNALS
 from .tally import Tally
 
 FOR_ONE_MODEL = ("solution", "plot", "trace", "checkpoint")
 _flags: Callable[[Callable[..., int]], Callable[..., int]] = together(
-    click.argument("files", nargs=-1, type=FILE, metavar="[FILE]..."),
+    files_argument("[FILE]..."),
     solver_flags(),
     click.option("--start", type=FILE, metavar="FILE", help="Start from an answer, or a plan as .sol or CSV."),
     output_flags,
@@ -115,12 +115,12 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     outputs = open_outputs()
     if not given["output_dir"]:
         destination = Lines(outputs.answer, inputs, given["resume"], reporter)
-    job = replace(job, indent=outputs.answer.is_terminal, earlier=destination.earlier if given["resume"] else None)
-    job = replace(job, trace=outputs.trace.add if given["trace"] else None)
+    job = replace(job, indent=outputs.answer.is_terminal, trace=outputs.trace.add if given["trace"] else None)
+    stored: Stored = destination.earlier if given["resume"] else lambda _: None
     SIGNALS.defer()
     if len(inputs) == 1 and (not given["output_dir"] or any(given[name] for name in FOR_ONE_MODEL)):
-        return job.run_alone(inputs[0], outputs)
-    return _run_batch(job, inputs, jobs, destination)
+        return job.run_alone(inputs[0], stored(inputs[0]), outputs)
+    return _run_batch(job, inputs, jobs, stored, destination)
 
 
 def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> None:
@@ -142,15 +142,16 @@ def _sharing_cores(options: Options, jobs: int) -> Options:
     return replace(options, threads=max(1, usable_cores() // jobs))
 
 
-def _results(job: Job, inputs: list[Input], jobs: int) -> Generator[tuple[int, Result], None, None]:
+def _results(job: Job, inputs: list[Input], jobs: int, stored: Stored) -> Generator[tuple[int, Result], None, None]:
     if jobs == 1:
-        return ((k, job.run_among_others(source)) for k, source in enumerate(inputs) if not SIGNALS.pending())
+        until_signal = (each for each in enumerate(inputs) if not SIGNALS.pending())
+        return ((k, job.run_among_others(source, stored(source))) for k, source in until_signal)
     from .batch import in_processes
 
-    return in_processes(job, inputs, jobs)
+    return in_processes(job, inputs, jobs, stored)
 
 
-def _run_batch(job: Job, inputs: list[Input], jobs: int, destination: Lines | Folder) -> int:
+def _run_batch(job: Job, inputs: list[Input], jobs: int, stored: Stored, destination: Lines | Folder) -> int:
     """Every input gets a result, even if a signal came before its turn."""
     tally = Tally(job.quiet)
     left = dict(enumerate(inputs))
@@ -160,7 +161,7 @@ def _run_batch(job: Job, inputs: list[Input], jobs: int, destination: Lines | Fo
         destination.put(number, result)
         tally.add(result.status, result.exit_status)
 
-    with closing(_results(job, inputs, jobs)) as results:
+    with closing(_results(job, inputs, jobs, stored)) as results:
         for number, result in results:
             deliver(number, result)
     for number, source in list(left.items()):

@@ -13,7 +13,7 @@ from ..model.model import Model
 from ..verify.standard import Standard
 from .answer_files import answers_at
 from .app import complain
-from .flags import FILE, MATRIX_FLAGS, input_flags
+from .flags import MATRIX_FLAGS, files_argument, input_flags
 from .help import Command
 from .output import show
 from .paths import STANDARD_OUTPUT
@@ -27,7 +27,7 @@ UNDECIDED = 3
 
 
 @click.command(cls=Command, short_help="Check a stored answer against its model.")
-@click.argument("files", nargs=-1, type=FILE, metavar="[MODEL] ANSWER")
+@files_argument("[MODEL] ANSWER")
 @click.option(
     "--eps", type=float, metavar="E", help="Reject an answer whose gap is over this.  [default: 0.01, if it is optimal]"
 )

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import re
 
+from ..core.system import system
+
 HANGING_INDENT = 4
 FIGURE = re.compile(r"\([^()]{1,50}\)|[a-z] [-±]?\d")  # It stays on one line: "gap 0.5%", or "(newton, 0.03 s)".
 JOINER = "\0"
@@ -12,7 +14,7 @@ JOINER = "\0"
 
 def fitted(text: str, descriptor: int, indent: int | None = None) -> str:
     """The text as it should be written to that file. In a pipe or a log, each message stays one line."""
-    if not os.isatty(descriptor):
+    if not system.is_terminal(descriptor):
         return text
     given = os.environ.get("COLUMNS", "")
     width = int(given) if given.isdecimal() else os.get_terminal_size(descriptor).columns

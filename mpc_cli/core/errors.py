@@ -40,4 +40,4 @@ def counted(count: int, noun: str) -> str:
 
 
 def missing_extra(feature: str, package: str, extra: str) -> InputError:
-    return InputError(f"{feature} needs {package}; in a checkout of mpc, run: pip install '.[{extra}]'")
+    return InputError(f'{feature} needs {package}; in a checkout of mpc, run: pip install ".[{extra}]"')

@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import IO
 
+from .system import system
+
 COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 PRIVATE = 0o600
 USUAL = 0o666  # The umask takes its part from this.
@@ -29,7 +31,7 @@ def packed_for(path: str, data: bytes) -> bytes:
 def whole_file(path: str) -> Iterator[IO[bytes]]:
     """What the block writes takes the place of the old file only if the block ends well.
 
-    The new file keeps the permissions and the group of the old one. A pipe or a device is written directly.
+    The new file keeps the permissions of the old one. A pipe or a device is written directly.
     """
     if os.path.exists(path) and not os.path.isfile(path):
         with open(path, "wb") as stream:
@@ -39,21 +41,27 @@ def whole_file(path: str) -> Iterator[IO[bytes]]:
     replaces = os.path.exists(target)
     if replaces:
         open(target, "ab").close()  # A file that may not be written may not be replaced either.
-    draft = os.path.join(os.path.dirname(target), f".mpc-{os.urandom(6).hex()}.tmp")
+    draft = _draft_beside(target)
     try:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE if replaces else USUAL)) as file:
+            if replaces:
+                system.copy_permissions(target, draft)
             yield file
-        if replaces:
-            _copy_permissions(target, draft)
         os.replace(draft, target)
     finally:
         with suppress(FileNotFoundError):
             os.unlink(draft)
 
 
-def _copy_permissions(old: str, new: str) -> None:
-    import shutil
+def check_writable(path: str) -> None:
+    """Raises the OSError that `whole_file` would meet in this folder."""
+    draft = _draft_beside(os.path.realpath(path))
+    try:
+        open(draft, "xb").close()
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)
 
-    with suppress(PermissionError):
-        shutil.chown(new, group=os.stat(old).st_gid)
-    shutil.copymode(old, new)
+
+def _draft_beside(target: str) -> str:
+    return os.path.join(os.path.dirname(target), f".mpc-{os.urandom(6).hex()}.tmp")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -14,6 +13,7 @@ import numpy as np
 from ..core.arrays import Floats, Ints, Rows, first_true
 from ..core.errors import UnsupportedError, counted, quote
 from ..core.matrix import Matrix
+from ..core.system import system
 from ._table import number, read_table
 from .limits import is_digits
 from .source import INFINITE, MOST_ROWS, Block, Source
@@ -123,7 +123,7 @@ def _sizes(source: Source, banner: Banner, text: bytes, line: int, vector: bool)
 def _check_shape(source: Source, m: int, n: int, symmetric: bool, line: int) -> None:
     if max(m, n) > MOST_ROWS:
         raise source.error(line, f"the size {m} x {n} is over the limit of {MOST_ROWS:,} rows or columns")
-    if (m + n) * BYTES_PER_ROW > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+    if (m + n) * BYTES_PER_ROW > system.physical_memory():
         raise source.error(line, f"the size {m} x {n} needs more memory than this machine has")
     if symmetric and m != n:
         raise source.error(line, f"a symmetric matrix must be square, not {m} x {n}; write 'general' in the banner")

@@ -1,4 +1,4 @@
-"""Every tolerance, defined once. docs/answers.md and docs/verification.md state the same in words."""
+"""The tolerances that an answer promises. docs/answers.md and docs/verification.md state the same in words."""
 
 from __future__ import annotations
 

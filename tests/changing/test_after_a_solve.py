@@ -5,15 +5,17 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import mpc_cli
 from mpc_cli import Column, Row
 
-from ..conftest import SAMPLES, answers, claims_hold, shell
+from ..conftest import answers, claims_hold, from_extra
 from ..integer import programs
 from ..models import INF, Lp
+from ..processes import SAMPLES, shell
+
+pd = from_extra("test", "pandas")
 
 
 def boxed(rng, m=5, n=7):

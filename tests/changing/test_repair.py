@@ -7,10 +7,11 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import answers, shell
+from ..conftest import answers
 from ..integer import programs
 from ..integer.programs import branched, marked
 from ..models import INF, Lp
+from ..processes import shell
 from ..solver.checks import written
 
 
@@ -72,7 +73,7 @@ def test_the_command_writes_a_model_that_goes_with_its_answer(file, tmp_path):
     assert "'staff_*': 12 lower bounds" in explained
     assert "'budget_all': 1 upper bound" in explained
     assert "mpc repair" in explained
-    done = shell(f"mpc repair m.lp --only 'staff_*' --write {file} | tee a.json", tmp_path)
+    done = shell(f"mpc repair m.lp --only 'staff_*' --write {file} > a.json && cat a.json", tmp_path)
     (answer,) = answers(done.stdout)
     assert [(change["row"], change["to"]) for change in answer["changes"]] == [("staff_0", 0), ("staff_1", 0)]
     assert "changed 2 bounds, by 6 in all" in done.stderr

@@ -12,9 +12,10 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 import mpc_cli
 from mpc_cli import Column, Row
 
-from ..conftest import SAMPLES, claims_hold
+from ..conftest import claims_hold
 from ..integer.programs import branched
 from ..models import INF, Lp, dense
+from ..processes import SAMPLES
 from ..solver.checks import assert_agrees_with_highs
 
 NUMBERS = st.integers(-3, 9)

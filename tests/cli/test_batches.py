@@ -6,8 +6,10 @@ import signal
 
 import pytest
 
-from ..conftest import SAMPLES, answers, shell
-from .test_jobs import wait_until
+from mpc_cli.core.system import system
+
+from ..conftest import answers
+from ..processes import IS_WINDOWS, SAMPLES, bash, needs_posix, shell, wait_until
 
 
 @pytest.fixture
@@ -36,24 +38,28 @@ def test_each_answer_gets_a_file_and_the_gravest_status_counts(jobs, trucks, tmp
 
 
 def test_two_models_of_one_name_are_refused(trucks, tmp_path):
-    done = shell("mkdir north && cp b.lp north/a.lp && mpc solve a.lp north/a.lp --output-dir out", tmp_path)
+    (tmp_path / "north").mkdir()
+    trucks("north/a.lp")
+    done = shell("mpc solve a.lp north/a.lp --output-dir out", tmp_path)
     assert done.returncode == 2 and "north/a.lp" in done.stderr
 
 
-def test_a_finished_answer_survives_a_kill_behind_a_slow_model(trucks, tmp_path, start_child):
-    os.mkfifo(tmp_path / "slow.lp")
-    job = start_child(["mpc", "solve", "slow.lp", "a.lp", "--jobs", 2, "--output-dir", "out"], cwd=tmp_path)
+def test_a_finished_answer_survives_a_kill_behind_a_slow_model(hard_model, trucks, tmp_path, start_child):
+    endless = ["--eps", 1e-12, "--engine", "generic", "--jobs", 2]
+    job = start_child(["mpc", "solve", hard_model, "a.lp", *endless, "--output-dir", "out"], cwd=tmp_path)
     wait_until((tmp_path / "out/a.lp.json").exists)
     job.kill()
     assert stored(tmp_path)["a.lp.json"]["objective"] == 3.5
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("place", ["--output-dir out", "-o out/all"])
-def test_a_resumed_batch_solves_only_what_is_missing_or_has_changed(place, trucks, tmp_path):
+def test_a_resumed_batch_solves_only_what_is_missing_or_has_changed(place, jobs, trucks, tmp_path):
     def run(arguments):
-        assert shell(f"mkdir -p out && mpc solve {arguments} {place} --resume", tmp_path).returncode == 0
-        return answers(shell("cat out/*", tmp_path).stdout)
+        assert shell(f"mpc solve {arguments} {place} --jobs {jobs} --resume", tmp_path).returncode == 0
+        return answers("".join(path.read_text() for path in sorted((tmp_path / "out").iterdir())))
 
+    (tmp_path / "out").mkdir()
     trucks("c.lp")
     first = run("a.lp b.lp c.lp --relax")
     trucks("c.lp", 11)
@@ -74,6 +80,7 @@ def test_a_batch_is_verified_at_once(trucks, tmp_path):
     )
 
 
+@needs_posix("a named pipe")
 def test_a_stopped_batch_has_a_line_for_every_model(trucks, tmp_path, start_child):
     os.mkfifo(tmp_path / "slow.lp")
     job = start_child(["mpc", "solve", "a.lp", "slow.lp", "b.lp", "-o", "all"], cwd=tmp_path)
@@ -81,3 +88,22 @@ def test_a_stopped_batch_has_a_line_for_every_model(trucks, tmp_path, start_chil
         job.send_signal(signal.SIGTERM)
         assert job.wait(60) == 143
     assert [answer["status"] for answer in answers((tmp_path / "all").read_text())] == ["optimal", "limit", "limit"]
+
+
+def test_every_worker_gets_the_start(trucks, tmp_path):
+    done = shell("mpc solve a.lp -o start.json && mpc solve a.lp a.lp --start start.json --jobs 2", tmp_path)
+    assert [answer["objective"] for answer in answers(done.stdout)] == [3.5, 3.5]
+
+
+def test_a_pattern_names_the_models_on_any_system(trucks, tmp_path):
+    trucks("week[1].lp", 2)
+    trucks("week[2].lp", 4)
+    run, pattern = (shell, "week[*].lp") if IS_WINDOWS else (bash, "week*.lp")
+    assert [answer["objective"] for answer in answers(run(f"mpc solve {pattern}", tmp_path).stdout)] == [1, 2]
+
+
+def test_names_that_differ_only_in_case_never_share_an_answer(trucks, tmp_path):
+    (tmp_path / "north").mkdir()
+    trucks("north/A.lp", 2)
+    done = shell("mpc solve a.lp north/A.lp --output-dir out", tmp_path)
+    assert done.returncode == 2 if system.IGNORES_CASE else len(stored(tmp_path)) == 2

@@ -1,24 +1,43 @@
 """The installed command, through real pipes and files."""
 
+import gzip
 import json
 import os
 import re
+import shutil
+import subprocess
 
 import highspy
 import pytest
 
 from mpc_cli.cli.app import COMMANDS
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import answers, from_extra
+from ..processes import PATIENCE, SAMPLES, bash, needs_linux, needs_posix, shell
+
+
+@pytest.fixture
+def samples(tmp_path):
+    """The samples, and some odd files beside them."""
+    odd = {
+        "makespan.lp.gz": gzip.compress((SAMPLES / "makespan.lp").read_bytes()),
+        "unbounded.lp": b"max x\nst\n x + y >= 1\nend",
+        "truncated.mps": b"".join((SAMPLES / "diet.mps").read_bytes().splitlines(keepends=True)[:12]),
+        "zeros": bytes(99),
+        "escapes.lp": b"min x + y\nst\n \033c[red]: x - y >= 1\n x + y <= 4\nend",
+    }
+    for name, content in odd.items():
+        (tmp_path / name).write_bytes(content)
+    return shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
 
 
 @pytest.mark.parametrize(
     ("command", "status", "said"),
     [
         ("mpc solve diet.mps", 0, "optimal"),
-        ("gzip -c makespan.lp | mpc optimize --eps 0.01", 0, "optimal"),
+        ("cat makespan.lp.gz | mpc optimize --eps 0.01", 0, "optimal"),
         ("mpc solve infeasible.mps", 3, "'oven' at most 8"),
-        ("printf 'max x\\nst\\n x + y >= 1\\nend' | mpc solve", 4, "unbounded in 'x'"),
+        ("cat unbounded.lp | mpc solve", 4, "unbounded in 'x'"),
         ("mpc solve diet.mps --time-limit 0", 5, "limit"),
         ("mpc solve --packing sets.mtx --covering sets.mtx", 3, "factor of at least 1.5"),
         ("mpc solve --goal feasible diet.mps", 0, "feasible"),
@@ -27,8 +46,8 @@ from ..conftest import SAMPLES, answers, shell
         ("mpc solve diet.mps -v", 0, r"\d\d:\d\d:\d\d diet.mps: .* s, HiGHS: objective"),
     ],
 )
-def test_statuses(command, status, said):
-    done = shell(command)
+def test_statuses(command, status, said, samples):
+    done = shell(command, samples)
     assert done.returncode == status
     assert re.search(said, done.stderr)
     assert "\x1b" not in done.stderr
@@ -40,9 +59,9 @@ def test_statuses(command, status, said):
     [
         ("mpc solve absent.mps", 2, "absent.mps: cannot be read"),
         ("mpc solve .", 2, "directory"),
-        ("mpc solve /dev/null", 2, "empty"),
-        ("head -n 12 diet.mps | mpc solve", 2, "line 12: .* truncated"),
-        ("head -c 99 /dev/zero | mpc solve", 2, "binary"),
+        (f"mpc solve {os.devnull}", 2, "empty"),
+        ("cat truncated.mps | mpc solve", 2, "line 12: .* truncated"),
+        ("cat zeros | mpc solve", 2, "binary"),
         ("mpc solve diet.mps --eps 1", 2, "between 0 and 1"),
         ("mpc solve diet.mps --eps nan", 2, "between 0 and 1"),
         ("mpc solve diet.mps --engine simplex", 2, "--engine"),
@@ -50,18 +69,14 @@ def test_statuses(command, status, said):
         ("mpc solve --covering sets.mtx --covering-rhs costs.txt", 2, "3 numbers, but there are 4 rows"),
         ("mpc solve diet.mps -o absent/answer.json", 2, "cannot be written"),
         ("mpc solve diet.mps -o diet.mps", 2, "is an input"),
-        ("mpc solve diet.mps -o /dev/full", 2, "No space"),
+        pytest.param("mpc solve diet.mps -o /dev/full", 2, "No space", marks=needs_linux("/dev/full")),
         ("mpc verify diet.mps diet.mps", 2, "not JSON"),
         ("mpc solve -q diet.mps | mpc verify set_cover.mps -", 1, "another model"),
-        (
-            "printf 'min x + y\\nst\\n \\033c[red]: x - y >= 1\\n x + y <= 4\\nend' | mpc solve --engine phases",
-            6,
-            r"'\\x1bc\[red\]'",
-        ),
+        ("cat escapes.lp | mpc solve --engine phases", 6, r"'\\x1bc\[red\]'"),
     ],
 )
-def test_failures_are_one_line(command, status, said):
-    done = shell(command)
+def test_failures_are_one_line(command, status, said, samples):
+    done = shell(command, samples)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (status, "", 1)
     assert re.search(said, done.stderr)
 
@@ -78,20 +93,46 @@ def test_a_batch_keeps_its_order_and_survives_a_bad_file(jobs):
 
 def test_outputs(tmp_path):
     diet = SAMPLES / "diet.mps"
-    assert answers(shell(f"mkfifo p; cat p & mpc solve {diet} -o p; wait", tmp_path).stdout)
     assert answers(shell(f"mpc solve {diet} -o /dev/stdout > log; cat log", tmp_path).stdout)
-    assert shell(f"mpc solve {diet} -q -o a.json --solution a.sol --plot a.png", tmp_path).returncode == 0
+    assert shell(f"mpc solve {diet} -q -o a.json --solution a.sol", tmp_path).returncode == 0
     solution = dict(line.split() for line in (tmp_path / "a.sol").read_text().splitlines()[1:])
     assert float(solution["oats"]) == json.loads((tmp_path / "a.json").read_text())["x"]["oats"]
     assert len(solution) == 4
+    assert shell(f"mpc solve {diet} -o {os.devnull} && mpc solve {diet} > {os.devnull}").returncode == 0
+
+
+def test_a_plot(tmp_path):
+    from_extra("plot", "matplotlib")
+    assert shell(f"mpc solve diet.mps --plot {tmp_path / 'a.png'}").returncode == 0
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    closed = shell(f"mpc solve -q {diet} {diet} | true")
-    assert (closed.returncode, closed.stderr) == (141, "")
 
 
+@needs_posix("a named pipe")
+def test_an_answer_goes_into_a_named_pipe(tmp_path):
+    assert answers(bash(f"mkfifo p; cat p & mpc solve {SAMPLES / 'diet.mps'} -o p; wait", tmp_path).stdout)
+
+
+def test_a_pipe_that_nobody_reads_any_more_ends_the_job_in_silence(start_child):
+    reader, writer = os.pipe()
+    os.close(reader)
+    job = start_child(
+        ["mpc", "solve", "-q", "diet.mps", "diet.mps"], cwd=SAMPLES, stdout=writer, stderr=subprocess.PIPE
+    )
+    os.close(writer)
+    assert (job.communicate(timeout=PATIENCE)[1], job.returncode) == (b"", 141)
+
+
+def test_names_in_any_script_come_through_files_and_pipes(tmp_path):
+    name = "Łódź_倉庫"
+    (tmp_path / f"{name}.lp").write_text(f"min\n {name}\nst\n {name} >= 2\nend", "utf-8")
+    done = shell(f"mpc solve {name}.lp -o {name}.json && cat {name}.lp | mpc show - {name}.json", tmp_path)
+    assert done.returncode == 0 and name in done.stdout and name in done.stderr
+
+
+@needs_posix("ulimit")
 def test_a_full_disk_keeps_the_earlier_file_and_the_answer(tmp_path):
     (tmp_path / "a.json").write_text("earlier")
-    done = shell(f"ulimit -f 0; mpc solve {SAMPLES / 'diet.mps'} -o a.json", tmp_path)
+    done = bash(f"ulimit -f 0; mpc solve {SAMPLES / 'diet.mps'} -o a.json", tmp_path)
     assert done.returncode == 2
     assert answers(done.stdout)
     assert os.listdir(tmp_path) == ["a.json"]
@@ -144,8 +185,9 @@ def test_a_point_that_is_far_from_feasible_has_no_gap_in_its_summary():
 
 def test_a_compressed_answer_verifies(tmp_path):
     diet = SAMPLES / "diet.mps"
-    done = shell(f"mpc solve {diet} -o a.json.gz && mpc verify {diet} a.json.gz >&2 && gzip -dc a.json.gz", tmp_path)
-    assert answers(done.stdout)[0]["status"] == "optimal"
+    done = shell(f"mpc solve {diet} -o a.json.gz && mpc verify {diet} a.json.gz", tmp_path)
+    assert done.returncode == 0
+    assert answers(gzip.decompress((tmp_path / "a.json.gz").read_bytes()))[0]["status"] == "optimal"
 
 
 @pytest.mark.parametrize(
@@ -153,7 +195,7 @@ def test_a_compressed_answer_verifies(tmp_path):
     ["-o m.mps < m.mps", "m.mps >> m.mps", "m.mps --solution link", "m.mps --checkpoint a --solution ./a"],
 )
 def test_no_output_is_an_input_or_another_output(flags, tmp_path):
-    shell(f"cp {SAMPLES / 'diet.mps'} m.mps && ln m.mps link", tmp_path)
+    os.link(shutil.copyfile(SAMPLES / "diet.mps", tmp_path / "m.mps"), tmp_path / "link")
     assert shell(f"mpc solve {flags}", tmp_path).returncode == 2
     assert (tmp_path / "m.mps").read_bytes() == (SAMPLES / "diet.mps").read_bytes()
 
@@ -193,7 +235,8 @@ def test_show_is_a_report_and_not_json(command, files, shown):
 
 
 def test_show_rejects_a_false_answer():
-    done = shell("mpc solve -q diet.mps | sed 's/\"bound\": /&1/' | mpc show diet.mps -")
+    false = shell("mpc solve -q diet.mps").stdout.replace('"bound": ', '"bound": 1', 1)
+    done = shell("mpc show diet.mps -", input=false)
     assert done.returncode == 1
     assert "REJECTED" in done.stdout
 

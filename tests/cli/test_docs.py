@@ -11,18 +11,33 @@ import pytest
 import mpc_cli
 
 from .. import reference
-from ..conftest import ROOT, SAMPLES, shell
+from ..conftest import ROOT, from_extra
+from ..processes import SAMPLES, bash, shell
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PLUGINS = ("pulp", "pyomo", "cvxpy", "linopy")
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
-)
-def test_examples_run_and_links_lead_somewhere(page, tmp_path):
+def run(language, code, folder):
+    for library in PLUGINS:
+        if f"plugins.{library}" in code:
+            from_extra(library, library)
+    if "pandas" in code:
+        from_extra("test", "pandas")
+    return bash(code, folder) if language == "sh" else shell("python -", folder, input=code)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path):
     shutil.copytree(SAMPLES, tmp_path / "sample_instances")
-    text = page.read_text("utf-8")
-    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", text, re.M | re.S):
-        done = shell(f"set -e\n{code}", tmp_path) if language == "sh" else shell("python -", tmp_path, input=code)
+    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        done = run(language, f"set -e\n{code}" if language == "sh" else code, tmp_path)
         assert done.returncode == 0, f"{code}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    text = page.read_text("utf-8")
     for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / link if link else page
         assert target.exists()
@@ -46,9 +61,7 @@ def test_the_tutorial_prints_what_it_shows(tmp_path):
         if language == "text":
             assert printed == code
         else:
-            done = (
-                shell(f"exec 2>&1\n{code}", tmp_path) if language == "sh" else shell("python -", tmp_path, input=code)
-            )
+            done = run(language, f"exec 2>&1\n{code}" if language == "sh" else code, tmp_path)
             printed = re.sub(r" \(newton, .* s\)", "", done.stdout)
 
 

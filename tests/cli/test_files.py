@@ -11,7 +11,7 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import SAMPLES, shell
+from ..processes import SAMPLES, bash, needs_posix, shell
 from ..test_defaults import SHORTAGE
 
 INFEASIBLE = "Minimize\n a\nSubject To\n least: a >= 2\n most: a <= 1\nEnd\n"
@@ -92,8 +92,9 @@ def test_no_solution_file_holds_an_infeasible_point_unmarked(format, folder):
     assert not plan.exists() if format in ("miplib", "json") else "Not feasible" in plan.read_text()
 
 
+@needs_posix("the modes of files")
 def test_private_files_stay_private(folder):
-    shell("mpc solve m.lp -o answer.json --solution plan.sol; chmod 600 *", folder)
+    bash("mpc solve m.lp -o answer.json --solution plan.sol; chmod 600 *", folder)
     shell("mpc solve m.lp -o answer.json --solution plan.sol", folder)
     mpc_cli.read(folder / "m.lp").write(folder / "m.lp")
     assert {stat.S_IMODE(os.stat(path).st_mode) for path in folder.iterdir()} == {0o600}

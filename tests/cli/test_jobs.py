@@ -7,13 +7,37 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.sparse as sp
 
+import mpc_cli
 from mpc_cli.cli.app import describe
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import answers
+from ..processes import (
+    IS_WINDOWS,
+    PATIENCE,
+    SAMPLES,
+    STOP,
+    STOP_SIGNALS,
+    bash,
+    needs_linux,
+    needs_posix,
+    send,
+    shell,
+    wait_until,
+)
 
-PATIENCE = 30  # Seconds. It only keeps a broken test from hanging.
+DEAF_TO_THE_FIRST = """
+import time
+from mpc_cli.cli import SIGNALS
+SIGNALS.defer()
+SIGNALS.listen()
+print(flush=True)
+while True:
+    time.sleep(0.01)
+"""
 
 
 @pytest.fixture
@@ -21,7 +45,7 @@ def started(start_child):
     """Starts a solve, and waits until it has logged its first progress."""
 
     def start(*arguments):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
         process = start_child(["mpc", "solve", "-v", "--eps", "1e-12", *arguments], **pipes)
         next(line for line in process.stderr if "passes of" in line)
         return process
@@ -30,10 +54,10 @@ def started(start_child):
 
 
 @pytest.mark.parametrize("engine", ["newton", "generic", "phases", "parallel", "optimize"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", STOP_SIGNALS)
 def test_a_signal_writes_the_best_answer(number, engine, hard_model, started):
     process = started(hard_model, "--engine", engine)
-    process.send_signal(number)
+    send(process, number)
     text = process.communicate(timeout=30)[0]
     assert process.returncode == 128 + number
     assert answers(text)[0]["status"] == "limit"
@@ -41,9 +65,10 @@ def test_a_signal_writes_the_best_answer(number, engine, hard_model, started):
     assert shell(f"mpc verify {hard_model} -", input=text).returncode == 0
 
 
-def test_a_signal_reaches_every_job(hard_model, started):
+@pytest.mark.parametrize("number", STOP_SIGNALS)
+def test_a_signal_reaches_every_job(number, hard_model, started):
     process = started(hard_model, hard_model, hard_model, "--jobs", 2)
-    process.terminate()
+    send(process, number)
     assert [line["status"] for line in answers(process.communicate(timeout=30)[0])] == ["limit"] * 3
 
 
@@ -64,25 +89,38 @@ def test_the_time_limit_covers_a_stalled_pipe():
     os.close(reader), os.close(writer)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def workers_of(process):
     return [int(pid) for pid in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]
 
 
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
+def test_ctrl_c_ends_the_wait_for_a_stalled_pipe(start_child):
+    job = start_child(["mpc", "solve"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    job.stdin.write(b"NAME\n" + b"*\n" * 2**19)  # That returns only once mpc has begun to read.
+    job.stdin.flush()
+    send(job, signal.SIGINT)
+    assert job.wait(PATIENCE) == 130
+    assert answers(job.stdout.read())[0]["stop_reason"] == "signal"
 
 
-def test_a_signal_ends_a_job_whose_pipe_nobody_reads(hard_model, tmp_path, started):
+@pytest.fixture
+def blocked(tmp_path, start_child):
+    """A job that has begun to write its answer into a pipe, which is too small for it."""
+    names = [f"{'x' * 90}{j}" for j in range(5000)]
+    mpc_cli.Model.from_matrices(covering=sp.eye_array(5000), minimize=np.ones(5000), names=names).write(
+        tmp_path / "m.mps"
+    )
+    job = start_child(["mpc", "solve", "-q", "m.mps"], cwd=tmp_path, stdout=subprocess.PIPE)
+    assert job.stdout.read(1) == b"{"
+    return job
+
+
+def test_a_signal_ends_a_job_whose_pipe_nobody_reads(blocked):
+    send(blocked, STOP)
+    assert blocked.wait(PATIENCE) == 128 + STOP
+
+
+@needs_posix("a named pipe")
+def test_a_signal_ends_a_job_whose_named_pipe_nobody_opens(hard_model, tmp_path, started):
     os.mkfifo(tmp_path / "pipe")
     process = started(hard_model, "-o", tmp_path / "pipe")
     process.terminate()
@@ -90,23 +128,22 @@ def test_a_signal_ends_a_job_whose_pipe_nobody_reads(hard_model, tmp_path, start
     assert process.returncode == 128 + signal.SIGTERM
 
 
-def test_a_second_ctrl_c_kills(hard_model, tmp_path, started):
-    os.mkfifo(tmp_path / "pipe")
-    process = started(hard_model, "-o", tmp_path / "pipe")
-    wait_until(lambda: process.send_signal(signal.SIGINT) or process.poll() is not None)
-    process.communicate()
-    assert process.returncode == -signal.SIGINT
+def test_a_second_ctrl_c_kills(start_child):
+    process = start_child(["python", "-c", DEAF_TO_THE_FIRST], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    process.stdout.readline()
+    wait_until(lambda: send(process, signal.SIGINT) or process.poll() is not None)
+    assert not process.stderr.read()
+    assert IS_WINDOWS or process.returncode == -signal.SIGINT
 
 
 def test_workers_die_with_their_parent(hard_model, started):
+    """They share its pipes, which end only when the last of them has."""
     process = started(hard_model, hard_model, "--jobs", 2, "--engine", "generic")
-    workers = workers_of(process)
     process.kill()
-    process.communicate(timeout=PATIENCE)
-    assert workers
-    wait_until(lambda: not any(map(is_running, workers)))
+    assert process.communicate(timeout=PATIENCE)[0] == ""
 
 
+@needs_linux("/proc")
 def test_a_worker_that_dies_costs_one_file_and_is_replaced(hard_model, started):
     process = started(hard_model, hard_model, SAMPLES / "diet.mps", "--jobs", 2, "--engine", "newton")
     wait_until(lambda: len(workers_of(process)) == 2)
@@ -117,18 +154,21 @@ def test_a_worker_that_dies_costs_one_file_and_is_replaced(hard_model, started):
     assert "killed" in lines[0]["message"]
 
 
+@needs_linux("ulimit -v")
 @pytest.mark.parametrize("kibibytes", [60_000, 130_000, 175_000, 200_000])
 def test_a_lack_of_memory_is_named_and_never_hangs(kibibytes):
-    done = shell(f"ulimit -v {kibibytes}; timeout -s KILL {PATIENCE} mpc flow roads.csv trips.csv")
+    done = bash(f"ulimit -v {kibibytes}; timeout -s KILL {PATIENCE} mpc flow roads.csv trips.csv")
     assert done.returncode == 0 or (done.returncode == 2 and "memory" in done.stderr)
 
 
+@needs_posix("ulimit")
 def test_a_lack_of_file_handles_is_named():
-    assert "too many open files" in shell("ulimit -n 7; mpc solve diet.mps diet.mps --jobs 2").stderr
+    assert "too many open files" in bash("ulimit -n 7; mpc solve diet.mps diet.mps --jobs 2").stderr
 
 
+@needs_posix("ulimit")
 def test_a_lack_of_temporary_space_is_named():
-    done = shell("ulimit -f 1; yes '* a comment' | head -c 40000000 | mpc solve --format mps")
+    done = bash("ulimit -f 1; yes '* a comment' | head -c 40000000 | mpc solve --format mps")
     assert "TMPDIR" in done.stderr
 
 

@@ -1,14 +1,15 @@
 """The command on a pseudo-terminal."""
 
 import os
-import pty
 import signal
 from contextlib import suppress
 from functools import partial
 
 import pytest
 
-from ..conftest import ENV, SAMPLES, shell
+from ..processes import ENV, SAMPLES, bash, needs_posix
+
+pytestmark = needs_posix("a pseudo-terminal")
 
 HIDE_CURSOR = "\x1b[?25l"
 SHOW_CURSOR = "\x1b[?25h"
@@ -18,7 +19,7 @@ class Terminal:
     """Runs a command whose input and output are a terminal. Its pager marks each line."""
 
     def __init__(self, start_child, *command, **variables):
-        ours, theirs = pty.openpty()
+        ours, theirs = os.openpty()
         inherited = {name: value for name, value in ENV.items() if name != "NO_COLOR"}
         env = inherited | {"TERM": "xterm", "PAGER": "sed s/^/paged:/", "COLUMNS": "80", "LINES": "50"} | variables
         streams = dict.fromkeys(["stdin", "stdout", "stderr"], theirs)
@@ -30,7 +31,9 @@ class Terminal:
     def read_until(self, text):
         """Returns what was shown since the last call."""
         while text.encode() not in self._shown:
-            self._shown += os.read(self._screen, 4096)
+            if not (more := os.read(self._screen, 4096)):  # So macOS tells of the end.
+                raise OSError("the terminal is closed")
+            self._shown += more
         shown = self._shown.decode(errors="replace")
         self._shown = b""
         return shown
@@ -109,7 +112,7 @@ def test_lines_fit_the_terminal_and_keep_each_figure_with_its_name(command, mode
 
 def test_show_keeps_each_figure_with_its_name(tmp_path):
     files = f"{SAMPLES}/roads.csv {SAMPLES}/trips.csv"
-    done = shell(f"cp {files} . && mpc flow {files} | COLUMNS=50 mpc show roads.csv trips.csv -", tmp_path)
+    done = bash(f"cp {files} . && mpc flow {files} | COLUMNS=50 mpc show roads.csv trips.csv -", tmp_path)
     first, second, *_ = done.stdout.splitlines()
     assert first == "roads.csv, trips.csv: optimal,"
     assert second.startswith("    congestion 0.8")

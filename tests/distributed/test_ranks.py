@@ -16,15 +16,17 @@ from mpc_cli.solver.control import Control
 from mpc_cli.solver.shards import solve_on_threads
 from mpc_cli.solver.solver import Request, solve_shard
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import answers, from_extra
 from ..formats.fuzz import CASES
 from ..models import any_signs, covering, min_max, mixed, shortage
 from ..oracle import check
+from ..processes import SAMPLES, bash, needs_posix, shell
 from ..solver.checks import assert_agrees_with_highs
 
 
 def on_ranks(count, arguments, **more):
-    return shell(f"mpiexec -n {count} mpc solve --distributed {arguments}", **more)
+    from_extra("mpi", "mpi4py")
+    return bash(f"mpiexec -n {count} mpc solve --distributed {arguments}", **more)
 
 
 @pytest.mark.parametrize("count", [1, 2, 4])
@@ -113,8 +115,11 @@ def test_the_time_limit(hard_model):
     assert answers(done.stdout)[0]["status"] == "limit"
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
-def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path, start_child):
+@needs_posix("signals to one process")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_a_lost_rank_and_a_resume(name, hard_model, tmp_path, start_child):
+    from_extra("mpi", "mpi4py")
+    number = signal.Signals[name]
     flags = "-q --eps 1e-12 --checkpoint c.json -o a.json"
     rank = f"echo $$ > pid$PMI_RANK; exec mpc solve --distributed {hard_model} {flags}"
     process = start_child(["mpiexec", "-n", "2", "bash", "-c", rank], cwd=tmp_path, stdin=subprocess.DEVNULL)
@@ -138,6 +143,7 @@ def test_a_lost_rank_and_a_resume(number, hard_model, tmp_path, start_child):
     ],
 )
 def test_tasks_that_mpi_has_not_joined(variables, status, said):
+    from_extra("mpi", "mpi4py")
     done = shell(f"{variables} mpc solve --distributed diet.mps")
     assert done.returncode == status
     assert said in done.stderr

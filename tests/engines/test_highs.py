@@ -8,7 +8,7 @@ import pytest
 from mpc_cli.engines.highs.adapter import Ending, Highs
 from mpc_cli.model.model import as_matrix
 
-from ..conftest import shell
+from ..processes import needs_posix, shell
 
 HOST = """
 import os, signal, highspy, numpy as np, mpc_cli
@@ -41,7 +41,12 @@ assert os.waitpid(child, 0)[1] == 0
 
 @pytest.mark.parametrize(
     ("before", "after"),
-    [("", "own_highs(1)"), ("", "own_highs(3)"), ("own_highs(4)", "own_highs(4)"), ("", IN_A_FORKED_CHILD)],
+    [
+        ("", "own_highs(1)"),
+        ("", "own_highs(3)"),
+        ("own_highs(4)", "own_highs(4)"),
+        pytest.param("", IN_A_FORKED_CHILD, marks=needs_posix("fork")),
+    ],
 )
 def test_the_callers_own_highs_is_not_disturbed(before, after):
     done = shell("python -", input=f"{HOST}\n{before}\nsolves_that_use_highs()\n{after}")

@@ -11,8 +11,9 @@ from mpc_cli.model.options import PAPER_ENGINES
 from mpc_cli.solver import contestants
 from mpc_cli.solver.control import TracePoint
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import answers
 from ..models import KINDS, covering, min_max
+from ..processes import SAMPLES, shell
 from ..solver.checks import assert_agrees_with_highs, solved
 
 

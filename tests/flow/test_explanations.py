@@ -4,7 +4,8 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import answers, shell
+from ..conftest import answers
+from ..processes import shell
 from .networks import network_of
 
 TWO_ROUTES = [(0, 1, 100, 3), (1, 2, 100, 3), (0, 2, 4, 1)]

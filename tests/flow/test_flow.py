@@ -12,7 +12,8 @@ from mpc_cli.flow.verification import flow_tolerances
 from mpc_cli.model.answer import FIGURES
 from mpc_cli.model.options import Goal
 
-from ..conftest import SAMPLES, answers, claims_hold, shell
+from ..conftest import answers, claims_hold
+from ..processes import SAMPLES, shell
 from .networks import CLOSED_LINK, least_congestion, least_cost, network_of, random_network
 
 

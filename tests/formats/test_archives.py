@@ -12,7 +12,7 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import SAMPLES, shell
+from ..processes import SAMPLES, shell
 
 SETS = b"p hs 4 3\n1 2\n2 3\n4\n"
 

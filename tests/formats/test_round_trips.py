@@ -7,7 +7,6 @@ import lzma
 from dataclasses import replace
 
 import numpy as np
-import pulp
 import pytest
 import scipy.io
 import scipy.sparse as sp
@@ -21,8 +20,9 @@ from mpc_cli.formats._table import number
 from mpc_cli.formats.matrix_market import read_matrix
 from mpc_cli.formats.vectors import read_numbers
 
-from ..conftest import SAMPLES, shell
+from ..conftest import from_extra
 from ..models import INF, Lp, mixed
+from ..processes import SAMPLES, bash, needs_linux
 
 
 def random_lp(rng):
@@ -33,6 +33,7 @@ def random_lp(rng):
 
 
 def write_with_pulp(lp, path):
+    pulp = from_extra("pulp", "pulp")
     problem = pulp.LpProblem("p", pulp.LpMaximize if lp.maximize else pulp.LpMinimize)
     variable = getattr(problem, "add_variable", pulp.LpVariable)  # PuLP 4 has only the first.
     x = [variable(f"c{j}", lp.lower[j], None if lp.upper[j] == INF else lp.upper[j]) for j in range(9)]
@@ -124,7 +125,8 @@ def test_samples_saved_in_other_ways(sample, pack, encoding):
         ("printf '%%%%MatrixMarket matrix array real general\\n3000000000 1\\n' | mpc solve --covering -", "limit"),
     ],
 )
+@needs_linux("ulimit -v")
 def test_limits_are_enforced_within_2_gb(command, message):
-    done = shell(f"ulimit -v 2000000; {command}")
+    done = bash(f"ulimit -v 2000000; {command}")
     assert done.returncode == 2
     assert message in done.stderr

@@ -1,6 +1,7 @@
 """Whole solves under `integer=True`."""
 
 import json
+import subprocess
 import time
 from dataclasses import replace
 
@@ -10,8 +11,9 @@ import pytest
 import mpc_cli
 
 from .. import models
-from ..conftest import SAMPLES, answers, claims_hold, shell
+from ..conftest import answers, claims_hold, from_extra
 from ..models import INF, Lp
+from ..processes import PATIENCE, SAMPLES, STOP, send, shell, wait_until
 from ..solver.checks import written
 from . import programs
 from .programs import branched, marked
@@ -151,6 +153,7 @@ def test_the_verifier_rejects_false_claims(changes, fault):
 
 def test_the_command_line_writes_all_that_a_solve_does(tmp_path):
     model = SAMPLES / "stations.hgr"
+    from_extra("plot", "matplotlib")
     done = shell(f"mpc solve {model} --solution x.sol --plot x.png --checkpoint best.json", tmp_path)
     (answer,) = answers(done.stdout)
     assert done.returncode == 0
@@ -161,9 +164,11 @@ def test_the_command_line_writes_all_that_a_solve_does(tmp_path):
     assert json.loads(shell(f"mpc info --json {model}").stdout)["integer_columns"] == 15
 
 
-def test_a_signal_keeps_the_best_integer_point(tmp_path, rng):
+def test_a_signal_keeps_the_best_integer_point(tmp_path, rng, start_child):
     Lp(models.sparse(rng, 300, 600, 0.02, decades=0), 1, INF, 1).highs().writeModel(str(tmp_path / "cover.mps"))
     search = "mpc solve cover.mps --integer --time-limit 100 --checkpoint best.json"
-    done = shell(f"{search} & until [ -e best.json ]; do sleep 0.05; done; kill $!; wait $!", tmp_path)
-    assert done.returncode == 143
-    assert answers(done.stdout)[0]["status"] == "feasible"
+    job = start_child(search.split(), cwd=tmp_path, stdout=subprocess.PIPE)
+    wait_until((tmp_path / "best.json").exists)
+    send(job, STOP)
+    assert answers(job.communicate(timeout=PATIENCE)[0])[0]["status"] == "feasible"
+    assert job.returncode == 128 + STOP

@@ -10,8 +10,9 @@ import pytest
 import mpc_cli
 from mpc_cli.model.rules import Indicator, OrderedSet, Rules, Semi, with_rules
 
-from ..conftest import answers, claims_hold, shell
+from ..conftest import answers, claims_hold
 from ..models import INF, Lp
+from ..processes import shell
 from . import programs
 
 

@@ -12,8 +12,9 @@ from mpc_cli.integer.tree import proofs
 from mpc_cli.integer.tree.node_lp import NodeLP
 from mpc_cli.verify import tree_format
 
-from ..conftest import answers, claims_hold, shell
+from ..conftest import answers, claims_hold
 from ..models import INF, Lp
+from ..processes import shell
 from ..solver.checks import written
 from . import programs
 from .programs import branched, enumerated, marked
@@ -116,7 +117,7 @@ def test_the_writer_keeps_to_the_size_that_the_reader_accepts(monkeypatch):
 def test_a_model_with_no_integer_solution_is_infeasible(rows, bounds, reason, tmp_path):
     text = f"Minimize a + b + c\nst\n{rows}\nbounds\n{bounds}\ngeneral a b c\nend"
     (tmp_path / "m.lp").write_text(text.replace(";", "\n"))
-    done = shell("mpc solve m.lp --integer | tee a.json", tmp_path)
+    done = shell("mpc solve m.lp --integer > a.json && cat a.json", tmp_path)
     assert done.returncode == 3
     assert reason in done.stderr
     assert "verified: infeasible" in shell("mpc show m.lp a.json", tmp_path).stdout

@@ -1,15 +1,15 @@
 """Starts from a plan: files of other solvers, tables, dictionaries and arrays, also partial ones."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import mpc_cli
 from mpc_cli.formats.source import Source
 from mpc_cli.starts import read_start
 
-from ..conftest import answers, shell
+from ..conftest import answers, from_extra
 from ..models import INF, Lp
+from ..processes import shell
 from . import programs
 
 PLAN = {"make[1,2]": 1.0, "open b": 0.0, "c": 2.5}
@@ -67,7 +67,7 @@ def test_a_partial_start_is_completed(form, rng):
         "no zeros": {name: value for name, value in named.items() if value},
         "most integers": dict(list(named.items())[:52]),
         "array": np.r_[plan, np.nan],
-        "series": pd.Series(named),
+        "series": form == "series" and from_extra("test", "pandas").Series(named),
     }[form]
     assert mpc_cli.solve(model, start=start, eps=0.99).objective == pytest.approx(plan.sum() + 0.5, rel=0.01)
 

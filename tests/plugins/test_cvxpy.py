@@ -1,6 +1,9 @@
-import cvxpy as cp
 import numpy as np
 import pytest
+
+pytest.importorskip("cvxpy", reason="needs the extra `cvxpy`")
+
+import cvxpy as cp
 
 from mpc_cli.plugins.cvxpy import MPC
 

@@ -1,13 +1,13 @@
 """In a modelling library, "optimal" and "dual" mean what they mean with the library's other solvers."""
 
 import numpy as np
-import pulp
 import pytest
 import scipy.sparse as sp
 from scipy.optimize import linprog
 
 import mpc_cli
-from mpc_cli.plugins.pulp import MPC
+
+from ..conftest import from_extra
 
 
 @pytest.fixture
@@ -44,6 +44,9 @@ def test_an_integer_optimum_is_within_the_usual_gap_and_has_no_marginals():
 
 
 def test_pulp_does_not_call_a_search_optimal_that_gave_up(monkeypatch):
+    pulp = from_extra("pulp", "pulp")
+    from mpc_cli.plugins.pulp import MPC
+
     monkeypatch.setattr("mpc_cli.integer.solver._search", lambda *_: (turn for turn in ()))
     problem = pulp.LpProblem("triangle")
     x = np.array([problem.add_variable(name, 0, 1, "Integer") for name in "abc"])

@@ -1,13 +1,16 @@
 """The plug-in for linopy, against linopy's own interface to HiGHS."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
-import mpc_cli
+pytest.importorskip("linopy", reason="needs the extra `linopy`")
 
-linopy, xr = pytest.importorskip("linopy"), pytest.importorskip("xarray")
-solve = pytest.importorskip("mpc_cli.plugins.linopy").solve
+import linopy
+import pandas as pd
+import xarray as xr
+
+import mpc_cli
+from mpc_cli.plugins.linopy import solve
 
 PLANTS, HOURS = pd.Index(["wind", "gas"], name="plant"), pd.Index([6, 12, 18], name="hour")
 

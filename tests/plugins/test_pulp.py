@@ -2,8 +2,11 @@
 
 import math
 
-import pulp
 import pytest
+
+pytest.importorskip("pulp", reason="needs the extra `pulp`")
+
+import pulp
 
 from mpc_cli.plugins.pulp import IS_PULP_4, MPC
 

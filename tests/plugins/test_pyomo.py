@@ -2,14 +2,17 @@
 
 import math
 
-import pyomo.environ as pyo
 import pytest
+
+pytest.importorskip("pyomo", reason="needs the extra `pyomo`")
+
+import pyomo.environ as pyo
 from pyomo import gdp, mpec, network
 
 import mpc_cli
 import mpc_cli.plugins.pyomo
 
-from ..conftest import shell
+from ..processes import bash
 from .comparison import EPS, Report, bounds, compare, constraints, weighted
 
 ENDINGS = pyo.TerminationCondition
@@ -122,7 +125,7 @@ def test_a_sub_block_is_solved_alone():
 def test_the_pyomo_command(tmp_path):
     lines = "import pyomo.environ as e", "model = e.ConcreteModel()", "model.x = e.Var(bounds=(7, 9))"
     (tmp_path / "plan.py").write_text("\n".join([*lines, "model.cost = e.Objective(expr=model.x)"]))
-    printed = shell("pyomo solve --solver=mpc plan.py", tmp_path).stdout
+    printed = bash("pyomo solve --solver=mpc plan.py", tmp_path).stdout
     assert "optimal" in printed
     assert "Function Value: 7" in printed
 

@@ -3,8 +3,6 @@
 import os
 import signal
 import subprocess
-import sys
-import time
 from collections import Counter
 from itertools import islice, repeat
 from pathlib import Path
@@ -24,11 +22,10 @@ from mpc_cli.solver import contestants
 from mpc_cli.solver.contest import Clock, Contestant, contest
 from mpc_cli.solver.solve import Solve
 
-from ..conftest import answers, shell
+from ..conftest import answers
 from ..models import INF, Lp, any_signs, covering, min_max, mixed
+from ..processes import needs_linux, shell, wait_until
 from .checks import assert_agrees_with_highs, solved, written
-
-needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it finds processes in Linux's /proc")
 
 
 class Steps:
@@ -227,17 +224,10 @@ def is_alive(pid):
         return False
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return result
-
-
-@needs_proc
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_no_process_is_left_after_a_signal_though_one_was_paused(number, slow_for_all, start_child):
+@needs_linux("/proc")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_no_process_is_left_after_a_signal_though_one_was_paused(name, slow_for_all, start_child):
+    number = signal.Signals[name]
     job = start_child(["mpc", "solve", slow_for_all, "--threads", 1, "--eps", 1e-9], stdout=subprocess.PIPE, text=True)
 
     def both_with_one_paused():
@@ -265,7 +255,5 @@ def test_progress_and_checkpoints_go_on_while_only_highs_works(slow_for_all, sta
 
 
 def test_a_batch_of_contests_obeys_its_time_limit(slow_for_all):
-    done = shell(
-        f"cp {slow_for_all} twin.mps; mpc solve *.mps --jobs 2 --eps 1e-9 --time-limit 1.5", cwd=slow_for_all.parent
-    )
+    done = shell(f"mpc solve {slow_for_all} {slow_for_all} --jobs 2 --eps 1e-9 --time-limit 1.5")
     assert [answer["stop_reason"] for answer in answers(done.stdout)] == ["time", "time"]

@@ -9,11 +9,11 @@ import mpc_cli
 from mpc_cli.model.options import Goal
 from mpc_cli.presolve import Reduction
 
-from ..conftest import SAMPLES, shell
 from ..disguises import disguised
 from ..integer.programs import branched
 from ..models import INF, Lp, any_signs, covering, sparse
 from ..oracle import check
+from ..processes import SAMPLES, shell
 from .checks import assert_agrees_with_highs, assert_between, solved, written
 
 SITES = (

@@ -8,8 +8,9 @@ import pytest
 import mpc_cli
 from mpc_cli.engines.highs import adapter as highs
 
-from ..conftest import answers, claims_hold, shell
+from ..conftest import answers, claims_hold
 from ..models import break_even, covering, packing, penalised, wild
+from ..processes import shell
 from .checks import assert_between, solved, written
 
 

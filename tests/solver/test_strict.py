@@ -8,8 +8,9 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import answers
 from ..models import INF, KINDS, Lp, awkward, covering, packing, shortage
+from ..processes import SAMPLES, shell
 from .checks import assert_agrees_with_highs, assert_between, solved, written
 
 SHORTAGE = "Minimize 2 a + 3 b + 10000 short", "orders: a + b + short >= 1005; plants: a + b <= 1000", "a <= 500"

@@ -9,7 +9,7 @@ import pytest
 import mpc_cli
 from mpc_cli.integer.tree.node_lp import NodeLP
 
-from ..conftest import SAMPLES
+from ..processes import SAMPLES
 from .checks import written
 
 SEEDS = 5

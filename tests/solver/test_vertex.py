@@ -7,8 +7,8 @@ import scipy.sparse
 import mpc_cli
 from mpc_cli.engines.highs.restricted_lp import RestrictedLP
 
-from ..conftest import SAMPLES, shell
 from ..models import any_signs, awkward, covering
+from ..processes import SAMPLES, shell
 from .checks import solved, written
 
 

@@ -1,18 +1,19 @@
 """Scans as instruments and libraries write them. Each is read rightly, or refused with its true cause."""
 
-import h5py
-import hdf5plugin
-import imageio.v3 as iio
 import numpy as np
 import pytest
-import tifffile
 
 import mpc_cli
 from benchmarks import phantom
 from mpc_cli.tomography.files import read_array
 
-from ..conftest import answers, shell
+from ..conftest import answers, from_extra
+from ..processes import shell
 from .scans import ANGLES, CELLS, SINOGRAM, error
+
+h5py, hdf5plugin, iio, tifffile = (
+    from_extra("tomo", name) for name in ("h5py", "hdf5plugin", "imageio.v3", "tifffile")
+)
 
 SINGLE = SINOGRAM.astype(np.float32)
 GREY = np.round(SINOGRAM / SINOGRAM.max() * 255).astype(np.uint8)

@@ -12,7 +12,8 @@ from mpc_cli.tomography.band import Limits
 from mpc_cli.tomography.projector import Projector
 from mpc_cli.tomography.rays import Rays
 
-from ..conftest import SAMPLES, answers, shell
+from ..conftest import answers
+from ..processes import SAMPLES, shell
 from .scans import ANGLES, CELLS, SINOGRAM, TRUTH, error
 
 EVERY_ANGLE = np.arange(ANGLES.size)

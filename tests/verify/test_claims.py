@@ -7,9 +7,10 @@ import pytest
 
 import mpc_cli
 
-from ..conftest import SAMPLES, claims_hold, shell
+from ..conftest import claims_hold
 from ..flow.networks import chain
 from ..models import INF, Lp
+from ..processes import SAMPLES, shell
 from ..solver.checks import written
 from .test_forgeries import ONE_ROW, TRUE, claiming
 

@@ -1,7 +1,6 @@
 """The reference checker, held against the verifier, against exact optima, and run as a file on its own."""
 
 import shutil
-import sys
 from collections import Counter
 from dataclasses import replace
 
@@ -12,9 +11,10 @@ import mpc_cli
 from mpc_cli.verify import reference
 from mpc_cli.verify.exact import check_exactly
 
-from ..conftest import SAMPLES, claims_hold, shell
+from ..conftest import claims_hold
 from ..integer import programs
 from ..models import any_signs, awkward
+from ..processes import SAMPLES, shell
 from ..solver.checks import written
 from .forgery import IntegerCase, ModelCase
 from .test_trees import edited
@@ -108,7 +108,7 @@ def test_it_runs_alone_with_only_the_standard_library(tmp_path):
 
     def run(answer, model="model.mps"):
         (tmp_path / "answer.json").write_text(answer.to_json())
-        done = shell(f"{sys.executable} -I -S reference.py {model} answer.json", cwd=tmp_path)
+        done = shell(f"python -I -S reference.py {model} answer.json", cwd=tmp_path)
         return done.returncode, done.stdout
 
     assert run(answer) == (

@@ -8,7 +8,7 @@ import pytest
 import mpc_cli
 from mpc_cli import Answer, Status
 
-from ..conftest import SAMPLES, shell
+from ..processes import SAMPLES, shell
 from ..test_defaults import HALVES, KNAPSACK, SHORTAGE, model_of
 
 

@@ -9,8 +9,9 @@ import mpc_cli
 from mpc_cli.verify.facts import Facts
 from mpc_cli.verify.propagation import propagated_bounds
 
-from ..conftest import claims_hold, shell
+from ..conftest import claims_hold
 from ..models import INF, Lp, any_signs
+from ..processes import shell
 from ..solver.checks import written
 
 # The optimal solutions form a line, so nothing bounds the variables; and 0.1 and 0.7 are not doubles.

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -16,6 +15,7 @@ from collections import deque
 from contextlib import suppress
 from typing import Any
 
+from ...core.system import system
 from ...presolve.program import Program
 
 WAIT_SECONDS = 0.02  # The longest that the solve goes without a look at the clock.
@@ -39,6 +39,8 @@ class Process:
             program.high,
         )
         self._child: subprocess.Popen[bytes] | None = None
+        self._pid = 0  # As the child states it. In a virtual environment on Windows, Popen knows only a launcher.
+        self._is_paused = False
         self._listener = threading.Thread(target=self._listen, name="mpc-highs-listener", daemon=True)
         self._news = threading.Event()
         self.messages: deque[Any] = deque()
@@ -48,13 +50,14 @@ class Process:
     def set_running(self, runs: bool) -> None:
         if self.is_gone:
             return
-        if self._child and not self.is_starting:
-            self._child.send_signal(signal.SIGCONT if runs else signal.SIGSTOP)
+        if self._pid and self._is_paused == runs:
+            self._is_paused = not runs
+            system.set_paused(self._pid, self._is_paused)
         elif runs and not self._child:
             self._start()
 
     def _start(self) -> None:
-        """The child has a process group of its own, so that Ctrl-C reaches only us, and we end it."""
+        """Ctrl-C reaches only us, and we end the child."""
         if getattr(sys, "frozen", False) or not sys.executable:  # There is no Python interpreter to start.
             self._note_end()
             return
@@ -65,7 +68,7 @@ class Process:
                 stdout=subprocess.PIPE,
                 stderr=None if os.environ.get("MPC_DEBUG") else subprocess.DEVNULL,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-                process_group=0,
+                **system.OUT_OF_CTRL_C,
             )
         except OSError:  # The system allows no more processes. The other contestants go on.
             self._note_end()
@@ -80,7 +83,9 @@ class Process:
         try:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 self.send(self._job)
-                pickle.load(child.stdout)
+                pid = pickle.load(child.stdout)
+                system.tie_child(pid)
+                self._pid = pid
                 self.is_starting = False
                 while True:
                     self.messages.append(pickle.load(child.stdout))

@@ -69,7 +69,7 @@ class RestrictedLP:
     """
 
     def __init__(self, program: Program, should_stop: Callable[[], bool]) -> None:
-        self._should_stop = should_stop  # Nothing else cuts a run short but a count, so that a solve repeats.
+        self._should_stop = should_stop  # Apart from this, only a count cuts a run short, and no clock.
         self._program = program
         self._comm = program.comm
         self.rows: Ints = np.empty(0, np.int64)

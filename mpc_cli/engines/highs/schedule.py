@@ -1,6 +1,6 @@
 """When simplex gets a restricted LP, and how much work it may do beside the engine.
 
-Work is counted in visits to non-zeros, and not timed, so that a solve repeats.
+Work is counted in visits to non-zeros, and not timed, so these decisions are the same on a busy machine.
 """
 
 from __future__ import annotations

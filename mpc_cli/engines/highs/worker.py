@@ -5,10 +5,8 @@ HiGHS gets the model as its own users would give it: unscaled, and with its defa
 
 from __future__ import annotations
 
-import ctypes
 import os
 import pickle
-import signal
 import sys
 import threading
 from collections import deque
@@ -19,9 +17,9 @@ from typing import BinaryIO
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.system import system
 from .adapter import Ending, Highs
 
-PR_SET_PDEATHSIG = 1  # From Linux's prctl.h.
 BRANCHING = {"mip_rel_gap": 0.0}
 
 # x, y and the iterations of simplex. Without x, y is a Farkas certificate. The basis follows, since it takes longer.
@@ -34,7 +32,7 @@ def main() -> None:
     send = partial(_send, results)
     method, is_integer, *program = pickle.load(sys.stdin.buffer)
     offered = _listen_to_parent()
-    send("started")
+    send(os.getpid())
     highs = Highs(BRANCHING if method == "branching" else {"solver": method}, runs_on_callers_thread=True)
     highs.load(*program)
     del program
@@ -51,10 +49,9 @@ def main() -> None:
 def _listen_to_parent() -> deque[Floats]:
     """Returns the place for the latest solution that the parent offers.
 
-    The parent may be killed. Our input then ends, but only Linux can tell a process that is paused.
+    The parent may be killed. Our input then ends, but a process that is paused would not see that.
     """
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    system.tie_to_parent()
     offered: deque[Floats] = deque(maxlen=1)
 
     def listen() -> None:
