@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .tomography.solver import reconstruct
     from .verify.verdict import Verdict
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "Answer",
     "Column",

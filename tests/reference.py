@@ -6,7 +6,6 @@ from enum import Enum
 from pathlib import Path
 
 import mpc_cli
-from mpc_cli.model.options import Options
 
 PAGE = Path(__file__).parent.parent / "docs/api.md"
 SECTIONS = {
@@ -18,8 +17,9 @@ SECTIONS = {
 }
 METHODS = {
     "Model": "from_matrices write",
-    "Answer": "value x_array y_array to_json from_json",
-    "Solver": "set_costs set_bounds set_row_bounds add_columns add_rows solve",
+    "Answer": "value x_array y_array to_series to_json from_json",
+    "Solver": "set_costs set_sense set_bounds set_row_bounds set_coefficients add_columns add_rows remove_columns "
+    "remove_rows solve",
     "FlowAnswer": "to_json from_json",
     "Reconstruction": "to_json",
 }
@@ -28,7 +28,7 @@ WITH_PRIVATE_FIELDS = "Model", "Network"  # Their docstrings name the public one
 HEAD = """# API reference
 
 These names are in `mpc_cli`. They and [the plug-ins](python.md#in-a-modelling-library) are public, and stay compatible.
-All else is private. This page is made from the code, and a test keeps it in step."""
+All else is private. This page is made from the code; `help(mpc_cli.solve)` and so on give the details."""
 
 
 def call(name, function):
@@ -38,10 +38,8 @@ def call(name, function):
     return f"`{name}{text}`".replace("<factory>", "{}")
 
 
-def option_row(option):
-    declared = option.metadata["declaration"]
-    choices = f" One of {', '.join(f'`{choice}`' for choice in declared.choices)}." if declared.choices else ""
-    return f"| `{option.name}` | {' '.join(declared.help.split())}{choices} |"
+def summary(thing):
+    return inspect.getdoc(thing).split("\n\n")[0]
 
 
 def described(name):
@@ -49,18 +47,14 @@ def described(name):
     yield f"### {name}"
     if inspect.isfunction(thing) or name in MADE_BY_USERS:
         yield call(name, thing)
-    yield inspect.getdoc(thing)
-    if name == "solve":
-        yield "\n".join(["| Option | Meaning |", "|---|---|", *map(option_row, dataclasses.fields(Options))])
+    yield inspect.getdoc(thing) if name in WITH_PRIVATE_FIELDS else summary(thing)
     if inspect.isclass(thing) and issubclass(thing, Enum):
         yield "Values: " + ", ".join(f"`{member.value}`" for member in thing) + "."
     elif dataclasses.is_dataclass(thing) and name not in (*MADE_BY_USERS, *WITH_PRIVATE_FIELDS):
         fields = (field.name for field in dataclasses.fields(thing) if not field.name.startswith("_"))
         yield "Attributes: " + ", ".join(f"`{field}`" for field in fields) + "."
-    for method in METHODS.get(name, "").split():
-        yield f"#### {name}.{method}"
-        yield call(method, getattr(thing, method))
-        yield inspect.getdoc(getattr(thing, method))
+    if methods := [(f"{name}.{each}", getattr(thing, each)) for each in METHODS.get(name, "").split()]:
+        yield "\n".join(f"- {call(title, method)}: {summary(method)}" for title, method in methods)
 
 
 def page():
