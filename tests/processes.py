@@ -53,13 +53,13 @@ def _restore_default_signals():
 
 
 @contextmanager
-def child(command, env=ENV, **more):
+def child(command, env=ENV, gets_signals=True, **more):
     """A process that heeds signals even if the tests run under nohup. It ends with the block, and so do its own."""
     program, *arguments = map(str, command)
-    if IS_WINDOWS:
-        more |= {"creationflags": subprocess.CREATE_NO_WINDOW}  # A console of its own, for Ctrl-C.
-    else:
+    if not IS_WINDOWS:
         more |= {"process_group": 0, "preexec_fn": _restore_default_signals}
+    elif gets_signals:
+        more |= {"creationflags": subprocess.CREATE_NO_WINDOW}  # A console of its own, for Ctrl-C.
     with subprocess.Popen([*PROGRAMS.get(program, [program]), *arguments], env=env, **more) as process:
         try:
             yield process
@@ -139,7 +139,8 @@ def _finished(line, commands, cwd, input, stdin=None):
             for operator in settings.keys() & REDIRECTIONS:
                 stream, mode = REDIRECTIONS[operator]
                 streams[stream] = stack.enter_context(open(Path(cwd, settings[operator]), mode))
-            processes.append(stack.enter_context(child(arguments, settings.get("env", ENV), cwd=cwd, **streams)))
+            started = child(arguments, settings.get("env", ENV), gets_signals=False, cwd=cwd, **streams)
+            processes.append(stack.enter_context(started))
             if len(processes) > 1:
                 stdin.close()
             stdin = processes[-1].stdout

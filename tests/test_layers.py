@@ -58,7 +58,7 @@ def test_imports_run_downwards():
 
 
 def test_one_module_calls_highs():
-    assert {str(path) for path, name in imports() if name.startswith("highspy")} == {"engines/highs/adapter.py"}
+    assert {path.as_posix() for path, name in imports() if name.startswith("highspy")} == {"engines/highs/adapter.py"}
 
 
 def test_each_tolerance_is_defined_once():

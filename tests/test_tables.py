@@ -86,7 +86,7 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
 
 
 def test_show_compares_the_answers_of_a_batch():
-    batch = "(mpc solve lunch.lp infeasible.mps missing.lp || true)"
+    batch = "mpc solve lunch.lp infeasible.mps missing.lp"
     lines = shell(f"{batch} | mpc show -").stdout.splitlines()
     assert [line.split()[:2] for line in lines[2:5]] == [
         ["lunch.lp", "optimal"],

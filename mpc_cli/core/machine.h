@@ -1,5 +1,6 @@
 /* The few lines that depend on the processor or the compiler. The vector instructions are in lanes.h. */
 #pragma once
+#include <float.h>
 #include <stdint.h>
 
 #if defined(__GNUC__) || defined(__clang__)
@@ -11,6 +12,13 @@
 #include <emmintrin.h>
 #elif defined(__aarch64__) || defined(_M_ARM64)
 #define MPC_ARM 1
+#endif
+
+/* Whether a long double keeps 64 bits. Windows sets the processor to round it to 53, whatever the compiler says. */
+#ifdef _WIN32
+#define MPC_HAS_WIDE_DOUBLE 0
+#else
+#define MPC_HAS_WIDE_DOUBLE (LDBL_MANT_DIG >= 64)
 #endif
 
 #if defined(MPC_GNU)

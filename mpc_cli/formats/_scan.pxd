@@ -1,6 +1,5 @@
 """What the readers' kernels share: a cursor over a block of lines, and the parsing of numbers."""
 
-from libc.float cimport LDBL_MANT_DIG
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdio cimport snprintf
@@ -19,6 +18,9 @@ cdef extern from *:
     #define UNBOUNDED_SIDE 1e20
     """
     const double UNBOUNDED_SIDE  # A number of this magnitude is infinite.
+
+cdef extern from "machine.h":
+    const bint HAS_WIDE_DOUBLE "MPC_HAS_WIDE_DOUBLE"
 
 cdef enum:
     LONGEST_NAME = 4096  # In characters.
@@ -114,7 +116,7 @@ cdef inline const char* scan_number(const char* at, bint fortran, double* value)
         if digits >> 53 == 0:  # Both operands are exact, so one operation rounds correctly.
             value[0] = <int64_t>digits * power if exponent >= 0 else <int64_t>digits / power
             return at
-        if LDBL_MANT_DIG >= 64:  # Likewise, unless rounding twice could matter.
+        if HAS_WIDE_DOUBLE:  # Likewise, unless rounding twice could matter.
             wide = <long double>digits * power if exponent >= 0 else <long double>digits / power
             value[0] = <double>(wide + wide * 2e-19)
             if value[0] == <double>(wide - wide * 2e-19):

@@ -316,7 +316,8 @@ def _opened(path: Path | IO[bytes] | IO[str], cleanup: ExitStack) -> tuple[str, 
     try:
         return os.fspath(path), cleanup.enter_context(open(path, "rb"))
     except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
+        cause = "it is a directory" if os.path.isdir(path) else error.strerror  # Windows would blame permissions.
+        raise InputError(f"{os.fspath(path)}: cannot be read: {cause}") from None
     except ValueError:
         raise InputError(f"{quote(os.fspath(path))}: is no path; to read text, pass io.StringIO(text)") from None
 

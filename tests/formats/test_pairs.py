@@ -20,7 +20,7 @@ RUNS = "line,test\na,one\nb,one\nb,two\nc,two\n"
 def read(tmp_path):
     def read(**texts):
         for name, text in texts.items():
-            (tmp_path / name).write_text(text)
+            (tmp_path / name).write_text(text, "utf-8")
         return MatrixFiles({name: str(tmp_path / name) for name in texts}).read()
 
     return read

@@ -117,11 +117,11 @@ def test_the_writer_keeps_to_the_size_that_the_reader_accepts(monkeypatch):
 def test_a_model_with_no_integer_solution_is_infeasible(rows, bounds, reason, tmp_path):
     text = f"Minimize a + b + c\nst\n{rows}\nbounds\n{bounds}\ngeneral a b c\nend"
     (tmp_path / "m.lp").write_text(text.replace(";", "\n"))
-    done = shell("mpc solve m.lp --integer > a.json && cat a.json", tmp_path)
+    done = shell("mpc solve m.lp --integer -o a.json", tmp_path)
     assert done.returncode == 3
     assert reason in done.stderr
     assert "verified: infeasible" in shell("mpc show m.lp a.json", tmp_path).stdout
-    (answer,) = answers(done.stdout)
+    (answer,) = answers((tmp_path / "a.json").read_text())
     (tmp_path / "a.json").write_text(json.dumps(answer | {"integer": False}))
     assert shell("mpc verify m.lp a.json", tmp_path).returncode == 1
 

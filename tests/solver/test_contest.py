@@ -185,7 +185,7 @@ def test_highs_does_not_get_a_model_past_the_stated_size(monkeypatch, started):
 def test_the_solve_goes_on_if_the_processes_die(monkeypatch, started):
     monkeypatch.setattr(contestants, "SHORT_HEAD_START_PASSES", (0, 0))
     monkeypatch.setattr(contestants, "TURN_SECONDS", 0)
-    monkeypatch.setattr(process.sys, "executable", "false")
+    monkeypatch.setattr(process, "__package__", "no_such_package")
     assert_agrees_with_highs(long_chain(), solved(long_chain()))
     assert started
 
