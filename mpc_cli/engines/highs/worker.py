@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -27,11 +26,12 @@ Outcome = tuple[Floats | None, Floats | None, int]
 
 
 def main() -> None:
-    results = os.fdopen(os.dup(1), "wb")
+    orders, results = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # On Windows, loading a library can hang while a thread reads this.
     os.dup2(2, 1)  # Whatever HiGHS prints must not mix with the messages.
     send = partial(_send, results)
-    method, is_integer, *program = pickle.load(sys.stdin.buffer)
-    offered = _listen_to_parent()
+    method, is_integer, *program = pickle.load(orders)
+    offered = _listen_to_parent(orders)
     send(os.getpid())
     highs = Highs(BRANCHING if method == "branching" else {"solver": method}, runs_on_callers_thread=True)
     highs.load(*program)
@@ -46,7 +46,7 @@ def main() -> None:
     os._exit(0)
 
 
-def _listen_to_parent() -> deque[Floats]:
+def _listen_to_parent(orders: BinaryIO) -> deque[Floats]:
     """Returns the place for the latest solution that the parent offers.
 
     The parent may be killed. Our input then ends, but a process that is paused would not see that.
@@ -57,7 +57,7 @@ def _listen_to_parent() -> deque[Floats]:
     def listen() -> None:
         try:
             while True:
-                offered.append(pickle.load(sys.stdin.buffer))
+                offered.append(pickle.load(orders))
         finally:
             os._exit(1)
 
