@@ -61,8 +61,7 @@ class Contestants:
         options = task.options
         finisher = self._finisher
         if finisher.finishes and options.engine in ("auto", HIGHS) and self._goes_to_simplex_at_once:
-            # Where doubles are too coarse for simplex, the engine may still succeed. So the contest does not end here.
-            first = chain(first, (each for each in finisher.twin().whole_simplex() if not each.ends_contest))
+            first = chain(first, self._whole_simplex())
         if options.engine == HIGHS:
             return self._with_highs(first, methods=["simplex"])
         if (obvious := engines.obvious_solution(task.problem)) is not None:
@@ -106,6 +105,16 @@ class Contestants:
         is_small = self._task.problem.comm.size == 1 and schedule.is_small(matrix.m, matrix.nonzeros)
         return is_small and (options.engine == HIGHS or options.is_exact_if_cheap)
 
+    def _whole_simplex(self) -> Iterator[Proposal]:
+        """Where doubles are too coarse for simplex, the engine may still succeed. So the contest does not end here."""
+        return (each for each in self._finisher.twin().whole_simplex() if not each.ends_contest)
+
+    @property
+    def _is_too_small_for_processes(self) -> bool:
+        """Whether simplex has yet to run, and should end before a process could even start."""
+        matrix = self._finisher.record.reduction.model.matrix
+        return not self._goes_to_simplex_at_once and schedule.is_small(matrix.m, matrix.nonzeros, SHORT_HEAD_START)
+
     def _of_paper(self, task: Task) -> list[Contestant]:
         from ..engines.accelerated import Accelerated
 
@@ -140,6 +149,8 @@ class Contestants:
                 return
             if self._work_done > head_start:
                 break
+        if not methods and self._is_too_small_for_processes:
+            yield from self._whole_simplex()
         self._rivals = self._rivals or [self._rival(method) for method in methods or SHARES]
         promising = max(PROMISING_PASSES, PROMISING_WORK / schedule.work_of_pass(self._task.problem))
         ours = Contestant(own, share=lambda: NEWTONS_SHARES[self._work_done > promising], cores=pool.size())

@@ -84,7 +84,12 @@ def started(monkeypatch):
 
 
 @pytest.fixture
-def newton_is_useless(monkeypatch):
+def no_model_is_small(monkeypatch):
+    monkeypatch.setattr(contestants.schedule, "is_small", lambda *_: False)
+
+
+@pytest.fixture
+def newton_is_useless(no_model_is_small, monkeypatch):
     def idle(_, task):
         task.counters.passes += contestants.LONG_HEAD_START + 1
         return repeat(NO_PROPOSAL)
@@ -130,9 +135,8 @@ def test_the_engine_highs_on_small_models_of_any_signs(seed, started):
     assert_agrees_with_highs(lp, solved(lp, engine="highs"))
 
 
-def test_the_engine_highs_repeats_and_runs_nothing_else(monkeypatch, started, rng):
+def test_the_engine_highs_repeats_and_runs_nothing_else(no_model_is_small, monkeypatch, started, rng):
     monkeypatch.setattr(engines, "run", None)
-    monkeypatch.setattr(contestants.schedule, "is_small", lambda *_: False)
     lp = covering(rng)
     first, second = (solved(lp, engine="highs") for _ in range(2))
     assert (first.engine, first.found_by, first.vertex) == ("highs", {"solution": "highs", "bound": "highs"}, True)
@@ -175,14 +179,23 @@ def test_a_positive_model_and_a_small_one_start_no_process(rng, started):
     assert not started
 
 
-def test_highs_does_not_get_a_model_past_the_stated_size(monkeypatch, started):
+def test_a_model_that_simplex_ends_before_a_process_could_start_gets_none(monkeypatch, started):
+    monkeypatch.setattr(contestants, "SHORT_HEAD_START_PASSES", (0, 0))
+    lp = long_chain(1000)
+    answer = mpc_cli.solve(lp.model())
+    assert_agrees_with_highs(lp, answer)
+    assert answer.stats["passes"] > 5 and answer.found_by["solution"] == "highs"
+    assert not started
+
+
+def test_highs_does_not_get_a_model_past_the_stated_size(no_model_is_small, monkeypatch, started):
     monkeypatch.setattr(contestants, "MOST_NONZEROS", 10)
     monkeypatch.setattr(contestants, "SHORT_HEAD_START_PASSES", (0, 0))
     assert solved(long_chain()).status == "optimal"
     assert not started
 
 
-def test_the_solve_goes_on_if_the_processes_die(monkeypatch, started):
+def test_the_solve_goes_on_if_the_processes_die(no_model_is_small, monkeypatch, started):
     monkeypatch.setattr(contestants, "SHORT_HEAD_START_PASSES", (0, 0))
     monkeypatch.setattr(contestants, "TURN_SECONDS", 0)
     monkeypatch.setattr(process, "__package__", "no_such_package")
