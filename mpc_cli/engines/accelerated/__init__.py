@@ -1,4 +1,4 @@
-"""Our own variant of Figures 2 and 3, which remembers its last increment. docs/accelerated.md says why that is quicker.
+"""Our own variant of Figures 2 and 3, which remembers its last increment. docs/accelerated.md gives the steps.
 
 As in the figures, x only grows and the rows' weights are its exponentials. But each increment is the last one, adjusted
 at the weights that repeating it would give. And only the latest stretch of increments is measured, so the poor early
