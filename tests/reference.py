@@ -28,7 +28,7 @@ WITH_PRIVATE_FIELDS = "Model", "Network"  # Their docstrings name the public one
 HEAD = """# API reference
 
 These names are in `mpc_cli`. They and [the plug-ins](python.md#in-a-modelling-library) are public, and stay compatible.
-All else is private. This page is made from the code; `help(mpc_cli.solve)` and so on give the details."""
+All else is private. This page is made from the code; `help` has more on each method, and `mpc solve --help` on each option."""
 
 
 def call(name, function):
@@ -47,7 +47,7 @@ def described(name):
     yield f"### {name}"
     if inspect.isfunction(thing) or name in MADE_BY_USERS:
         yield call(name, thing)
-    yield inspect.getdoc(thing) if name in WITH_PRIVATE_FIELDS else summary(thing)
+    yield summary(thing) if name == "Answer" else inspect.getdoc(thing)  # docs/answers.md has its fields.
     if inspect.isclass(thing) and issubclass(thing, Enum):
         yield "Values: " + ", ".join(f"`{member.value}`" for member in thing) + "."
     elif dataclasses.is_dataclass(thing) and name not in (*MADE_BY_USERS, *WITH_PRIVATE_FIELDS):
