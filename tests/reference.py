@@ -28,7 +28,8 @@ WITH_PRIVATE_FIELDS = "Model", "Network"  # Their docstrings name the public one
 HEAD = """# API reference
 
 These names are in `mpc_cli`. They and [the plug-ins](python.md#in-a-modelling-library) are public, and stay compatible.
-All else is private. This page is made from the code; `help` has more on each method, and `mpc solve --help` on each option."""
+All else is private. This page is made from the code.
+`help` has more on each method, and `mpc solve --help` on each option."""
 
 
 def call(name, function):
