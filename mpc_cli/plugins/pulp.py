@@ -188,10 +188,10 @@ def _assign(solved: Solved, variables: list[Any], constraints: Iterable[Any], wi
 
 
 def _clear(variables: list[Any], constraints: Iterable[Any]) -> None:
-    """Values that an earlier solve has left must not pass for this one's. PuLP 4 keeps a value that is set to None."""
+    """Values that an earlier solve has left must not pass for this one's."""
     for variable in variables:
         variable.varValue = variable.dj = None
-        if variable.varValue is not None:
+        if variable.varValue is not None:  # PuLP 4.0 to 4.2 keep a value that is set to None.
             variable.varValue = math.nan
     for constraint in constraints:
         constraint.pi = constraint.slack = None

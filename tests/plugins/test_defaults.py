@@ -7,8 +7,6 @@ from scipy.optimize import linprog
 
 import mpc_cli
 
-from ..conftest import from_extra
-
 
 @pytest.fixture
 def products(rng):
@@ -41,20 +39,6 @@ def test_a_solve_that_is_stopped_short_of_the_vertex_is_not_optimal(products):
 def test_an_integer_optimum_is_within_the_usual_gap_and_has_no_marginals():
     result = mpc_cli.linprog([-10, -6], [[5, 4]], [7], bounds=(0, 1), integrality=1)
     assert (result.fun, result.answer.eps, result.ineqlin.marginals) == (-10, 1e-4, None)
-
-
-def test_pulp_does_not_call_a_search_optimal_that_gave_up(monkeypatch):
-    pulp = from_extra("pulp", "pulp")
-    from mpc_cli.plugins.pulp import MPC
-
-    monkeypatch.setattr("mpc_cli.integer.solver._search", lambda *_: (turn for turn in ()))
-    problem = pulp.LpProblem("triangle")
-    x = np.array([problem.add_variable(name, 0, 1, "Integer") for name in "abc"])
-    problem += pulp.lpSum(1.1 * x)
-    for pair in zip(x, np.roll(x, 1), strict=True):
-        problem += pulp.lpSum(pair) >= 1
-    problem.solve(MPC())
-    assert (problem.status, problem.sol_status) == (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
 
 
 def test_demands_below_the_tolerance_of_simplex_do_not_stand_in_the_way_of_the_optimum():

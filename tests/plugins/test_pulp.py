@@ -13,6 +13,7 @@ from mpc_cli.plugins.pulp import IS_PULP_4, MPC
 from .comparison import EPS, Report, bounds, compare, constraints, weighted
 
 pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning")
+CANNOT_CLEAR_A_VALUE = pulp.__version__.startswith(("4.0.", "4.1.", "4.2."))
 
 if IS_PULP_4:
     OPTIMAL, INFEASIBLE = pulp.LpSolveStatus.Optimal, pulp.LpSolveStatus.Infeasible
@@ -55,7 +56,7 @@ def test_values_prices_and_slacks():
     assert [row.pi for row in rows] + [rows[2].slack] == pytest.approx([1, 1, 0, 3], abs=1e-2)
     problem += x >= 4
     assert status(problem, MPC()) == INFEASIBLE
-    assert math.isnan(x.value()) if IS_PULP_4 else x.value() is None
+    assert math.isnan(x.value()) if CANNOT_CLEAR_A_VALUE else x.value() is None
 
 
 def test_integers_are_whole_unless_the_relaxation_is_asked_for():
@@ -108,7 +109,10 @@ def test_constants_that_cancel_to_rounding_leave_a_limit_of_zero():
 
 
 def peer():
-    """CBC comes with PuLP before 4. PuLP 4 gives CBC a maximum negated, and does not turn the duals back."""
+    """CBC comes with PuLP before 4. PuLP 4 gives CBC a maximum negated, and does not turn the duals back.
+
+    PuLP 4.0.0 has that fault with HiGHS too, so the comparison of duals needs 4.0.1.
+    """
     return pulp.HiGHS(msg=False) if IS_PULP_4 else pulp.COIN_CMD(msg=False, path=pulp.PULP_CBC_CMD.pulp_cbc_path)
 
 
@@ -126,14 +130,29 @@ def test_awkward_models_against_pulps_own_solver():
     compare(solve, {"optimal": OPTIMAL, "infeasible": INFEASIBLE, "unbounded": UNBOUNDED})
 
 
-def test_gap_abs_is_the_absolute_gap():
+def triangle(cost):
+    """Two corners cover its sides, and in the relaxation, half of each of the three."""
     problem = pulp.LpProblem("triangle")
     a, b, c = (variable(problem, name, 0, 1, "Integer") for name in "abc")
-    problem += 0.5 * (a + b + c)
+    problem += cost * (a + b + c)
     for pair in (a + b, b + c, a + c):
         problem += pair >= 1
-    problem.solve(solver := MPC(gapAbs=0.3))
+    return problem
+
+
+def test_gap_abs_is_the_absolute_gap():
+    triangle(cost=0.5).solve(solver := MPC(gapAbs=0.3))
     assert (solver.answer.status, solver.answer.abs_gap, solver.answer.objective) == ("optimal", 0.3, 1)
+
+
+def test_a_search_that_gave_up_is_not_called_optimal(monkeypatch):
+    monkeypatch.setattr("mpc_cli.integer.solver._search", lambda *_: (turn for turn in ()))
+    problem = triangle(cost=1.1)
+    result = problem.solve(MPC())
+    if IS_PULP_4:
+        assert (result.status, result.has_solution) == (pulp.LpSolveStatus.Stopped, True)
+    else:
+        assert (result, problem.sol_status) == (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
 
 
 def test_pulp_finds_it_by_name():
