@@ -10,6 +10,7 @@ from .streams import Cursor, Replay
 
 KINDS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 MOST_THREADS = 8  # For bzip2, whose blocks are independent. Each thread holds a few of them.
+LEAST_READ = 8192
 
 
 class Piece(NamedTuple):
@@ -21,16 +22,27 @@ class Corrupt(Exception):
     pass
 
 
+class _CloseCursor(Cursor):
+    """It stays close to what has been unpacked, since a file's expansion is judged by its position.
+
+    isal asks for half a megabyte at once, which can hold hundreds of megabytes of text.
+    """
+
+    def readinto(self, buffer: Any) -> int:
+        return super().readinto(memoryview(buffer)[: max(LEAST_READ, self.tell() // 4)])
+
+
 def plain_pieces(kind: str | None, raw: Replay, size: int, threads: int) -> Generator[Piece, None, None]:
     """The plain bytes from the start. bzip2 needs all of a pipe to have been read."""
-    cursor = Cursor(raw)
+    cursor = _CloseCursor(raw) if kind == "gzip" else Cursor(raw)
     file = cast(IO[bytes], cursor)
     stream: Any = cursor
     faults: tuple[Any, ...] = ()
     if kind == "gzip":
         from isal import igzip, isal_zlib
 
-        stream, faults = igzip.IGzipFile(fileobj=file, mode="rb"), (EOFError, isal_zlib.error, igzip.BadGzipFile)
+        stream = igzip.IGzipFile(fileobj=file, mode="rb")
+        faults = EOFError, OverflowError, isal_zlib.error, igzip.BadGzipFile  # A header with no end overflows.
     elif kind == "bzip2":
         import indexed_bzip2
 

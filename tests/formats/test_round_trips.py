@@ -130,3 +130,18 @@ def test_limits_are_enforced_within_2_gb(command, message):
     done = bash(f"ulimit -v 2000000; {command}")
     assert done.returncode == 2
     assert message in done.stderr
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_file_that_expands_too_far_is_refused_before_much_of_it_is_parsed(pack, tmp_path):
+    (tmp_path / "bomb").write_bytes(pack(b"*\n" * 2**22) * 100)
+    parsed = []
+    with pytest.raises(mpc_cli.InputError, match="500 times"):
+        source.Source(tmp_path / "bomb").parse(lambda text: parsed.extend(len(block.text) for block in text.blocks()))
+    assert sum(parsed) < 2**21
+
+
+def test_a_gzip_header_with_no_end_is_called_corrupt():
+    with_a_file_name = b"\x1f\x8b\x08\x08" + bytes(6)
+    with pytest.raises(mpc_cli.InputError, match="gzip stream is truncated or corrupt"):
+        mpc_cli.read(io.BytesIO(with_a_file_name + b"n" * 2**20))
