@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import overload
 
@@ -222,6 +222,12 @@ class Values(Mapping[str, float]):
         if size < 0:  # A name needs escaping.
             return json.dumps(self._by_name)
         return "{" + str(out[:size].data, "ascii") + "}"
+
+
+def unused_name(wanted: str, taken: Collection[str]) -> str:
+    while wanted in taken:
+        wanted += "_"
+    return wanted
 
 
 def tidied(vector: Floats) -> Floats:

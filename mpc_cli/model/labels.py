@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError, quote
+from ..core.names import unused_name
 
 
 class Axis:
@@ -105,15 +106,12 @@ def checked_names(names: Any, count: int, source: str, labels: list[str] | None)
 def _names(labels: list[Any]) -> list[str]:
     """Different labels that would have one name, as ("a_b", "c") and ("a", "b_c") do, get a further _."""
     names: dict[Any, str] = {}
-    taken = set()
+    taken: set[str] = set()
     for label in labels:
         key = label if isinstance(label, Hashable) else str(label)
         if key not in names:
-            name = _name(label)
-            while name in taken:
-                name += "_"
-            names[key] = name
-            taken.add(name)
+            names[key] = unused_name(_name(label), taken)
+            taken.add(names[key])
     return [names[label if isinstance(label, Hashable) else str(label)] for label in labels]
 
 

@@ -13,10 +13,9 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import UnsupportedError, quote
-from ..core.names import Names
+from ..core.names import Names, unused_name
 from .model import Model
 from .rules import Indicator, OrderedSet, Semi
-from .writing.common import unused_name
 
 ROUNDS_OF_IMPLIED_BOUNDS = 3
 BITS = 8  # An implied bound is rounded outwards to so many, so that no rounding can make it too tight.

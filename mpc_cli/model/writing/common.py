@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ...core.arrays import Flags, Floats
@@ -33,12 +33,6 @@ class Contents(NamedTuple):
 def number(value: float) -> str:
     """The shortest text that reads back as the same double."""
     return repr(value + 0.0).removesuffix(".0")
-
-
-def unused_name(wanted: str, taken: Collection[str]) -> str:
-    while wanted in taken:
-        wanted += "_"
-    return wanted
 
 
 def check_names(format: str, kind: str, names: Iterable[str], fault_of: Callable[[str], str | None]) -> None:

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ...core.errors import InputError, quote
-from .common import Contents, check_names, number, unused_name
+from ...core.names import unused_name
+from .common import Contents, check_names, number
 
 LINE_WIDTH = 100
 NO_BOUND = -1e30

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterator
 
 from ...core.errors import InputError, quote
-from .common import Contents, check_names, number, unused_name
+from ...core.names import unused_name
+from .common import Contents, check_names, number
 
 # HiGHS takes a line that starts with one of these for a header, even if it is indented and has more fields.
 HEADERS_WITH_FIELDS = ("NAME", "OBJSENSE", "QCMATRIX", "QSECTION", "CSECTION")
