@@ -7,6 +7,7 @@ from functools import partial
 
 import pytest
 
+from ..conftest import from_extra
 from ..processes import ENV, SAMPLES, bash, needs_posix
 
 pytestmark = needs_posix("a pseudo-terminal")
@@ -85,6 +86,7 @@ def test_a_batch_shows_its_place(on_terminal):
 
 
 def test_a_distributed_answer_is_one_line(on_terminal):
+    from_extra("mpi", "mpi4py")
     _, shown = on_terminal("mpc", "solve", "--distributed", SAMPLES / "diet.mps").finish()
     assert '{"format": "mpc-answer/1", "input": ' in shown
 
