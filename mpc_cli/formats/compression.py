@@ -25,16 +25,16 @@ class Corrupt(Exception):
 class _CloseCursor(Cursor):
     """It stays close to what has been unpacked, since a file's expansion is judged by its position.
 
-    isal asks for half a megabyte at once, which can hold hundreds of megabytes of text.
+    A library may ask for half a megabyte at once, which can hold hundreds of megabytes of text.
     """
 
-    def readinto(self, buffer: Any) -> int:
-        return super().readinto(memoryview(buffer)[: max(LEAST_READ, self.tell() // 4)])
+    def read(self, size: int = -1) -> bytes:
+        return super().read(min(size, max(LEAST_READ, self.tell() // 4)))
 
 
 def plain_pieces(kind: str | None, raw: Replay, size: int, threads: int) -> Generator[Piece, None, None]:
     """The plain bytes from the start. bzip2 needs all of a pipe to have been read."""
-    cursor = _CloseCursor(raw) if kind == "gzip" else Cursor(raw)
+    cursor = _CloseCursor(raw) if kind in ("gzip", "xz") else Cursor(raw)
     file = cast(IO[bytes], cursor)
     stream: Any = cursor
     faults: tuple[Any, ...] = ()
