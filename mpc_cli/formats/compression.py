@@ -10,7 +10,7 @@ from .streams import Cursor, Replay
 
 KINDS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 MOST_THREADS = 8  # For bzip2, whose blocks are independent. Each thread holds a few of them.
-LEAST_READ = 8192
+FIRST_READ = 8192  # Bytes of a gzip or xz file. Later reads grow with the position.
 
 
 class Piece(NamedTuple):
@@ -22,19 +22,20 @@ class Corrupt(Exception):
     pass
 
 
-class _CloseCursor(Cursor):
-    """It stays close to what has been unpacked, since a file's expansion is judged by its position.
+class _ShortReads(Cursor):
+    """A cursor whose position stays near what has been unpacked, since a file's expansion is judged by that position.
 
-    A library may ask for half a megabyte at once, which can hold hundreds of megabytes of text.
+    The gzip and xz libraries ask for up to half a megabyte at once, which can hold hundreds of megabytes of text.
+    That of bzip2 tells its own position.
     """
 
     def read(self, size: int = -1) -> bytes:
-        return super().read(min(size, max(LEAST_READ, self.tell() // 4)))
+        return super().read(min(size, max(FIRST_READ, self.tell() // 4)))
 
 
 def plain_pieces(kind: str | None, raw: Replay, size: int, threads: int) -> Generator[Piece, None, None]:
     """The plain bytes from the start. bzip2 needs all of a pipe to have been read."""
-    cursor = _CloseCursor(raw) if kind in ("gzip", "xz") else Cursor(raw)
+    cursor = _ShortReads(raw) if kind in ("gzip", "xz") else Cursor(raw)
     file = cast(IO[bytes], cursor)
     stream: Any = cursor
     faults: tuple[Any, ...] = ()
