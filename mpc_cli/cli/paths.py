@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import stat
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from ..core.errors import InputError
 from ..core.system import system
@@ -29,13 +29,7 @@ def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | list[s
     """`outputs` has the path of each flag, or its paths, or None. A terminal, or /dev/null, may be shared."""
     read = {_identity(STANDARD_INPUT if path == "-" else path, only_files=True) for path in inputs if path}
     written: dict[Identity, str] = {}
-    listed = [
-        (flag, path)
-        for flag, paths in outputs.items()
-        if paths
-        for path in ([paths] if isinstance(paths, str) else paths)
-    ]
-    for flag, path in listed:
+    for flag, path in _with_flags(outputs):
         descriptor = descriptor_named(path)
         identity = _identity(path if descriptor is None else descriptor)
         if identity is None:
@@ -47,6 +41,15 @@ def check_paths(inputs: Iterable[str | None], outputs: Mapping[str, str | list[s
             raise InputError(f"{name}: {written[identity]} and {flag} must name different files")
         if descriptor is None and flag in HOLD_RESULTS:
             _check_holds_no_model(flag, path)
+
+
+def _with_flags(outputs: Mapping[str, str | list[str] | None]) -> Iterator[tuple[str, str]]:
+    """Each path that is given, with its flag."""
+    for flag, paths in outputs.items():
+        if isinstance(paths, list):
+            yield from ((flag, path) for path in paths)
+        elif paths:
+            yield flag, paths
 
 
 def _check_holds_no_model(flag: str, path: str) -> None:

@@ -28,7 +28,7 @@ def plot(answer: Outcome, history: Sequence[Progress], kind: str, objective: str
     seconds = [step.seconds for step in history] + [answer.stats["seconds"]["solve"]]
     objectives = [step.objective if (step.violation or 0) <= answer.eps else None for step in steps]
     bounds = [step.bound for step in steps]
-    gaps = [step.gap or None if shown is not None else None for step, shown in zip(steps, objectives, strict=True)]
+    gaps = [None if shown is None else (step.gap or None) for step, shown in zip(steps, objectives, strict=True)]
     figure = Figure(figsize=(7, 5), dpi=110, layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     _draw(above, seconds, objectives, objective, "C0")
@@ -45,6 +45,10 @@ def plot(answer: Outcome, history: Sequence[Progress], kind: str, objective: str
         axes.grid(alpha=0.3)
         if axes.lines:
             axes.legend()
+    return _saved(figure, kind)
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The title may be in a script that the font lacks.

@@ -39,9 +39,7 @@ def solution_text(model: Model | None, answer: Answer, format: str) -> str:
         None if answer.strict else f"Not feasible: it violates constraints by up to {percent(answer.violation or 0)}"
     )
     if format in SEPARATORS:
-        marks = (warning,) if warning else ()
-        headers = "name", "value", *("warning" for _ in marks)
-        return csv_text(headers, ((*pair, *marks) for pair in values), SEPARATORS[format])
+        return _as_table(values, warning, SEPARATORS[format])
     if format == "json":
         return json.dumps(dict(values)) + "\n"
     if format == "cbc":
@@ -61,6 +59,13 @@ def notices_on_names(names: Iterable[str]) -> list[str]:
     others = f" and {counted(len(unfit) - 1, 'other')}" if len(unfit) > 1 else ""
     cause = "a name there can hold no blank, and cannot start with # or =obj="
     return [f"other solvers will misread the variable {quote(unfit[0])}{others} in the solution file: {cause}"]
+
+
+def _as_table(values: Iterable[tuple[str, float]], warning: str | None, separator: str) -> str:
+    """A table has no comments, so a warning stands on every line, in a column of its own."""
+    if warning:
+        return csv_text(("name", "value", "warning"), ((*pair, warning) for pair in values), separator)
+    return csv_text(("name", "value"), values, separator)
 
 
 def _for_pace(model: Model, answer: Answer) -> str:

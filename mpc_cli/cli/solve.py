@@ -94,26 +94,23 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     load(options.first_engine)  # This belongs to the start, and not to the first model's time limit.
     inputs = take_inputs(files, given)
     paths = [path for source in inputs for path in source.paths]
-    _check_combination(len(inputs), paths, given)
-    if given["solution"] and given["solution_format"] == "pace" and options.relax:
-        raise InputError("--solution-format pace lists the chosen vertices, so leave out --relax")
+    _check_combination(len(inputs), paths, given, options)
     jobs = min(given["jobs"], len(inputs))
     job = Job(_sharing_cores(options, jobs), default_goal, given["quiet"], given["verbose"], live=jobs == 1)
-    open_outputs = partial(Outputs, paths, given)
     reporter = Reporter("", quiet=job.quiet or not speaks_for_ranks())
     reporter.notices(idle_options(options, given, len(inputs)))
     if given["distributed"]:
         from . import cluster
 
-        return cluster.run(job, inputs, given["start"], open_outputs)
+        return cluster.run(job, inputs, given["start"], partial(Outputs, paths, given))
 
     job = replace(job, start=read_start_file(given["start"]) if given["start"] else None)
     destination: Lines | Folder
     if given["output_dir"]:
         destination = Folder(given["output_dir"], inputs, reporter)
-        given["output"] = destination.path_of(inputs[0])
-    outputs = open_outputs()
-    if not given["output_dir"]:
+        outputs = Outputs(paths, given | {"output": destination.path_of(inputs[0])})
+    else:
+        outputs = Outputs(paths, given)
         destination = Lines(outputs.answer, inputs, given["resume"], reporter)
     job = replace(job, indent=outputs.answer.is_terminal, trace=outputs.trace.add if given["trace"] else None)
     stored: Stored = destination.earlier if given["resume"] else lambda _: None
@@ -123,7 +120,7 @@ def _run(files: tuple[str, ...], given: dict[str, Any], default_goal: Goal) -> i
     return _run_batch(job, inputs, jobs, stored, destination)
 
 
-def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> None:
+def _check_combination(models: int, paths: list[str], given: dict[str, Any], options: Options) -> None:
     if models > 1 and any(given[name] for name in FOR_ONE_MODEL):
         raise InputError("--solution, --plot, --trace and --checkpoint take one model at a time")
     if given["start"] == "-" and "-" in paths:
@@ -134,6 +131,8 @@ def _check_combination(models: int, paths: list[str], given: dict[str, Any]) -> 
         raise InputError("--resume goes on from the answers of an earlier run, so it needs -o or --output-dir")
     if given["distributed"] and any(given[name] for name in ("resume", "output_dir", "trace")):
         raise InputError("--distributed takes no --output-dir, --resume or --trace; use -o, --start and -v")
+    if given["solution"] and given["solution_format"] == "pace" and options.relax:
+        raise InputError("--solution-format pace lists the chosen vertices, so leave out --relax")
 
 
 def _sharing_cores(options: Options, jobs: int) -> Options:

@@ -98,15 +98,7 @@ class Model:
         if cost is not None:
             cost = as_vector(columns.arranged(cost, "the objective"), n, "the objective")
         model = _with_variables(stack(blocks, cost, maximize is not None), columns, bounds, integrality, names)
-        labels = None
-        if any(rows[kind].names for kind in blocks):
-            labels = distinct_row_names(
-                {kind: rows[kind].names or list(Names.numbered(KINDS[kind], blocks[kind][0].m)) for kind in blocks}
-            )
-        row_names = labels if row_names is None else row_names
-        if row_names is None:
-            return model
-        return replace(model, row_names=Names.of(checked_names(row_names, model.matrix.m, "row_names", labels)))
+        return _with_row_names(model, blocks, rows, row_names)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Save it as an MPS or LP file, by the end of the name unless `format` is "mps" or "lp".
@@ -187,6 +179,19 @@ def _with_variables(model: Model, columns: Axis, bounds: Any, integrality: Any, 
     labels = Labels.of(columns.index if names is None else given, column_names)
     marked = marks == 1 if marks.any() else None
     return replace(model, lower=lower, upper=upper, marked=marked, column_names=column_names, labels=labels)
+
+
+def _with_row_names(model: Model, blocks: Mapping[str, Block], rows: Mapping[str, Axis], row_names: Any) -> Model:
+    """The names that are given, or else the tables' labels. With neither, the constraints stay numbered."""
+    labels = None
+    if any(rows[kind].names for kind in blocks):
+        labels = distinct_row_names(
+            {kind: rows[kind].names or list(Names.numbered(KINDS[kind], blocks[kind][0].m)) for kind in blocks}
+        )
+    row_names = labels if row_names is None else row_names
+    if row_names is None:
+        return model
+    return replace(model, row_names=Names.of(checked_names(row_names, model.matrix.m, "row_names", labels)))
 
 
 def distinct_row_names(by_kind: Mapping[str, Sequence[str]]) -> list[str]:

@@ -125,10 +125,14 @@ def solve_as_expected(model: Model, given: Mapping[str, Any]) -> Answer:
     answer = api.solve(model, **settings)
     if answer.status != Status.OPTIMAL or answer.vertex or (answer.gap or 0) <= STRICT:
         return answer
-    is_late = answer.stats["seconds"]["solve"] >= settings.get("time_limit", np.inf)
+    return replace(answer, status=Status.LIMIT, stop_reason=_why_short_of_vertex(answer, settings))
+
+
+def _why_short_of_vertex(answer: Answer, settings: Mapping[str, Any]) -> StopReason:
     was_stopped = "stop" in settings and settings["stop"]()
-    reason = StopReason.TIME if is_late else StopReason.SIGNAL if was_stopped else StopReason.PRECISION
-    return replace(answer, status=Status.LIMIT, stop_reason=reason)
+    if answer.stats["seconds"]["solve"] >= settings.get("time_limit", np.inf):
+        return StopReason.TIME
+    return StopReason.SIGNAL if was_stopped else StopReason.PRECISION
 
 
 def _ends(pairs: Sequence[Ends]) -> tuple[Floats, Floats]:
